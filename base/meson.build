@@ -1,0 +1,15 @@
+base_deps = [
+  dependency('threads'),
+  dependency('libutf8proc'),
+  cc.find_library('m', required: false),
+]
+
+base_lib = static_library('base',
+  'arena.c',
+  'buffer.c',
+  'deadline.c',
+  'error.c',
+  'file.c',
+  include_directories: top, dependencies: base_deps)
+
+base_dep = declare_dependency(link_with: base_lib, include_directories: top, dependencies: base_deps)

@@ -1,0 +1,18 @@
+/* number.h: decimal spellings of numbers, the same in every locale.
+ * A parser takes the whole text or nothing. */
+#pragma once
+#include "base/buffer.h"
+
+/* An optional sign and digits, within int64. */
+bool integer_parse(struct slice text, int64_t *out);
+
+/* Any decimal spelling whose exact value is a whole int64: also `3.0` and `1.2e3`. */
+bool integer_parse_exact(struct slice text, int64_t *out);
+
+/* A sign, digits, a fraction and an exponent, rounded to the nearest finite double. */
+bool float_parse(struct slice text, double *out);
+
+void integer_print(struct buffer *out, int64_t number);
+
+/* The fewest digits that read back the same, always with a `.` or an exponent. */
+void float_print(struct buffer *out, double number);

@@ -1,0 +1,15 @@
+/* time.h: spellings of instants (microseconds since 1970, years 1 to 9999) and durations (seconds).
+ * A parser takes the whole text or fails with BQ_INVALID_VALUE and a hint. */
+#pragma once
+#include "base/buffer.h"
+
+/* BFQL's forms and RFC 3339. No offset means UTC. */
+enum bq_status datetime_parse(struct slice text, int64_t *out, struct error *err);
+void datetime_print(struct buffer *out, int64_t instant);
+
+/* Midnight UTC of a date. False for one that does not exist. */
+bool datetime_from_date(int year, int month, int day, int64_t *out);
+
+/* `12d`, `360s`, bare seconds, or ISO 8601 without months and years. */
+enum bq_status duration_parse(struct slice text, int64_t *out, struct error *err);
+void duration_print(struct buffer *out, int64_t seconds);

@@ -1,0 +1,32 @@
+/* unicode.h: UTF-8 checks, normalisation and case folding, the same in every locale.
+ * Except where said, the text must be valid UTF-8. */
+#pragma once
+#include "base/arena.h"
+#include "base/buffer.h"
+
+enum { NAME_MAX_CHARACTERS = 64, NAME_MAX_BYTES = 4 * NAME_MAX_CHARACTERS };
+
+/* These two take any bytes. NUL is valid. */
+bool text_is_ascii(struct slice text);
+bool utf8_is_valid(struct slice text);
+
+/* Decodes the character at *at and steps past it. */
+int32_t utf8_next(struct slice text, size_t *at);
+
+void unicode_nfc(struct buffer *out, struct slice text);
+
+/* Appends the form that `iis` and `imatches` compare: fully case-folded, in NFC. */
+void unicode_fold(struct buffer *out, struct slice text);
+
+/* A letter, mark, digit, `_` or `-`. */
+bool unicode_is_name_character(int32_t point);
+
+/* Checks any bytes as a namespace, tag or user name, and gives its NFC form, which is `text`
+ * itself or lives in the arena. `what` is for the message ("tag name"). Fails with
+ * BQ_INVALID_REQUEST. */
+enum bq_status name_normalize(struct slice text, const char *what, struct arena *arena,
+                              struct slice *out, struct error *err);
+
+/* How many single-character edits, or swaps of neighbours, turn one text into the other, ignoring
+ * case; for "did you mean". Any distance past `limit` comes back as limit + 1. */
+unsigned text_distance(struct slice a, struct slice b, unsigned limit);

@@ -1,0 +1,17 @@
+/* selection.h: which tags a reply shows: paths, a whole namespace, or all. Lives with its view. */
+#pragma once
+#include "storage/object.h"
+
+struct selection;
+
+/* Resolves patterns; `patterns` is NULL for all tags. Fails with BQ_UNKNOWN_TAG. */
+enum bq_status selection_open(struct view *view, const struct slice *patterns, size_t count,
+                              struct selection **out);
+
+/* The tags to try on this object, in the order to show them. It may lack some of them. The list
+ * lasts until the next call, or the next object_tags. */
+enum bq_status selection_for_object(struct selection *selection, object_number object,
+                                    struct tag_list *out);
+
+/* Every tag that it can show, in that order: the columns of a table. */
+enum bq_status selection_columns(struct selection *selection, struct tag_list *out);

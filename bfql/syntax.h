@@ -1,0 +1,76 @@
+/* syntax.h: a BFQL query as it was written, before any name in it is looked up. */
+#pragma once
+#include "base/arena.h"
+#include "base/error.h"
+
+enum literal_kind {
+    LITERAL_STRING,    /* `text`, with its escapes undone. */
+    LITERAL_INTEGER,   /* `integer` */
+    LITERAL_FLOAT,     /* `real`; also a whole number that is too big for int64. */
+    LITERAL_BOOLEAN,   /* `integer` */
+    LITERAL_DATETIME,  /* `integer` */
+    LITERAL_DURATION,  /* `integer` */
+    LITERAL_MIME,      /* `text`, after `mime:`; the subtype may be a star. */
+    LITERAL_PARAMETER, /* `text`, after `$`. */
+    LITERAL_LIST,      /* `first` */
+};
+
+struct literal {
+    enum literal_kind kind;
+    struct position position;
+    struct slice spelling; /* As written. */
+    struct slice text;
+    int64_t integer;
+    double real;
+    int excess; /* For a whole number too big for int64: the sign of its exact value less `real`. */
+    struct literal *first;
+    struct literal *next; /* In a list. */
+};
+
+enum comparison {
+    COMPARE_IS,
+    COMPARE_IIS,
+    COMPARE_MATCHES,
+    COMPARE_IMATCHES,
+    COMPARE_REGEX,
+    COMPARE_IREGEX,
+    COMPARE_EQUAL,
+    COMPARE_NOT_EQUAL,
+    COMPARE_LESS,
+    COMPARE_LESS_OR_EQUAL,
+    COMPARE_GREATER,
+    COMPARE_GREATER_OR_EQUAL,
+    COMPARE_IN, /* The operand is a list or a parameter. */
+    COMPARISON_COUNT,
+};
+
+enum syntax_kind {
+    SYNTAX_AND,      /* Two or more children: a chain is flat. */
+    SYNTAX_OR,       /* Likewise. */
+    SYNTAX_NOT,      /* One child. */
+    SYNTAX_HAS,      /* `path` */
+    SYNTAX_MISSING,  /* `path` */
+    SYNTAX_COMPARE,  /* `path`, which is empty for `id`; `comparison`; `operand` */
+    SYNTAX_LINKS_TO, /* `path`, and one child. */
+};
+
+struct syntax {
+    enum syntax_kind kind;
+    struct position position; /* Of its first token. */
+    struct slice path;
+    struct position path_position;
+    enum comparison comparison;
+    struct position operator_position; /* Of the comparison, or of `links`. */
+    struct literal *operand;
+    struct syntax *first; /* Child. */
+    struct syntax *next;  /* Sibling. */
+};
+
+/* Parses any bytes. The tree lives in the arena, and points into `text`. Groups, `not` and
+ * `links to` may nest `max_nesting` deep; past that it fails with BQ_QUERY_TOO_COMPLEX. Other
+ * failures are BQ_SYNTAX_ERROR, or BQ_INVALID_VALUE for a literal such as an impossible date. */
+enum bq_status syntax_parse(struct slice text, unsigned max_nesting, struct arena *arena,
+                            struct syntax **out, struct error *err);
+
+/* The keyword or sign. */
+const char *comparison_spelling(enum comparison comparison);

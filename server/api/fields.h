@@ -1,0 +1,28 @@
+/* fields.h: reads the fields of a JSON body. A wrong one is BQ_INVALID_REQUEST, and is named.
+ * A field that is absent, or null, leaves `out` alone. Slices live as long as the JSON. */
+#pragma once
+#include <jansson.h>
+
+#include "base/arena.h"
+#include "base/error.h"
+
+struct slice_list {
+    struct slice *items; /* Not NULL once read, even if empty. */
+    size_t count;
+};
+
+/* Refuses any field that is not in the comma-separated list, with a hint at a near one. */
+enum bq_status fields_only(const json_t *object, const char *known, struct error *err);
+
+enum bq_status field_string(const json_t *object, const char *name, struct slice *out,
+                            struct error *err);
+enum bq_status field_boolean(const json_t *object, const char *name, bool *out, struct error *err);
+enum bq_status field_integer(const json_t *object, const char *name, int64_t low, int64_t high,
+                             int64_t *out, struct error *err);
+enum bq_status field_strings(const json_t *object, const char *name, struct arena *arena,
+                             struct slice_list *out, struct error *err);
+
+static inline struct slice json_slice(const json_t *string)
+{
+    return (struct slice){json_string_value(string), json_string_length(string)};
+}

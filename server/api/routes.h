@@ -1,0 +1,38 @@
+/* routes.h: one row for each route feeds dispatch, the access check and `Allow`. */
+#pragma once
+#include "server/api/request.h"
+
+enum access {
+    ACCESS_OPEN,  /* No token. */
+    ACCESS_READ,  /* Any token, or none where anonymous_read is on. */
+    ACCESS_USER,  /* Any token. */
+    ACCESS_WRITE, /* A token that is not read-only. */
+    ACCESS_ADMIN, /* A site admin's token, which may be read-only only for GET. */
+};
+
+enum body_kind {
+    BODY_NONE,
+    BODY_JSON, /* A JSON object, whatever the Content-Type says. */
+    BODY_RAW,
+};
+
+struct route {
+    const char *method; /* A GET route also answers HEAD. */
+    const char *path;
+    const char *summary;
+    const char *parameters; /* Those that it takes, comma-separated. Any other is an error. */
+    enum access needs;
+    enum body_kind body;
+    enum change_kind kind; /* For `write`. */
+
+    /* Exactly one of these. `read` and `work` run on a worker, and may block; `read` gets a view
+     * that has waited for `min_revision`, and that lasts until the reply has been sent. `write`
+     * runs on the writer's thread, perhaps more than once, each time with an empty reply; that is
+     * sent once the change is on disk. */
+    enum bq_status (*read)(struct request *request, struct view *view);
+    enum bq_status (*write)(struct request *request, struct change *change);
+    enum bq_status (*work)(struct request *request);
+};
+
+extern const struct route routes[];
+extern const size_t route_count;

@@ -1,0 +1,12 @@
+/* object_json.h: writes values and objects as JSON, straight into a buffer. */
+#pragma once
+#include "bfql/selection.h"
+
+void json_add_value(struct buffer *out, enum value_type type, struct value value);
+
+/* One value, or an array if the tag is many-valued. */
+void json_add_values(struct buffer *out, const struct tag *tag, struct values values);
+
+/* {"id": …, path: value, …} */
+enum bq_status json_add_object(struct buffer *out, struct view *view, struct selection *selection,
+                               object_number object);

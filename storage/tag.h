@@ -1,0 +1,38 @@
+/* tag.h: the only way to get a tag, and so the place where the right to read is checked.
+ * A tag that the caller may not read is, to every function here, one that does not exist.
+ * Tags and their texts live as long as the view, writes or no writes. */
+#pragma once
+#include "storage/view.h"
+
+/* Never used again once given. Those below FIRST_TAG name the store's own columns. */
+typedef uint32_t tag_number;
+enum { FIRST_TAG = 16 };
+
+struct tag {
+    tag_number number;
+    enum value_type type;
+    bool many;
+    bool private;
+    struct slice path; /* namespace/name */
+};
+
+struct tag_list {
+    const struct tag **items; /* In order of path. */
+    size_t count;
+};
+
+struct change;
+
+/* Takes any bytes as the path. Fails with BQ_UNKNOWN_TAG, and hints at a near one. */
+enum bq_status tag_find(struct view *view, struct slice path, const struct tag **out);
+
+/* These two give NULL, and no error, where there is no such tag. */
+enum bq_status tag_lookup(struct view *view, struct slice path, const struct tag **out);
+enum bq_status tag_by_number(struct view *view, tag_number number, const struct tag **out);
+
+/* The tags of one namespace, or of all if its name is empty. */
+enum bq_status tag_list(struct view *view, struct slice namespace_name, struct tag_list *out);
+
+/* Fails with BQ_FORBIDDEN unless the caller may set and remove the tag's values. */
+enum bq_status tag_check_write(struct view *view, const struct tag *tag);
+enum bq_status tag_may_write(struct view *view, const struct tag *tag, bool *out);

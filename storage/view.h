@@ -1,0 +1,60 @@
+/* view.h: the one door for reading: one revision of the store, as one caller may see it.
+ * A view belongs to one thread at a time. What it hands out dies when it closes, and, unless a
+ * function says otherwise, also with the next write if it is a change's view.
+ * A function that takes a view, or something opened on one, reports into the view's error. */
+#pragma once
+#include "base/arena.h"
+#include "base/deadline.h"
+#include "storage/store.h"
+#include "storage/value.h"
+#include "storage/zone.h"
+
+/* Never used again once given, so rights cannot pass to a later user of the same name. */
+typedef uint32_t user_number;
+
+enum caller_kind {
+    CALLER_ANONYMOUS, /* Reads public tags. */
+    CALLER_TOKEN,     /* Whoever holds a token. */
+    CALLER_SYSTEM,    /* The server itself, which may do anything. */
+};
+
+/* Who asks. Opening a view checks the token afresh, so a revoked one stops working at once. */
+struct caller {
+    enum caller_kind kind;
+    unsigned char token_hash[SHA256_BYTES];
+};
+
+/* What the caller may do at the view's revision. */
+struct identity {
+    user_number user;  /* 0 for anonymous and system callers. */
+    struct slice name; /* Lives as long as the view. */
+    bool admin;
+    bool read_only;
+    int64_t expires; /* A datetime, or 0 for never. */
+};
+
+struct view;
+
+/* Fails with BQ_UNAUTHORIZED for a token that is unknown or has expired.
+ * `deadline` may be NULL. It and `err` must outlive the view. */
+enum bq_status view_open(struct store *store, const struct caller *caller,
+                         const struct deadline *deadline, struct error *err, struct view **out);
+void view_close(struct view *view); /* Takes NULL. */
+
+const struct identity *view_identity(const struct view *view);
+struct error *view_error(struct view *view);
+struct arena *view_arena(struct view *view); /* Dropped when the view closes. */
+enum bq_status view_check_deadline(struct view *view);
+
+/* In a change's view, this counts the change itself once it has altered something. */
+uint64_t view_revision(const struct view *view);
+
+/* Differs after a restore, so that cursors from before it can be refused. */
+uint64_t view_epoch(const struct view *view);
+
+/* One more than the highest object number. Not for showing: it counts unreadable objects. */
+object_number view_object_limit(const struct view *view);
+
+/* Zeroed memory from the view's arena. On failure it sets the error, and the caller returns
+ * BQ_NO_MEMORY. */
+void *view_alloc(struct view *view, size_t count, size_t item_size);
