@@ -10,6 +10,6 @@ base_lib = static_library('base',
   'deadline.c',
   'error.c',
   'file.c',
-  include_directories: top, dependencies: base_deps)
+  include_directories: top, implicit_include_directories: false, dependencies: base_deps)
 
 base_dep = declare_dependency(link_with: base_lib, include_directories: top, dependencies: base_deps)

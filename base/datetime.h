@@ -1,5 +1,5 @@
-/* time.h: spellings of instants (microseconds since 1970, years 1 to 9999) and durations (seconds).
- * A parser takes the whole text or fails with BQ_INVALID_VALUE and a hint. */
+/* datetime.h: spellings of instants (microseconds since 1970, years 1 to 9999) and durations
+ * (seconds). A parser takes the whole text or fails with BQ_INVALID_VALUE and a hint. */
 #pragma once
 #include "base/buffer.h"
 
