@@ -18,4 +18,8 @@ subdir('base')
 subdir('storage')
 subdir('bfql')
 subdir('server')
+
+buffquill = executable('buffquill', 'server/main.c',
+  implicit_include_directories: false, dependencies: server_dep, install: true)
+
 subdir('tests')

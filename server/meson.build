@@ -1,0 +1,32 @@
+llhttp_dep = dependency('libllhttp', required: false)
+if not llhttp_dep.found()
+  # Debian 12 ships llhttp only as C sources, in node-llhttp.
+  llhttp_sources = '/usr/share/llhttp'
+  llhttp_headers = include_directories('/usr/share/include/llhttp', is_system: true)
+  llhttp_lib = static_library('llhttp',
+    llhttp_sources / 'api.c',
+    llhttp_sources / 'http.c',
+    llhttp_sources / 'llhttp.c',
+    c_args: ['-DLLHTTP_STRICT_MODE=1', '-w'],
+    include_directories: llhttp_headers, implicit_include_directories: false)
+  llhttp_dep = declare_dependency(link_with: llhttp_lib, include_directories: llhttp_headers,
+    compile_args: '-DLLHTTP_STRICT_MODE=1')
+endif
+
+server_deps = [
+  base_dep,
+  get_variable('storage_dep', []),
+  get_variable('bfql_dep', []),
+  llhttp_dep,
+  dependency('inih'),
+  dependency('jansson'),
+  dependency('libsodium'),
+  dependency('libuv'),
+]
+
+server_lib = static_library('server',
+  'api/health.c',
+  'api/routes.c',
+  include_directories: top, implicit_include_directories: false, dependencies: server_deps)
+
+server_dep = declare_dependency(link_with: server_lib, dependencies: server_deps)

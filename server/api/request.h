@@ -1,6 +1,7 @@
 /* request.h: what a route's handler gets, and how it answers.
  * A request belongs to one thread at a time. A handler that fails fills `err` and returns its
- * status; whatever it had put in the reply is then replaced by the error. */
+ * status; whatever it had put in the reply is then replaced by the error. Only the headers of a
+ * 405, 412, 416 or 503 stay, since those errors need theirs. */
 #pragma once
 #include <jansson.h>
 
@@ -20,7 +21,8 @@ struct body {
 };
 
 /* Makes the rest of a reply, a piece at a time, as fast as the client takes it. Each call runs on
- * a worker, and appends some tens of kilobytes. A failure cuts the connection. */
+ * a worker, with the deadline started afresh, and appends some tens of kilobytes. A failure cuts
+ * the connection. It is never called for HEAD; arena_defer releases what `context` holds. */
 struct stream {
     enum bq_status (*produce)(void *context, struct buffer *out, bool *finished);
     void *context;
@@ -49,6 +51,9 @@ struct request {
     json_t *json;     /* On a BODY_JSON route: an object, which is empty if there was no body. */
     struct body body; /* On a BODY_RAW route. */
 
+    bool on_loop; /* A quick handler's first try: it must not block, and may do little. */
+    void *state;  /* For the route's own use, from one of its steps to the next. */
+
     struct reply reply;
     struct exchange *exchange; /* The dispatcher's. */
 };
@@ -59,6 +64,17 @@ struct slice request_header(const struct request *request, const char *name);
 
 /* Reads a parameter that is true or false; false if absent. */
 enum bq_status request_flag(struct request *request, const char *name, bool *out);
+
+/* A BODY_RAW body in memory, wherever it was; or parsed as one JSON value of any kind. Both last as
+ * long as the request, and may be asked for again. Not on the loop, unless request_body_is_small.
+ */
+enum bq_status request_body_bytes(struct request *request, struct slice *out);
+enum bq_status request_body_json(struct request *request, json_t **out);
+bool request_body_is_small(const struct request *request);
+
+/* What a quick handler returns, while `on_loop`, on finding that its work is not small. It is then
+ * run again from the start on a worker, with an empty reply. */
+enum bq_status request_needs_worker(struct request *request);
 
 /* Opens a view for the request's caller, which the request closes once its reply has been sent. */
 enum bq_status request_view(struct request *request, struct view **out);

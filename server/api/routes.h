@@ -25,10 +25,20 @@ struct route {
     enum body_kind body;
     enum change_kind kind; /* For `write`. */
 
-    /* Exactly one of these. `read` and `work` run on a worker, and may block; `read` gets a view
+    /* `read` or `work` is first tried on the event loop, which spares a small job the trip to a
+     * worker. See request_needs_worker. */
+    bool quick;
+
+    /* Optional, for BODY_RAW. Runs on the loop before the body is taken, so it must be brief. It
+     * may refuse the request, and may change *max_body from max_json_bytes. The view, and so any
+     * tag found in it, is gone when it returns. */
+    enum bq_status (*admit)(struct request *request, struct view *view, uint64_t *max_body);
+
+    /* One of these. `read` and `work` run on a worker, and may block; `read` gets a view
      * that has waited for `min_revision`, and that lasts until the reply has been sent. `write`
      * runs on the writer's thread, perhaps more than once, each time with an empty reply; that is
-     * sent once the change is on disk. */
+     * sent once the change is on disk. A route may have `work` as well as `write`, to get ready
+     * for it away from the writer. */
     enum bq_status (*read)(struct request *request, struct view *view);
     enum bq_status (*write)(struct request *request, struct change *change);
     enum bq_status (*work)(struct request *request);

@@ -1,0 +1,42 @@
+/* settings.h: what the operator chose. Read once at start; after that any thread may look. */
+#pragma once
+#include "base/arena.h"
+#include "base/buffer.h"
+
+struct settings {
+    const char *config;
+    const char *data;
+    const char *listen;
+    bool anonymous_read;
+    const char *cors_origins; /* Separated by commas; `*` for all. */
+
+    uint64_t max_json_bytes;
+    uint64_t max_json_memory;
+    uint64_t max_binary_bytes;
+    uint64_t max_import_bytes;
+    uint64_t max_query_bytes;
+    uint64_t max_header_bytes;
+    uint64_t max_spool_bytes;
+
+    unsigned max_nesting;
+    unsigned max_connections;
+    unsigned max_queued_requests;
+    unsigned max_streams;
+    unsigned workers;
+
+    /* 0 stands for no limit. */
+    int64_t query_timeout_ms;
+    int64_t revision_timeout_ms;
+    int64_t header_timeout_ms;
+    int64_t transfer_timeout_ms;
+    int64_t idle_timeout_ms;
+    int64_t shutdown_timeout_ms;
+};
+
+/* Takes the defaults, then the config file, then BUFFQUILL_* variables, then the flags, which end
+ * with NULL. Texts live in the arena. */
+enum bq_status settings_load(struct settings *settings, char *const *flags, struct arena *arena,
+                             struct error *err);
+
+/* Appends each flag with its meaning and its default, for --help. */
+void settings_describe(struct buffer *out);
