@@ -26,7 +26,13 @@ server_deps = [
 
 server_lib = static_library('server',
   'api/health.c',
+  'api/namespaces.c',
+  'api/resource.c',
   'api/routes.c',
+  'api/schema_json.c',
+  'api/tags.c',
+  'api/tokens.c',
+  'api/users.c',
   include_directories: top, implicit_include_directories: false, dependencies: server_deps)
 
 server_dep = declare_dependency(link_with: server_lib, dependencies: server_deps)

@@ -1,6 +1,5 @@
 /* namespace.h: the groups that tags belong to, and their admins. Every caller sees them all.
- * A name may be any bytes: it is checked and normalised. What comes out lives as long as the view.
- */
+ * A name may be any bytes: it is checked and normalised. Results live as long as the view. */
 #pragma once
 #include "storage/user.h"
 

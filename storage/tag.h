@@ -30,6 +30,10 @@ enum bq_status tag_find(struct view *view, struct slice path, const struct tag *
 enum bq_status tag_lookup(struct view *view, struct slice path, const struct tag **out);
 enum bq_status tag_by_number(struct view *view, tag_number number, const struct tag **out);
 
+/* Spells `namespace/name` from any bytes, in the view's arena. */
+enum bq_status tag_path_join(struct view *view, struct slice namespace_name, struct slice name,
+                             struct slice *out);
+
 /* The tags of one namespace, or of all if its name is empty. */
 enum bq_status tag_list(struct view *view, struct slice namespace_name, struct tag_list *out);
 

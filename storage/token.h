@@ -6,8 +6,11 @@
 
 enum { TOKEN_TEXT_SIZE = 52 }; /* With the NUL. */
 
+/* Never 0, and never used again once given. */
+typedef uint32_t token_id;
+
 struct token {
-    uint64_t id;       /* Never used again once given. */
+    token_id id;
     struct slice name; /* Its owner's label for it. */
     bool read_only;
     int64_t created;
@@ -34,4 +37,4 @@ enum bq_status token_add(struct change *change, struct slice user_name, struct s
                          const struct token_fields *fields, struct token *out);
 
 enum bq_status token_list(struct view *view, struct slice user_name, struct token_list *out);
-enum bq_status token_revoke(struct change *change, struct slice user_name, uint64_t id);
+enum bq_status token_revoke(struct change *change, struct slice user_name, token_id id);

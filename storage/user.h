@@ -1,6 +1,5 @@
 /* user.h: the people who may use the store. Only a site admin lists or changes them.
- * A name may be any bytes: it is checked and normalised. What comes out lives as long as the view.
- */
+ * A name may be any bytes: it is checked and normalised. Results live as long as the view. */
 #pragma once
 #include "storage/token.h"
 

@@ -5,3 +5,30 @@
 /* health.c */
 enum bq_status handle_health(struct request *request);
 enum bq_status handle_ready(struct request *request);
+
+/* namespaces.c */
+enum bq_status handle_namespace_list(struct request *request, struct view *view);
+enum bq_status handle_namespace_get(struct request *request, struct view *view);
+enum bq_status handle_namespace_put(struct request *request, struct change *change);
+enum bq_status handle_namespace_patch(struct request *request, struct change *change);
+enum bq_status handle_namespace_delete(struct request *request, struct change *change);
+
+/* tags.c */
+enum bq_status handle_tag_list(struct request *request, struct view *view);
+enum bq_status handle_tag_get(struct request *request, struct view *view);
+enum bq_status handle_tag_put(struct request *request, struct change *change);
+enum bq_status handle_tag_patch(struct request *request, struct change *change);
+enum bq_status handle_tag_delete(struct request *request, struct change *change);
+
+/* users.c */
+enum bq_status handle_me(struct request *request, struct view *view);
+enum bq_status handle_user_list(struct request *request, struct view *view);
+enum bq_status handle_user_get(struct request *request, struct view *view);
+enum bq_status handle_user_put(struct request *request, struct change *change);
+enum bq_status handle_user_patch(struct request *request, struct change *change);
+enum bq_status handle_user_delete(struct request *request, struct change *change);
+
+/* tokens.c */
+enum bq_status handle_token_list(struct request *request, struct view *view);
+enum bq_status handle_token_post(struct request *request, struct change *change);
+enum bq_status handle_token_delete(struct request *request, struct change *change);

@@ -1,0 +1,84 @@
+/* tags.c: the routes under /v1/tags. */
+#include "base/json_text.h"
+#include "base/number.h"
+#include "server/api/handlers.h"
+#include "server/api/resource.h"
+#include "server/api/schema_json.h"
+#include "storage/object.h"
+
+/* A tag that the URL names is a missing resource, not a mistake in a query. */
+static enum bq_status find_named_tag(struct request *request, struct view *view,
+                                     const struct tag **out)
+{
+    struct slice path;
+    TRY(tag_path_join(view, request->path[0], request->path[1], &path));
+    enum bq_status status = tag_find(view, path, out);
+    if (status == BQ_UNKNOWN_TAG)
+        status = view_error(view)->status = BQ_NOT_FOUND;
+    return status;
+}
+
+static enum bq_status open_tag(struct buffer *out, struct view *view, const struct tag *tag)
+{
+    uint64_t count;
+    bool writable;
+    TRY(objects_with_tag(view, tag, &count));
+    TRY(tag_may_write(view, tag, &writable));
+    resource_open(out);
+    TRY(tag_add_json(out, view, tag));
+    resource_add_flag(out, "writable", writable);
+    json_add_key(out, S("count"));
+    integer_print(out, (int64_t)count);
+    return BQ_OK;
+}
+
+enum bq_status handle_tag_list(struct request *request, struct view *view)
+{
+    struct buffer *out = &request->reply.body;
+    struct tag_list tags;
+    TRY(tag_list(view, request_parameter(request, "namespace"), &tags));
+    buffer_add(out, S("{\"tags\":["));
+    for (size_t i = 0; i < tags.count; i++) {
+        TRY(view_check_deadline(view));
+        TRY(open_tag(out, view, tags.items[i]));
+        buffer_add_char(out, '}');
+    }
+    return resource_reply_end(request, S("]}"));
+}
+
+enum bq_status handle_tag_get(struct request *request, struct view *view)
+{
+    const struct tag *tag;
+    TRY(find_named_tag(request, view, &tag));
+    TRY(open_tag(&request->reply.body, view, tag));
+    return resource_reply_end(request, S("}"));
+}
+
+enum bq_status handle_tag_put(struct request *request, struct change *change)
+{
+    struct tag_fields fields;
+    const struct tag *tag;
+    bool created;
+    TRY(tag_from_json(request->json, &request->arena, &fields, &request->err));
+    TRY(tag_put(change, request->path[0], request->path[1], &fields, &tag, &created));
+    TRY(resource_check_name(request, "path", tag->path));
+    TRY(open_tag(&request->reply.body, change_view(change), tag));
+    return resource_reply_written(request, change, created);
+}
+
+enum bq_status handle_tag_patch(struct request *request, struct change *change)
+{
+    const struct tag *tag;
+    TRY(find_named_tag(request, change_view(change), &tag));
+    return handle_tag_put(request, change);
+}
+
+enum bq_status handle_tag_delete(struct request *request, struct change *change)
+{
+    const struct tag *tag;
+    bool force;
+    TRY(request_flag(request, "force", &force));
+    TRY(find_named_tag(request, change_view(change), &tag));
+    TRY(tag_drop(change, tag, force));
+    return resource_reply_deleted(request, change);
+}

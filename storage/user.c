@@ -1,0 +1,95 @@
+#include "storage/user.h"
+
+#include "storage/namespace.h"
+#include "storage/rights.h"
+
+static enum bq_status check_may_manage(struct view *view)
+{
+    TRY(rights_check_site_admin(view, "manage users"));
+    return rights_check_writable(view);
+}
+
+enum bq_status user_find(struct view *view, struct slice name, struct user *out)
+{
+    TRY(user_by_name(view, name, out));
+    if (!out->number || out->number != view_identity(view)->user)
+        TRY(rights_check_site_admin(view, "see other users and their tokens"));
+    if (out->number)
+        return BQ_OK;
+    error_set(view_error(view), BQ_NOT_FOUND, "There is no user %.*s.", SHOWN(out->name));
+    return error_hint(view_error(view), "Check the spelling, or create the user first.");
+}
+
+enum bq_status user_list(struct view *view, struct user_list *out)
+{
+    TRY(rights_check_site_admin(view, "list users"));
+    return user_record_list(view, out);
+}
+
+static enum bq_status check_another_admin_stays(struct view *view, const struct user *leaving)
+{
+    struct user_list users;
+    TRY(user_record_list(view, &users));
+    for (size_t i = 0; i < users.count; i++)
+        if (users.items[i].admin && users.items[i].number != leaving->number)
+            return BQ_OK;
+    error_set(view_error(view), BQ_CONFLICT, "The user %.*s is the last site admin.",
+              SHOWN(leaving->name));
+    return error_hint(view_error(view), "Make another user a site admin first.");
+}
+
+static enum bq_status give_namespace(struct change *change, const struct user *user)
+{
+    bool taken, created;
+    TRY(namespace_exists(change_view(change), user->name, &taken));
+    struct namespace_fields fields = {.admins = {&user->name, 1}};
+    return taken ? BQ_OK : namespace_put(change, user->name, &fields, &created);
+}
+
+enum bq_status user_put(struct change *change, struct slice name, struct optional_flag admin,
+                        struct user *out, bool *created)
+{
+    struct view *view = change_view(change);
+    TRY(check_may_manage(view));
+    TRY(user_by_name(view, name, out));
+    *created = !out->number;
+    if (*created)
+        TRY(record_next_number(change, RECORD_USER, 1, &out->number));
+    if (admin.given) {
+        if (out->admin && !admin.value)
+            TRY(check_another_admin_stays(view, out));
+        out->admin = admin.value;
+    }
+    TRY(user_record_put(change, out));
+    return *created ? give_namespace(change, out) : BQ_OK;
+}
+
+enum bq_status user_delete(struct change *change, struct slice name)
+{
+    struct view *view = change_view(change);
+    struct user user;
+    struct token_list tokens;
+    TRY(check_may_manage(view));
+    TRY(user_find(view, name, &user));
+    if (user.admin)
+        TRY(check_another_admin_stays(view, &user));
+    TRY(token_list(view, user.name, &tokens));
+    for (size_t i = 0; i < tokens.count; i++)
+        TRY(token_revoke(change, user.name, tokens.items[i].id));
+    return user_record_delete(change, &user);
+}
+
+enum bq_status users_bootstrap(struct change *change, struct slice token)
+{
+    struct record_key key;
+    bool has_users, created;
+    /* The last site admin stays, so a store without users has never had any. */
+    TRY(record_any(change_view(change), record_key_text(&key, RECORD_USER, S("")), &has_users));
+    if (has_users)
+        return BQ_OK;
+    struct user admin;
+    struct token added;
+    TRY(user_put(change, S("admin"), (struct optional_flag){true, true}, &admin, &created));
+    return token_add(change, admin.name, token, &(struct token_fields){.name = S("initial")},
+                     &added);
+}
