@@ -3,7 +3,7 @@
 #pragma once
 #include "base/buffer.h"
 
-/* BFQL's forms and RFC 3339. No offset means UTC. */
+/* BFQL's forms and RFC 3339. No offset means UTC. Digits past the microsecond are dropped. */
 enum bq_status datetime_parse(struct slice text, int64_t *out, struct error *err);
 void datetime_print(struct buffer *out, int64_t instant);
 

@@ -14,5 +14,13 @@ bool float_parse(struct slice text, double *out);
 
 void integer_print(struct buffer *out, int64_t number);
 
-/* The fewest digits that read back the same, always with a `.` or an exponent. */
+/* Writes the last `count` digits of the number, with zeros before it if it has fewer. */
+static inline void digits_write(char *to, size_t count, uint64_t number)
+{
+    for (; count; number /= 10)
+        to[--count] = (char)('0' + number % 10);
+}
+
+/* The fewest digits that read back the same, always with a `.` or an exponent. It must be finite.
+ */
 void float_print(struct buffer *out, double number);

@@ -5,12 +5,14 @@
 #include "base/buffer.h"
 
 enum { NAME_MAX_CHARACTERS = 64, NAME_MAX_BYTES = 4 * NAME_MAX_CHARACTERS };
+enum { DISTANCE_MAX_CHARACTERS = 256 };
 
-/* These two take any bytes. NUL is valid. */
+/* These three take any bytes. NUL is valid. */
 bool text_is_ascii(struct slice text);
 bool utf8_is_valid(struct slice text);
+size_t utf8_valid_size(struct slice text); /* How many bytes come before the first fault. */
 
-/* Decodes the character at *at and steps past it. */
+/* Decodes the character at *at and steps past it. A malformed byte reads as U+FFFD. */
 int32_t utf8_next(struct slice text, size_t *at);
 
 void unicode_nfc(struct buffer *out, struct slice text);
@@ -20,6 +22,8 @@ void unicode_fold(struct buffer *out, struct slice text);
 
 /* A letter, mark, digit, `_` or `-`. */
 bool unicode_is_name_character(int32_t point);
+bool unicode_is_control(int32_t point);
+bool unicode_is_space(int32_t point);
 
 /* Checks any bytes as a namespace, tag or user name, and gives its NFC form, which is `text`
  * itself or lives in the arena. `what` is for the message ("tag name"). Fails with
@@ -28,5 +32,6 @@ enum bq_status name_normalize(struct slice text, const char *what, struct arena 
                               struct slice *out, struct error *err);
 
 /* How many single-character edits, or swaps of neighbours, turn one text into the other, ignoring
- * case; for "did you mean". Any distance past `limit` comes back as limit + 1. */
+ * case; for "did you mean". Takes any bytes. A distance past `limit` comes back as limit + 1, as
+ * does that of a text longer than DISTANCE_MAX_CHARACTERS. */
 unsigned text_distance(struct slice a, struct slice b, unsigned limit);

@@ -25,6 +25,7 @@ server_deps = [
 ]
 
 server_lib = static_library('server',
+  'api/fields.c',
   'api/health.c',
   'api/namespaces.c',
   'api/resource.c',
@@ -33,6 +34,7 @@ server_lib = static_library('server',
   'api/tags.c',
   'api/tokens.c',
   'api/users.c',
+  'formats/object_json.c',
   include_directories: top, implicit_include_directories: false, dependencies: server_deps)
 
 server_dep = declare_dependency(link_with: server_lib, dependencies: server_deps)

@@ -47,11 +47,24 @@ struct binary {
     struct slice mime;
 };
 
+/* How JSON spells a type's values. */
+enum json_form {
+    FORM_STRING,
+    FORM_BOOLEAN,
+    FORM_INTEGER,  /* A number; a string is taken too. */
+    FORM_QUANTITY, /* A string; a whole number is taken too. */
+    FORM_REAL,
+    FORM_BLOB,
+};
+
 const char *type_name(enum value_type type);
 bool type_from_name(struct slice name, enum value_type *out);
 
 /* Whether its values use `text`. */
 bool type_holds_text(enum value_type type);
+
+enum json_form type_json_form(enum value_type type);
+const char *type_json_example(enum value_type type); /* For hints. */
 
 /* Reads the plain spelling of any type but binary from any bytes, and checks it. The value may
  * point into `text`. Fails with BQ_INVALID_VALUE and a hint, or BQ_TOO_LARGE. */
@@ -75,3 +88,9 @@ struct binary binary_unpack(struct value value);
 
 /* The `type/subtype` of a MIME type, without its parameters. */
 struct slice mime_essence(struct slice mime);
+
+/* Whether it can be the type, or the subtype, of a MIME type. */
+bool mime_is_name(struct slice name);
+
+/* The check that binary_pack makes. Fails with BQ_INVALID_VALUE. */
+enum bq_status mime_check(struct slice mime, struct error *err);

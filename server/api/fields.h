@@ -22,6 +22,15 @@ enum bq_status field_integer(const json_t *object, const char *name, int64_t low
 enum bq_status field_strings(const json_t *object, const char *name, struct arena *arena,
                              struct slice_list *out, struct error *err);
 
+/* Steps to an object's next member, from a cursor that starts as NULL. Gives NULL at the end. */
+const json_t *json_next_member(const json_t *object, void **cursor, struct slice *name);
+
+/* Takes 3 and 3.0, but no real of 2^53 or more, which may have been rounded when it was read. */
+bool json_whole_number(const json_t *json, int64_t *out);
+
+/* "a string", "an array", …, for messages. */
+const char *json_kind(const json_t *json);
+
 static inline struct slice json_slice(const json_t *string)
 {
     return (struct slice){json_string_value(string), json_string_length(string)};

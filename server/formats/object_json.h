@@ -7,6 +7,9 @@ void json_add_value(struct buffer *out, enum value_type type, struct value value
 /* One value, or an array if the tag is many-valued. */
 void json_add_values(struct buffer *out, const struct tag *tag, struct values values);
 
+/* `,"path":value` for an object that has begun; nothing if there are no values. */
+void json_add_tag(struct buffer *out, const struct tag *tag, struct values values);
+
 /* {"id": …, path: value, …} */
 enum bq_status json_add_object(struct buffer *out, struct view *view, struct selection *selection,
                                object_number object);

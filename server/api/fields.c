@@ -1,0 +1,166 @@
+#include "server/api/fields.h"
+
+#include <inttypes.h>
+#include <math.h>
+
+#include "base/unicode.h"
+
+enum { NEAR = 2 };
+
+const char *json_kind(const json_t *json)
+{
+    static const char *const kinds[] = {
+        [JSON_OBJECT] = "an object", [JSON_ARRAY] = "an array", [JSON_STRING] = "a string",
+        [JSON_INTEGER] = "a number", [JSON_REAL] = "a number",  [JSON_TRUE] = "a boolean",
+        [JSON_FALSE] = "a boolean",  [JSON_NULL] = "null",
+    };
+    return kinds[json_typeof(json)];
+}
+
+bool json_whole_number(const json_t *json, int64_t *out)
+{
+    if (json_is_integer(json)) {
+        *out = json_integer_value(json);
+        return true;
+    }
+    double real = json_real_value(json);
+    if (!json_is_real(json) || fabs(real) >= 0x1p53 || real != trunc(real))
+        return false;
+    *out = (int64_t)real;
+    return true;
+}
+
+static bool is_listed(struct slice name, struct slice list)
+{
+    for (struct slice item; list.size;) {
+        slice_split(list, ',', &item, &list);
+        if (slice_equal(slice_trim(item), name))
+            return true;
+    }
+    return false;
+}
+
+static enum bq_status refuse_unknown(struct slice name, struct slice known, struct error *err)
+{
+    error_set(err, BQ_INVALID_REQUEST, "There is no field \"%.*s\".", SHOWN(name));
+    if (!known.size)
+        return error_hint(err, "This request takes no fields.");
+    struct buffer all = {0};
+    struct slice nearest = {0};
+    unsigned shortest = NEAR + 1;
+    for (struct slice item; known.size;) {
+        slice_split(known, ',', &item, &known);
+        item = slice_trim(item);
+        buffer_printf(&all, "%s%.*s", all.size ? ", " : "", SLICE_ARGS(item));
+        unsigned distance = text_distance(name, item, NEAR);
+        if (distance < shortest && distance < item.size) {
+            shortest = distance;
+            nearest = item;
+        }
+    }
+    if (nearest.size)
+        error_hint(err, "Did you mean \"%.*s\"?", SLICE_ARGS(nearest));
+    else if (!all.failed)
+        error_hint(err, "The fields are %.*s.", SLICE_ARGS(buffer_slice(&all)));
+    buffer_free(&all);
+    return BQ_INVALID_REQUEST;
+}
+
+enum bq_status fields_only(const json_t *object, const char *known, struct error *err)
+{
+    struct slice name;
+    for (void *member = NULL; json_next_member(object, &member, &name);)
+        if (!is_listed(name, slice_of(known)))
+            return refuse_unknown(name, slice_of(known), err);
+    return BQ_OK;
+}
+
+const json_t *json_next_member(const json_t *object, void **cursor, struct slice *name)
+{
+    json_t *readable = (json_t *)object; /* Iterating alters nothing. */
+    *cursor = *cursor ? json_object_iter_next(readable, *cursor) : json_object_iter(readable);
+    if (!*cursor)
+        return NULL;
+    *name = (struct slice){json_object_iter_key(*cursor), json_object_iter_key_len(*cursor)};
+    return json_object_iter_value(*cursor);
+}
+
+static const json_t *given(const json_t *object, const char *name)
+{
+    const json_t *json = json_object_get(object, name);
+    return json_is_null(json) ? NULL : json;
+}
+
+static enum bq_status refuse_kind(const char *name, const char *wanted, const json_t *json,
+                                  const char *example, struct error *err)
+{
+    error_set(err, BQ_INVALID_REQUEST, "The field \"%s\" must be %s, not %s.", name, wanted,
+              json_kind(json));
+    return error_hint(err, "Write it as \"%s\": %s.", name, example);
+}
+
+enum bq_status field_string(const json_t *object, const char *name, struct slice *out,
+                            struct error *err)
+{
+    const json_t *json = given(object, name);
+    if (!json)
+        return BQ_OK;
+    if (!json_is_string(json))
+        return refuse_kind(name, "a string", json, "\"…\"", err);
+    *out = json_slice(json);
+    return BQ_OK;
+}
+
+enum bq_status field_boolean(const json_t *object, const char *name, bool *out, struct error *err)
+{
+    const json_t *json = given(object, name);
+    if (!json)
+        return BQ_OK;
+    if (!json_is_boolean(json))
+        return refuse_kind(name, "true or false", json, "true, without quotes", err);
+    *out = json_is_true(json);
+    return BQ_OK;
+}
+
+enum bq_status field_integer(const json_t *object, const char *name, int64_t low, int64_t high,
+                             int64_t *out, struct error *err)
+{
+    const json_t *json = given(object, name);
+    if (!json)
+        return BQ_OK;
+    if (!json_is_number(json))
+        return refuse_kind(name, "a whole number", json, "10, without quotes", err);
+    int64_t number;
+    if (json_whole_number(json, &number) && number >= low && number <= high) {
+        *out = number;
+        return BQ_OK;
+    }
+    error_set(err, BQ_INVALID_REQUEST, "The field \"%s\" cannot be %.15g.", name,
+              json_number_value(json));
+    if (high == INT64_MAX)
+        return error_hint(err, "Give a whole number, %" PRId64 " or more.", low);
+    return error_hint(err, "Give a whole number from %" PRId64 " to %" PRId64 ".", low, high);
+}
+
+enum bq_status field_strings(const json_t *object, const char *name, struct arena *arena,
+                             struct slice_list *out, struct error *err)
+{
+    static const char example[] = "[\"…\", \"…\"]";
+    const json_t *json = given(object, name);
+    if (!json)
+        return BQ_OK;
+    if (!json_is_array(json))
+        return refuse_kind(name, "an array of strings", json, example, err);
+    size_t count = json_array_size(json);
+    struct slice *items = arena_array(arena, count, sizeof *items);
+    if (!items)
+        return fail_no_memory(err);
+    for (size_t i = 0; i < count; i++) {
+        const json_t *item = json_array_get(json, i);
+        if (!json_is_string(item))
+            return refuse_kind(name, "an array whose every item is a string", item, example, err);
+        items[i] = json_slice(item);
+    }
+    *out = (struct slice_list){items, count};
+    return BQ_OK;
+}
