@@ -24,7 +24,7 @@ struct settings {
     unsigned max_streams;
     unsigned workers;
 
-    /* 0 stands for no limit. */
+    /* 0 stands for no limit; in revision_timeout, for no wait. */
     int64_t query_timeout_ms;
     int64_t revision_timeout_ms;
     int64_t header_timeout_ms;

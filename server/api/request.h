@@ -5,19 +5,13 @@
 #pragma once
 #include <jansson.h>
 
+#include "server/http/body.h"
 #include "server/settings.h"
 #include "storage/change.h"
 
 struct parameter {
     struct slice name;
     struct slice value;
-};
-
-/* A request's body: in memory while it is small, else in a scratch file. */
-struct body {
-    uint64_t size;
-    struct slice bytes; /* When `fd` is -1. */
-    int fd;
 };
 
 /* Makes the rest of a reply, a piece at a time, as fast as the client takes it. Each call runs on
@@ -75,6 +69,10 @@ bool request_body_is_small(const struct request *request);
 /* What a quick handler returns, while `on_loop`, on finding that its work is not small. It is then
  * run again from the start on a worker, with an empty reply. */
 enum bq_status request_needs_worker(struct request *request);
+
+/* Blocks until the store has that revision, or fails once revision_timeout has passed. The
+ * dispatcher does this for the parameter `min_revision`. */
+enum bq_status request_await_revision(struct request *request, uint64_t revision);
 
 /* Opens a view for the request's caller, which the request closes once its reply has been sent. */
 enum bq_status request_view(struct request *request, struct view **out);

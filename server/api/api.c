@@ -1,0 +1,101 @@
+#include "server/api/exchange.h"
+
+/* A handler may open a view of its own beside the one that its request holds. */
+unsigned api_max_views(const struct settings *settings)
+{
+    return settings->max_connections + LANE_COUNT * settings->workers + 1;
+}
+
+enum bq_status api_open(struct api *api, const struct settings *settings, struct inbox *inbox,
+                        struct error *err)
+{
+    static const char *const names[LANE_COUNT] = {
+        [LANE_READ] = "read", [LANE_WORK] = "work", [LANE_BRIEF] = "brief", [LANE_WAIT] = "wait"};
+    *api = (struct api){.settings = settings, .inbox = inbox};
+    for (size_t i = 0; i < LANE_COUNT; i++)
+        TRY(pool_open(inbox, names[i], settings->workers, &api->lanes[i], err));
+    return BQ_OK;
+}
+
+void api_close(struct api *api)
+{
+    for (size_t i = 0; i < LANE_COUNT; i++)
+        pool_close(api->lanes[i]);
+}
+
+/* If memory has run out, this answers the call and returns NULL. */
+static struct exchange *exchange_for(struct api *api, struct http_call *call)
+{
+    if (call->state)
+        return call->state;
+    struct exchange *exchange = call->state = ARENA_NEW(&call->arena, struct exchange);
+    if (!exchange) {
+        answer_out_of_memory(call);
+        return NULL;
+    }
+    exchange->api = api;
+    exchange->call = call;
+    exchange->request.store = api->store;
+    exchange->request.settings = api->settings;
+    exchange->request.exchange = exchange;
+    exchange->request.body.fd = -1;
+    reply_clear(&exchange->request.reply);
+    return exchange;
+}
+
+static void on_head(void *api, struct http_call *call)
+{
+    struct exchange *exchange = exchange_for(api, call);
+    if (exchange)
+        exchange_admit(exchange);
+}
+
+static void on_refused(void *api, struct http_call *call, int status, const struct error *err)
+{
+    struct exchange *exchange = exchange_for(api, call);
+    if (!exchange)
+        return;
+    exchange->request.err = *err;
+    exchange_fail(exchange, err->status, status);
+}
+
+static void on_complete(struct http_call *call)
+{
+    exchange_dispatch(call->state);
+}
+
+static void on_drained(struct http_call *call)
+{
+    exchange_continue_stream(call->state);
+}
+
+/* A write that has arrived whole is carried out, whether or not its client waits to hear so. */
+static void on_departed(struct http_call *call)
+{
+    struct exchange *exchange = call->state;
+    if (!exchange->route->write)
+        atomic_store(&exchange->request.deadline.abandoned, true);
+}
+
+static void on_finished(struct http_call *call)
+{
+    struct exchange *exchange = call->state;
+    if (!exchange)
+        return;
+    if (exchange->streaming)
+        exchange->api->stream_count--;
+    exchange_release(exchange);
+    buffer_free(&exchange->request.reply.headers);
+    buffer_free(&exchange->request.reply.body);
+}
+
+struct http_application api_application(struct api *api)
+{
+    return (struct http_application){.context = api,
+                                     .head = on_head,
+                                     .complete = on_complete,
+                                     .refused = on_refused,
+                                     .drained = on_drained,
+                                     .departed = on_departed,
+                                     .finished = on_finished};
+}

@@ -1,0 +1,34 @@
+/* api.h: the application behind the HTTP server: it checks each request against the route table,
+ * runs its handler on the right thread, and answers. For the event loop only. */
+#pragma once
+#include "server/http/http.h"
+#include "storage/store.h"
+
+/* Each has its own threads and its own queue, so one kind of work cannot starve another. */
+enum lane {
+    LANE_READ,  /* `read` handlers. */
+    LANE_WORK,  /* `work` handlers, such as imports. */
+    LANE_BRIEF, /* Pieces of streams, and the parsing and freeing of large JSON. */
+    LANE_WAIT,  /* Waits for min_revision. */
+    LANE_COUNT,
+};
+
+struct api {
+    const struct settings *settings;
+    struct inbox *inbox;
+    struct store *store; /* The caller sets this before the loop runs. */
+
+    struct pool *lanes[LANE_COUNT];
+    unsigned stream_count;
+    _Atomic uint64_t json_memory; /* Held by the parsed bodies of all requests. */
+};
+
+/* Even after a failure, it must be closed; that is done once the loop has ended. */
+enum bq_status api_open(struct api *api, const struct settings *settings, struct inbox *inbox,
+                        struct error *err);
+void api_close(struct api *api);
+
+struct http_application api_application(struct api *api);
+
+/* The most views that requests can hold at once. */
+unsigned api_max_views(const struct settings *settings);

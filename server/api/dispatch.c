@@ -1,0 +1,157 @@
+/* dispatch.c: runs a request that has arrived whole. Each step is left out if there is no need:
+ *
+ *     wait for min_revision -> parse the JSON, `read` or `work` -> `write` -> answer
+ *     (a worker)               (the loop if small, else a worker)  (the writer) */
+#include "server/api/exchange.h"
+
+static struct exchange *exchange_of(struct task *task)
+{
+    return OWNER_OF(task, struct exchange, task);
+}
+
+static void hand_to(struct exchange *exchange, enum lane lane, void (*run)(struct task *),
+                    void (*done)(struct task *))
+{
+    struct pool *pool = exchange->api->lanes[lane];
+    if (pool_backlog(pool) > exchange->api->settings->max_queued_requests) {
+        struct error *err = &exchange->request.err;
+        error_set(err, BQ_BUSY, "Too many requests are waiting to be run.");
+        error_hint(err, "Try again shortly, or raise the server's max_queued_requests.");
+        exchange_answer(exchange, BQ_BUSY);
+        return;
+    }
+    exchange->task = (struct task){.run = run, .done = done};
+    pool_submit(pool, &exchange->task);
+}
+
+/* Time spent waiting for a thread does not count against the query. */
+static void start_handler(struct request *request)
+{
+    deadline_start(&request->deadline, request->settings->query_timeout_ms);
+    reply_clear(&request->reply);
+}
+
+static enum bq_status run_write(struct change *change, void *context)
+{
+    struct exchange *exchange = context;
+    struct request *request = &exchange->request;
+    start_handler(request);
+    TRY(exchange->route->write(request, change));
+    return reply_check(&request->reply, &request->err);
+}
+
+static void on_written(struct task *task)
+{
+    struct exchange *exchange = exchange_of(task);
+    exchange_answer(exchange, exchange->job.status);
+}
+
+static void on_write_done(struct write_job *job)
+{
+    struct exchange *exchange = job->context;
+    inbox_post(exchange->api->inbox, &exchange->task);
+}
+
+static void finish(struct exchange *exchange, enum bq_status status)
+{
+    struct request *request = &exchange->request;
+    const struct route *route = exchange->route;
+    if (status == BQ_OK && route->write) {
+        deadline_start(&request->deadline, 0);
+        exchange->task = (struct task){.done = on_written};
+        exchange->job = (struct write_job){
+            .caller = request->caller,
+            .kind = route->kind,
+            .deadline = &request->deadline,
+            .err = &request->err,
+            .context = exchange,
+            .run = run_write,
+            .done = on_write_done,
+            .alone = route->kind == CHANGE_UPDATE || route->kind == CHANGE_DELETE,
+        };
+        status = writer_submit(request->store, &exchange->job);
+        if (status == BQ_OK)
+            return;
+    }
+    exchange_answer(exchange, status);
+}
+
+static enum bq_status run_handler(struct exchange *exchange)
+{
+    struct request *request = &exchange->request;
+    const struct route *route = exchange->route;
+    if (route->body == BODY_JSON && !request->json)
+        TRY(request_parse_object(request));
+    start_handler(request);
+    if (route->work)
+        return route->work(request);
+    if (!route->read)
+        return BQ_OK;
+    struct view *view;
+    TRY(request_view(request, &view));
+    return route->read(request, view);
+}
+
+static void run_on_worker(struct task *task)
+{
+    struct exchange *exchange = exchange_of(task);
+    struct request *request = &exchange->request;
+    deadline_start(&request->deadline, 0);
+    exchange->status = deadline_check(&request->deadline, &request->err); /* Has the client left? */
+    if (exchange->status == BQ_OK)
+        exchange->status = run_handler(exchange);
+}
+
+static void on_handled(struct task *task)
+{
+    struct exchange *exchange = exchange_of(task);
+    finish(exchange, exchange->status);
+}
+
+static void start(struct exchange *exchange)
+{
+    struct request *request = &exchange->request;
+    const struct route *route = exchange->route;
+    enum lane lane = route->read ? LANE_READ : route->work ? LANE_WORK : LANE_BRIEF;
+    bool only_writes = lane == LANE_BRIEF;
+    if ((route->quick || only_writes) &&
+        (route->body != BODY_JSON || request_body_is_small(request))) {
+        request->on_loop = true;
+        enum bq_status status = run_handler(exchange);
+        request->on_loop = false;
+        if (status == BQ_OK || !exchange->needs_worker) {
+            finish(exchange, status);
+            return;
+        }
+    }
+    hand_to(exchange, lane, run_on_worker, on_handled);
+}
+
+static void wait_for_revision(struct task *task)
+{
+    struct exchange *exchange = exchange_of(task);
+    exchange->status = request_await_revision(&exchange->request, exchange->min_revision);
+}
+
+static void on_waited(struct task *task)
+{
+    struct exchange *exchange = exchange_of(task);
+    if (exchange->status == BQ_OK)
+        start(exchange);
+    else
+        exchange_answer(exchange, exchange->status);
+}
+
+void exchange_dispatch(struct exchange *exchange)
+{
+    struct request *request = &exchange->request;
+    request->body = exchange->call->body;
+    if (exchange->route->body == BODY_NONE && exchange_check_no_body(exchange) != BQ_OK) {
+        exchange_answer(exchange, request->err.status);
+    } else if (exchange->min_revision && exchange->min_revision > store_revision(request->store)) {
+        exchange->waiting_since = clock_monotonic_ns();
+        hand_to(exchange, LANE_WAIT, wait_for_revision, on_waited);
+    } else {
+        start(exchange);
+    }
+}

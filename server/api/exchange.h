@@ -1,0 +1,57 @@
+/* exchange.h: one request on its way through the API. For the API's core, not for handlers.
+ *
+ *     admit.c     the head: route, token, parameters, and whether to take the body
+ *     dispatch.c  the handler, on the loop, on a worker or on the writer
+ *     answer.c    the reply, or the error in its place */
+#pragma once
+#include "server/api/api.h"
+#include "server/api/routes.h"
+#include "storage/writer.h"
+
+/* Lives in its call's arena. */
+struct exchange {
+    struct request request;
+    struct api *api;
+    struct http_call *call;
+    const struct route *route;
+    uint64_t min_revision;
+    int64_t waiting_since; /* For min_revision, on the monotonic clock; else 0. */
+
+    struct view *view;
+    json_t *parsed_body;
+    bool needs_worker;
+
+    struct task task;
+    struct write_job job;
+    enum bq_status status; /* Of the step that last ran on another thread. */
+
+    bool streaming;
+    bool stream_finished;
+};
+
+/* The most that a body may hold and still mean nothing: `{}` or `null`, and some space. */
+enum { MAX_BLANK_BODY_BYTES = 16 };
+
+/* admit.c */
+void exchange_admit(struct exchange *exchange);
+enum bq_status exchange_check_no_body(struct exchange *exchange);
+
+/* dispatch.c */
+void exchange_dispatch(struct exchange *exchange);
+
+/* answer.c: each of these is the last use of the exchange. `http_status` is 0 for the error's own.
+ */
+void exchange_answer(struct exchange *exchange, enum bq_status status);
+void exchange_fail(struct exchange *exchange, enum bq_status status, int http_status);
+void exchange_continue_stream(struct exchange *exchange);
+void answer_out_of_memory(struct http_call *call);
+
+/* request.c */
+void exchange_close_view(struct exchange *exchange);
+void exchange_release(struct exchange *exchange); /* All that the handler had, but the reply. */
+void reply_clear(struct reply *reply);
+enum bq_status reply_check(const struct reply *reply, struct error *err);
+void reply_add_header(struct reply *reply, struct slice name, struct slice value);
+
+/* request_json.c: sets the `json` of a BODY_JSON route's request. */
+enum bq_status request_parse_object(struct request *request);

@@ -1,0 +1,134 @@
+/* request_json.c: parses a request's body with jansson, within a budget of memory. */
+#include <stdlib.h>
+
+#include "server/api/exchange.h"
+
+enum {
+    BUDGETS_IN_ALL = 4,            /* All requests together get this many times max_json_memory. */
+    FREED_ON_LOOP_BYTES = 1 << 20, /* A larger document takes too long to free there. */
+};
+
+struct document {
+    json_t *root;
+    uint64_t cost;
+    struct api *api;
+    struct task task;
+};
+
+/* A little more than jansson will allocate, which for `[{},{},…]` is 77 times the text. It is
+ * reckoned beforehand because jansson does not survive every failed allocation. */
+static uint64_t memory_needed(struct slice text)
+{
+    static const unsigned char cost_of[256] = {
+        ['{'] = 224, ['['] = 176, [','] = 48, [':'] = 48, ['"'] = 80};
+    uint64_t cost = text.size;
+    for (size_t at = 0; at < text.size; at++) {
+        cost += cost_of[(unsigned char)text.data[at]];
+        if (text.data[at] == '"')
+            for (at++; at < text.size && text.data[at] != '"'; at++)
+                at += text.data[at] == '\\';
+    }
+    return cost;
+}
+
+static void free_document(struct task *task)
+{
+    struct document *document = OWNER_OF(task, struct document, task);
+    json_decref(document->root);
+    document->api->json_memory -= document->cost;
+    free(document);
+}
+
+static void release_document(void *argument)
+{
+    struct document *document = argument;
+    if (document->root && document->cost > FREED_ON_LOOP_BYTES)
+        pool_submit(document->api->lanes[LANE_BRIEF], &document->task);
+    else
+        free_document(&document->task);
+}
+
+static enum bq_status charge(struct document *document, struct slice text, struct error *err)
+{
+    uint64_t limit = document->api->settings->max_json_memory;
+    uint64_t cost = memory_needed(text);
+    if (cost > limit) {
+        error_set(err, BQ_TOO_LARGE, "The JSON has too many parts to be read in %ju bytes.",
+                  (uintmax_t)limit);
+        return error_hint(err, "Send less at once, or raise the server's max_json_memory.");
+    }
+    document->cost = cost;
+    uint64_t total = document->api->json_memory += cost;
+    if (cost > FREED_ON_LOOP_BYTES && total / BUDGETS_IN_ALL > limit) {
+        error_set(err, BQ_BUSY, "The server is holding too much JSON at once.");
+        return error_hint(err, "Try again shortly, or raise the server's max_json_memory.");
+    }
+    return BQ_OK;
+}
+
+static enum bq_status explain(const json_error_t *problem, struct error *err)
+{
+    enum json_error_code code = json_error_code(problem);
+    if (code == json_error_out_of_memory || !problem->text[0])
+        return fail_no_memory(err);
+    if (code == json_error_numeric_overflow) {
+        error_set(err, BQ_INVALID_VALUE, "A number is out of range: %s.", problem->text);
+        error_hint(err, "An integer must fit in 64 bits; write a larger float like 1e30.");
+    } else {
+        error_set(err, BQ_INVALID_REQUEST, "The body is not valid JSON: %s.", problem->text);
+        error_hint(err, "%s",
+                   code == json_error_duplicate_key  ? "Give each member of an object once."
+                   : code == json_error_invalid_utf8 ? "Encode the body as UTF-8."
+                   : code == json_error_stack_overflow
+                       ? "Nest arrays and objects less deeply."
+                       : "Check the brackets and commas, and put strings in double quotes.");
+    }
+    return error_at(err, (struct position){problem->line > 1 ? (uint64_t)problem->line : 1,
+                                           problem->column > 1 ? (uint64_t)problem->column : 1});
+}
+
+static enum bq_status parse(struct request *request, struct slice text, json_t **out)
+{
+    static const struct slice byte_order_mark = {"\xEF\xBB\xBF", 3};
+    if (slice_starts_with(text, byte_order_mark))
+        text = slice_after(text, byte_order_mark.size);
+
+    struct document *document = malloc(sizeof *document);
+    if (!document)
+        return fail_no_memory(&request->err);
+    *document = (struct document){.api = request->exchange->api, .task.run = free_document};
+    if (!arena_defer(&request->arena, release_document, document))
+        return fail_no_memory(&request->err);
+    TRY(charge(document, text, &request->err));
+
+    json_error_t problem = {0};
+    size_t flags = JSON_DECODE_ANY | JSON_REJECT_DUPLICATES | JSON_ALLOW_NUL;
+    *out = document->root = json_loadb(text.data, text.size, flags, &problem);
+    return *out ? BQ_OK : explain(&problem, &request->err);
+}
+
+enum bq_status request_body_json(struct request *request, json_t **out)
+{
+    struct exchange *exchange = request->exchange;
+    if (!exchange->parsed_body) {
+        struct slice text;
+        TRY(request_body_bytes(request, &text));
+        TRY(parse(request, text, &exchange->parsed_body));
+    }
+    *out = exchange->parsed_body;
+    return BQ_OK;
+}
+
+enum bq_status request_parse_object(struct request *request)
+{
+    if (!request->body.size)
+        return parse(request, S("{}"), &request->json);
+    json_t *json;
+    TRY(request_body_json(request, &json));
+    if (!json_is_object(json)) {
+        error_set(&request->err, BQ_INVALID_REQUEST, "The body must be a JSON object.");
+        return error_hint(&request->err, "Write it as {\"name\": value, …}.");
+    }
+    request->json = json;
+    return BQ_OK;
+}

@@ -1,0 +1,7 @@
+/* first_start.h: gives a new store its first user. */
+#pragma once
+#include "storage/store.h"
+
+/* Creates `admin` in a store that has never been written to; does nothing in any other. The token
+ * is BUFFQUILL_ADMIN_TOKEN, or else a random one that is saved in the data directory. */
+enum bq_status first_start(struct store *store, struct error *err);

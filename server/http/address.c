@@ -1,0 +1,88 @@
+/* address.c: turns HOST:PORT into a listening socket. */
+#include <netdb.h>
+#include <stdio.h>
+
+#include "base/number.h"
+#include "server/http/internal.h"
+
+enum { BACKLOG = 4096 };
+
+/* `*port` is the end of the address. An empty host stands for every IPv4 interface. */
+static enum bq_status split(const char *address, char host[NI_MAXHOST], const char **port,
+                            struct error *err)
+{
+    const char *colon = strrchr(address, ':');
+    struct slice name = {address, colon ? (size_t)(colon - address) : 0};
+    bool bracketed = name.size > 2 && name.data[0] == '[' && name.data[name.size - 1] == ']';
+    int64_t number;
+    if (!colon || !integer_parse(slice_of(colon + 1), &number) || number < 0 ||
+        number > UINT16_MAX || name.size >= NI_MAXHOST ||
+        (!bracketed && memchr(name.data, ':', name.size))) {
+        error_set(err, BQ_INVALID_REQUEST, "Cannot listen on \"%.*s\": that is not HOST:PORT.",
+                  SHOWN(slice_of(address)));
+        return error_hint(err, "Write it like 127.0.0.1:8420 or [::1]:8420.");
+    }
+    if (bracketed)
+        name = (struct slice){name.data + 1, name.size - 2};
+    snprintf(host, NI_MAXHOST, "%.*s", SLICE_ARGS(name.size ? name : S("0.0.0.0")));
+    *port = colon + 1;
+    return BQ_OK;
+}
+
+/* IPv4 where a name has both, since every client tries that. */
+static const struct sockaddr *preferred(const struct addrinfo *found)
+{
+    for (const struct addrinfo *each = found; each; each = each->ai_next)
+        if (each->ai_family == AF_INET)
+            return each->ai_addr;
+    return found->ai_addr;
+}
+
+/* Returns a libuv error. */
+static int describe(uv_tcp_t *listener, char out[ADDRESS_TEXT_SIZE])
+{
+    union {
+        struct sockaddr any;
+        struct sockaddr_in v4;
+        struct sockaddr_in6 v6;
+    } bound;
+    int size = sizeof bound;
+    char host[INET6_ADDRSTRLEN];
+    int failure = uv_tcp_getsockname(listener, &bound.any, &size);
+    if (failure)
+        return failure;
+    if (bound.any.sa_family == AF_INET6) {
+        failure = uv_ip6_name(&bound.v6, host, sizeof host);
+        snprintf(out, ADDRESS_TEXT_SIZE, "[%s]:%u", host, ntohs(bound.v6.sin6_port));
+    } else {
+        failure = uv_ip4_name(&bound.v4, host, sizeof host);
+        snprintf(out, ADDRESS_TEXT_SIZE, "%s:%u", host, ntohs(bound.v4.sin_port));
+    }
+    return failure;
+}
+
+enum bq_status address_listen(uv_tcp_t *listener, const char *address, uv_connection_cb on_client,
+                              char bound[ADDRESS_TEXT_SIZE], struct error *err)
+{
+    char host[NI_MAXHOST];
+    const char *port = NULL;
+    TRY(split(address, host, &port, err));
+
+    struct addrinfo wanted = {.ai_socktype = SOCK_STREAM, .ai_flags = AI_NUMERICSERV};
+    struct addrinfo *found;
+    int failure = getaddrinfo(host, port, &wanted, &found);
+    if (failure)
+        return fail(err, BQ_UNAVAILABLE, "Cannot listen on %s: %s.", address,
+                    gai_strerror(failure));
+    failure = uv_tcp_bind(listener, preferred(found), 0);
+    freeaddrinfo(found);
+
+    if (!failure)
+        failure = uv_listen((uv_stream_t *)listener, BACKLOG, on_client);
+    if (!failure)
+        failure = describe(listener, bound);
+    if (!failure)
+        return BQ_OK;
+    error_set(err, BQ_UNAVAILABLE, "Cannot listen on %s: %s.", address, uv_strerror(failure));
+    return error_hint(err, "Choose another address with --listen.");
+}

@@ -1,0 +1,398 @@
+/* connection.c: takes one connection through its states. Every event notes what happened and calls
+ * connection_advance, which alone decides what comes next. */
+#include <stdlib.h>
+
+#include "server/http/internal.h"
+
+enum {
+    READ_AHEAD_BYTES = 64 << 10,
+    CALLS_PER_TURN = 16,
+    MIN_PROGRESS_BYTES = 16 << 10, /* In each transfer_timeout; a trickle counts as a stall. */
+    LINGER_MS = 2000,
+    MAX_LINGER_ROUNDS = 15,
+};
+
+static uv_stream_t *stream_of(struct connection *connection)
+{
+    return (uv_stream_t *)&connection->socket;
+}
+
+static void expire_in(struct connection *connection, int64_t milliseconds)
+{
+    connection->expires =
+        milliseconds ? uv_now(connection->socket.loop) + (uint64_t)milliseconds : 0;
+}
+
+void connection_enter(struct connection *connection, enum connection_state state)
+{
+    const struct settings *settings = connection->server->settings;
+    connection->state = state;
+    switch (state) {
+    case CONNECTION_IDLE:
+        expire_in(connection, settings->idle_timeout_ms);
+        break;
+    case CONNECTION_HEAD:
+        expire_in(connection, settings->header_timeout_ms);
+        break;
+    case CONNECTION_BODY:
+        connection->progress_mark = connection->call->shown.body.size;
+        expire_in(connection, settings->transfer_timeout_ms);
+        break;
+    case CONNECTION_SENDING:
+        connection->progress_mark = reply_bytes_untaken(connection);
+        expire_in(connection, settings->transfer_timeout_ms);
+        break;
+    case CONNECTION_LINGERING:
+        connection->progress_mark = 0;
+        expire_in(connection, LINGER_MS);
+        break;
+    default:
+        connection->expires = 0;
+    }
+}
+
+static bool is_lent(const struct connection *connection)
+{
+    return connection->state == CONNECTION_ASKING || connection->state == CONNECTION_SPOOLING ||
+           connection->state == CONNECTION_YIELDING;
+}
+
+/* Lends the connection to the application, and gives its callbacks. */
+static const struct http_application *ask(struct connection *connection)
+{
+    connection_enter(connection, CONNECTION_ASKING);
+    return &connection->server->application;
+}
+
+static bool begin_call(struct connection *connection)
+{
+    struct call *call = connection->call = malloc(sizeof *call);
+    if (call)
+        *call = (struct call){.connection = connection, .shown.body.fd = -1};
+    return call != NULL;
+}
+
+static void end_call(struct connection *connection)
+{
+    struct call *call = connection->call;
+    if (!call)
+        return;
+    connection->server->application.finished(&call->shown);
+    intake_release(call);
+    buffer_free(&call->reply_head);
+    arena_free(&call->shown.arena);
+    free(call);
+    connection->call = NULL;
+}
+
+static void on_closed(uv_handle_t *socket)
+{
+    struct connection *connection = OWNER_OF(socket, struct connection, socket);
+    end_call(connection);
+    server_forget(connection->server, connection);
+    buffer_free(&connection->kept);
+    free(connection);
+}
+
+/* A reset keeps a reply that only the connection's end delimits from passing for a whole one, and
+ * frees what the kernel holds for a client that does not read. */
+static void close_socket(struct connection *connection)
+{
+    bool resets = connection->state == CONNECTION_SENDING ||
+                  (connection->call && connection->call->replying && connection->call->is_http_1_0);
+    connection_enter(connection, CONNECTION_CLOSED);
+    if (!resets || uv_tcp_close_reset(&connection->socket, on_closed) != 0)
+        uv_close((uv_handle_t *)&connection->socket, on_closed);
+}
+
+void connection_refuse(struct connection *connection, const struct error *err)
+{
+    struct call *call = connection->call;
+    call->keep_alive = false;
+    const struct http_application *application = ask(connection);
+    application->refused(application->context, &call->shown, call->refusal_status, err);
+}
+
+static void refuse_as_cut_short(struct connection *connection)
+{
+    struct error err;
+    error_set(&err, BQ_INVALID_REQUEST, "The connection ended in the middle of the request.");
+    connection_refuse(connection, &err);
+}
+
+static void linger(struct connection *connection)
+{
+    uv_os_fd_t fd;
+    if (uv_fileno((uv_handle_t *)&connection->socket, &fd) == 0 && shutdown(fd, SHUT_WR) == 0)
+        connection_enter(connection, CONNECTION_LINGERING);
+    else
+        connection->broken = true;
+}
+
+/* Each step does the work of one state, and returns false if it has to wait. */
+
+static bool step_idle(struct connection *connection)
+{
+    struct slice *unread = &connection->unread;
+    size_t skipped = slice_head(*unread, connection->to_skip).size;
+    connection->to_skip -= skipped;
+    *unread = slice_after(*unread, skipped);
+    while (unread->size && (unread->data[0] == '\r' || unread->data[0] == '\n'))
+        *unread = slice_after(*unread, 1);
+
+    if (!unread->size && !connection->input_ended)
+        return false;
+    if (unread->size && begin_call(connection))
+        connection_enter(connection, CONNECTION_HEAD);
+    else
+        connection->broken = true;
+    return true;
+}
+
+static bool step_head(struct connection *connection)
+{
+    struct error err;
+    bool whole = false;
+    if (parse_head(connection->call, &whole, &err) != BQ_OK) {
+        connection_refuse(connection, &err);
+    } else if (whole) {
+        const struct http_application *application = ask(connection);
+        application->head(application->context, &connection->call->shown);
+    } else if (connection->input_ended) {
+        refuse_as_cut_short(connection);
+    } else {
+        return false;
+    }
+    return true;
+}
+
+static bool step_body(struct connection *connection)
+{
+    struct call *call = connection->call;
+    struct error err;
+    if (parse_body(call, &err) != BQ_OK) {
+        connection_refuse(connection, &err);
+    } else if (intake_needs_disk(call)) {
+        if (intake_start_writing(call, &err) != BQ_OK)
+            connection_refuse(connection, &err);
+    } else if (call->received) {
+        call->shown.body.bytes =
+            call->intake.pending.size ? buffer_slice(&call->intake.pending) : S("");
+        ask(connection)->complete(&call->shown);
+    } else if (connection->input_ended) {
+        refuse_as_cut_short(connection);
+    } else {
+        return false;
+    }
+    return true;
+}
+
+static void on_turn(struct task *task)
+{
+    struct connection *connection = OWNER_OF(task, struct connection, task);
+    connection_enter(connection, CONNECTION_IDLE);
+    if (connection->server->stopping)
+        linger(connection);
+    connection_advance(connection);
+}
+
+static bool step_answered(struct connection *connection, unsigned calls_this_turn)
+{
+    bool stays_open = connection->call->keep_alive && !connection->server->stopping;
+    end_call(connection);
+    if (!stays_open) {
+        linger(connection);
+    } else if (connection->unread.size && calls_this_turn >= CALLS_PER_TURN) {
+        connection_enter(connection, CONNECTION_YIELDING);
+        connection->task.done = on_turn;
+        inbox_post(connection->server->inbox, &connection->task);
+    } else {
+        connection_enter(connection, CONNECTION_IDLE);
+    }
+    return true;
+}
+
+static bool step_lingering(struct connection *connection)
+{
+    connection->progress_mark += connection->unread.size;
+    connection->unread.size = 0;
+    connection->broken = connection->input_ended;
+    return connection->broken;
+}
+
+static bool step(struct connection *connection, unsigned *calls_this_turn)
+{
+    if (is_lent(connection) || connection->state == CONNECTION_CLOSED)
+        return false;
+    if (connection->broken) {
+        close_socket(connection);
+        return false;
+    }
+    switch (connection->state) {
+    case CONNECTION_IDLE:
+        return step_idle(connection);
+    case CONNECTION_HEAD:
+        return step_head(connection);
+    case CONNECTION_BODY:
+        return step_body(connection);
+    case CONNECTION_DRAINED:
+        ask(connection)->drained(&connection->call->shown);
+        return true;
+    case CONNECTION_ANSWERED:
+        return step_answered(connection, ++*calls_this_turn);
+    case CONNECTION_LINGERING:
+        return step_lingering(connection);
+    default:
+        return false;
+    }
+}
+
+/* Moves the unread bytes out of the shared space, and puts `more` after them. */
+static bool keep_unread(struct connection *connection, struct slice more)
+{
+    struct buffer *kept = &connection->kept;
+    if (!kept->size) {
+        buffer_add(kept, connection->unread);
+    } else if (kept->size != connection->unread.size) {
+        memmove(kept->data, connection->unread.data, connection->unread.size);
+        kept->size = connection->unread.size;
+    }
+    buffer_add(kept, more);
+    connection->unread = kept->failed ? S("") : buffer_slice(kept);
+    return !kept->failed;
+}
+
+static void on_space_wanted(uv_handle_t *socket, size_t suggested, uv_buf_t *out)
+{
+    (void)suggested;
+    struct http_server *server = OWNER_OF(socket, struct connection, socket)->server;
+    *out = uv_buf_init(server->read_space, sizeof server->read_space);
+}
+
+static void on_read(uv_stream_t *socket, ssize_t size, const uv_buf_t *space)
+{
+    struct connection *connection = OWNER_OF(socket, struct connection, socket);
+    struct slice arrived = {space->base, size > 0 ? (size_t)size : 0};
+    if (size == UV_EOF)
+        connection->input_ended = true;
+    else if (size < 0 || (connection->unread.size && !keep_unread(connection, arrived)))
+        connection_break(connection);
+    else if (!connection->unread.size)
+        connection->unread = arrived;
+    connection_advance(connection);
+}
+
+/* Reading goes on while a call is being answered: it costs no system call, and shows a reset. */
+static void adjust_reading(struct connection *connection)
+{
+    bool wanted =
+        !connection->broken && !connection->input_ended &&
+        (connection->state == CONNECTION_HEAD || connection->unread.size < READ_AHEAD_BYTES);
+    if (wanted == connection->reading)
+        return;
+    connection->reading = wanted;
+    if (!wanted)
+        uv_read_stop(stream_of(connection));
+    else if (uv_read_start(stream_of(connection), on_space_wanted, on_read) != 0)
+        connection_break(connection);
+}
+
+void connection_advance(struct connection *connection)
+{
+    if (connection->advancing)
+        return;
+    connection->advancing = true;
+    for (unsigned calls_this_turn = 0; step(connection, &calls_this_turn);)
+        continue;
+    connection->advancing = false;
+
+    if (connection->state == CONNECTION_CLOSED)
+        return;
+    if (!connection->unread.size)
+        buffer_free(&connection->kept);
+    else if (!connection->kept.size && !keep_unread(connection, S("")))
+        connection_break(connection);
+    if (connection->state != CONNECTION_CLOSED)
+        adjust_reading(connection);
+}
+
+void connection_break(struct connection *connection)
+{
+    if (connection->broken)
+        return;
+    connection->broken = true;
+    if (connection->state == CONNECTION_ASKING)
+        connection->server->application.departed(&connection->call->shown);
+    connection_advance(connection);
+}
+
+void connection_start(struct connection *connection)
+{
+    uv_tcp_nodelay(&connection->socket, true);
+    connection_enter(connection, CONNECTION_IDLE);
+    if (connection->surplus && begin_call(connection)) {
+        struct error err;
+        error_set(&err, BQ_BUSY, "The server has too many open connections.");
+        error_hint(&err, "Try again shortly, or raise the server's max_connections.");
+        connection_refuse(connection, &err);
+    } else if (connection->surplus) {
+        connection->broken = true;
+    }
+    connection_advance(connection);
+}
+
+static bool has_made_progress(struct connection *connection)
+{
+    uint64_t mark = connection->progress_mark;
+    switch (connection->state) {
+    case CONNECTION_BODY:
+        return connection->call->shown.body.size >= mark + MIN_PROGRESS_BYTES;
+    case CONNECTION_SENDING:
+        return reply_bytes_untaken(connection) + MIN_PROGRESS_BYTES <= mark;
+    case CONNECTION_LINGERING: /* Many clients send all of a body before they look for a reply. */
+        return mark >= MIN_PROGRESS_BYTES && ++connection->linger_rounds < MAX_LINGER_ROUNDS;
+    default:
+        return false;
+    }
+}
+
+static void time_out(struct connection *connection)
+{
+    bool in_head = connection->state == CONNECTION_HEAD;
+    if (!in_head && connection->state != CONNECTION_BODY) {
+        connection_break(connection);
+        return;
+    }
+    struct error err;
+    error_set(&err, BQ_TIMEOUT, "The request's %s too long to arrive.",
+              in_head ? "headers took" : "body took");
+    error_hint(&err, "Send it without pausing, or raise the server's %s.",
+               in_head ? "header_timeout" : "transfer_timeout");
+    connection->call->refusal_status = HTTP_STATUS_REQUEST_TIMEOUT;
+    connection_refuse(connection, &err);
+}
+
+static bool was_reset(struct connection *connection)
+{
+    struct sockaddr_storage peer;
+    int size = sizeof peer;
+    return uv_tcp_getpeername(&connection->socket, (struct sockaddr *)&peer, &size) != 0;
+}
+
+void connection_sweep(struct connection *connection, uint64_t now)
+{
+    if (connection->broken)
+        return;
+    if (connection->state == CONNECTION_ASKING && !connection->reading) {
+        /* A client that has gone looks like one that only closed its own half, until it is sent
+         * something: then it answers with a reset. */
+        reply_probe(connection->call);
+        if (was_reset(connection))
+            connection_break(connection);
+    } else if (connection->expires && now >= connection->expires) {
+        if (has_made_progress(connection))
+            connection_enter(connection, connection->state);
+        else
+            time_out(connection);
+    }
+}

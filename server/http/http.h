@@ -1,0 +1,89 @@
+/* http.h: an HTTP/1.1 server that knows no route. Everything here happens on the event loop, but
+ * another thread may read a call while the application owes it an answer.
+ *
+ * A connection carries one call at a time, so pipelined requests are answered in order:
+ *
+ *     head -> http_accept -> complete -> http_reply -> (drained -> http_send)* -> finished
+ *       `----------------------------------^
+ *                             refused -----'
+ *
+ * Each callback but `departed` and `finished` is owed the answer that follows it, at once or at any
+ * later time. An answer may lead straight to `finished`, so it must be the last use of the call. */
+#pragma once
+#include "base/arena.h"
+#include "server/http/body.h"
+#include "server/settings.h"
+#include "server/tasks.h"
+
+enum { HTTP_LENGTH_UNKNOWN = -1 };
+
+struct http_header {
+    struct slice name;
+    struct slice value; /* Those of a repeated name are joined with commas. */
+};
+
+/* One request and its reply. */
+struct http_call {
+    struct slice method;
+    struct slice path;  /* Still percent-encoded, and all ASCII, like the query. */
+    struct slice query; /* Without its `?`. */
+    struct http_header *headers;
+    size_t header_count;
+    int64_t declared_length; /* Of the body; HTTP_LENGTH_UNKNOWN if it comes in chunks. */
+    struct body body;        /* From `complete` on. */
+
+    struct arena arena; /* Dropped after `finished`. */
+    void *state;        /* The application's. */
+};
+
+struct http_application {
+    void *context;
+    void (*head)(void *context, struct http_call *call);
+    void (*complete)(struct http_call *call);
+
+    /* The request cannot be taken. This may come instead of `head`, with the call partly filled in.
+     * `status` is 0 unless HTTP has a more exact one than the error's own. */
+    void (*refused)(void *context, struct http_call *call, int status, const struct error *err);
+
+    void (*drained)(struct http_call *call);  /* The client can take more of a streamed reply. */
+    void (*departed)(struct http_call *call); /* The answer that is owed will reach nobody. */
+    void (*finished)(struct http_call *call); /* Always the last, however the call went. */
+};
+
+struct http_reply {
+    int status;
+    struct slice headers; /* Whole lines, other than those about framing, the date and the id. */
+    struct slice body;    /* Not copied: it must last until `drained` or `finished`. */
+    bool streamed;        /* More of the body follows, through http_send. */
+    int64_t length;       /* Of all of a streamed body, or HTTP_LENGTH_UNKNOWN. */
+};
+
+/* `data` is NULL when the request has none of that name. */
+struct slice http_header(const struct http_call *call, struct slice name);
+
+/* Takes the body. If it is over the limit the call is refused, with `hint`. */
+void http_accept(struct http_call *call, uint64_t max_body, const char *hint);
+
+void http_reply(struct http_call *call, const struct http_reply *reply);
+
+/* Sends the next piece of a streamed reply, which must last as a reply's body does. */
+void http_send(struct http_call *call, struct slice piece, bool last);
+
+/* Answers in place of either, by cutting the connection in a way that the client will notice. */
+void http_abort(struct http_call *call);
+
+struct http_server;
+
+/* Binds `settings->listen`. Calls come once the loop runs; bodies are spooled in `settings->data`.
+ * Even after a failure, the loop must be run, and then the server freed. */
+enum bq_status http_open(uv_loop_t *loop, struct inbox *inbox, const struct settings *settings,
+                         const struct http_application *application, struct http_server **out,
+                         struct error *err);
+
+/* As in 127.0.0.1:8420, with the port that was really bound. */
+const char *http_address(const struct http_server *server);
+
+/* Takes no more requests, and lets the loop end once those under way have been answered. They are
+ * cut short after shutdown_timeout, or by a second call. These two take NULL. */
+void http_stop(struct http_server *server);
+void http_free(struct http_server *server);

@@ -1,0 +1,143 @@
+/* intake.c: takes a request's body. A large one goes to a scratch file a piece at a time, on
+ * another thread; the connection reads little meanwhile, so a slow disk slows the sender. */
+#include <stdlib.h>
+#include <unistd.h>
+
+#include "base/file.h"
+#include "server/http/internal.h"
+
+enum { IN_MEMORY_BYTES = 128 << 10 };
+
+static enum bq_status too_large(uint64_t limit, const char *hint, struct error *err)
+{
+    error_set(err, BQ_TOO_LARGE, "The request's body is over the limit of %ju bytes.",
+              (uintmax_t)limit);
+    return error_hint(err, "%s", hint);
+}
+
+/* Checks that the body may grow to `size`, and sets aside the disk space for it. */
+enum bq_status intake_admit(struct call *call, uint64_t size, struct error *err)
+{
+    struct http_server *server = call->connection->server;
+    uint64_t budget = server->settings->max_spool_bytes;
+    if (size > call->max_body)
+        return too_large(call->max_body, call->max_body_hint, err);
+    if (size <= IN_MEMORY_BYTES)
+        return BQ_OK;
+    if (size > budget)
+        return too_large(budget, "Send it in parts, or raise the server's max_spool_bytes.", err);
+
+    uint64_t more = size - call->intake.reserved;
+    if (more > budget - server->spooled_bytes) {
+        error_set(err, BQ_BUSY, "The server is taking too many large requests at once.");
+        return error_hint(err, "Try again shortly, or raise the server's max_spool_bytes.");
+    }
+    server->spooled_bytes += more;
+    call->intake.reserved = size;
+    return BQ_OK;
+}
+
+void http_accept(struct http_call *shown, uint64_t max_body, const char *hint)
+{
+    struct call *call = call_of(shown);
+    call->max_body = max_body;
+    call->max_body_hint = hint;
+
+    struct error err;
+    if (shown->declared_length > 0 &&
+        intake_admit(call, (uint64_t)shown->declared_length, &err) != BQ_OK) {
+        connection_refuse(call->connection, &err);
+        return;
+    }
+    call->body_accepted = true;
+    if (call->expects_continue && !call->received) {
+        reply_continue(call);
+    } else {
+        connection_enter(call->connection, CONNECTION_BODY);
+        connection_advance(call->connection);
+    }
+}
+
+bool intake_needs_disk(const struct call *call)
+{
+    size_t pending = call->intake.pending.size;
+    return pending > IN_MEMORY_BYTES || (pending && call->received && call->shown.body.fd >= 0);
+}
+
+static enum bq_status write_pending(struct call *call, struct error *err)
+{
+    int *fd = &call->shown.body.fd;
+    if (*fd < 0)
+        TRY(file_open_scratch(call->connection->server->settings->data, fd, err));
+    TRY(file_write(*fd, buffer_slice(&call->intake.pending), err));
+    if (call->received)
+        lseek(*fd, 0, SEEK_SET);
+    return BQ_OK;
+}
+
+static void on_disk_thread(struct task *task)
+{
+    struct call *call = OWNER_OF(task, struct connection, task)->call;
+    call->intake.status = write_pending(call, call->intake.err);
+}
+
+static void on_written(struct task *task)
+{
+    struct connection *connection = OWNER_OF(task, struct connection, task);
+    struct intake *intake = &connection->call->intake;
+    if (connection->call->received)
+        buffer_free(&intake->pending);
+    else
+        buffer_clear(&intake->pending);
+
+    if (intake->status != BQ_OK) {
+        connection_refuse(connection, intake->err);
+        return;
+    }
+    connection_enter(connection, CONNECTION_BODY);
+    connection_advance(connection);
+}
+
+enum bq_status intake_start_writing(struct call *call, struct error *err)
+{
+    struct connection *connection = call->connection;
+    if (!call->intake.err)
+        call->intake.err = ARENA_NEW(&call->shown.arena, struct error);
+    if (!call->intake.err)
+        return fail_no_memory(err);
+    connection_enter(connection, CONNECTION_SPOOLING);
+    connection->task = (struct task){.run = on_disk_thread, .done = on_written};
+    pool_submit(connection->server->disk, &connection->task);
+    return BQ_OK;
+}
+
+/* Closing a nameless file deletes it, which for gigabytes is too slow for the loop. */
+struct closing {
+    struct task task;
+    int fd;
+};
+
+static void close_file(struct task *task)
+{
+    struct closing *closing = OWNER_OF(task, struct closing, task);
+    close(closing->fd);
+    free(closing);
+}
+
+void intake_release(struct call *call)
+{
+    struct http_server *server = call->connection->server;
+    server->spooled_bytes -= call->intake.reserved;
+    buffer_free(&call->intake.pending);
+
+    int fd = call->shown.body.fd;
+    if (fd < 0)
+        return;
+    struct closing *closing = malloc(sizeof *closing);
+    if (!closing) {
+        close(fd);
+        return;
+    }
+    *closing = (struct closing){.task.run = close_file, .fd = fd};
+    pool_submit(server->disk, &closing->task);
+}

@@ -1,0 +1,101 @@
+#include "server/serve.h"
+
+#include <stdio.h>
+
+#include "server/api/api.h"
+#include "server/first_start.h"
+
+static const int stop_signals[] = {SIGTERM, SIGINT};
+
+struct service {
+    const struct settings *settings;
+    uv_loop_t loop;
+    struct inbox inbox;
+    struct api api;
+    struct http_server *http;
+    uv_signal_t watchers[COUNT_OF(stop_signals)];
+    size_t watcher_count;
+};
+
+static void on_stop_signal(uv_signal_t *watcher, int number)
+{
+    (void)number;
+    http_stop(watcher->data);
+}
+
+static enum bq_status watch_signals(struct service *service, struct error *err)
+{
+    for (size_t i = 0; i < COUNT_OF(stop_signals); i++) {
+        uv_signal_t *watcher = &service->watchers[i];
+        int failure = uv_signal_init(&service->loop, watcher);
+        if (!failure) {
+            service->watcher_count++;
+            watcher->data = service->http;
+            uv_unref((uv_handle_t *)watcher);
+            failure = uv_signal_start(watcher, on_stop_signal, stop_signals[i]);
+        }
+        if (failure)
+            return fail_errno(err, -failure, "watch for signals");
+    }
+    return BQ_OK;
+}
+
+/* The port is bound first, so that a mistake in it leaves no data directory behind. */
+static enum bq_status start(struct service *service, struct error *err)
+{
+    const struct settings *settings = service->settings;
+    struct api *api = &service->api;
+    TRY(api_open(api, settings, &service->inbox, err));
+    struct http_application application = api_application(api);
+    TRY(http_open(&service->loop, &service->inbox, settings, &application, &service->http, err));
+
+    struct store_options options = {.directory = settings->data,
+                                    .max_views = api_max_views(settings),
+                                    .max_queued_writes = settings->max_queued_requests};
+    TRY(store_open(&options, &api->store, err));
+    TRY(first_start(api->store, err));
+    return watch_signals(service, err);
+}
+
+static enum bq_status run(struct service *service, struct error *err)
+{
+    TRY(inbox_open(&service->inbox, &service->loop, err));
+    enum bq_status status = start(service, err);
+    if (status == BQ_OK)
+        fprintf(stderr, "buffquill is listening on http://%s\n", http_address(service->http));
+    else
+        http_stop(service->http);
+    uv_run(&service->loop, UV_RUN_DEFAULT);
+
+    http_free(service->http);
+    api_close(&service->api);
+    if (service->api.store)
+        store_close(service->api.store);
+    for (size_t i = 0; i < service->watcher_count; i++)
+        uv_close((uv_handle_t *)&service->watchers[i], NULL);
+    inbox_close(&service->inbox);
+    uv_run(&service->loop, UV_RUN_DEFAULT);
+    return status;
+}
+
+static enum bq_status serve(const struct settings *settings, struct error *err)
+{
+    struct service service = {.settings = settings};
+    int failure = uv_loop_init(&service.loop);
+    if (failure)
+        return fail_errno(err, -failure, "start the event loop");
+    enum bq_status status = run(&service, err);
+    uv_loop_close(&service.loop);
+    return status;
+}
+
+enum bq_status serve_command(char *const *flags, struct error *err)
+{
+    struct arena arena = {0};
+    struct settings settings;
+    enum bq_status status = settings_load(&settings, flags, &arena, err);
+    if (status == BQ_OK)
+        status = serve(&settings, err);
+    arena_free(&arena);
+    return status;
+}

@@ -1,0 +1,50 @@
+/* tasks.h: moves work from the event loop to other threads, and its outcome back.
+ * Only inbox_post may be called off the loop. */
+#pragma once
+#include <pthread.h>
+#include <uv.h>
+
+#include "base/error.h"
+
+/* The struct that `pointer` is the `member` of. */
+#define OWNER_OF(pointer, type, member) ((type *)(void *)((char *)(pointer)-offsetof(type, member)))
+
+/* Embedded in whatever it is about, which must last until `done` has been called. */
+struct task {
+    void (*run)(struct task *task);  /* On a thread of the pool. */
+    void (*done)(struct task *task); /* On the loop. If NULL, `run` may free the task. */
+    struct task *next;
+};
+
+struct task_queue {
+    struct task *first;
+    struct task *last;
+};
+
+/* Where finished tasks wait for the loop. It does not keep the loop alive. */
+struct inbox {
+    uv_async_t bell;
+    pthread_mutex_t lock;
+    struct task_queue tasks;
+};
+
+enum bq_status inbox_open(struct inbox *inbox, uv_loop_t *loop, struct error *err);
+
+/* Has the task's `done` called on a later turn of the loop. */
+void inbox_post(struct inbox *inbox, struct task *task);
+
+/* Only once every thread that posts has ended. The loop must then turn once more. */
+void inbox_close(struct inbox *inbox);
+
+/* Threads, started as they are needed, that run tasks in order of arrival. */
+struct pool;
+
+enum bq_status pool_open(struct inbox *inbox, const char *name, unsigned max_threads,
+                         struct pool **out, struct error *err);
+void pool_submit(struct pool *pool, struct task *task);
+
+/* How many tasks a new one would have to wait for, before a thread is free. */
+unsigned pool_backlog(struct pool *pool);
+
+/* Runs what is queued first. Takes NULL. */
+void pool_close(struct pool *pool);
