@@ -94,6 +94,12 @@ static bool numeral_parse(struct slice text, struct numeral *out)
     return true;
 }
 
+bool number_is_well_formed(struct slice text)
+{
+    struct numeral numeral;
+    return numeral_parse(text, &numeral);
+}
+
 static bool with_sign(uint64_t magnitude, bool negative, int64_t *out)
 {
     if (magnitude > (uint64_t)INT64_MAX + negative)

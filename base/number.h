@@ -12,6 +12,9 @@ bool integer_parse_exact(struct slice text, int64_t *out);
 /* A sign, digits, a fraction and an exponent, rounded to the nearest finite double. */
 bool float_parse(struct slice text, double *out);
 
+/* Whether it is spelt as float_parse wants, however large it is. */
+bool number_is_well_formed(struct slice text);
+
 void integer_print(struct buffer *out, int64_t number);
 
 /* Writes the last `count` digits of the number, with zeros before it if it has fewer. */

@@ -1,0 +1,17 @@
+grammar = custom_target('grammar', input: 'grammar.y', output: ['grammar.c', 'grammar.h'],
+  command: [find_program('lemon'), '-q', '-d@OUTDIR@', '@INPUT@'])
+
+bfql_deps = [
+  get_variable('storage_dep', base_dep),
+  dependency('libpcre2-8'),
+]
+
+bfql_lib = static_library('bfql',
+  grammar,
+  'lexer.c',
+  'literal.c',
+  'syntax.c',
+  'syntax_error.c',
+  include_directories: top, implicit_include_directories: false, dependencies: bfql_deps)
+
+bfql_dep = declare_dependency(link_with: bfql_lib, dependencies: bfql_deps)
