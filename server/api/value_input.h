@@ -1,0 +1,15 @@
+/* value_input.h: reads one value from JSON. JSON of the wrong kind is BQ_TYPE_MISMATCH; of the
+ * right kind, but no value of the type, BQ_INVALID_VALUE. */
+#pragma once
+#include <jansson.h>
+
+#include "storage/change.h"
+
+/* For any type but binary. The value may point into the JSON. */
+enum bq_status value_from_json(enum value_type type, const json_t *json, struct value *out,
+                               struct error *err);
+
+/* Takes {"mime", "base64"}, whose bytes it stores through the change, or {"mime", "sha256"} for a
+ * blob that the caller can read. The value lives as long as the change's view. */
+enum bq_status binary_from_json(struct change *change, const json_t *json, uint64_t max_bytes,
+                                struct value *out);
