@@ -48,6 +48,7 @@ static enum bq_status start(struct service *service, struct error *err)
     TRY(api_open(api, settings, &service->inbox, err));
     struct http_application application = api_application(api);
     TRY(http_open(&service->loop, &service->inbox, settings, &application, &service->http, err));
+    api->http = service->http;
 
     struct store_options options = {.directory = settings->data,
                                     .max_views = api_max_views(settings),
@@ -57,12 +58,21 @@ static enum bq_status start(struct service *service, struct error *err)
     return watch_signals(service, err);
 }
 
+static void announce(const char *address)
+{
+    if (!http_is_loopback(address))
+        fprintf(stderr, "buffquill: Other machines can reach this address, and the server speaks "
+                        "no TLS.\nPut a proxy that does in front, or tokens and data travel in "
+                        "the clear.\n");
+    fprintf(stderr, "buffquill is listening on http://%s\n", address);
+}
+
 static enum bq_status run(struct service *service, struct error *err)
 {
     TRY(inbox_open(&service->inbox, &service->loop, err));
     enum bq_status status = start(service, err);
     if (status == BQ_OK)
-        fprintf(stderr, "buffquill is listening on http://%s\n", http_address(service->http));
+        announce(http_address(service->http));
     else
         http_stop(service->http);
     uv_run(&service->loop, UV_RUN_DEFAULT);

@@ -5,6 +5,7 @@
 #include "base/ascii.h"
 #include "base/number.h"
 #include "server/choices.h"
+#include "server/settings.h"
 
 enum { MAX_COUNT = 1000000, MAX_SECONDS = 365 * 24 * 60 * 60 };
 
@@ -88,6 +89,13 @@ static bool parse_seconds(const char *text, void *field)
     return true;
 }
 
+static bool parse_log_format(const char *text, void *field)
+{
+    bool is_json = slice_equal_caseless(slice_of(text), S("json"));
+    *(enum log_format *)field = is_json ? LOG_JSON : LOG_TEXT;
+    return is_json || slice_equal_caseless(slice_of(text), S("text"));
+}
+
 const struct setting_kind setting_path = {
     .placeholder = "PATH", .advice = "Give a path.", .parse = parse_text};
 const struct setting_kind setting_address = {
@@ -108,3 +116,5 @@ const struct setting_kind setting_seconds = {
     .placeholder = "SECONDS",
     .advice = "Give a number of seconds, such as 30 or 0.5, with no unit.",
     .parse = parse_seconds};
+const struct setting_kind setting_log_format = {
+    .placeholder = "text|json", .advice = "Give text or json.", .parse = parse_log_format};

@@ -10,6 +10,7 @@
 #include "server/setting_kinds.h"
 
 #define VARIABLE_PREFIX "BUFFQUILL_"
+#define OTHER_VARIABLES "BUFFQUILL_ADMIN_TOKEN,BUFFQUILL_TOKEN,BUFFQUILL_URL"
 
 enum { NAME_SIZE = 64 };
 
@@ -32,6 +33,10 @@ static const struct setting table[] = {
     {FIELD(cors_origins, origins), "", "Origins whose pages may call the API, or *"},
     {FIELD(workers, count), "16", "The most threads for each kind of work"},
 
+    {FIELD(log_requests, switch), "true", "Log a line for each request"},
+    {FIELD(log_format, log_format), "text", "How log lines are written"},
+    {TIME(slow_query_time), "1", "Log a request that works this long, with its query"},
+
     {FIELD(max_json_bytes, size), "16MiB", "The largest JSON body"},
     {FIELD(max_json_memory, size), "256MiB", "The memory that one JSON body may take when parsed"},
     {FIELD(max_binary_bytes, size), "1GiB", "The largest binary value"},
@@ -45,9 +50,11 @@ static const struct setting table[] = {
     {FIELD(max_streams, count), "1024", "Replies that may be streamed at once"},
 
     {TIME(query_timeout), "30", "How long a query may run"},
+    {TIME(queue_timeout), "60", "How long a read may wait for a thread"},
     {TIME(revision_timeout), "2", "How long a read waits for its min_revision"},
     {TIME(header_timeout), "15", "How long a request's headers may take to arrive"},
     {TIME(transfer_timeout), "60", "How long a body or a reply may stall"},
+    {TIME(stream_timeout), "3600", "How long a streamed reply may take in all"},
     {TIME(idle_timeout), "120", "How long an unused connection stays open"},
     {TIME(shutdown_timeout), "30", "How long a stop waits for the requests under way"},
 };
@@ -143,7 +150,7 @@ static enum bq_status read_flags(char *const *flags, struct source *source, stru
 }
 
 /* Clients and container platforms set BUFFQUILL_* variables of their own, so only an unknown one
- * that is close to a setting is an error. An empty one counts as unset. */
+ * that is close to a setting is an error; others get a note. An empty one counts as unset. */
 static enum bq_status read_variables(struct source *source, struct error *err)
 {
     for (char **variable = environ; *variable; variable++) {
@@ -157,6 +164,8 @@ static enum bq_status read_variables(struct source *source, struct error *err)
             TRY(give(source, row, AS_VARIABLE, value.data, err));
         else if (is_near)
             return err->status;
+        else if (!choices_include(S(OTHER_VARIABLES), name))
+            fprintf(stderr, "buffquill: %.*s is not a setting, and is ignored.\n", SHOWN(name));
     }
     return BQ_OK;
 }
@@ -186,8 +195,23 @@ static char *read_config_line(char *line, int size, void *context)
     return memmove(line, start, strlen(start) + 1);
 }
 
+/* inih leaves quotes, and a comment that starts with #, in the value. */
+static struct slice bare_value(const char *value)
+{
+    struct slice text = slice_of(value), quoted, rest;
+    if (*value == '"' && slice_split(slice_after(text, 1), '"', &quoted, &rest)) {
+        rest = slice_trim(rest);
+        if (!rest.size || rest.data[0] == '#')
+            return quoted;
+    }
+    for (size_t i = 0; i < text.size; i++)
+        if (value[i] == '#' && (i == 0 || value[i - 1] == ' ' || value[i - 1] == '\t'))
+            return slice_trim(slice_head(text, i));
+    return text;
+}
+
 static enum bq_status take_config_entry(struct config_file *file, const char *section,
-                                        const char *name, const char *value)
+                                        const char *name, struct slice value)
 {
     struct error *err = file->err;
     size_t row;
@@ -202,18 +226,18 @@ static enum bq_status take_config_entry(struct config_file *file, const char *se
     const char *earlier = file->source->texts[row];
     if (earlier && !table[row].kind->is_list)
         return fail(err, BQ_INVALID_REQUEST, "%s is set for the second time.", name);
-    size_t size = (earlier ? strlen(earlier) + 1 : 0) + strlen(value) + 1;
+    size_t size = (earlier ? strlen(earlier) + 1 : 0) + value.size + 1;
     char *text = arena_alloc(file->arena, size);
     if (!text)
         return fail_no_memory(err);
-    snprintf(text, size, "%s%s%s", earlier ? earlier : "", earlier ? "," : "", value);
+    snprintf(text, size, "%s%s%.*s", earlier ? earlier : "", earlier ? "," : "", SLICE_ARGS(value));
     return give(file->source, row, AS_KEY, text, err);
 }
 
 static int on_config_entry(void *context, const char *section, const char *name, const char *value)
 {
     struct config_file *file = context;
-    file->status = take_config_entry(file, section, name, value);
+    file->status = take_config_entry(file, section, name, bare_value(value));
     return file->status == BQ_OK;
 }
 

@@ -3,12 +3,18 @@
 #include "base/arena.h"
 #include "base/buffer.h"
 
+enum log_format { LOG_TEXT, LOG_JSON };
+
 struct settings {
     const char *config;
     const char *data;
     const char *listen;
     bool anonymous_read;
     const char *cors_origins; /* Separated by commas; `*` for all. */
+
+    bool log_requests;
+    enum log_format log_format;
+    int64_t slow_query_time_ms; /* 0 logs none. */
 
     uint64_t max_json_bytes;
     uint64_t max_json_memory;
@@ -26,9 +32,11 @@ struct settings {
 
     /* 0 stands for no limit; in revision_timeout, for no wait. */
     int64_t query_timeout_ms;
+    int64_t queue_timeout_ms;
     int64_t revision_timeout_ms;
     int64_t header_timeout_ms;
     int64_t transfer_timeout_ms;
+    int64_t stream_timeout_ms;
     int64_t idle_timeout_ms;
     int64_t shutdown_timeout_ms;
 };

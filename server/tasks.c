@@ -145,12 +145,13 @@ void pool_submit(struct pool *pool, struct task *task)
         add_thread(pool);
 }
 
-unsigned pool_backlog(struct pool *pool)
+struct pool_load pool_load(struct pool *pool)
 {
     pthread_mutex_lock(&pool->lock);
     unsigned unfinished = pool->unfinished;
     pthread_mutex_unlock(&pool->lock);
-    return unfinished < pool->max_threads ? 0 : unfinished - pool->max_threads + 1;
+    unsigned running = unfinished < pool->thread_count ? unfinished : pool->thread_count;
+    return (struct pool_load){running, unfinished - running};
 }
 
 void pool_close(struct pool *pool)

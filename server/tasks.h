@@ -43,8 +43,12 @@ enum bq_status pool_open(struct inbox *inbox, const char *name, unsigned max_thr
                          struct pool **out, struct error *err);
 void pool_submit(struct pool *pool, struct task *task);
 
-/* How many tasks a new one would have to wait for, before a thread is free. */
-unsigned pool_backlog(struct pool *pool);
+struct pool_load {
+    unsigned running;
+    unsigned waiting; /* For a thread to be free. */
+};
+
+struct pool_load pool_load(struct pool *pool);
 
 /* Runs what is queued first. Takes NULL. */
 void pool_close(struct pool *pool);

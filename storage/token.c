@@ -8,8 +8,6 @@
 #include "storage/rights.h"
 
 /* Lets people, and scanners for leaked secrets, tell what it is. */
-#define TOKEN_PREFIX "bq_"
-
 enum { PREFIX_BYTES = sizeof TOKEN_PREFIX - 1, RANDOM_BYTES = 24, LABEL_MAX_BYTES = 256 };
 
 _Static_assert(TOKEN_TEXT_SIZE == PREFIX_BYTES + 2 * RANDOM_BYTES + 1, "the text is hex");

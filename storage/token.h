@@ -4,6 +4,7 @@
 #pragma once
 #include "storage/change.h"
 
+#define TOKEN_PREFIX "bq_" /* Then hexadecimal digits, in a generated token. */
 enum { TOKEN_TEXT_SIZE = 52 }; /* With the NUL. */
 
 /* Never 0, and never used again once given. */

@@ -26,6 +26,7 @@ static enum bq_status identify(struct request *request, enum access needs)
     if (!slice_equal_caseless(scheme, S("Bearer")) || !token.size)
         return unauthorized(&request->err, "The Authorization header holds no bearer token.");
     request->caller = token_caller(token);
+    request->exchange->bearer = token;
     return BQ_OK;
 }
 
@@ -39,6 +40,11 @@ static enum bq_status check_access(struct request *request, enum access needs, b
     TRY(request_view(request, &view));
 
     const struct identity *identity = view_identity(view);
+    struct slice user = identity->name;
+    if (!arena_keep(&request->exchange->call->arena, &user))
+        return fail_no_memory(&request->err);
+    request->exchange->user = user;
+
     if (needs == ACCESS_ADMIN && !identity->admin) {
         error_set(&request->err, BQ_FORBIDDEN, "Only a site admin may do this.");
         return error_hint(&request->err, "Ask a site admin, or use the token of one.");
@@ -127,7 +133,7 @@ enum bq_status exchange_check_no_body(struct exchange *exchange)
 {
     const struct http_call *call = exchange->call;
     struct slice text = call->body.bytes;
-    while (text.size && strchr(" \t\r\n", text.data[text.size - 1]))
+    while (text.size && memchr(" \t\r\n", text.data[text.size - 1], 4))
         text.size--;
     if (call->declared_length <= MAX_BLANK_BODY_BYTES &&
         (!text.size || slice_equal(text, S("{}")) || slice_equal(text, S("null"))))

@@ -1,9 +1,17 @@
 /* answer.c: hands a request's reply, or the error in its place, to the HTTP server. */
-#include <stdio.h>
-
 #include "server/api/cors.h"
 #include "server/api/exchange.h"
 #include "server/api/problem.h"
+
+/* As nginx logs a client that did not stay for its reply. */
+enum { STATUS_CLIENT_LEFT = 499 };
+
+int exchange_outcome(const struct exchange *exchange)
+{
+    if (exchange->streaming && exchange->failure != BQ_OK)
+        return problem_http_status(exchange->failure);
+    return exchange->call->answered ? exchange->request.reply.status : STATUS_CLIENT_LEFT;
+}
 
 void answer_out_of_memory(struct http_call *call)
 {
@@ -23,6 +31,8 @@ static void send_reply(struct exchange *exchange)
         reply_add_header(reply, S("Content-Type"), slice_of(reply->content_type));
     cors_add_headers(request);
     if (reply_check(reply, &request->err) != BQ_OK) {
+        exchange->failure = BQ_NO_MEMORY;
+        reply->status = 503;
         answer_out_of_memory(exchange->call);
         return;
     }
@@ -47,19 +57,11 @@ static bool has_header(const struct reply *reply, struct slice name)
            memmem(reply->headers.data, reply->headers.size, name.data, name.size);
 }
 
-/* The operator has to hear of these, not only the client. */
-static void report_damage(const struct error *err)
-{
-    if (err->status == BQ_CORRUPT)
-        fprintf(stderr, "buffquill: %s\n", err->detail);
-}
-
 void exchange_fail(struct exchange *exchange, enum bq_status status, int http_status)
 {
     struct reply *reply = &exchange->request.reply;
     struct error *err = &exchange->request.err;
-    err->status = status;
-    report_damage(err);
+    exchange->failure = err->status = status;
     if (!http_status)
         http_status = problem_http_status(status);
 
@@ -97,6 +99,8 @@ static enum bq_status begin_stream(struct exchange *exchange)
 void exchange_answer(struct exchange *exchange, enum bq_status status)
 {
     struct request *request = &exchange->request;
+    if (exchange->dispatched_ns)
+        exchange->working_ns = clock_monotonic_ns() - exchange->dispatched_ns;
     if (status == BQ_OK)
         status = reply_check(&request->reply, &request->err);
     if (status == BQ_OK && request->reply.stream.produce)
@@ -112,10 +116,12 @@ static void produce_piece(struct task *task)
     struct exchange *exchange = OWNER_OF(task, struct exchange, task);
     struct request *request = &exchange->request;
     struct reply *reply = &request->reply;
+    int64_t began = clock_monotonic_ns();
     deadline_start(&request->deadline, request->settings->query_timeout_ms);
     buffer_clear(&reply->body);
     exchange->status =
         reply->stream.produce(reply->stream.context, &reply->body, &exchange->stream_finished);
+    exchange->working_ns += clock_monotonic_ns() - began;
     if (exchange->status == BQ_OK)
         exchange->status = reply_check(reply, &request->err);
 }
@@ -124,7 +130,8 @@ static void on_produced(struct task *task)
 {
     struct exchange *exchange = OWNER_OF(task, struct exchange, task);
     if (exchange->status != BQ_OK) {
-        report_damage(&exchange->request.err);
+        if (!atomic_load(&exchange->request.deadline.abandoned))
+            exchange->failure = exchange->status;
         http_abort(exchange->call);
         return;
     }

@@ -1,4 +1,10 @@
+#include <stdlib.h>
+
 #include "server/api/exchange.h"
+#include "server/api/metrics.h"
+
+const char *const lane_names[LANE_COUNT] = {
+    [LANE_READ] = "read", [LANE_WORK] = "work", [LANE_BRIEF] = "brief", [LANE_WAIT] = "wait"};
 
 /* A handler may open a view of its own beside the one that its request holds. */
 unsigned api_max_views(const struct settings *settings)
@@ -9,11 +15,12 @@ unsigned api_max_views(const struct settings *settings)
 enum bq_status api_open(struct api *api, const struct settings *settings, struct inbox *inbox,
                         struct error *err)
 {
-    static const char *const names[LANE_COUNT] = {
-        [LANE_READ] = "read", [LANE_WORK] = "work", [LANE_BRIEF] = "brief", [LANE_WAIT] = "wait"};
-    *api = (struct api){.settings = settings, .inbox = inbox};
+    *api = (struct api){.settings = settings, .inbox = inbox, .metrics = metrics_new()};
+    if (!api->metrics)
+        return fail_no_memory(err);
+    TRY(log_open(settings->log_format, &api->log, err));
     for (size_t i = 0; i < LANE_COUNT; i++)
-        TRY(pool_open(inbox, names[i], settings->workers, &api->lanes[i], err));
+        TRY(pool_open(inbox, lane_names[i], settings->workers, &api->lanes[i], err));
     return BQ_OK;
 }
 
@@ -21,6 +28,8 @@ void api_close(struct api *api)
 {
     for (size_t i = 0; i < LANE_COUNT; i++)
         pool_close(api->lanes[i]);
+    log_close(api->log);
+    free(api->metrics);
 }
 
 /* If memory has run out, this answers the call and returns NULL. */
@@ -69,11 +78,12 @@ static void on_drained(struct http_call *call)
     exchange_continue_stream(call->state);
 }
 
-/* A write that has arrived whole is carried out, whether or not its client waits to hear so. */
+/* A small write that has arrived whole is carried out, whether or not its client waits to hear so.
+ * Anything else may be long, and is stopped. */
 static void on_departed(struct http_call *call)
 {
     struct exchange *exchange = call->state;
-    if (!exchange->route->write)
+    if (!exchange->route->write || route_writes_in_bulk(exchange->route))
         atomic_store(&exchange->request.deadline.abandoned, true);
 }
 
@@ -85,6 +95,9 @@ static void on_finished(struct http_call *call)
     if (exchange->streaming)
         exchange->api->stream_count--;
     exchange_release(exchange);
+    int64_t nanoseconds = clock_monotonic_ns() - call->began_ns;
+    exchange_log(exchange, nanoseconds);
+    metrics_count(exchange->api->metrics, exchange->route, exchange_outcome(exchange), nanoseconds);
     buffer_free(&exchange->request.reply.headers);
     buffer_free(&exchange->request.reply.body);
 }

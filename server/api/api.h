@@ -2,6 +2,7 @@
  * runs its handler on the right thread, and answers. For the event loop only. */
 #pragma once
 #include "server/http/http.h"
+#include "server/log.h"
 #include "storage/store.h"
 
 /* Each has its own threads and its own queue, so one kind of work cannot starve another. */
@@ -13,11 +14,18 @@ enum lane {
     LANE_COUNT,
 };
 
+extern const char *const lane_names[LANE_COUNT];
+
 struct api {
     const struct settings *settings;
     struct inbox *inbox;
-    struct store *store; /* The caller sets this before the loop runs. */
 
+    /* The caller sets these before the loop runs. */
+    struct store *store;
+    const struct http_server *http;
+
+    struct log *log;
+    struct metrics *metrics;
     struct pool *lanes[LANE_COUNT];
     unsigned stream_count;
     _Atomic uint64_t json_memory; /* Held by the parsed bodies of all requests. */

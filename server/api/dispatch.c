@@ -13,7 +13,7 @@ static void hand_to(struct exchange *exchange, enum lane lane, void (*run)(struc
                     void (*done)(struct task *))
 {
     struct pool *pool = exchange->api->lanes[lane];
-    if (pool_backlog(pool) > exchange->api->settings->max_queued_requests) {
+    if (pool_load(pool).waiting >= exchange->api->settings->max_queued_requests) {
         struct error *err = &exchange->request.err;
         error_set(err, BQ_BUSY, "Too many requests are waiting to be run.");
         error_hint(err, "Try again shortly, or raise the server's max_queued_requests.");
@@ -67,7 +67,7 @@ static void finish(struct exchange *exchange, enum bq_status status)
             .context = exchange,
             .run = run_write,
             .done = on_write_done,
-            .alone = route->kind == CHANGE_UPDATE || route->kind == CHANGE_DELETE,
+            .alone = route_writes_in_bulk(route),
         };
         status = writer_submit(request->store, &exchange->job);
         if (status == BQ_OK)
@@ -92,12 +92,24 @@ static enum bq_status run_handler(struct exchange *exchange)
     return route->read(request, view);
 }
 
+/* Shedding the reads that have waited too long lets a queue of slow ones drain. */
+static enum bq_status check_still_wanted(struct exchange *exchange)
+{
+    struct request *request = &exchange->request;
+    deadline_start(&request->deadline, 0);
+    TRY(deadline_check(&request->deadline, &request->err)); /* Has the client left? */
+
+    int64_t limit = request->settings->queue_timeout_ms * 1000000;
+    if (!exchange->route->read || !limit || clock_monotonic_ns() - exchange->dispatched_ns <= limit)
+        return BQ_OK;
+    error_set(&request->err, BQ_BUSY, "The request waited too long for its turn.");
+    return error_hint(&request->err, "Try again shortly, or raise the server's queue_timeout.");
+}
+
 static void run_on_worker(struct task *task)
 {
     struct exchange *exchange = exchange_of(task);
-    struct request *request = &exchange->request;
-    deadline_start(&request->deadline, 0);
-    exchange->status = deadline_check(&request->deadline, &request->err); /* Has the client left? */
+    exchange->status = check_still_wanted(exchange);
     if (exchange->status == BQ_OK)
         exchange->status = run_handler(exchange);
 }
@@ -146,10 +158,10 @@ void exchange_dispatch(struct exchange *exchange)
 {
     struct request *request = &exchange->request;
     request->body = exchange->call->body;
+    exchange->dispatched_ns = clock_monotonic_ns();
     if (exchange->route->body == BODY_NONE && exchange_check_no_body(exchange) != BQ_OK) {
         exchange_answer(exchange, request->err.status);
     } else if (exchange->min_revision && exchange->min_revision > store_revision(request->store)) {
-        exchange->waiting_since = clock_monotonic_ns();
         hand_to(exchange, LANE_WAIT, wait_for_revision, on_waited);
     } else {
         start(exchange);

@@ -2,7 +2,9 @@
  *
  *     admit.c     the head: route, token, parameters, and whether to take the body
  *     dispatch.c  the handler, on the loop, on a worker or on the writer
- *     answer.c    the reply, or the error in its place */
+ *     answer.c    the reply, or the error in its place
+ *
+ * Then request_log.c and metrics.c take note of how it went. */
 #pragma once
 #include "server/api/api.h"
 #include "server/api/routes.h"
@@ -15,7 +17,7 @@ struct exchange {
     struct http_call *call;
     const struct route *route;
     uint64_t min_revision;
-    int64_t waiting_since; /* For min_revision, on the monotonic clock; else 0. */
+    int64_t dispatched_ns; /* When it had arrived whole, on the monotonic clock; else 0. */
 
     struct view *view;
     json_t *parsed_body;
@@ -27,10 +29,22 @@ struct exchange {
 
     bool streaming;
     bool stream_finished;
+
+    /* For the log. */
+    struct slice bearer;
+    struct slice user;      /* Empty unless the bearer token is good. */
+    int64_t working_ns;     /* Leaves out the time spent waiting for the client. */
+    enum bq_status failure; /* Of the request, or of its stream. */
+    bool released;
 };
 
 /* The most that a body may hold and still mean nothing: `{}` or `null`, and some space. */
 enum { MAX_BLANK_BODY_BYTES = 16 };
+
+static inline bool route_writes_in_bulk(const struct route *route)
+{
+    return route->kind == CHANGE_UPDATE || route->kind == CHANGE_DELETE;
+}
 
 /* admit.c */
 void exchange_admit(struct exchange *exchange);
@@ -45,6 +59,13 @@ void exchange_answer(struct exchange *exchange, enum bq_status status);
 void exchange_fail(struct exchange *exchange, enum bq_status status, int http_status);
 void exchange_continue_stream(struct exchange *exchange);
 void answer_out_of_memory(struct http_call *call);
+
+/* The status that a finished exchange is logged and counted under. */
+int exchange_outcome(const struct exchange *exchange);
+
+/* request_log.c */
+void exchange_log(const struct exchange *exchange, int64_t nanoseconds);
+void exchange_log_if_slow(const struct exchange *exchange); /* While it still has its query. */
 
 /* request.c */
 void exchange_close_view(struct exchange *exchange);

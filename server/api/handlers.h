@@ -6,6 +6,9 @@
 enum bq_status handle_health(struct request *request);
 enum bq_status handle_ready(struct request *request);
 
+/* metrics.c */
+enum bq_status handle_metrics(struct request *request);
+
 /* namespaces.c */
 enum bq_status handle_namespace_list(struct request *request, struct view *view);
 enum bq_status handle_namespace_get(struct request *request, struct view *view);

@@ -38,6 +38,11 @@ int problem_http_status(enum bq_status status)
     return problems[status].http_status;
 }
 
+const char *problem_code(enum bq_status status)
+{
+    return problems[status].code;
+}
+
 /* These two leave out what is empty, or 0. */
 
 static void add_text(struct buffer *out, struct slice name, const char *text)

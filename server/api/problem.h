@@ -5,6 +5,7 @@
 #define PROBLEM_CONTENT_TYPE "application/problem+json"
 
 int problem_http_status(enum bq_status status);
+const char *problem_code(enum bq_status status);
 void problem_write(struct buffer *out, int http_status, const struct error *err);
 
 /* For when there is no memory to write one in. Its status is 503. */

@@ -62,9 +62,8 @@ enum bq_status request_needs_worker(struct request *request)
 /* In steps, so that the thread is soon free again if the client leaves. */
 enum bq_status request_await_revision(struct request *request, uint64_t revision)
 {
-    int64_t since = request->exchange->waiting_since;
     int64_t until =
-        (since ? since : clock_monotonic_ns()) / 1000000 + request->settings->revision_timeout_ms;
+        request->exchange->dispatched_ns / 1000000 + request->settings->revision_timeout_ms;
     for (int64_t left = 0; !store_wait_for_revision(request->store, revision, (unsigned)left);) {
         TRY(deadline_check(&request->deadline, &request->err));
         left = until - clock_monotonic_ns() / 1000000;
@@ -106,6 +105,10 @@ enum bq_status request_view(struct request *request, struct view **out)
 
 void exchange_release(struct exchange *exchange)
 {
+    if (exchange->released)
+        return;
+    exchange->released = true;
+    exchange_log_if_slow(exchange);
     arena_free(&exchange->request.arena);
 }
 

@@ -8,6 +8,8 @@ const struct route routes[] = {
      .needs = ACCESS_OPEN, .quick = true, .work = handle_health},
     {.method = "GET", .path = "/ready", .summary = "Tell whether the server can take writes",
      .needs = ACCESS_OPEN, .quick = true, .work = handle_ready},
+    {.method = "GET", .path = "/metrics", .summary = "Report figures for Prometheus",
+     .needs = ACCESS_ADMIN, .quick = true, .work = handle_metrics},
 
     {.method = "GET", .path = "/v1/namespaces", .summary = "List the namespaces",
      .needs = ACCESS_READ, .read = handle_namespace_list},

@@ -1,11 +1,12 @@
 /* address.c: turns HOST:PORT into a listening socket. */
 #include <netdb.h>
+#include <netinet/tcp.h>
 #include <stdio.h>
 
 #include "base/number.h"
 #include "server/http/internal.h"
 
-enum { BACKLOG = 4096 };
+enum { BACKLOG = 4096, MAX_UNSENT_BYTES = 256 << 10 };
 
 /* `*port` is the end of the address. An empty host stands for every IPv4 interface. */
 static enum bq_status split(const char *address, char host[NI_MAXHOST], const char **port,
@@ -38,8 +39,9 @@ static const struct sockaddr *preferred(const struct addrinfo *found)
     return found->ai_addr;
 }
 
-/* Returns a libuv error. */
-static int describe(uv_tcp_t *listener, char out[ADDRESS_TEXT_SIZE])
+/* Spells out the end of the socket that `ask` gives. Returns a libuv error. */
+static int describe(uv_tcp_t *socket, int (*ask)(const uv_tcp_t *, struct sockaddr *, int *),
+                    char out[ADDRESS_TEXT_SIZE])
 {
     union {
         struct sockaddr any;
@@ -48,7 +50,7 @@ static int describe(uv_tcp_t *listener, char out[ADDRESS_TEXT_SIZE])
     } bound;
     int size = sizeof bound;
     char host[INET6_ADDRSTRLEN];
-    int failure = uv_tcp_getsockname(listener, &bound.any, &size);
+    int failure = ask(socket, &bound.any, &size);
     if (failure)
         return failure;
     if (bound.any.sa_family == AF_INET6) {
@@ -59,6 +61,28 @@ static int describe(uv_tcp_t *listener, char out[ADDRESS_TEXT_SIZE])
         snprintf(out, ADDRESS_TEXT_SIZE, "%s:%u", host, ntohs(bound.v4.sin_port));
     }
     return failure;
+}
+
+void address_of_client(uv_tcp_t *socket, char out[ADDRESS_TEXT_SIZE])
+{
+    if (describe(socket, uv_tcp_getpeername, out) != 0)
+        *out = '\0';
+}
+
+bool http_is_loopback(const char *address)
+{
+    struct slice text = slice_of(address);
+    return slice_starts_with(text, S("127.")) || slice_starts_with(text, S("[::1]")) ||
+           slice_starts_with(text, S("[::ffff:127."));
+}
+
+/* Left alone, the kernel takes megabytes of a reply that its client is not reading, and a stream is
+ * made that far ahead. Accepted sockets inherit this. */
+static void limit_unsent_bytes(uv_tcp_t *listener)
+{
+    uv_os_fd_t fd;
+    if (uv_fileno((uv_handle_t *)listener, &fd) == 0)
+        setsockopt(fd, IPPROTO_TCP, TCP_NOTSENT_LOWAT, &(int){MAX_UNSENT_BYTES}, sizeof(int));
 }
 
 enum bq_status address_listen(uv_tcp_t *listener, const char *address, uv_connection_cb on_client,
@@ -76,11 +100,12 @@ enum bq_status address_listen(uv_tcp_t *listener, const char *address, uv_connec
                     gai_strerror(failure));
     failure = uv_tcp_bind(listener, preferred(found), 0);
     freeaddrinfo(found);
+    limit_unsent_bytes(listener);
 
     if (!failure)
         failure = uv_listen((uv_stream_t *)listener, BACKLOG, on_client);
     if (!failure)
-        failure = describe(listener, bound);
+        failure = describe(listener, uv_tcp_getsockname, bound);
     if (!failure)
         return BQ_OK;
     error_set(err, BQ_UNAVAILABLE, "Cannot listen on %s: %s.", address, uv_strerror(failure));

@@ -2,6 +2,7 @@
  * connection_advance, which alone decides what comes next. */
 #include <stdlib.h>
 
+#include "base/deadline.h"
 #include "server/http/internal.h"
 
 enum {
@@ -67,9 +68,14 @@ static const struct http_application *ask(struct connection *connection)
 static bool begin_call(struct connection *connection)
 {
     struct call *call = connection->call = malloc(sizeof *call);
-    if (call)
-        *call = (struct call){.connection = connection, .shown.body.fd = -1};
-    return call != NULL;
+    if (!call)
+        return false;
+    *call = (struct call){
+        .connection = connection,
+        .shown = {.client = connection->client, .began_ns = clock_monotonic_ns(), .body.fd = -1},
+    };
+    reply_choose_id(call);
+    return true;
 }
 
 static void end_call(struct connection *connection)
@@ -199,6 +205,7 @@ static void on_turn(struct task *task)
 static bool step_answered(struct connection *connection, unsigned calls_this_turn)
 {
     bool stays_open = connection->call->keep_alive && !connection->server->stopping;
+    connection->call->shown.answered = true;
     end_call(connection);
     if (!stays_open) {
         linger(connection);
@@ -329,6 +336,7 @@ void connection_break(struct connection *connection)
 void connection_start(struct connection *connection)
 {
     uv_tcp_nodelay(&connection->socket, true);
+    address_of_client(&connection->socket, connection->client);
     connection_enter(connection, CONNECTION_IDLE);
     if (connection->surplus && begin_call(connection)) {
         struct error err;
@@ -383,7 +391,10 @@ void connection_sweep(struct connection *connection, uint64_t now)
 {
     if (connection->broken)
         return;
-    if (connection->state == CONNECTION_ASKING && !connection->reading) {
+    const struct call *call = connection->call;
+    if (call && call->stream_expires && now >= call->stream_expires) {
+        connection_break(connection);
+    } else if (connection->state == CONNECTION_ASKING && !connection->reading) {
         /* A client that has gone looks like one that only closed its own half, until it is sent
          * something: then it answers with a reset. */
         reply_probe(connection->call);

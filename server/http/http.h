@@ -24,6 +24,10 @@ struct http_header {
 
 /* One request and its reply. */
 struct http_call {
+    char id[sizeof "0123456789abcdef"]; /* Also in the reply's Buffquill-Request-Id. */
+    const char *client;                 /* Its address and port. */
+    int64_t began_ns;                   /* When its first byte came, on the monotonic clock. */
+
     struct slice method;
     struct slice path;  /* Still percent-encoded, and all ASCII, like the query. */
     struct slice query; /* Without its `?`. */
@@ -31,6 +35,9 @@ struct http_call {
     size_t header_count;
     int64_t declared_length; /* Of the body; HTTP_LENGTH_UNKNOWN if it comes in chunks. */
     struct body body;        /* From `complete` on. */
+
+    uint64_t reply_size; /* Of the body so far. */
+    bool answered;       /* In `finished`: all of the reply was handed to the system. */
 
     struct arena arena; /* Dropped after `finished`. */
     void *state;        /* The application's. */
@@ -82,6 +89,16 @@ enum bq_status http_open(uv_loop_t *loop, struct inbox *inbox, const struct sett
 
 /* As in 127.0.0.1:8420, with the port that was really bound. */
 const char *http_address(const struct http_server *server);
+
+/* Whether an address of that form can be reached only from this machine. */
+bool http_is_loopback(const char *address);
+
+struct http_load {
+    unsigned connections;
+    uint64_t spooled_bytes;
+};
+
+struct http_load http_load(const struct http_server *server);
 
 /* Takes no more requests, and lets the loop end once those under way have been answered. They are
  * cut short after shutdown_timeout, or by a second call. These two take NULL. */

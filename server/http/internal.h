@@ -62,6 +62,7 @@ struct connection {
     struct connection *previous;
     struct connection *next;
     struct task task;
+    char client[ADDRESS_TEXT_SIZE];
 
     enum connection_state state;
     enum connection_state after_sending;
@@ -106,8 +107,10 @@ struct call {
     struct intake intake;
     uint64_t max_body;
     const char *max_body_hint;
-    uint64_t framing_bytes; /* Since the last byte of the body proper. */
-    uint32_t last_bytes;
+    const char *framing_start; /* In the bytes being parsed: where the last data ended. */
+    uint64_t framing_size;     /* Since the last byte of data. */
+    bool framing_ends_in_cr;
+    const char *framing_fault;
     bool body_accepted;
     bool received; /* To its very end. */
 
@@ -117,6 +120,7 @@ struct call {
     bool replying;
     bool chunked;
     int64_t length_owed;
+    uint64_t stream_expires; /* 0 for never. */
 };
 
 static inline struct call *call_of(struct http_call *shown)
@@ -127,6 +131,7 @@ static inline struct call *call_of(struct http_call *shown)
 /* address.c */
 enum bq_status address_listen(uv_tcp_t *listener, const char *address, uv_connection_cb on_client,
                               char bound[ADDRESS_TEXT_SIZE], struct error *err);
+void address_of_client(uv_tcp_t *socket, char out[ADDRESS_TEXT_SIZE]); /* Empty if it has gone. */
 
 /* server.c */
 void server_forget(struct http_server *server, struct connection *connection);
@@ -150,6 +155,7 @@ enum bq_status intake_start_writing(struct call *call, struct error *err);
 void intake_release(struct call *call);
 
 /* reply.c */
+void reply_choose_id(struct call *call);
 void reply_continue(struct call *call);
 void reply_probe(struct call *call);
 uint64_t reply_bytes_untaken(struct connection *connection);

@@ -3,10 +3,7 @@
  * parts arrives as one slice. */
 #include "server/http/internal.h"
 
-enum {
-    MAX_HEADERS = 100,
-    BLANK_LINE = 0x0D0A0D0A, /* CR LF CR LF */
-};
+enum { MAX_HEADERS = 100, TLS_HANDSHAKE = 0x16 };
 
 static struct call *call_of_parser(llhttp_t *parser)
 {
@@ -44,9 +41,28 @@ static int on_head_end(llhttp_t *parser)
     return HPE_OK;
 }
 
+/* Checks what lies between the pieces of a chunked body's data, up to `end`. Chunk extensions and
+ * trailers count toward no other limit, and llhttp lets CR or LF stand alone in them. */
+static void check_framing(struct call *call, const char *end)
+{
+    for (const char *at = call->framing_start; at < end; at++) {
+        if (call->framing_ends_in_cr != (*at == '\n'))
+            call->framing_fault = "a line among its chunks does not end with CR LF";
+        call->framing_ends_in_cr = *at == '\r';
+        call->framing_size++;
+    }
+    if (call->framing_size > call->connection->server->settings->max_header_bytes)
+        call->framing_fault = "its chunk extensions or trailers are too long";
+}
+
 static int on_body(llhttp_t *parser, const char *bytes, size_t size)
 {
     struct call *call = call_of_parser(parser);
+    if (!size)
+        return HPE_OK;
+    check_framing(call, bytes);
+    call->framing_start = bytes + size;
+    call->framing_size = 0;
     buffer_append(&call->intake.pending, bytes, size);
     call->shown.body.size += size;
     return HPE_OK;
@@ -91,21 +107,41 @@ static enum bq_status head_too_large(struct call *call, struct error *err)
                       in_target ? "Send a long query in the body of a POST, or raise" : "Raise");
 }
 
+/* Takes the line without its LF. What passes gives llhttp at most one header, as parse_head has
+ * room for. */
+static enum bq_status check_line(struct slice line, bool is_first, struct error *err)
+{
+    if (!line.size || line.data[line.size - 1] != '\r')
+        return malformed(err, "a line ends with LF alone, not CR LF");
+    line.size--;
+    if (memchr(line.data, '\r', line.size))
+        return malformed(err, "a line holds a CR alone");
+    if (is_first || !line.size)
+        return BQ_OK;
+    if (line.data[0] == ' ' || line.data[0] == '\t')
+        return malformed(err, "a header is folded onto a second line");
+    struct slice name, value;
+    if (!slice_split(line, ':', &name, &value) || slice_trim(name).size != name.size)
+        return malformed(err, "a header's name is not followed at once by a colon");
+    return BQ_OK;
+}
+
 /* Looks through the lines that have newly arrived for the blank one that ends the head. */
 static enum bq_status scan_head(struct call *call, bool *whole, struct error *err)
 {
     uint64_t limit = call->connection->server->settings->max_header_bytes;
     struct slice text = slice_head(call->connection->unread, limit);
-    if (text.data[0] < 'A' || text.data[0] > 'Z') {
-        malformed(err, "it does not start with a method");
+    if (text.data[0] == TLS_HANDSHAKE) {
+        malformed(err, "it starts like TLS");
         return error_hint(err, "This port does not speak TLS: use http://, not https://.");
     }
+    if (text.data[0] < 'A' || text.data[0] > 'Z')
+        return malformed(err, "it does not start with a method, in capitals");
+    call->is_head = slice_starts_with(text, S("HEAD "));
+
     struct slice line, rest = slice_after(text, call->head_scanned);
     while (slice_split(rest, '\n', &line, &rest)) {
-        if (!line.size || line.data[line.size - 1] != '\r')
-            return malformed(err, "a line ends with LF alone, not CR LF");
-        if (line.data[0] == ' ' || line.data[0] == '\t')
-            return malformed(err, "a header is folded onto a second line");
+        TRY(check_line(line, call->head_lines == 0, err));
         call->head_scanned += line.size + 1;
         *whole = line.size == 1;
         if (*whole)
@@ -212,6 +248,10 @@ static enum bq_status read_framing(struct call *call, struct error *err)
     if (!call->is_http_1_0 && !http_header(shown, S("Host")).data)
         return malformed(err, "it has no Host header");
 
+    /* To llhttp, what follows its head is a tunnel, so a body would pass for the next request. */
+    if (call->parser.method == HTTP_CONNECT)
+        call->keep_alive = false;
+
     struct slice coding = http_header(shown, S("Transfer-Encoding"));
     if (!coding.data) {
         uint64_t length = call->parser.content_length;
@@ -255,6 +295,16 @@ static enum bq_status run_llhttp(struct call *call, struct slice text, struct er
     }
 }
 
+/* llhttp also takes RTSP/1.0 and ICE/1.0, and does not say which it saw. */
+static bool names_http(struct slice head)
+{
+    struct slice line, rest;
+    slice_split(head, '\r', &line, &rest);
+    size_t version_size = strlen(" HTTP/1.1");
+    return line.size > version_size &&
+           slice_starts_with(slice_after(line, line.size - version_size), S(" HTTP/1."));
+}
+
 enum bq_status parse_head(struct call *call, bool *whole, struct error *err)
 {
     TRY(scan_head(call, whole, err));
@@ -269,34 +319,17 @@ enum bq_status parse_head(struct call *call, bool *whole, struct error *err)
     if (!shown->headers || !keep_head(&shown->arena, &head))
         return fail_no_memory(err);
 
-    struct slice after_method;
-    slice_split(head, ' ', &shown->method, &after_method);
-    call->is_head = slice_equal(shown->method, S("HEAD"));
-
     llhttp_init(&call->parser, HTTP_REQUEST, &callbacks);
     TRY(run_llhttp(call, head, err));
-    if (call->parser.http_major != 1)
+    if (!names_http(head))
         return unsupported_version(call, err);
+    shown->method = slice_of(llhttp_method_name(call->parser.method));
     call->is_http_1_0 = call->parser.http_minor == 0;
 
+    TRY(read_target(call, err));
     TRY(join_repeated_headers(shown, err));
     TRY(read_framing(call, err));
-    TRY(read_target(call, err));
     return read_expectation(call, err);
-}
-
-/* Chunk extensions and trailers count toward no other limit, and llhttp lets LF alone end them. */
-static enum bq_status check_chunks(struct call *call, struct slice taken, bool body_grew,
-                                   struct error *err)
-{
-    call->framing_bytes = body_grew ? 0 : call->framing_bytes + taken.size;
-    if (call->framing_bytes > call->connection->server->settings->max_header_bytes)
-        return malformed(err, "its chunk extensions or trailers are too long");
-    for (size_t i = taken.size > 4 ? taken.size - 4 : 0; i < taken.size; i++)
-        call->last_bytes = call->last_bytes << 8 | (unsigned char)taken.data[i];
-    if (call->received && call->last_bytes != BLANK_LINE)
-        return malformed(err, "its last chunk does not end with CR LF");
-    return BQ_OK;
 }
 
 enum bq_status parse_body(struct call *call, struct error *err)
@@ -305,8 +338,8 @@ enum bq_status parse_body(struct call *call, struct error *err)
     if (call->received || !unread->size)
         return BQ_OK;
 
-    uint64_t size_before = call->shown.body.size;
     struct slice taken = *unread;
+    call->framing_start = taken.data;
     TRY(run_llhttp(call, taken, err));
     if (call->received)
         taken.size = (size_t)(llhttp_get_error_pos(&call->parser) - taken.data);
@@ -315,6 +348,8 @@ enum bq_status parse_body(struct call *call, struct error *err)
 
     if (call->shown.declared_length != HTTP_LENGTH_UNKNOWN)
         return BQ_OK;
-    TRY(check_chunks(call, taken, call->shown.body.size > size_before, err));
+    check_framing(call, taken.data + taken.size);
+    if (call->framing_fault)
+        return malformed(err, call->framing_fault);
     return intake_admit(call, call->shown.body.size, err);
 }

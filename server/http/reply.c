@@ -6,8 +6,10 @@
 #include "base/number.h"
 #include "server/http/internal.h"
 
-/* Reading and dropping an unwanted body up to this size is cheaper than a new connection. */
-enum { MAX_SKIPPED_BYTES = 64 << 10 };
+enum {
+    MAX_SKIPPED_BYTES = 64 << 10, /* Dropping such a body is cheaper than a new connection. */
+    HEXADECIMAL_DIGITS = 16,
+};
 
 static uv_buf_t piece_of(struct slice bytes)
 {
@@ -120,15 +122,21 @@ static const char *reason_phrase(int status)
     return (size_t)status < COUNT_OF(phrases) && phrases[status] ? phrases[status] : "";
 }
 
-static void add_hexadecimal(struct buffer *out, uint64_t number)
+/* The slice leaves out the zeros in front. */
+static struct slice spell_hexadecimal(char digits[HEXADECIMAL_DIGITS], uint64_t number)
 {
-    char digits[16];
-    size_t first = sizeof digits;
+    size_t first = HEXADECIMAL_DIGITS;
+    memset(digits, '0', HEXADECIMAL_DIGITS);
     do {
         digits[--first] = "0123456789abcdef"[number & 15];
         number >>= 4;
     } while (number);
-    buffer_append(out, digits + first, sizeof digits - first);
+    return (struct slice){digits + first, HEXADECIMAL_DIGITS - first};
+}
+
+void reply_choose_id(struct call *call)
+{
+    spell_hexadecimal(call->shown.id, call->connection->server->next_request_id++);
 }
 
 static struct slice current_date(struct http_server *server)
@@ -142,16 +150,17 @@ static struct slice current_date(struct http_server *server)
     return slice_of(server->date);
 }
 
-static void add_opening(struct buffer *out, struct http_server *server, int status)
+static void add_opening(struct call *call, int status)
 {
+    struct buffer *out = &call->reply_head;
     buffer_add(out, S("HTTP/1.1 "));
     integer_print(out, status);
     buffer_add_char(out, ' ');
     buffer_add(out, slice_of(reason_phrase(status)));
     buffer_add(out, S("\r\nDate: "));
-    buffer_add(out, current_date(server));
+    buffer_add(out, current_date(call->connection->server));
     buffer_add(out, S("\r\nBuffquill-Request-Id: "));
-    add_hexadecimal(out, server->next_request_id++);
+    buffer_add(out, slice_of(call->shown.id));
     buffer_add(out, S("\r\n"));
 }
 
@@ -199,7 +208,8 @@ static void send_body(struct call *call, struct slice piece, bool last)
     struct buffer *head = &call->reply_head;
     struct slice tail = S("");
     if (call->chunked && piece.size) {
-        add_hexadecimal(head, piece.size);
+        char digits[HEXADECIMAL_DIGITS];
+        buffer_add(head, spell_hexadecimal(digits, piece.size));
         buffer_add(head, S("\r\n"));
         tail = last ? S("\r\n0\r\n\r\n") : S("\r\n");
     } else if (call->chunked && last) {
@@ -218,6 +228,7 @@ static void send_body(struct call *call, struct slice piece, bool last)
     uv_buf_t pieces[] = {piece_of(slice_after(buffer_slice(head), call->sent_early)),
                          piece_of(piece), piece_of(tail)};
     call->sent_early = 0;
+    call->shown.reply_size += piece.size;
     send_pieces(call, pieces, COUNT_OF(pieces), last ? CONNECTION_ANSWERED : CONNECTION_DRAINED);
 }
 
@@ -228,7 +239,11 @@ void http_reply(struct http_call *shown, const struct http_reply *reply)
         reply->status != HTTP_STATUS_NO_CONTENT && reply->status != HTTP_STATUS_NOT_MODIFIED;
     call->replying = true;
 
-    add_opening(&call->reply_head, call->connection->server, reply->status);
+    int64_t timeout = call->connection->server->settings->stream_timeout_ms;
+    if (reply->streamed && timeout)
+        call->stream_expires = uv_now(call->connection->socket.loop) + (uint64_t)timeout;
+
+    add_opening(call, reply->status);
     buffer_add(&call->reply_head, reply->headers);
     if (has_content)
         add_length(call, reply->streamed ? reply->length : (int64_t)reply->body.size);

@@ -141,6 +141,11 @@ const char *http_address(const struct http_server *server)
     return server->address;
 }
 
+struct http_load http_load(const struct http_server *server)
+{
+    return (struct http_load){server->admitted_count, server->spooled_bytes};
+}
+
 void http_stop(struct http_server *server)
 {
     if (!server)

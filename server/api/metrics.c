@@ -1,0 +1,172 @@
+/* metrics.c: the server's figures, in Prometheus's text format. Every label is the program's own
+ * text, so none needs escaping, and no client can add a series. */
+#include "server/api/metrics.h"
+
+#include <stdlib.h>
+
+#include "server/api/exchange.h"
+#include "server/api/handlers.h"
+
+enum { STATUS_LIMIT = 600 };
+
+/* The upper ends of the latency buckets. */
+static const int64_t bounds_us[] = {100,     250,     500,     1000,     2500,    5000,
+                                    10000,   25000,   50000,   100000,   250000,  500000,
+                                    1000000, 2500000, 5000000, 10000000, 30000000};
+
+struct tally {
+    uint64_t count;
+    double seconds;
+    uint64_t in_bucket[COUNT_OF(bounds_us) + 1];
+    uint64_t with_status[STATUS_LIMIT];
+};
+
+struct metrics {
+    int64_t started;
+    struct tally tallies[]; /* One for each route, then one for requests that matched none. */
+};
+
+struct metrics *metrics_new(void)
+{
+    struct metrics *metrics = calloc(1, sizeof *metrics + (route_count + 1) * sizeof(struct tally));
+    if (metrics)
+        metrics->started = clock_wall_us();
+    return metrics;
+}
+
+void metrics_count(struct metrics *metrics, const struct route *route, int http_status,
+                   int64_t nanoseconds)
+{
+    struct tally *tally = &metrics->tallies[route ? (size_t)(route - routes) : route_count];
+    size_t bucket = 0;
+    while (bucket < COUNT_OF(bounds_us) && nanoseconds > bounds_us[bucket] * 1000)
+        bucket++;
+    tally->count++;
+    tally->seconds += (double)nanoseconds / 1e9;
+    tally->in_bucket[bucket]++;
+    tally->with_status[(unsigned)http_status % STATUS_LIMIT]++;
+}
+
+static void add_family(struct buffer *out, const char *name, const char *type, const char *help)
+{
+    buffer_printf(out, "# HELP %s %s\n# TYPE %s %s\n", name, help, name, type);
+}
+
+static void add_gauge(struct buffer *out, const char *name, double value, const char *help)
+{
+    add_family(out, name, "gauge", help);
+    buffer_printf(out, "%s %.15g\n", name, value);
+}
+
+/* Leaves the braces open for more labels. */
+static void begin_sample(struct buffer *out, const char *name, size_t row)
+{
+    bool is_route = row < route_count;
+    buffer_printf(out, "%s{method=\"%s\",route=\"%s\"", name,
+                  is_route ? routes[row].method : "other", is_route ? routes[row].path : "other");
+}
+
+static void add_statuses(struct buffer *out, const struct tally *tally, size_t row)
+{
+    for (int status = 0; status < STATUS_LIMIT; status++) {
+        if (tally->with_status[status]) {
+            begin_sample(out, "buffquill_requests_total", row);
+            buffer_printf(out, ",status=\"%d\"} %ju\n", status,
+                          (uintmax_t)tally->with_status[status]);
+        }
+    }
+}
+
+static void add_histogram(struct buffer *out, const struct tally *tally, size_t row)
+{
+    uint64_t so_far = 0;
+    for (size_t i = 0; i < COUNT_OF(tally->in_bucket); i++) {
+        so_far += tally->in_bucket[i];
+        begin_sample(out, "buffquill_request_duration_seconds_bucket", row);
+        if (i < COUNT_OF(bounds_us))
+            buffer_printf(out, ",le=\"%g\"} %ju\n", (double)bounds_us[i] / 1e6, (uintmax_t)so_far);
+        else
+            buffer_printf(out, ",le=\"+Inf\"} %ju\n", (uintmax_t)so_far);
+    }
+    begin_sample(out, "buffquill_request_duration_seconds_sum", row);
+    buffer_printf(out, "} %.6f\n", tally->seconds);
+    begin_sample(out, "buffquill_request_duration_seconds_count", row);
+    buffer_printf(out, "} %ju\n", (uintmax_t)tally->count);
+}
+
+static void add_requests(struct buffer *out, const struct metrics *metrics)
+{
+    add_family(out, "buffquill_requests_total", "counter", "Requests that have ended.");
+    for (size_t row = 0; row <= route_count; row++)
+        if (metrics->tallies[row].count)
+            add_statuses(out, &metrics->tallies[row], row);
+
+    add_family(out, "buffquill_request_duration_seconds", "histogram",
+               "Time from a request's first byte to its reply's last.");
+    for (size_t row = 0; row <= route_count; row++)
+        if (metrics->tallies[row].count)
+            add_histogram(out, &metrics->tallies[row], row);
+}
+
+static void add_load(struct buffer *out, struct api *api, unsigned queued_writes)
+{
+    struct http_load load = http_load(api->http);
+    add_gauge(out, "buffquill_connections", load.connections, "Open connections.");
+    add_gauge(out, "buffquill_streams", api->stream_count, "Replies being streamed.");
+    add_gauge(out, "buffquill_spool_bytes", (double)load.spooled_bytes,
+              "Disk space set aside for request bodies.");
+    add_gauge(out, "buffquill_json_bytes", (double)api->json_memory,
+              "Memory held by parsed JSON bodies.");
+
+    add_family(out, "buffquill_running_tasks", "gauge", "Busy threads, by kind of work.");
+    for (size_t lane = 0; lane < LANE_COUNT; lane++)
+        buffer_printf(out, "buffquill_running_tasks{lane=\"%s\"} %u\n", lane_names[lane],
+                      pool_load(api->lanes[lane]).running);
+    add_family(out, "buffquill_queued_tasks", "gauge", "Work that waits for a thread, by kind.");
+    for (size_t lane = 0; lane < LANE_COUNT; lane++)
+        buffer_printf(out, "buffquill_queued_tasks{lane=\"%s\"} %u\n", lane_names[lane],
+                      pool_load(api->lanes[lane]).waiting);
+    buffer_printf(out, "buffquill_queued_tasks{lane=\"write\"} %u\n", queued_writes);
+}
+
+static void add_store(struct buffer *out, struct store *store, const struct store_usage *usage)
+{
+    add_gauge(out, "buffquill_revision", (double)store_revision(store),
+              "The last revision on disk.");
+    add_gauge(out, "buffquill_store_writable", store_is_writable(store),
+              "1 unless the disk refuses writes.");
+    add_gauge(out, "buffquill_store_bytes", (double)usage->file_bytes,
+              "The size of the data file.");
+    add_gauge(out, "buffquill_readers", usage->open_views, "Snapshots being read.");
+    add_gauge(out, "buffquill_oldest_reader_seconds", (double)usage->oldest_view_ns / 1e9,
+              "The age of the oldest snapshot being read.");
+}
+
+static void add_process(struct buffer *out, const struct api *api)
+{
+    add_family(out, "buffquill_build_info", "gauge", "The version, as a label.");
+    buffer_add(out, S("buffquill_build_info{version=\"" BUFFQUILL_VERSION "\"} 1\n"));
+    add_family(out, "buffquill_log_dropped_lines_total", "counter",
+               "Log lines lost because nobody read them in time.");
+    buffer_printf(out, "buffquill_log_dropped_lines_total %ju\n", (uintmax_t)log_dropped(api->log));
+    add_gauge(out, "process_start_time_seconds", (double)api->metrics->started / 1e6,
+              "When the server started, since 1970.");
+    size_t resident;
+    if (uv_resident_set_memory(&resident) == 0)
+        add_gauge(out, "process_resident_memory_bytes", (double)resident,
+                  "Memory in use, with the cached part of the data file.");
+}
+
+/* The route is `quick`, so this runs on the loop. */
+enum bq_status handle_metrics(struct request *request)
+{
+    struct api *api = request->exchange->api;
+    struct buffer *out = &request->reply.body;
+    struct store_usage usage = store_usage(api->store);
+    request->reply.content_type = "text/plain; version=0.0.4; charset=utf-8";
+    add_requests(out, api->metrics);
+    add_load(out, api, usage.queued_writes);
+    add_store(out, api->store, &usage);
+    add_process(out, api);
+    return BQ_OK;
+}

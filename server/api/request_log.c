@@ -1,0 +1,109 @@
+/* request_log.c: what the log says of a request. Headers, bodies and the URL's parameters stay out
+ * of it, but for the text of a slow query. */
+#include "server/api/exchange.h"
+#include "server/api/problem.h"
+#include "storage/token.h"
+
+enum { MAX_LOGGED_BYTES = 2048 };
+
+static char *find(char *from, const char *end, struct slice wanted)
+{
+    return memmem(from, (size_t)(end - from), wanted.data, wanted.size);
+}
+
+static void hide(char *text, const char *end, struct slice secret)
+{
+    for (; (text = find(text, end, secret)); text += secret.size)
+        memset(text, '*', secret.size);
+}
+
+static bool is_hexadecimal(struct slice text)
+{
+    for (size_t i = 0; i < text.size; i++)
+        if (!memchr("0123456789abcdef", text.data[i], 16))
+            return false;
+    return true;
+}
+
+static void hide_generated_tokens(char *text, const char *end)
+{
+    struct slice prefix = S(TOKEN_PREFIX);
+    for (; (text = find(text, end, prefix)); text++) {
+        struct slice token = {text, TOKEN_TEXT_SIZE - 1};
+        if (token.size <= (size_t)(end - text) && is_hexadecimal(slice_after(token, prefix.size)))
+            memset(text, '*', token.size);
+    }
+}
+
+/* People paste tokens in the wrong place, such as where a token's id belongs. */
+static void log_users_text(const struct exchange *exchange, struct slice name, struct slice text)
+{
+    if (!text.size)
+        return;
+    char copy[2 * MAX_LOGGED_BYTES]; /* With room for all of a token that the cut runs through. */
+    text = slice_head(text, sizeof copy);
+    memcpy(copy, text.data, text.size);
+    hide_generated_tokens(copy, copy + text.size);
+    if (exchange->user.size) /* A false token could be chosen to blank out the path. */
+        hide(copy, copy + text.size, exchange->bearer);
+    log_text(exchange->api->log, name,
+             slice_head((struct slice){copy, text.size}, MAX_LOGGED_BYTES));
+}
+
+static void begin_line(const struct exchange *exchange, struct slice event)
+{
+    const struct http_call *call = exchange->call;
+    struct log *log = exchange->api->log;
+    log_begin(log, event);
+    log_text(log, S("id"), slice_of(call->id));
+    log_text(log, S("client"), slice_of(call->client));
+    log_text(log, S("user"), exchange->user);
+    log_text(log, S("method"), call->method);
+    log_users_text(exchange, S("path"), call->path);
+}
+
+static bool is_servers_fault(enum bq_status status)
+{
+    return status == BQ_CORRUPT || status == BQ_STORAGE_FULL || status == BQ_NO_MEMORY ||
+           status == BQ_UNAVAILABLE;
+}
+
+void exchange_log(const struct exchange *exchange, int64_t nanoseconds)
+{
+    const struct http_call *call = exchange->call;
+    struct log *log = exchange->api->log;
+    bool needs_operator = is_servers_fault(exchange->failure);
+    if (!exchange->api->settings->log_requests && !needs_operator)
+        return;
+
+    begin_line(exchange, S("request"));
+    log_count(log, S("status"), (uint64_t)exchange_outcome(exchange));
+    log_count(log, S("bytes_in"), call->body.size);
+    log_count(log, S("bytes_out"), call->reply_size);
+    log_milliseconds(log, S("ms"), nanoseconds);
+    if (exchange->failure != BQ_OK)
+        log_text(log, S("code"), slice_of(problem_code(exchange->failure)));
+    if (needs_operator)
+        log_users_text(exchange, S("detail"), slice_of(exchange->request.err.detail));
+    log_end(log);
+}
+
+static struct slice query_text(const struct request *request)
+{
+    const json_t *where = json_object_get(request->json, "where");
+    if (json_is_string(where))
+        return (struct slice){json_string_value(where), json_string_length(where)};
+    return request_parameter(request, "where");
+}
+
+void exchange_log_if_slow(const struct exchange *exchange)
+{
+    int64_t threshold = exchange->api->settings->slow_query_time_ms;
+    if (!threshold || exchange->working_ns < threshold * 1000000)
+        return;
+    struct log *log = exchange->api->log;
+    begin_line(exchange, S("slow"));
+    log_milliseconds(log, S("ms"), exchange->working_ns);
+    log_users_text(exchange, S("query"), query_text(&exchange->request));
+    log_end(log);
+}
