@@ -186,12 +186,16 @@ static char *read_config_line(char *line, int size, void *context)
     if (file->status != BQ_OK || !fgets(line, size, file->stream))
         return NULL;
     file->line++;
-    if (!strchr(line, '\n') && !feof(file->stream)) {
+    const char *start = line + strspn(line, " \t");
+    bool is_cut = !strchr(line, '\n') && !feof(file->stream);
+    if (is_cut && (*start == '#' || *start == ';')) {
+        for (int c = 0; c != '\n' && c != EOF;)
+            c = getc(file->stream);
+    } else if (is_cut) {
         error_set(file->err, BQ_INVALID_REQUEST, "The line is over %d bytes long.", size - 2);
         file->status = error_hint(file->err, "A list may be given in parts, on several lines.");
         return NULL;
     }
-    const char *start = line + strspn(line, " \t");
     return memmove(line, start, strlen(start) + 1);
 }
 

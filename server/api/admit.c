@@ -128,12 +128,17 @@ static enum bq_status read_parameters(struct exchange *exchange)
     return BQ_OK;
 }
 
+static bool is_json_space(char c)
+{
+    return c == ' ' || c == '\t' || c == '\r' || c == '\n';
+}
+
 /* A body may be meant to narrow a DELETE, so it is never silently ignored. */
 enum bq_status exchange_check_no_body(struct exchange *exchange)
 {
     const struct http_call *call = exchange->call;
     struct slice text = call->body.bytes;
-    while (text.size && memchr(" \t\r\n", text.data[text.size - 1], 4))
+    while (text.size && is_json_space(text.data[text.size - 1]))
         text.size--;
     if (call->declared_length <= MAX_BLANK_BODY_BYTES &&
         (!text.size || slice_equal(text, S("{}")) || slice_equal(text, S("null"))))

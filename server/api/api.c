@@ -18,7 +18,7 @@ enum bq_status api_open(struct api *api, const struct settings *settings, struct
     *api = (struct api){.settings = settings, .inbox = inbox, .metrics = metrics_new()};
     if (!api->metrics)
         return fail_no_memory(err);
-    TRY(log_open(settings->log_format, &api->log, err));
+    TRY(logger_open(settings->log_format, &api->log, err));
     for (size_t i = 0; i < LANE_COUNT; i++)
         TRY(pool_open(inbox, lane_names[i], settings->workers, &api->lanes[i], err));
     return BQ_OK;
@@ -28,7 +28,7 @@ void api_close(struct api *api)
 {
     for (size_t i = 0; i < LANE_COUNT; i++)
         pool_close(api->lanes[i]);
-    log_close(api->log);
+    logger_close(api->log);
     free(api->metrics);
 }
 

@@ -2,7 +2,7 @@
  * runs its handler on the right thread, and answers. For the event loop only. */
 #pragma once
 #include "server/http/http.h"
-#include "server/log.h"
+#include "server/logger.h"
 #include "storage/store.h"
 
 /* Each has its own threads and its own queue, so one kind of work cannot starve another. */
@@ -24,7 +24,7 @@ struct api {
     struct store *store;
     const struct http_server *http;
 
-    struct log *log;
+    struct logger *log;
     struct metrics *metrics;
     struct pool *lanes[LANE_COUNT];
     unsigned stream_count;

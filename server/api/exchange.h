@@ -72,7 +72,6 @@ void exchange_close_view(struct exchange *exchange);
 void exchange_release(struct exchange *exchange); /* All that the handler had, but the reply. */
 void reply_clear(struct reply *reply);
 enum bq_status reply_check(const struct reply *reply, struct error *err);
-void reply_add_header(struct reply *reply, struct slice name, struct slice value);
 
 /* request_json.c: sets the `json` of a BODY_JSON route's request. */
 enum bq_status request_parse_object(struct request *request);

@@ -115,7 +115,7 @@ static void add_load(struct buffer *out, struct api *api, unsigned queued_writes
     add_gauge(out, "buffquill_streams", api->stream_count, "Replies being streamed.");
     add_gauge(out, "buffquill_spool_bytes", (double)load.spooled_bytes,
               "Disk space set aside for request bodies.");
-    add_gauge(out, "buffquill_json_bytes", (double)api->json_memory,
+    add_gauge(out, "buffquill_json_bytes", (double)atomic_load(&api->json_memory),
               "Memory held by parsed JSON bodies.");
 
     add_family(out, "buffquill_running_tasks", "gauge", "Busy threads, by kind of work.");
@@ -148,7 +148,8 @@ static void add_process(struct buffer *out, const struct api *api)
     buffer_add(out, S("buffquill_build_info{version=\"" BUFFQUILL_VERSION "\"} 1\n"));
     add_family(out, "buffquill_log_dropped_lines_total", "counter",
                "Log lines lost because nobody read them in time.");
-    buffer_printf(out, "buffquill_log_dropped_lines_total %ju\n", (uintmax_t)log_dropped(api->log));
+    buffer_printf(out, "buffquill_log_dropped_lines_total %ju\n",
+                  (uintmax_t)logger_dropped(api->log));
     add_gauge(out, "process_start_time_seconds", (double)api->metrics->started / 1e6,
               "When the server started, since 1970.");
     size_t resident;

@@ -3,10 +3,12 @@
 #include <stdlib.h>
 
 #include "base/file.h"
+#include "base/number.h"
 #include "server/api/exchange.h"
 
 enum {
     SMALL_BODY_BYTES = 16 << 10, /* Parsed in about 0.2 ms. */
+    STEPS_ON_LOOP = 1000,        /* Read in about as long. */
     WAIT_STEP_MS = 100,
 };
 
@@ -59,6 +61,16 @@ enum bq_status request_needs_worker(struct request *request)
     return fail(&request->err, BQ_BUSY, "The request is too big to be answered at once.");
 }
 
+enum bq_status request_read_rationed(struct request *request, struct view *view,
+                                     enum bq_status (*read)(struct request *, struct view *))
+{
+    view_ration(view, request->on_loop ? STEPS_ON_LOOP : 0);
+    enum bq_status status = read(request, view);
+    if (request->exchange->view)
+        view_ration(view, 0);
+    return status == BQ_BUSY && request->on_loop ? request_needs_worker(request) : status;
+}
+
 /* In steps, so that the thread is soon free again if the client leaves. */
 enum bq_status request_await_revision(struct request *request, uint64_t revision)
 {
@@ -103,6 +115,11 @@ enum bq_status request_view(struct request *request, struct view **out)
     return BQ_OK;
 }
 
+void request_close_view(struct request *request)
+{
+    exchange_close_view(request->exchange);
+}
+
 void exchange_release(struct exchange *exchange)
 {
     if (exchange->released)
@@ -137,6 +154,13 @@ void reply_add_header(struct reply *reply, struct slice name, struct slice value
         unsigned char byte = (unsigned char)value.data[i];
         copy[i] = (char)(byte < ' ' || byte == 0x7F ? ' ' : byte);
     }
+    buffer_add(&reply->headers, S("\r\n"));
+}
+
+void reply_add_revision(struct reply *reply, const struct view *view)
+{
+    buffer_add(&reply->headers, S("Buffquill-Revision: "));
+    integer_print(&reply->headers, (int64_t)view_revision(view));
     buffer_add(&reply->headers, S("\r\n"));
 }
 

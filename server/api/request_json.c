@@ -35,7 +35,7 @@ static void free_document(struct task *task)
 {
     struct document *document = OWNER_OF(task, struct document, task);
     json_decref(document->root);
-    document->api->json_memory -= document->cost;
+    atomic_fetch_sub(&document->api->json_memory, document->cost);
     free(document);
 }
 
@@ -58,7 +58,7 @@ static enum bq_status charge(struct document *document, struct slice text, struc
         return error_hint(err, "Send less at once, or raise the server's max_json_memory.");
     }
     document->cost = cost;
-    uint64_t total = document->api->json_memory += cost;
+    uint64_t total = atomic_fetch_add(&document->api->json_memory, cost) + cost;
     if (cost > FREED_ON_LOOP_BYTES && total / BUDGETS_IN_ALL > limit) {
         error_set(err, BQ_BUSY, "The server is holding too much JSON at once.");
         return error_hint(err, "Try again shortly, or raise the server's max_json_memory.");

@@ -1,5 +1,6 @@
 /* request_log.c: what the log says of a request. Headers, bodies and the URL's parameters stay out
  * of it, but for the text of a slow query. */
+#include "base/ascii.h"
 #include "server/api/exchange.h"
 #include "server/api/problem.h"
 #include "storage/token.h"
@@ -20,7 +21,7 @@ static void hide(char *text, const char *end, struct slice secret)
 static bool is_hexadecimal(struct slice text)
 {
     for (size_t i = 0; i < text.size; i++)
-        if (!memchr("0123456789abcdef", text.data[i], 16))
+        if (!ascii_is_digit(text.data[i]) && (text.data[i] < 'a' || text.data[i] > 'f'))
             return false;
     return true;
 }
@@ -46,19 +47,19 @@ static void log_users_text(const struct exchange *exchange, struct slice name, s
     hide_generated_tokens(copy, copy + text.size);
     if (exchange->user.size) /* A false token could be chosen to blank out the path. */
         hide(copy, copy + text.size, exchange->bearer);
-    log_text(exchange->api->log, name,
-             slice_head((struct slice){copy, text.size}, MAX_LOGGED_BYTES));
+    logger_text(exchange->api->log, name,
+                slice_head((struct slice){copy, text.size}, MAX_LOGGED_BYTES));
 }
 
 static void begin_line(const struct exchange *exchange, struct slice event)
 {
     const struct http_call *call = exchange->call;
-    struct log *log = exchange->api->log;
-    log_begin(log, event);
-    log_text(log, S("id"), slice_of(call->id));
-    log_text(log, S("client"), slice_of(call->client));
-    log_text(log, S("user"), exchange->user);
-    log_text(log, S("method"), call->method);
+    struct logger *log = exchange->api->log;
+    logger_begin(log, event);
+    logger_text(log, S("id"), slice_of(call->id));
+    logger_text(log, S("client"), slice_of(call->client));
+    logger_text(log, S("user"), exchange->user);
+    logger_text(log, S("method"), call->method);
     log_users_text(exchange, S("path"), call->path);
 }
 
@@ -71,21 +72,21 @@ static bool is_servers_fault(enum bq_status status)
 void exchange_log(const struct exchange *exchange, int64_t nanoseconds)
 {
     const struct http_call *call = exchange->call;
-    struct log *log = exchange->api->log;
+    struct logger *log = exchange->api->log;
     bool needs_operator = is_servers_fault(exchange->failure);
     if (!exchange->api->settings->log_requests && !needs_operator)
         return;
 
     begin_line(exchange, S("request"));
-    log_count(log, S("status"), (uint64_t)exchange_outcome(exchange));
-    log_count(log, S("bytes_in"), call->body.size);
-    log_count(log, S("bytes_out"), call->reply_size);
-    log_milliseconds(log, S("ms"), nanoseconds);
+    logger_count(log, S("status"), (uint64_t)exchange_outcome(exchange));
+    logger_count(log, S("bytes_in"), call->body.size);
+    logger_count(log, S("bytes_out"), call->reply_size);
+    logger_milliseconds(log, S("ms"), nanoseconds);
     if (exchange->failure != BQ_OK)
-        log_text(log, S("code"), slice_of(problem_code(exchange->failure)));
+        logger_text(log, S("code"), slice_of(problem_code(exchange->failure)));
     if (needs_operator)
         log_users_text(exchange, S("detail"), slice_of(exchange->request.err.detail));
-    log_end(log);
+    logger_end(log);
 }
 
 static struct slice query_text(const struct request *request)
@@ -101,9 +102,9 @@ void exchange_log_if_slow(const struct exchange *exchange)
     int64_t threshold = exchange->api->settings->slow_query_time_ms;
     if (!threshold || exchange->working_ns < threshold * 1000000)
         return;
-    struct log *log = exchange->api->log;
+    struct logger *log = exchange->api->log;
     begin_line(exchange, S("slow"));
-    log_milliseconds(log, S("ms"), exchange->working_ns);
+    logger_milliseconds(log, S("ms"), exchange->working_ns);
     log_users_text(exchange, S("query"), query_text(&exchange->request));
-    log_end(log);
+    logger_end(log);
 }

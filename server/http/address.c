@@ -33,10 +33,10 @@ static enum bq_status split(const char *address, char host[NI_MAXHOST], const ch
 /* IPv4 where a name has both, since every client tries that. */
 static const struct sockaddr *preferred(const struct addrinfo *found)
 {
-    for (const struct addrinfo *each = found; each; each = each->ai_next)
-        if (each->ai_family == AF_INET)
-            return each->ai_addr;
-    return found->ai_addr;
+    const struct addrinfo *each = found;
+    while (each->ai_family != AF_INET && each->ai_next)
+        each = each->ai_next;
+    return each->ai_family == AF_INET ? each->ai_addr : found->ai_addr;
 }
 
 /* Spells out the end of the socket that `ask` gives. Returns a libuv error. */

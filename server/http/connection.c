@@ -89,6 +89,7 @@ static void end_call(struct connection *connection)
     arena_free(&call->shown.arena);
     free(call);
     connection->call = NULL;
+    connection->stream_expires = 0;
 }
 
 static void on_closed(uv_handle_t *socket)
@@ -391,8 +392,7 @@ void connection_sweep(struct connection *connection, uint64_t now)
 {
     if (connection->broken)
         return;
-    const struct call *call = connection->call;
-    if (call && call->stream_expires && now >= call->stream_expires) {
+    if (connection->stream_expires && now >= connection->stream_expires) {
         connection_break(connection);
     } else if (connection->state == CONNECTION_ASKING && !connection->reading) {
         /* A client that has gone looks like one that only closed its own half, until it is sent

@@ -69,15 +69,15 @@ struct http_reply {
 struct slice http_header(const struct http_call *call, struct slice name);
 
 /* Takes the body. If it is over the limit the call is refused, with `hint`. */
-void http_accept(struct http_call *call, uint64_t max_body, const char *hint);
+void http_accept(struct http_call *shown, uint64_t max_body, const char *hint);
 
-void http_reply(struct http_call *call, const struct http_reply *reply);
+void http_reply(struct http_call *shown, const struct http_reply *reply);
 
 /* Sends the next piece of a streamed reply, which must last as a reply's body does. */
-void http_send(struct http_call *call, struct slice piece, bool last);
+void http_send(struct http_call *shown, struct slice piece, bool last);
 
 /* Answers in place of either, by cutting the connection in a way that the client will notice. */
-void http_abort(struct http_call *call);
+void http_abort(struct http_call *shown);
 
 struct http_server;
 

@@ -66,8 +66,9 @@ struct connection {
 
     enum connection_state state;
     enum connection_state after_sending;
-    uint64_t expires;
-    uint64_t progress_mark; /* A count of bytes, to tell whether any moved before it expired. */
+    uint64_t expires;        /* The state does; 0 for never. */
+    uint64_t stream_expires; /* Whatever the state. */
+    uint64_t progress_mark;  /* A count of bytes, to tell whether any moved before it expired. */
     unsigned linger_rounds;
     struct call *call;
 
@@ -120,7 +121,6 @@ struct call {
     bool replying;
     bool chunked;
     int64_t length_owed;
-    uint64_t stream_expires; /* 0 for never. */
 };
 
 static inline struct call *call_of(struct http_call *shown)

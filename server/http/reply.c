@@ -239,9 +239,10 @@ void http_reply(struct http_call *shown, const struct http_reply *reply)
         reply->status != HTTP_STATUS_NO_CONTENT && reply->status != HTTP_STATUS_NOT_MODIFIED;
     call->replying = true;
 
-    int64_t timeout = call->connection->server->settings->stream_timeout_ms;
+    struct connection *connection = call->connection;
+    int64_t timeout = connection->server->settings->stream_timeout_ms;
     if (reply->streamed && timeout)
-        call->stream_expires = uv_now(call->connection->socket.loop) + (uint64_t)timeout;
+        connection->stream_expires = uv_now(connection->socket.loop) + (uint64_t)timeout;
 
     add_opening(call, reply->status);
     buffer_add(&call->reply_head, reply->headers);

@@ -1,4 +1,4 @@
-#include "server/log.h"
+#include "server/logger.h"
 
 #include <errno.h>
 #include <poll.h>
@@ -18,7 +18,7 @@ enum {
     CLOSE_SECONDS = 2,
 };
 
-struct log {
+struct logger {
     bool as_json;
     struct buffer line;
     uint64_t dropped;
@@ -46,7 +46,7 @@ static void write_all(struct slice text)
 }
 
 /* Swaps the empty buffer for the lines that wait. Returns whether more may follow. */
-static bool take_lines(struct log *log, struct buffer *lines)
+static bool take_lines(struct logger *log, struct buffer *lines)
 {
     pthread_mutex_lock(&log->lock);
     while (!log->waiting.size && !log->closing)
@@ -74,14 +74,14 @@ static void *write_until_closed(void *log)
     return NULL;
 }
 
-enum bq_status log_open(enum log_format format, struct log **out, struct error *err)
+enum bq_status logger_open(enum log_format format, struct logger **out, struct error *err)
 {
-    struct log *log = malloc(sizeof *log);
+    struct logger *log = malloc(sizeof *log);
     if (!log)
         return fail_no_memory(err);
-    *log = (struct log){.as_json = format == LOG_JSON,
-                        .lock = PTHREAD_MUTEX_INITIALIZER,
-                        .changed = PTHREAD_COND_INITIALIZER};
+    *log = (struct logger){.as_json = format == LOG_JSON,
+                           .lock = PTHREAD_MUTEX_INITIALIZER,
+                           .changed = PTHREAD_COND_INITIALIZER};
     int failure = pthread_create(&log->thread, NULL, write_until_closed, log);
     if (failure) {
         free(log);
@@ -92,7 +92,7 @@ enum bq_status log_open(enum log_format format, struct log **out, struct error *
 }
 
 /* Hands the line to the thread, if there is room for it. */
-static bool post_line(struct log *log)
+static bool post_line(struct logger *log)
 {
     struct buffer *line = &log->line;
     buffer_add(line, log->as_json ? S("}\n") : S("\n"));
@@ -110,17 +110,17 @@ static bool post_line(struct log *log)
     return fits;
 }
 
-static void tell_of_dropped_lines(struct log *log)
+static void tell_of_dropped_lines(struct logger *log)
 {
     if (log->dropped == log->dropped_and_told)
         return;
-    log_begin(log, S("dropped"));
-    log_count(log, S("lines"), log->dropped - log->dropped_and_told);
+    logger_begin(log, S("dropped"));
+    logger_count(log, S("lines"), log->dropped - log->dropped_and_told);
     if (post_line(log))
         log->dropped_and_told = log->dropped;
 }
 
-void log_close(struct log *log)
+void logger_close(struct logger *log)
 {
     if (!log)
         return;
@@ -142,7 +142,7 @@ void log_close(struct log *log)
     free(log);
 }
 
-void log_begin(struct log *log, struct slice event)
+void logger_begin(struct logger *log, struct slice event)
 {
     struct buffer *line = &log->line;
     buffer_clear(line);
@@ -150,10 +150,10 @@ void log_begin(struct log *log, struct slice event)
     datetime_print(line, clock_wall_us());
     if (log->as_json)
         buffer_add_char(line, '"');
-    log_text(log, S("event"), event);
+    logger_text(log, S("event"), event);
 }
 
-static void add_name(struct log *log, struct slice name)
+static void add_name(struct logger *log, struct slice name)
 {
     buffer_add(&log->line, log->as_json ? S(",\"") : S(" "));
     buffer_add(&log->line, name);
@@ -193,7 +193,7 @@ static void add_escaped(struct buffer *out, struct slice text)
     }
 }
 
-void log_text(struct log *log, struct slice name, struct slice text)
+void logger_text(struct logger *log, struct slice name, struct slice text)
 {
     if (!text.size)
         return;
@@ -208,22 +208,22 @@ void log_text(struct log *log, struct slice name, struct slice text)
     buffer_add(&log->line, quote);
 }
 
-void log_count(struct log *log, struct slice name, uint64_t count)
+void logger_count(struct logger *log, struct slice name, uint64_t count)
 {
     add_name(log, name);
     integer_print(&log->line, (int64_t)count);
 }
 
-void log_milliseconds(struct log *log, struct slice name, int64_t nanoseconds)
+void logger_milliseconds(struct logger *log, struct slice name, int64_t nanoseconds)
 {
     char fraction[] = ".000";
     uint64_t microseconds = (uint64_t)nanoseconds / 1000;
     digits_write(fraction + 1, 3, microseconds % 1000);
-    log_count(log, name, microseconds / 1000);
+    logger_count(log, name, microseconds / 1000);
     buffer_add(&log->line, slice_of(fraction));
 }
 
-void log_end(struct log *log)
+void logger_end(struct logger *log)
 {
     if (post_line(log))
         tell_of_dropped_lines(log);
@@ -231,7 +231,7 @@ void log_end(struct log *log)
         log->dropped++;
 }
 
-uint64_t log_dropped(const struct log *log)
+uint64_t logger_dropped(const struct logger *log)
 {
     return log->dropped;
 }
