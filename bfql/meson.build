@@ -10,6 +10,7 @@ bfql_lib = static_library('bfql',
   grammar,
   'lexer.c',
   'literal.c',
+  'selection.c',
   'syntax.c',
   'syntax_error.c',
   include_directories: top, implicit_include_directories: false, dependencies: bfql_deps)

@@ -9,6 +9,18 @@ enum bq_status handle_ready(struct request *request);
 /* metrics.c */
 enum bq_status handle_metrics(struct request *request);
 
+/* objects.c */
+enum bq_status handle_object_get(struct request *request, struct view *view);
+enum bq_status handle_object_patch(struct request *request, struct change *change);
+enum bq_status handle_object_delete(struct request *request, struct change *change);
+
+/* values.c */
+enum bq_status handle_value_get(struct request *request, struct view *view);
+enum bq_status admit_value_put(struct request *request, struct view *view, uint64_t *max_body);
+enum bq_status prepare_value_put(struct request *request);
+enum bq_status handle_value_put(struct request *request, struct change *change);
+enum bq_status handle_value_delete(struct request *request, struct change *change);
+
 /* namespaces.c */
 enum bq_status handle_namespace_list(struct request *request, struct view *view);
 enum bq_status handle_namespace_get(struct request *request, struct view *view);

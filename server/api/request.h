@@ -70,11 +70,18 @@ bool request_body_is_small(const struct request *request);
  * run again from the start on a worker, with an empty reply. */
 enum bq_status request_needs_worker(struct request *request);
 
+/* Runs a quick handler's `read`, and moves it to a worker if it turns out to read much. */
+enum bq_status request_read_rationed(struct request *request, struct view *view,
+                                     enum bq_status (*read)(struct request *, struct view *));
+
 /* Blocks until the store has that revision, or fails once revision_timeout has passed. The
  * dispatcher does this for the parameter `min_revision`. */
 enum bq_status request_await_revision(struct request *request, uint64_t revision);
 
 /* Opens a view for the request's caller, which the request closes once its reply has been sent. */
 enum bq_status request_view(struct request *request, struct view **out);
+void request_close_view(struct request *request); /* Sooner, for a stream that does not need it. */
 
 void reply_header(struct reply *reply, const char *name, const char *format, ...) PRINTF_LIKE(3);
+void reply_add_header(struct reply *reply, struct slice name, struct slice value);
+void reply_add_revision(struct reply *reply, const struct view *view);

@@ -1,6 +1,8 @@
 /* request_json.c: parses a request's body with jansson, within a budget of memory. */
 #include <stdlib.h>
 
+#include "base/ascii.h"
+#include "base/number.h"
 #include "server/api/exchange.h"
 
 enum {
@@ -15,6 +17,15 @@ struct document {
     struct task task;
 };
 
+/* At or past the end of the text if the string is never closed. */
+static size_t closing_quote(struct slice text, size_t opening)
+{
+    size_t at = opening + 1;
+    for (; at < text.size && text.data[at] != '"'; at++)
+        at += text.data[at] == '\\';
+    return at;
+}
+
 /* A little more than jansson will allocate, which for `[{},{},…]` is 77 times the text. It is
  * reckoned beforehand because jansson does not survive every failed allocation. */
 static uint64_t memory_needed(struct slice text)
@@ -25,8 +36,7 @@ static uint64_t memory_needed(struct slice text)
     for (size_t at = 0; at < text.size; at++) {
         cost += cost_of[(unsigned char)text.data[at]];
         if (text.data[at] == '"')
-            for (at++; at < text.size && text.data[at] != '"'; at++)
-                at += text.data[at] == '\\';
+            at = closing_quote(text, at);
     }
     return cost;
 }
@@ -73,7 +83,7 @@ static enum bq_status explain(const json_error_t *problem, struct error *err)
         return fail_no_memory(err);
     if (code == json_error_numeric_overflow) {
         error_set(err, BQ_INVALID_VALUE, "A number is out of range: %s.", problem->text);
-        error_hint(err, "An integer must fit in 64 bits; write a larger float like 1e30.");
+        error_hint(err, "A number may be no larger than 1.79e308.");
     } else {
         error_set(err, BQ_INVALID_REQUEST, "The body is not valid JSON: %s.", problem->text);
         error_hint(err, "%s",
@@ -85,6 +95,40 @@ static enum bq_status explain(const json_error_t *problem, struct error *err)
     }
     return error_at(err, (struct position){problem->line > 1 ? (uint64_t)problem->line : 1,
                                            problem->column > 1 ? (uint64_t)problem->column : 1});
+}
+
+/* JavaScript spells the float 1e20 as a whole number, which jansson will not read as one. This
+ * gives an exponent to each whole number that is too big for int64. */
+static void add_with_huge_numbers_as_floats(struct buffer *out, struct slice text)
+{
+    for (size_t at = 0, end; at < text.size; at = end) {
+        end = at + 1;
+        bool is_number = ascii_is_digit(text.data[at]) || text.data[at] == '-', is_whole = true;
+        if (text.data[at] == '"')
+            end = closing_quote(text, at) + 1;
+        for (; is_number && end < text.size && ascii_is_alnum_or(text.data[end], ".+-"); end++)
+            is_whole = is_whole && ascii_is_digit(text.data[end]);
+        struct slice token = slice_after(slice_head(text, end), at);
+        buffer_add(out, token);
+        if (is_number && is_whole && !integer_parse(token, &(int64_t){0}))
+            buffer_add(out, S("e0"));
+    }
+}
+
+static enum bq_status load(struct slice text, json_t **out, struct error *err)
+{
+    const size_t flags = JSON_DECODE_ANY | JSON_REJECT_DUPLICATES | JSON_ALLOW_NUL;
+    json_error_t problem = {0};
+    *out = json_loadb(text.data, text.size, flags, &problem);
+    if (!*out && json_error_code(&problem) == json_error_numeric_overflow) {
+        struct buffer respelt = {0};
+        add_with_huge_numbers_as_floats(&respelt, text);
+        problem = (json_error_t){0};
+        if (!respelt.failed)
+            *out = json_loadb(respelt.data, respelt.size, flags, &problem);
+        buffer_free(&respelt);
+    }
+    return *out ? BQ_OK : explain(&problem, err);
 }
 
 static enum bq_status parse(struct request *request, struct slice text, json_t **out)
@@ -101,10 +145,9 @@ static enum bq_status parse(struct request *request, struct slice text, json_t *
         return fail_no_memory(&request->err);
     TRY(charge(document, text, &request->err));
 
-    json_error_t problem = {0};
-    size_t flags = JSON_DECODE_ANY | JSON_REJECT_DUPLICATES | JSON_ALLOW_NUL;
-    *out = document->root = json_loadb(text.data, text.size, flags, &problem);
-    return *out ? BQ_OK : explain(&problem, &request->err);
+    TRY(load(text, &document->root, &request->err));
+    *out = document->root;
+    return BQ_OK;
 }
 
 enum bq_status request_body_json(struct request *request, json_t **out)

@@ -33,6 +33,17 @@ enum bq_status resource_read_flag(const json_t *object, const char *name, struct
     return field_boolean(object, name, &out->value, err);
 }
 
+enum bq_status resource_find_tag(struct view *view, struct slice namespace_name, struct slice name,
+                                 const struct tag **out)
+{
+    struct slice path;
+    TRY(tag_path_join(view, namespace_name, name, &path));
+    enum bq_status status = tag_find(view, path, out);
+    if (status == BQ_UNKNOWN_TAG)
+        status = view_error(view)->status = BQ_NOT_FOUND;
+    return status;
+}
+
 enum bq_status resource_check_name(struct request *request, const char *field, struct slice actual)
 {
     struct slice given = actual;

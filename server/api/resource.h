@@ -1,5 +1,5 @@
-/* resource.h: what the routes of users, tokens, namespaces and tags share: the fields of their
- * bodies, and the shape of their replies. */
+/* resource.h: what the routes of users, tokens, namespaces, tags and objects share: the fields of
+ * their bodies, and the shape of their replies. */
 #pragma once
 #include "server/api/request.h"
 #include "storage/user.h"
@@ -12,6 +12,10 @@ enum bq_status resource_read_users(const json_t *object, const char *name, struc
                                    struct user_names *out, struct error *err);
 enum bq_status resource_read_flag(const json_t *object, const char *name, struct optional_flag *out,
                                   struct error *err);
+
+/* A tag that the URL names is a missing resource, not a mistake in a query: BQ_NOT_FOUND. */
+enum bq_status resource_find_tag(struct view *view, struct slice namespace_name, struct slice name,
+                                 const struct tag **out);
 
 /* A body may repeat the name, so that a reply can be sent back, but may not change it. */
 enum bq_status resource_check_name(struct request *request, const char *field, struct slice actual);

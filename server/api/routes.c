@@ -11,6 +11,22 @@ const struct route routes[] = {
     {.method = "GET", .path = "/metrics", .summary = "Report figures for Prometheus",
      .needs = ACCESS_ADMIN, .quick = true, .work = handle_metrics},
 
+    {.method = "GET", .path = "/v1/objects/{id}", .summary = "Read an object",
+     .parameters = "select", .needs = ACCESS_READ, .quick = true, .read = handle_object_get},
+    {.method = "PATCH", .path = "/v1/objects/{id}", .summary = "Set and remove an object's values",
+     .needs = ACCESS_WRITE, .body = BODY_JSON, .kind = CHANGE_WRITE, .write = handle_object_patch},
+    {.method = "DELETE", .path = "/v1/objects/{id}", .summary = "Remove an object's values",
+     .needs = ACCESS_WRITE, .kind = CHANGE_WRITE, .write = handle_object_delete},
+
+    {.method = "GET", .path = "/v1/objects/{id}/{namespace}/{tag}", .summary = "Read one value",
+     .parameters = "format", .needs = ACCESS_READ, .quick = true, .read = handle_value_get},
+    {.method = "PUT", .path = "/v1/objects/{id}/{namespace}/{tag}", .summary = "Set one value",
+     .parameters = "format", .needs = ACCESS_WRITE, .body = BODY_RAW, .kind = CHANGE_WRITE,
+     .quick = true, .admit = admit_value_put, .work = prepare_value_put, .write = handle_value_put},
+    {.method = "DELETE", .path = "/v1/objects/{id}/{namespace}/{tag}",
+     .summary = "Remove one value",
+     .needs = ACCESS_WRITE, .kind = CHANGE_WRITE, .write = handle_value_delete},
+
     {.method = "GET", .path = "/v1/namespaces", .summary = "List the namespaces",
      .needs = ACCESS_READ, .read = handle_namespace_list},
     {.method = "GET", .path = "/v1/namespaces/{name}", .summary = "Describe a namespace",

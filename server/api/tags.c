@@ -6,18 +6,6 @@
 #include "server/api/schema_json.h"
 #include "storage/object.h"
 
-/* A tag that the URL names is a missing resource, not a mistake in a query. */
-static enum bq_status find_named_tag(struct request *request, struct view *view,
-                                     const struct tag **out)
-{
-    struct slice path;
-    TRY(tag_path_join(view, request->path[0], request->path[1], &path));
-    enum bq_status status = tag_find(view, path, out);
-    if (status == BQ_UNKNOWN_TAG)
-        status = view_error(view)->status = BQ_NOT_FOUND;
-    return status;
-}
-
 static enum bq_status open_tag(struct buffer *out, struct view *view, const struct tag *tag)
 {
     uint64_t count;
@@ -49,7 +37,7 @@ enum bq_status handle_tag_list(struct request *request, struct view *view)
 enum bq_status handle_tag_get(struct request *request, struct view *view)
 {
     const struct tag *tag;
-    TRY(find_named_tag(request, view, &tag));
+    TRY(resource_find_tag(view, request->path[0], request->path[1], &tag));
     TRY(open_tag(&request->reply.body, view, tag));
     return resource_reply_end(request, S("}"));
 }
@@ -69,7 +57,7 @@ enum bq_status handle_tag_put(struct request *request, struct change *change)
 enum bq_status handle_tag_patch(struct request *request, struct change *change)
 {
     const struct tag *tag;
-    TRY(find_named_tag(request, change_view(change), &tag));
+    TRY(resource_find_tag(change_view(change), request->path[0], request->path[1], &tag));
     return handle_tag_put(request, change);
 }
 
@@ -78,7 +66,7 @@ enum bq_status handle_tag_delete(struct request *request, struct change *change)
     const struct tag *tag;
     bool force;
     TRY(request_flag(request, "force", &force));
-    TRY(find_named_tag(request, change_view(change), &tag));
+    TRY(resource_find_tag(change_view(change), request->path[0], request->path[1], &tag));
     TRY(tag_drop(change, tag, force));
     return resource_reply_deleted(request, change);
 }
