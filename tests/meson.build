@@ -1,0 +1,17 @@
+# Each name stands for unit/test_NAME.c. The tests of the running server are pytest's.
+unit_tests = [
+  'address',
+  'catalog',
+  'datetime',
+  'number',
+  'syntax',
+  'unicode',
+]
+
+cmocka_dep = dependency('cmocka', required: false, disabler: true)
+
+foreach name : unit_tests
+  program = executable('test_' + name, 'unit/test_@0@.c'.format(name),
+    implicit_include_directories: false, dependencies: [server_dep, cmocka_dep])
+  test(name, program, timeout: 300)
+endforeach
