@@ -29,3 +29,32 @@ _Static_assert(__BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__, "only little-endian ma
 DEFINE_LOAD_AND_STORE(16)
 DEFINE_LOAD_AND_STORE(32)
 DEFINE_LOAD_AND_STORE(64)
+
+/* An unsigned number of 0, 1, 2, 4 or 8 bytes. */
+static inline uint64_t load_width(const char *from, unsigned width)
+{
+    switch (width) {
+    case 1:
+        return (unsigned char)*from;
+    case 2:
+        return load_u16(from);
+    case 4:
+        return load_u32(from);
+    case 8:
+        return load_u64(from);
+    default:
+        return 0;
+    }
+}
+
+static inline void store_width(char *to, unsigned width, uint64_t number)
+{
+    if (width == 1)
+        *to = (char)number;
+    else if (width == 2)
+        store_u16(to, (uint16_t)number);
+    else if (width == 4)
+        store_u32(to, (uint32_t)number);
+    else if (width == 8)
+        store_u64(to, number);
+}

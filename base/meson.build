@@ -1,6 +1,7 @@
 base_deps = [
   dependency('threads'),
   dependency('libutf8proc'),
+  dependency('libxxhash').partial_dependency(compile_args: true, includes: true),
   cc.find_library('m', required: false),
 ]
 
@@ -12,10 +13,16 @@ base_lib = static_library('base',
   'duration.c',
   'error.c',
   'file.c',
+  'intern.c',
   'json_text.c',
   'number.c',
+  'number_map.c',
+  'sort.c',
+  'spool.c',
   'unicode.c',
   'unicode_forms.c',
+  'vector.c',
+  'vector_avx2.c',
   include_directories: top, implicit_include_directories: false, dependencies: base_deps)
 
 base_dep = declare_dependency(link_with: base_lib, include_directories: top, dependencies: base_deps)

@@ -24,3 +24,7 @@ enum bq_status change_clear_tag(struct change *change, const struct tag *tag);
 /* Looks the caller up, for view_open. Fails with BQ_UNAUTHORIZED. */
 enum bq_status identity_resolve(struct view *view, const struct caller *caller,
                                 struct identity *out);
+
+/* What the view has worked out about a tag, by its number. A catalog write forgets it all. */
+void *view_memo_get(struct view *view, uint32_t key);
+enum bq_status view_memo_put(struct view *view, uint32_t key, void *value);

@@ -28,3 +28,12 @@ bool store_wait_for_revision(struct store *store, uint64_t revision, unsigned mi
 
 /* False while the disk refuses writes. */
 bool store_is_writable(struct store *store);
+
+struct store_usage {
+    uint64_t file_bytes;
+    unsigned queued_writes;
+    unsigned open_views;
+    int64_t oldest_view_ns; /* Its age, or 0. Pages freed since it opened cannot be used again. */
+};
+
+struct store_usage store_usage(struct store *store);

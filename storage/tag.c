@@ -128,6 +128,12 @@ static int compare_paths(const void *a, const void *b)
                          (*(const struct tag *const *)b)->path);
 }
 
+void tag_list_sort(struct tag_list list)
+{
+    if (list.count > 1)
+        qsort(list.items, list.count, sizeof(const struct tag *), compare_paths);
+}
+
 static enum bq_status list_normalized(struct view *view, struct slice namespace_name,
                                       struct tag_list *out)
 {
@@ -145,7 +151,7 @@ static enum bq_status list_normalized(struct view *view, struct slice namespace_
     for (size_t i = 0; sorted && i < out->count; i++)
         sorted = out->items[i]->path.size <= RECORD_KEY_PLAIN_BYTES;
     if (!sorted)
-        qsort(found.items, found.count, sizeof(const struct tag *), compare_paths);
+        tag_list_sort(*out);
     return BQ_OK;
 }
 

@@ -16,6 +16,9 @@ struct tag {
     struct slice path; /* namespace/name */
 };
 
+/* The ids, as a string tag that every object number has, whether or not its object exists. */
+extern const struct tag id_tag;
+
 struct tag_list {
     const struct tag **items; /* In order of path. */
     size_t count;
@@ -36,6 +39,8 @@ enum bq_status tag_path_join(struct view *view, struct slice namespace_name, str
 
 /* The tags of one namespace, or of all if its name is empty. */
 enum bq_status tag_list(struct view *view, struct slice namespace_name, struct tag_list *out);
+
+void tag_list_sort(struct tag_list list);
 
 /* Fails with BQ_FORBIDDEN unless the caller may set and remove the tag's values. */
 enum bq_status tag_check_write(struct view *view, const struct tag *tag);

@@ -46,6 +46,10 @@ struct error *view_error(struct view *view);
 struct arena *view_arena(struct view *view); /* Dropped when the view closes. */
 enum bq_status view_check_deadline(struct view *view);
 
+/* For a thread that cannot wait: reading fails with BQ_BUSY once it has made about so many more
+ * look-ups, or read so many short values. 0 lifts the limit, and the view can be used again. */
+void view_ration(struct view *view, uint64_t steps);
+
 /* In a change's view, this counts the change itself once it has altered something. */
 uint64_t view_revision(const struct view *view);
 
@@ -58,3 +62,7 @@ object_number view_object_limit(const struct view *view);
 /* Zeroed memory from the view's arena. On failure it sets the error, and the caller returns
  * BQ_NO_MEMORY. */
 void *view_alloc(struct view *view, size_t count, size_t item_size);
+
+/* Frees, when the view closes, a buffer or an arena that itself lives as long as the view. */
+enum bq_status view_own_buffer(struct view *view, struct buffer *buffer);
+enum bq_status view_own_arena(struct view *view, struct arena *arena);

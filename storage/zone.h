@@ -1,8 +1,8 @@
 /* zone.h: objects have dense numbers, and all work on many objects goes one zone at a time. */
 #pragma once
-#include <stdbool.h>
-#include <stddef.h>
 #include <stdint.h>
+
+#include "base/slice.h"
 
 /* Given in the order that the store first saw the ids, and never taken back. */
 typedef uint32_t object_number;
@@ -34,6 +34,12 @@ static inline object_number zone_start(zone_number zone)
     return zone * ZONE_OBJECTS;
 }
 
+/* How many of the zone's numbers are below `limit`, which is past its start. */
+static inline uint32_t zone_size(zone_number zone, object_number limit)
+{
+    return zone < zone_of(limit) ? ZONE_OBJECTS : zone_offset(limit);
+}
+
 static inline void zone_set_add(struct zone_set *set, uint32_t offset)
 {
     set->words[offset / 64] |= UINT64_C(1) << (offset % 64);
@@ -49,19 +55,25 @@ static inline bool zone_set_has(const struct zone_set *set, uint32_t offset)
     return set->words[offset / 64] >> (offset % 64) & 1;
 }
 
-/* The first member at or after `from`, or ZONE_OBJECTS. */
-static inline uint32_t zone_set_next(const struct zone_set *set, uint32_t from)
+/* The first member at or after `from`. Where that is not before `end`, it gives `end` or more. */
+static inline uint32_t zone_set_next_before(const struct zone_set *set, uint32_t from, uint32_t end)
 {
-    if (from >= ZONE_OBJECTS)
-        return ZONE_OBJECTS;
+    if (from >= end)
+        return end;
     uint32_t index = from / 64;
     uint64_t word = set->words[index] & UINT64_MAX << (from % 64);
     while (!word) {
-        if (++index == ZONE_WORDS)
-            return ZONE_OBJECTS;
+        if (++index * 64 >= end)
+            return end;
         word = set->words[index];
     }
     return index * 64 + (uint32_t)__builtin_ctzll(word);
+}
+
+/* The first member at or after `from`, or ZONE_OBJECTS. */
+static inline uint32_t zone_set_next(const struct zone_set *set, uint32_t from)
+{
+    return zone_set_next_before(set, from, ZONE_OBJECTS);
 }
 
 #define FOR_EACH_OFFSET(offset, set)                                       \
@@ -72,9 +84,20 @@ void zone_set_clear(struct zone_set *set);
 
 /* Makes the set hold exactly the offsets from `from` up to, but not including, `to`. */
 void zone_set_fill(struct zone_set *set, uint32_t from, uint32_t to);
+void zone_set_add_range(struct zone_set *set, uint32_t from, uint32_t to);
 
 void zone_set_intersect(struct zone_set *set, const struct zone_set *other);
 void zone_set_unite(struct zone_set *set, const struct zone_set *other);
 void zone_set_subtract(struct zone_set *set, const struct zone_set *other);
 bool zone_set_is_empty(const struct zone_set *set);
 uint32_t zone_set_count(const struct zone_set *set);
+uint32_t zone_set_count_range(const struct zone_set *set, uint32_t from, uint32_t to);
+uint32_t zone_set_end(const struct zone_set *set); /* One past the last member. */
+
+void zone_set_add_listed(struct zone_set *set, zone_number zone, const uint64_t *ascending,
+                         size_t count); /* Those of the objects that are in the zone. */
+
+/* A stored set is its ascending 16-bit offsets, or its bitmap once that is no longer. */
+enum { ZONE_PACKED_MAX = sizeof(struct zone_set) };
+struct slice zone_set_pack(const struct zone_set *set, char room[ZONE_PACKED_MAX]);
+void zone_set_add_packed(struct zone_set *set, struct slice packed);

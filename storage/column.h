@@ -1,0 +1,71 @@
+/* column.h: rows in order of object, as blocks keyed by a prefix and each block's last object.
+ * A tag's values are a column. So are the ids, the old values in the log, and a vocabulary. */
+#pragma once
+#include "storage/block.h"
+#include "storage/kv.h"
+#include "storage/tag.h"
+
+/* The store's own columns, below FIRST_TAG. */
+enum { TAG_IDS = 0, TAG_CATALOG = 1 };
+
+struct column {
+    enum table table;
+    enum layout layout;
+    struct key prefix;
+};
+
+enum layout layout_of(enum value_type type);
+
+static inline struct column column_in(enum table table, const struct tag *tag)
+{
+    return (struct column){table, layout_of(tag->type), key_u32(NO_KEY, tag->number)};
+}
+
+/* The first block that ends at or after an object. `zone` is NO_ZONE if there is none. */
+struct found_block {
+    zone_number zone;
+    struct block block;
+};
+
+enum bq_status column_seek(struct view *view, const struct column *column, object_number object,
+                           struct found_block *out);
+
+/* Visits the blocks of a zone that span a wanted offset. It starts zeroed but for those three. */
+struct column_walk {
+    struct column column;
+    zone_number zone;
+    const struct zone_set *wanted;
+    uint32_t from; /* The offsets before this one are done with. */
+    uint64_t moves;
+    struct found_block at;
+};
+
+/* Steps `at` to the next such block. */
+enum bq_status column_step(struct view *view, struct column_walk *walk, bool *found);
+
+/* Steps likewise, and replaces what `rows` held with the block's wanted rows; none at the end. */
+enum bq_status column_take_rows(struct view *view, struct column_walk *walk, struct buffer *rows);
+
+/* One past the last object that has a row. */
+enum bq_status column_end(struct view *view, const struct column *column, object_number *out);
+
+/* Finds objects' rows, and remembers its block. It starts zeroed but for its column. */
+struct column_reader {
+    struct column column;
+    object_number from, to; /* The objects that `found` answers for. */
+    uint64_t writes;
+    struct found_block found;
+};
+
+/* The object's rows are `count` rows of reader->found.block from `first`. */
+enum bq_status column_find(struct view *view, struct column_reader *reader, object_number object,
+                           uint32_t *first, uint32_t *count);
+
+/* Adds the zone's objects that have a row to the set. */
+enum bq_status column_add_owners(struct view *view, const struct column *column, zone_number zone,
+                                 struct zone_set *set);
+
+/* Replaces all rows of the `touched` objects with `rows`, which are in order of offset, belong to
+ * those objects, and do not point into the store. */
+enum bq_status column_write(struct view *view, const struct column *column, zone_number zone,
+                            const struct zone_set *touched, struct rows rows);

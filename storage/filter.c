@@ -1,0 +1,111 @@
+#include "storage/filter.h"
+
+#include "base/sort.h"
+#include "storage/directory.h"
+#include "storage/object.h"
+#include "storage/presence.h"
+#include "storage/scan.h"
+
+enum { SAMPLE_SIZE = 96 };
+
+enum bq_status filter_next_zone(struct filter *filter, zone_number from, zone_number *out)
+{
+    if (filter->candidates) {
+        size_t at = search_numbers(filter->candidates, filter->candidate_count,
+                                   (uint64_t)from * ZONE_OBJECTS);
+        *out = at < filter->candidate_count ? zone_of(filter->candidates[at]) : NO_ZONE;
+        return BQ_OK;
+    }
+    *out = from;
+    return filter->tag ? presence_next_zone(filter->view, filter->tag, from, out) : BQ_OK;
+}
+
+/* The sample is of the tag's own first objects, so nothing that the caller cannot see sways it. */
+enum bq_status filter_estimate(struct filter *filter, uint64_t *out)
+{
+    *out = filter->candidate_count;
+    if (filter->candidates)
+        return BQ_OK;
+    uint64_t owners, sampled = 0, hits = 0;
+    TRY(objects_with_tag(filter->view, filter->tag, &owners));
+    if (filter->cost == COST_CUSTOM) { /* Its test may be slow, or fail on a value never reached. */
+        *out = owners / 2;
+        return BQ_OK;
+    }
+    for (zone_number zone = 0; sampled < SAMPLE_SIZE && sampled < owners; zone++) {
+        TRY(presence_next_zone(filter->view, filter->tag, zone, &zone));
+        if (zone == NO_ZONE)
+            break;
+        struct zone_set present, sample = {0};
+        TRY(presence_read(filter->view, filter->tag, zone, &present));
+        FOR_EACH_OFFSET (offset, &present) {
+            zone_set_add(&sample, offset);
+            if (++sampled == SAMPLE_SIZE)
+                break;
+        }
+        TRY(filter->narrow(filter, zone, &sample));
+        hits += zone_set_count(&sample);
+    }
+    *out = hits + (owners - sampled) * (2 * hits + 1) / (2 * sampled + 1);
+    return BQ_OK;
+}
+
+static enum bq_status new_filter(struct filter filter, struct filter **out)
+{
+    *out = view_alloc(filter.view, 1, sizeof filter);
+    if (!*out)
+        return BQ_NO_MEMORY;
+    **out = filter;
+    return BQ_OK;
+}
+
+static enum bq_status keep_existing(struct filter *filter, zone_number zone, struct zone_set *set)
+{
+    return directory_keep_existing(filter->view, zone, set);
+}
+
+enum bq_status filter_existing(struct view *view, struct filter **out)
+{
+    return new_filter((struct filter){view, NULL, "directory", COST_INDEX, keep_existing}, out);
+}
+
+static enum bq_status keep_present(struct filter *filter, zone_number zone, struct zone_set *set)
+{
+    struct zone_set present;
+    TRY(presence_read(filter->view, filter->tag, zone, &present));
+    zone_set_intersect(set, &present);
+    return BQ_OK;
+}
+
+enum bq_status filter_present(struct view *view, const struct tag *tag, struct filter **out)
+{
+    return new_filter((struct filter){view, tag, "presence", COST_NUMBERS, keep_present}, out);
+}
+
+struct custom {
+    struct scan scan;
+    value_test *test;
+    void *context;
+};
+
+static enum bq_status ask_custom(struct scan *scan, const struct row *row, bool *out)
+{
+    const struct custom *custom = (const struct custom *)scan;
+    struct value value;
+    TRY(scan_text(scan, row, false, &value.text));
+    return custom->test(custom->context, value, out);
+}
+
+enum bq_status filter_custom(struct view *view, const struct tag *tag, value_test *test,
+                             void *context, struct filter **out)
+{
+    struct custom *custom = scan_new(view, tag, sizeof *custom);
+    if (!custom)
+        return BQ_NO_MEMORY;
+    custom->scan.holds = ask_custom;
+    custom->scan.filter.cost = COST_CUSTOM;
+    custom->test = test;
+    custom->context = context;
+    *out = &custom->scan.filter;
+    return BQ_OK;
+}

@@ -1,0 +1,57 @@
+/* filter.h: one condition on one tag, answered a zone at a time from whichever index suits it.
+ * A condition holds for an object if it holds for any of its values. A filter lives as long as its
+ * view, which must not be written to meanwhile; so must all that it was made from. */
+#pragma once
+#include "storage/object_set.h"
+#include "storage/tag.h"
+
+/* Roughly what it costs to test a zone, cheapest first. */
+enum filter_cost { COST_LOOKUP, COST_NUMBERS, COST_INDEX, COST_TEXT, COST_CUSTOM };
+
+struct filter {
+    struct view *view;
+    const struct tag *tag; /* NULL for filter_existing. */
+    const char *index;     /* What it reads, in words. */
+    enum filter_cost cost;
+
+    /* Takes out of the set the objects for which the condition does not hold. */
+    enum bq_status (*narrow)(struct filter *filter, zone_number zone, struct zone_set *set);
+
+    /* Where all that it can hold for is known beforehand: those objects, ascending. */
+    const uint64_t *candidates;
+    size_t candidate_count;
+};
+
+/* The first zone, from `from` on, in which it may hold; or NO_ZONE. */
+enum bq_status filter_next_zone(struct filter *filter, zone_number from, zone_number *out);
+
+/* Guesses from the tag's first few values how many objects it holds for. Not for ids. */
+enum bq_status filter_estimate(struct filter *filter, uint64_t *out);
+
+/* Objects with a value that the caller may read. */
+enum bq_status filter_existing(struct view *view, struct filter **out);
+enum bq_status filter_present(struct view *view, const struct tag *tag, struct filter **out);
+
+/* For the types that hold no text. Both ends count; `low` may be above `high`. */
+struct value_range {
+    struct value low, high;
+    bool outside;
+};
+struct value_range value_range_all(enum value_type type);
+enum bq_status filter_range(struct view *view, const struct tag *tag, struct value_range range,
+                            struct filter **out);
+
+/* For any type but binary. `caseless` is for strings and pointers. */
+enum bq_status filter_one_of(struct view *view, const struct tag *tag, struct values values,
+                             bool caseless, struct filter **out);
+
+enum bq_status filter_contains(struct view *view, const struct tag *tag, struct slice needle,
+                               bool caseless, struct filter **out);
+
+enum bq_status filter_links_into(struct view *view, const struct tag *tag,
+                                 const struct object_set *targets, struct filter **out);
+
+/* For strings, pointers and binaries: asks about each value, or each distinct one. */
+typedef enum bq_status value_test(void *context, struct value value, bool *holds);
+enum bq_status filter_custom(struct view *view, const struct tag *tag, value_test *test,
+                             void *context, struct filter **out);

@@ -1,0 +1,303 @@
+#include "storage/kv.h"
+
+#include <errno.h>
+#include <lmdb.h>
+#include <stdlib.h>
+#include <sys/stat.h>
+#include <sys/statvfs.h>
+
+/* Address space only. A map that never has to grow never has to move under its readers. */
+#define LARGEST_MAP ((size_t)1 << (sizeof(size_t) > 4 ? 42 : 30))
+#define SMALLEST_MAP ((size_t)1 << 28)
+
+enum { NUMBER_SET = MDB_DUPSORT | MDB_DUPFIXED | MDB_INTEGERDUP, NEARLY_NO_ROOM = 16 << 20 };
+
+static const struct {
+    const char *name;
+    unsigned flags;
+} tables[TABLE_COUNT] = {
+    [TABLE_STATE] = {"state"},
+    [TABLE_CATALOG] = {"catalog"},
+    [TABLE_COLUMNS] = {"columns"},
+    [TABLE_CHUNKS] = {"chunks"},
+    [TABLE_BLOBS] = {"blobs"},
+    [TABLE_LOG] = {"log"},
+    [TABLE_COUNTS] = {"counts"},
+    [TABLE_HISTORY] = {"history", NUMBER_SET},
+    [TABLE_DIRECTORY] = {"directory"},
+    [TABLE_PRESENCE] = {"presence"},
+    [TABLE_EQUALS] = {"equals", NUMBER_SET},
+    [TABLE_VOCABULARY] = {"vocabulary"},
+    [TABLE_WORDS] = {"words"},
+    [TABLE_POSTINGS] = {"postings"},
+    [TABLE_FRESH] = {"fresh"},
+};
+
+struct kv {
+    MDB_env *env;
+    MDB_dbi handles[TABLE_COUNT];
+};
+
+static bool disk_is_full(const struct kv *kv)
+{
+    int fd;
+    struct statvfs disk;
+    return mdb_env_get_fd(kv->env, &fd) == 0 && fstatvfs(fd, &disk) == 0 &&
+           (uint64_t)disk.f_bavail * disk.f_frsize < NEARLY_NO_ROOM;
+}
+
+static enum bq_status explain(const struct kv *kv, int code, struct error *err)
+{
+    if (code == 0)
+        return BQ_OK;
+    if (code == EIO && disk_is_full(kv)) /* LMDB's word for a write that came up short. */
+        code = ENOSPC;
+    if (code > 0)
+        return fail_errno(err, code, "use the store's file");
+    if (code == MDB_READERS_FULL)
+        return fail(err, BQ_BUSY, "Too many reads are under way.");
+    if (code == MDB_MAP_FULL)
+        return fail(err, BQ_STORAGE_FULL, "The store has reached its largest size.");
+    if (code == MDB_TXN_FULL)
+        return fail(err, BQ_TOO_LARGE, "The change is too large for one transaction.");
+    return fail(err, BQ_CORRUPT, "The store cannot be used: %s.", mdb_strerror(code));
+}
+
+static int open_environment(struct kv *kv, const char *directory, unsigned max_readers, size_t size)
+{
+    int code = mdb_env_create(&kv->env);
+    if (code != 0)
+        return code;
+    if ((code = mdb_env_set_maxdbs(kv->env, TABLE_COUNT)) != 0 ||
+        (code = mdb_env_set_maxreaders(kv->env, max_readers)) != 0 ||
+        (code = mdb_env_set_mapsize(kv->env, size)) != 0 ||
+        (code = mdb_env_open(kv->env, directory, MDB_NOTLS, 0600)) != 0) {
+        mdb_env_close(kv->env);
+        kv->env = NULL;
+    }
+    return code;
+}
+
+static int open_tables(struct kv *kv)
+{
+    MDB_txn *txn;
+    int code = mdb_txn_begin(kv->env, NULL, 0, &txn);
+    if (code != 0)
+        return code;
+    for (size_t i = 0; i < TABLE_COUNT && code == 0; i++)
+        code = mdb_dbi_open(txn, tables[i].name, tables[i].flags | MDB_CREATE, &kv->handles[i]);
+    if (code == 0)
+        return mdb_txn_commit(txn);
+    mdb_txn_abort(txn);
+    return code;
+}
+
+enum bq_status kv_open(const char *directory, unsigned max_readers, struct kv **out,
+                       struct error *err)
+{
+    struct kv *kv = calloc(1, sizeof *kv);
+    if (!kv)
+        return fail_no_memory(err);
+    int code = ENOMEM; /* Some systems, and debuggers, allow less address space. */
+    for (size_t size = LARGEST_MAP; size >= SMALLEST_MAP && (code == ENOMEM || code == EINVAL);
+         size /= 2)
+        code = open_environment(kv, directory, max_readers, size);
+    if (code == 0)
+        code = open_tables(kv);
+    enum bq_status status = explain(kv, code, err);
+    if (status == BQ_OK)
+        *out = kv;
+    else
+        kv_close(kv);
+    return status;
+}
+
+void kv_close(struct kv *kv)
+{
+    if (kv && kv->env)
+        mdb_env_close(kv->env);
+    free(kv);
+}
+
+uint64_t kv_file_size(const struct kv *kv)
+{
+    int fd;
+    struct stat file;
+    return mdb_env_get_fd(kv->env, &fd) == 0 && fstat(fd, &file) == 0 ? (uint64_t)file.st_size : 0;
+}
+
+enum bq_status kv_begin(struct kv *kv, bool write, MDB_txn **out, struct error *err)
+{
+    return explain(kv, mdb_txn_begin(kv->env, NULL, write ? 0 : MDB_RDONLY, out), err);
+}
+
+enum bq_status kv_commit(struct kv *kv, MDB_txn *txn, struct error *err)
+{
+    return explain(kv, mdb_txn_commit(txn), err);
+}
+
+void kv_abort(MDB_txn *txn)
+{
+    mdb_txn_abort(txn);
+}
+
+void kv_close_cursors(struct view *view)
+{
+    for (size_t i = 0; i < TABLE_COUNT; i++) {
+        mdb_cursor_close(view->cursors[i]);
+        view->cursors[i] = NULL;
+    }
+}
+
+static MDB_val to_lmdb(struct slice bytes)
+{
+    return (MDB_val){bytes.size, (void *)(bytes.data ? bytes.data : "")};
+}
+
+static struct slice from_lmdb(MDB_val bytes)
+{
+    return (struct slice){bytes.mv_data, bytes.mv_size};
+}
+
+static int open_cursor(struct view *view, enum table table)
+{
+    if (view->cursors[table])
+        return 0;
+    return mdb_cursor_open(view->txn, view->kv->handles[table], &view->cursors[table]);
+}
+
+static int move(struct view *view, enum table table, MDB_val *key, MDB_val *record,
+                MDB_cursor_op how)
+{
+    int code = open_cursor(view, table);
+    view->moves++;
+    return code ? code : mdb_cursor_get(view->cursors[table], key, record, how);
+}
+
+static int put(struct view *view, enum table table, struct slice key, struct slice record,
+               unsigned flags)
+{
+    MDB_val name = to_lmdb(key), bytes = to_lmdb(record);
+    int code = open_cursor(view, table);
+    view->writes++;
+    view->moves++;
+    return code ? code : mdb_cursor_put(view->cursors[table], &name, &bytes, flags);
+}
+
+static enum bq_status unless_missing(struct view *view, int code)
+{
+    return code == MDB_NOTFOUND ? BQ_OK : explain(view->kv, code, view->err);
+}
+
+/* Deletes what a move that gave `code` has found, if anything. */
+static enum bq_status delete_found(struct view *view, enum table table, int code, unsigned flags)
+{
+    if (code != 0)
+        return unless_missing(view, code);
+    view->writes++;
+    return explain(view->kv, mdb_cursor_del(view->cursors[table], flags), view->err);
+}
+
+enum bq_status kv_get(struct view *view, enum table table, struct slice key, struct slice *out)
+{
+    TRY(view_spend(view, 1));
+    MDB_val name = to_lmdb(key), record;
+    int code = mdb_get(view->txn, view->kv->handles[table], &name, &record);
+    *out = code == 0 ? from_lmdb(record) : (struct slice){0};
+    return unless_missing(view, code);
+}
+
+enum bq_status kv_put(struct view *view, enum table table, struct slice key, struct slice record)
+{
+    return explain(view->kv, put(view, table, key, record, 0), view->err);
+}
+
+enum bq_status kv_delete(struct view *view, enum table table, struct slice key)
+{
+    MDB_val name = to_lmdb(key), record;
+    return delete_found(view, table, move(view, table, &name, &record, MDB_SET), 0);
+}
+
+enum bq_status kv_delete_prefix(struct view *view, enum table table, struct slice prefix)
+{
+    for (;;) {
+        struct entry entry;
+        TRY(kv_seek(view, table, prefix, prefix.size, &entry));
+        if (!entry.key.data)
+            return BQ_OK;
+        TRY(delete_found(view, table, 0, tables[table].flags ? MDB_NODUPDATA : 0));
+    }
+}
+
+static enum bq_status arrive(struct view *view, enum table table, MDB_val key, MDB_cursor_op how,
+                             struct slice prefix, struct entry *out)
+{
+    TRY(view_spend(view, 1));
+    MDB_val record;
+    int code = move(view, table, &key, &record, how);
+    if (code == 0 && slice_starts_with(from_lmdb(key), prefix))
+        *out = (struct entry){from_lmdb(key), from_lmdb(record)};
+    else
+        *out = (struct entry){0};
+    return unless_missing(view, code);
+}
+
+enum bq_status kv_seek(struct view *view, enum table table, struct slice key, size_t prefix_size,
+                       struct entry *out)
+{
+    return arrive(view, table, to_lmdb(key), key.size ? MDB_SET_RANGE : MDB_FIRST,
+                  slice_head(key, prefix_size), out);
+}
+
+enum bq_status kv_seek_before(struct view *view, enum table table, struct slice key,
+                              size_t prefix_size, struct entry *out)
+{
+    TRY(kv_seek(view, table, key, 0, out));
+    return arrive(view, table, to_lmdb(key), out->key.data ? MDB_PREV : MDB_LAST,
+                  slice_head(key, prefix_size), out);
+}
+
+enum bq_status kv_next(struct view *view, enum table table, struct slice prefix, struct entry *out)
+{
+    return arrive(view, table, to_lmdb(prefix), MDB_NEXT, prefix, out);
+}
+
+enum bq_status kv_member_add(struct view *view, enum table table, struct slice key,
+                             const uint64_t *ascending, size_t count)
+{
+    uint64_t later = NO_MEMBER;
+    if (count > 1)
+        TRY(kv_member_seek(view, table, key, ascending[0], &later));
+    /* Appending spares the search, and leaves pages full rather than half full. */
+    unsigned flags = count > 1 && later == NO_MEMBER ? MDB_APPENDDUP : MDB_NODUPDATA;
+    for (size_t i = 0; i < count; i++) {
+        int code = put(view, table, key, (struct slice){(const char *)&ascending[i], 8}, flags);
+        if (code != MDB_KEYEXIST)
+            TRY(explain(view->kv, code, view->err));
+    }
+    return BQ_OK;
+}
+
+enum bq_status kv_member_remove(struct view *view, enum table table, struct slice key,
+                                uint64_t member)
+{
+    MDB_val name = to_lmdb(key), record = {sizeof member, &member};
+    return delete_found(view, table, move(view, table, &name, &record, MDB_GET_BOTH), 0);
+}
+
+enum bq_status kv_member_seek(struct view *view, enum table table, struct slice key, uint64_t from,
+                              uint64_t *out)
+{
+    MDB_val name = to_lmdb(key), record = {sizeof from, &from};
+    int code = move(view, table, &name, &record, MDB_GET_BOTH_RANGE);
+    *out = code == 0 ? load_u64(record.mv_data) : NO_MEMBER;
+    return unless_missing(view, code);
+}
+
+enum bq_status kv_member_next(struct view *view, enum table table, uint64_t *out)
+{
+    MDB_val name, record;
+    int code = move(view, table, &name, &record, MDB_NEXT_DUP);
+    *out = code == 0 ? load_u64(record.mv_data) : NO_MEMBER;
+    return unless_missing(view, code);
+}

@@ -1,0 +1,114 @@
+#include "storage/log.h"
+
+#include "storage/chunks.h"
+
+enum { OLD_ROWS = 'o', TOUCHED = 't', TAG_AT = 8, PART_AT = 12, ZONE_AT = 13 };
+
+static struct key tag_key(uint64_t revision, tag_number tag)
+{
+    return key_u32(key_u64(NO_KEY, revision), tag);
+}
+
+static struct key touch_key(uint64_t revision, tag_number tag, zone_number zone)
+{
+    return key_u32(key_u8(tag_key(revision, tag), TOUCHED), zone);
+}
+
+struct column log_old_values(uint64_t revision, const struct tag *tag)
+{
+    return (struct column){TABLE_LOG, layout_of(tag->type),
+                           key_u8(tag_key(revision, tag->number), OLD_ROWS)};
+}
+
+enum bq_status log_touched(struct view *view, uint64_t revision, tag_number tag, zone_number zone,
+                           struct zone_set *out)
+{
+    struct key key = touch_key(revision, tag, zone);
+    struct slice packed;
+    TRY(kv_get(view, TABLE_LOG, key_slice(&key), &packed));
+    zone_set_clear(out);
+    zone_set_add_packed(out, packed);
+    return BQ_OK;
+}
+
+/* Leaves out the rows that this very change had written: no revision ever showed them. */
+static enum bq_status drop_interim_rows(struct view *view, const struct zone_set *touched_before,
+                                        struct buffer *old)
+{
+    struct row *rows = BUFFER_ITEMS(old, struct row);
+    size_t kept = 0;
+    for (size_t i = 0; i < BUFFER_COUNT(old, struct row); i++) {
+        if (!zone_set_has(touched_before, rows[i].offset))
+            rows[kept++] = rows[i];
+        else if (rows[i].apart)
+            TRY(chunks_delete(view, stub_serial(&rows[i])));
+    }
+    old->size = kept * sizeof *rows;
+    return BQ_OK;
+}
+
+enum bq_status log_replaced(struct change *change, const struct tag *tag, zone_number zone,
+                            const struct zone_set *touched, struct buffer *old)
+{
+    struct view *view = change->view;
+    uint64_t revision = change_revise(change);
+    struct zone_set all, first_time = *touched;
+    TRY(log_touched(view, revision, tag->number, zone, &all));
+    TRY(drop_interim_rows(view, &all, old));
+    zone_set_subtract(&first_time, &all);
+    zone_set_unite(&all, touched);
+
+    struct column column = log_old_values(revision, tag);
+    if (old->size)
+        TRY(column_write(view, &column, zone, &first_time, rows_in(old)));
+    char room[ZONE_PACKED_MAX];
+    struct key key = touch_key(revision, tag->number, zone);
+    return kv_put(view, TABLE_LOG, key_slice(&key), zone_set_pack(&all, room));
+}
+
+/* The record is [key size, 2 bytes][key][1 if there was a record, else 0][that record]. */
+enum bq_status log_catalog_edit(struct change *change, struct slice key, struct slice old)
+{
+    struct key place =
+        key_u32(tag_key(change_revise(change), TAG_CATALOG), change->catalog_edits++);
+    struct buffer record = {0};
+    buffer_append(&record, &(uint16_t){(uint16_t)key.size}, 2);
+    buffer_add(&record, key);
+    buffer_add_char(&record, old.data != NULL);
+    buffer_add(&record, old);
+    enum bq_status status = buffer_check(&record, change->view->err);
+    if (status == BQ_OK)
+        status = kv_put(change->view, TABLE_LOG, key_slice(&place), buffer_slice(&record));
+    buffer_free(&record);
+    return status;
+}
+
+enum bq_status log_close(struct change *change)
+{
+    struct view *view = change->view;
+    struct log_header header = {clock_wall_us(), view->identity.user, change->kind};
+    struct key key = tag_key(view->head.revision, LOG_HEADER);
+    return kv_put(view, TABLE_LOG, key_slice(&key),
+                  (struct slice){(const char *)&header, sizeof header});
+}
+
+enum bq_status log_next_touch(struct view *view, uint64_t revision, struct touch *touch)
+{
+    struct key key = touch->tag ? touch_key(revision, touch->tag, touch->zone + 1)
+                                : tag_key(revision, FIRST_TAG);
+    for (;;) {
+        struct entry entry;
+        TRY(kv_seek(view, TABLE_LOG, key_slice(&key), TAG_AT, &entry));
+        touch->tag = 0;
+        if (entry.key.size != ZONE_AT + 4) /* The header, or the end. */
+            return BQ_OK;
+        touch->tag = load_be32(entry.key.data + TAG_AT);
+        if (entry.key.data[PART_AT] == TOUCHED) {
+            touch->zone = load_be32(entry.key.data + ZONE_AT);
+            zone_set_clear(&touch->objects);
+            zone_set_add_packed(&touch->objects, entry.record);
+            return BQ_OK;
+        }
+        key = touch_key(revision, touch->tag, 0);
+    }
+}

@@ -1,0 +1,100 @@
+#include "storage/object.h"
+
+#include "storage/chunks.h"
+#include "storage/directory.h"
+#include "storage/ids.h"
+#include "storage/value_room.h"
+
+struct tag_reader {
+    struct column_reader column;
+    struct value_room room;
+    struct tag_reader *next;
+};
+
+/* What a view keeps from one read of an object to the next. */
+struct object_scratch {
+    struct column_reader ids;
+    struct buffer long_id;
+    struct buffer tags;
+    struct number_map readers;
+    struct tag_reader *first_reader;
+};
+
+static void free_scratch(void *argument)
+{
+    struct object_scratch *scratch = argument;
+    for (struct tag_reader *reader = scratch->first_reader; reader; reader = reader->next)
+        value_room_free(&reader->room);
+    buffer_free(&scratch->long_id);
+    buffer_free(&scratch->tags);
+}
+
+static enum bq_status need_scratch(struct view *view)
+{
+    if (view->objects)
+        return BQ_OK;
+    struct object_scratch *scratch = ARENA_NEW(&view->arena, struct object_scratch);
+    if (!scratch || !arena_defer(&view->arena, free_scratch, scratch))
+        return fail_no_memory(view->err);
+    view->objects = scratch;
+    return BQ_OK;
+}
+
+enum bq_status view_id_row(struct view *view, object_number object, struct row *out)
+{
+    TRY(need_scratch(view));
+    return id_row(view, &view->objects->ids, object, out);
+}
+
+enum bq_status object_id(struct view *view, object_number object, struct slice *out)
+{
+    struct row row;
+    TRY(view_id_row(view, object, &row));
+    return row_text(view, &row, &view->objects->long_id, out);
+}
+
+enum bq_status object_tags(struct view *view, object_number object, struct tag_list *out)
+{
+    *out = (struct tag_list){0};
+    if (object == NO_OBJECT)
+        return BQ_OK;
+    TRY(need_scratch(view));
+    struct buffer *tags = &view->objects->tags;
+    buffer_clear(tags);
+    struct directory_walk walk = {.group = object / 64};
+    do {
+        TRY(directory_step(view, &walk));
+        const struct tag *tag = NULL;
+        if (walk.tag && walk.objects >> object % 64 & 1)
+            TRY(tag_by_number(view, walk.tag, &tag));
+        if (tag)
+            buffer_append(tags, &tag, sizeof tag);
+    } while (walk.tag);
+    TRY(buffer_check(tags, view->err));
+    *out = (struct tag_list){BUFFER_ITEMS(tags, const struct tag *),
+                             BUFFER_COUNT(tags, const struct tag *)};
+    tag_list_sort(*out);
+    return BQ_OK;
+}
+
+static enum bq_status add_reader(struct view *view, const struct tag *tag, struct tag_reader **out)
+{
+    struct object_scratch *scratch = view->objects;
+    struct tag_reader *reader = ARENA_NEW(&view->arena, struct tag_reader);
+    if (!reader || !number_map_put(&scratch->readers, &view->arena, tag->number, reader))
+        return fail_no_memory(view->err);
+    reader->column.column = column_in(TABLE_COLUMNS, tag);
+    reader->next = scratch->first_reader;
+    *out = scratch->first_reader = reader;
+    return BQ_OK;
+}
+
+enum bq_status object_values(struct view *view, const struct tag *tag, object_number object,
+                             struct values *out)
+{
+    TRY(need_scratch(view));
+    struct tag_reader *reader = number_map_get(&view->objects->readers, tag->number);
+    if (!reader)
+        TRY(add_reader(view, tag, &reader));
+    return values_read(view, tag->type, &reader->column, object, &reader->room, out);
+}

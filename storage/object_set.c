@@ -1,0 +1,23 @@
+#include "storage/object_set.h"
+
+enum bq_status object_set_init(struct view *view, struct arena *arena, struct object_set *set)
+{
+    zone_number count = zone_of(view_object_limit(view)) + 1;
+    *set = (struct object_set){arena_array(arena, count, sizeof *set->zones), count, 0, arena};
+    return set->zones ? BQ_OK : fail_no_memory(view_error(view));
+}
+
+enum bq_status object_set_add(struct view *view, struct object_set *set, zone_number zone,
+                              const struct zone_set *objects)
+{
+    uint32_t count = zone_set_count(objects);
+    if (!count)
+        return BQ_OK;
+    if (!set->zones[zone])
+        set->zones[zone] = ARENA_NEW(set->arena, struct zone_set);
+    if (!set->zones[zone])
+        return fail_no_memory(view_error(view));
+    zone_set_unite(set->zones[zone], objects);
+    set->count += count;
+    return BQ_OK;
+}

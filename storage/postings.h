@@ -1,0 +1,20 @@
+/* postings.h: for each zone of a tag, the objects that hold each word. For storage/ only.
+ * They are grouped by zone, not by word, so that a search can stop after the first zones, and a
+ * merge rewrites only one. A page is keyed by tag, zone and its last word:
+ *
+ *   count (2)   words (4 each)   where each word's set ends (2 each)   the packed sets */
+#pragma once
+#include "storage/vocabulary.h"
+
+static inline uint64_t posting_of(word_number word, uint32_t offset)
+{
+    return (uint64_t)word << 32 | offset;
+}
+
+/* Adds to the set the objects that hold any of the words, which are ascending. */
+enum bq_status postings_read(struct view *view, tag_number tag, zone_number zone,
+                             const word_number *words, size_t count, struct zone_set *set);
+
+/* Drops the objects that are not in `kept`, and adds the postings, which are in order. */
+enum bq_status postings_merge(struct view *view, tag_number tag, zone_number zone,
+                              const struct zone_set *kept, const uint64_t *postings, size_t count);

@@ -1,0 +1,36 @@
+/* sort_key.h: what objects are ordered by. For views that do not write: keys point into the store,
+ * and last as long as the view. */
+#pragma once
+#include "storage/filter.h"
+
+struct sort_key {
+    union {
+        uint64_t number;
+        const char *bytes;
+    };
+    uint32_t size;
+    bool present;
+    bool is_long; /* `bytes` only says where the text is. */
+};
+
+/* One tag, or the id, in one direction. Absent values come last either way. Not for binaries. */
+struct sorter;
+
+enum bq_status sorter_open(struct view *view, const struct tag *tag, bool descending,
+                           struct sorter **out);
+
+/* The object's first value in that direction; a link counts as its target's id. */
+enum bq_status sorter_key(struct sorter *sorter, object_number object, struct sort_key *out);
+
+/* The same, as it was at an earlier revision. Fails with BQ_GONE if that has been forgotten. */
+enum bq_status sorter_past_key(struct sorter *sorter, object_number object, uint64_t revision,
+                               struct sort_key *out);
+
+/* Negative if `a` comes first. */
+enum bq_status sorter_compare(struct sorter *sorter, const struct sort_key *a,
+                              const struct sort_key *b, int *order);
+
+/* A filter for the objects whose key comes before `bound`, or with `ties` also those level with it.
+ * It gives NULL where that is all of them. */
+enum bq_status sorter_filter(struct sorter *sorter, struct sort_key bound, bool ties,
+                             struct filter **out);
