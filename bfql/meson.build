@@ -2,14 +2,25 @@ grammar = custom_target('grammar', input: 'grammar.y', output: ['grammar.c', 'gr
   command: [find_program('lemon'), '-q', '-d@OUTDIR@', '@INPUT@'])
 
 bfql_deps = [
-  get_variable('storage_dep', base_dep),
+  storage_dep,
   dependency('libpcre2-8'),
 ]
 
 bfql_lib = static_library('bfql',
   grammar,
+  'best.c',
+  'condition.c',
+  'cursor.c',
+  'execute.c',
+  'facet.c',
   'lexer.c',
   'literal.c',
+  'order.c',
+  'pager.c',
+  'plan.c',
+  'query.c',
+  'range.c',
+  'regex.c',
   'selection.c',
   'syntax.c',
   'syntax_error.c',

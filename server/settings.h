@@ -25,6 +25,7 @@ struct settings {
     uint64_t max_spool_bytes;
 
     unsigned max_nesting;
+    unsigned max_regex_steps;
     unsigned max_connections;
     unsigned max_queued_requests;
     unsigned max_streams;

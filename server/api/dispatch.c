@@ -56,7 +56,7 @@ static void finish(struct exchange *exchange, enum bq_status status)
 {
     struct request *request = &exchange->request;
     const struct route *route = exchange->route;
-    if (status == BQ_OK && route->write) {
+    if (status == BQ_OK && route->write && !request->skips_write) {
         deadline_start(&request->deadline, 0);
         exchange->task = (struct task){.done = on_written};
         exchange->job = (struct write_job){

@@ -21,6 +21,15 @@ enum bq_status prepare_value_put(struct request *request);
 enum bq_status handle_value_put(struct request *request, struct change *change);
 enum bq_status handle_value_delete(struct request *request, struct change *change);
 
+/* select.c */
+enum bq_status handle_select(struct request *request, struct view *view);
+
+/* bulk.c */
+enum bq_status rehearse_update(struct request *request);
+enum bq_status handle_update(struct request *request, struct change *change);
+enum bq_status rehearse_delete(struct request *request);
+enum bq_status handle_delete(struct request *request, struct change *change);
+
 /* namespaces.c */
 enum bq_status handle_namespace_list(struct request *request, struct view *view);
 enum bq_status handle_namespace_get(struct request *request, struct view *view);

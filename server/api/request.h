@@ -46,6 +46,7 @@ struct request {
     struct body body; /* On a BODY_RAW route. */
 
     bool on_loop; /* A quick handler's first try: it must not block, and may do little. */
+    bool skips_write; /* Set by `work` that has made the whole reply itself. */
     void *state;  /* For the route's own use, from one of its steps to the next. */
 
     struct reply reply;

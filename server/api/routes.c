@@ -1,6 +1,7 @@
 #include "server/api/routes.h"
 
 #include "server/api/handlers.h"
+#include "server/api/select.h"
 
 /* clang-format off */
 const struct route routes[] = {
@@ -10,6 +11,17 @@ const struct route routes[] = {
      .needs = ACCESS_OPEN, .quick = true, .work = handle_ready},
     {.method = "GET", .path = "/metrics", .summary = "Report figures for Prometheus",
      .needs = ACCESS_ADMIN, .quick = true, .work = handle_metrics},
+
+    {.method = "GET", .path = "/v1/select", .summary = "Find objects",
+     .parameters = SELECT_FIELDS, .needs = ACCESS_READ, .read = handle_select},
+    {.method = "POST", .path = "/v1/select", .summary = "Find objects",
+     .needs = ACCESS_READ, .body = BODY_JSON, .read = handle_select},
+    {.method = "POST", .path = "/v1/update", .summary = "Set tags on the objects that match",
+     .needs = ACCESS_WRITE, .body = BODY_JSON, .kind = CHANGE_UPDATE, .quick = true,
+     .work = rehearse_update, .write = handle_update},
+    {.method = "POST", .path = "/v1/delete", .summary = "Remove tags from the objects that match",
+     .needs = ACCESS_WRITE, .body = BODY_JSON, .kind = CHANGE_DELETE, .quick = true,
+     .work = rehearse_delete, .write = handle_delete},
 
     {.method = "GET", .path = "/v1/objects/{id}", .summary = "Read an object",
      .parameters = "select", .needs = ACCESS_READ, .quick = true, .read = handle_object_get},

@@ -1,0 +1,143 @@
+#include "bfql/execute.h"
+
+/* Sets to work in, one pair for each depth: a deep query's would not fit on the stack. */
+struct step_room {
+    struct zone_set trial, holding;
+    struct step_room *deeper;
+};
+
+static enum bq_status next_zone(struct step *step, zone_number from, zone_number *out)
+{
+    if (from >= step->skips_from && from <= step->skips_to && step->skips_to) {
+        *out = step->skips_to;
+        return BQ_OK;
+    }
+    *out = step->kind == STEP_OR ? NO_ZONE : from;
+    if (step->filter)
+        TRY(filter_next_zone(step->filter, from, out));
+    for (size_t i = 0; step->kind == STEP_AND && i < step->child_count && *out != NO_ZONE; i++)
+        TRY(next_zone(step->children[i], *out, out));
+    for (size_t i = 0; step->kind == STEP_OR && i < step->child_count && *out != from; i++) {
+        zone_number zone;
+        TRY(next_zone(step->children[i], from, &zone));
+        *out = zone < *out ? zone : *out;
+    }
+    step->skips_from = from;
+    step->skips_to = *out;
+    return BQ_OK;
+}
+
+static enum bq_status next_zone_in_store(struct plan *plan, struct step *step, zone_number from,
+                                         zone_number *out)
+{
+    /* Skipping would make the rows that explain counts depend on where hidden objects lie. */
+    *out = from;
+    if (!plan->explain)
+        TRY(next_zone(step, from, out));
+    if ((uint64_t)*out * ZONE_OBJECTS >= view_object_limit(plan->view))
+        *out = NO_ZONE;
+    return BQ_OK;
+}
+
+static enum bq_status narrow(struct plan *plan, struct step *step, struct step_room **room,
+                             zone_number zone, struct zone_set *set);
+
+/* Takes out of the set those for which some child holds, and leaves them in `room->holding`. */
+static enum bq_status take_holding(struct plan *plan, struct step *step, struct step_room *room,
+                                   zone_number zone, struct zone_set *set)
+{
+    zone_set_clear(&room->holding);
+    for (size_t i = 0; i < step->child_count && !zone_set_is_empty(set); i++) {
+        zone_number next;
+        TRY(next_zone_in_store(plan, step->children[i], zone, &next));
+        if (next != zone)
+            continue;
+        room->trial = *set;
+        TRY(narrow(plan, step->children[i], &room->deeper, zone, &room->trial));
+        zone_set_unite(&room->holding, &room->trial);
+        zone_set_subtract(set, &room->trial);
+    }
+    return BQ_OK;
+}
+
+static enum bq_status apply(struct plan *plan, struct step *step, struct step_room **room,
+                            zone_number zone, struct zone_set *set)
+{
+    if (step->filter) {
+        TRY(view_check_deadline(plan->view));
+        TRY(step->filter->narrow(step->filter, zone, set));
+        return step->filter->tag == &id_tag ? plan->existing->narrow(plan->existing, zone, set)
+                                            : BQ_OK;
+    }
+    if (step->kind == STEP_AND) {
+        for (size_t i = 0; i < step->child_count && !zone_set_is_empty(set); i++)
+            TRY(narrow(plan, step->children[i], room, zone, set));
+        return BQ_OK;
+    }
+    if (!*room)
+        *room = view_alloc(plan->view, 1, sizeof **room);
+    if (!*room)
+        return BQ_NO_MEMORY;
+    TRY(take_holding(plan, step, *room, zone, set));
+    if (step->kind == STEP_OR)
+        *set = (*room)->holding;
+    return BQ_OK;
+}
+
+static enum bq_status narrow(struct plan *plan, struct step *step, struct step_room **room,
+                             zone_number zone, struct zone_set *set)
+{
+    if (!plan->explain)
+        return apply(plan, step, room, zone, set);
+    int64_t start = clock_monotonic_ns();
+    TRY(apply(plan, step, room, zone, set));
+    step->nanoseconds += clock_monotonic_ns() - start;
+    step->actual_rows += zone_set_count(set);
+    return BQ_OK;
+}
+
+enum bq_status plan_narrow(struct plan *plan, zone_number zone, struct zone_set *set)
+{
+    if (!plan->matches)
+        return narrow(plan, plan->root, &plan->room, zone, set);
+    if (plan->matches->zones[zone])
+        zone_set_intersect(set, plan->matches->zones[zone]);
+    else
+        zone_set_clear(set);
+    return BQ_OK;
+}
+
+enum bq_status plan_next_zone(struct plan *plan, zone_number from, zone_number *out)
+{
+    if (!plan->matches)
+        return next_zone_in_store(plan, plan->root, from, out);
+    while (from < plan->matches->zone_count && !plan->matches->zones[from])
+        from++;
+    *out = from < plan->matches->zone_count ? from : NO_ZONE;
+    return BQ_OK;
+}
+
+enum bq_status step_run(struct plan *plan, struct step *step, const struct object_set **out)
+{
+    struct view *view = plan->view;
+    struct object_set *matches = view_alloc(view, 1, sizeof *matches);
+    if (!matches)
+        return BQ_NO_MEMORY;
+    TRY(object_set_init(view, view_arena(view), matches));
+    for (zone_number zone = 0;; zone++) {
+        TRY(next_zone_in_store(plan, step, zone, &zone));
+        if (zone == NO_ZONE)
+            break;
+        struct zone_set set;
+        zone_set_fill(&set, 0, zone_size(zone, view_object_limit(view)));
+        TRY(narrow(plan, step, &plan->room, zone, &set));
+        TRY(object_set_add(view, matches, zone, &set));
+    }
+    *out = matches;
+    return BQ_OK;
+}
+
+enum bq_status plan_run(struct plan *plan)
+{
+    return plan->matches ? BQ_OK : step_run(plan, plan->root, &plan->matches);
+}

@@ -1,0 +1,204 @@
+/* Counts are exact. When the distinct values would outgrow their room, they are split by hash into
+ * shares, and counted in a pass for each. */
+#include "bfql/facet.h"
+
+#include <math.h>
+#define XXH_INLINE_ALL
+#include <xxhash.h>
+
+#include "base/bytes.h"
+#include "base/intern.h"
+#include "storage/filter.h"
+#include "storage/object.h"
+
+enum { COUNTS_MAX_BYTES = 48 << 20 };
+
+struct tally {
+    struct view *view;
+    const struct tag *tag;
+    const struct object_set *objects;
+    struct filter *present;
+    struct facet *facet;
+
+    struct intern counts;
+    uint64_t share, shares;
+    bool overflowed;
+    struct buffer texts[FACET_MAX_VALUES]; /* Of the commonest values so far. */
+    struct buffer lowered;
+};
+
+typedef enum bq_status value_visit(struct tally *tally, struct value value);
+
+static enum bq_status each_value(struct tally *tally, value_visit *visit)
+{
+    tally->facet->count = 0;
+    for (zone_number zone = 0; zone < tally->objects->zone_count && !tally->overflowed; zone++) {
+        if (!tally->objects->zones[zone])
+            continue;
+        struct zone_set owners = *tally->objects->zones[zone];
+        TRY(view_check_deadline(tally->view));
+        TRY(tally->present->narrow(tally->present, zone, &owners));
+        FOR_EACH_OFFSET (offset, &owners) {
+            struct values values;
+            TRY(object_values(tally->view, tally->tag, zone_start(zone) + offset, &values));
+            tally->facet->count++;
+            for (size_t i = 0; i < values.count && !tally->overflowed; i++)
+                TRY(visit(tally, values.items[i]));
+        }
+    }
+    return BQ_OK;
+}
+
+static enum bq_status widen_range(struct tally *tally, struct value value)
+{
+    struct facet *facet = tally->facet;
+    bool first = !facet->bucket_count;
+    facet->bucket_count = 1;
+    if (first || value_compare(facet->type, value, facet->min) < 0)
+        facet->min = value;
+    if (first || value_compare(facet->type, value, facet->max) > 0)
+        facet->max = value;
+    return BQ_OK;
+}
+
+/* The edge that is `index` buckets up from the least value. */
+static struct value edge(const struct facet *facet, size_t index)
+{
+    if (facet->type == TYPE_FLOAT) {
+        double part = (double)index / FACET_MAX_BUCKETS;
+        double real = facet->min.real * (1 - part) + facet->max.real * part;
+        return (struct value){.real = fmin(fmax(real, facet->min.real), facet->max.real)};
+    }
+    uint64_t span = (uint64_t)facet->max.integer - (uint64_t)facet->min.integer;
+    uint64_t width = span / FACET_MAX_BUCKETS + 1;
+    if (index > span / width)
+        return facet->max;
+    return (struct value){.integer = (int64_t)((uint64_t)facet->min.integer + index * width)};
+}
+
+static void lay_out_buckets(struct facet *facet)
+{
+    facet->buckets[0] = (struct facet_bucket){facet->min, facet->max};
+    for (size_t i = 1; i < FACET_MAX_BUCKETS; i++) {
+        struct facet_bucket *last = &facet->buckets[facet->bucket_count - 1];
+        struct value low = edge(facet, i);
+        if (value_compare(facet->type, low, last->low) <= 0)
+            continue;
+        last->high = low;
+        facet->buckets[facet->bucket_count++] = (struct facet_bucket){low, facet->max};
+    }
+}
+
+static enum bq_status count_value(struct tally *tally, struct value value)
+{
+    enum value_type type = tally->tag->type;
+    if (type == TYPE_FLOAT && value.real == 0)
+        value.real = 0;
+    struct slice key =
+        type_holds_text(type) ? value.text : (struct slice){(char *)&value.integer, 8};
+    if (type == TYPE_BINARY) {
+        struct slice mime = mime_essence(binary_unpack(value).mime);
+        tally->lowered.size = 0;
+        for (size_t i = 0; i < mime.size; i++)
+            buffer_add_char(&tally->lowered, ascii_lower(mime.data[i]));
+        key = buffer_slice(&tally->lowered);
+    }
+    if (tally->shares > 1 && XXH3_64bits(key.data, key.size) % tally->shares != tally->share)
+        return BQ_OK;
+    bool added;
+    struct interned *entry = intern_add(&tally->counts, key, &added);
+    if (!entry || tally->lowered.failed)
+        return fail_no_memory(view_error(tally->view));
+    entry->number++;
+    tally->overflowed = added && intern_memory(&tally->counts) > COUNTS_MAX_BYTES;
+    return BQ_OK;
+}
+
+static bool ranks_before(enum value_type type, struct facet_value a, struct facet_value b)
+{
+    return a.count != b.count ? a.count > b.count : value_compare(type, a.value, b.value) < 0;
+}
+
+static enum bq_status rank(struct tally *tally, struct facet_value entry)
+{
+    struct facet *facet = tally->facet;
+    size_t at = facet->value_count;
+    if (at == FACET_MAX_VALUES && !ranks_before(facet->type, entry, facet->values[--at]))
+        return BQ_OK;
+    facet->value_count = at + 1;
+    struct buffer text = tally->texts[at];
+    if (type_holds_text(facet->type)) {
+        text.size = 0;
+        buffer_add(&text, entry.value.text);
+        entry.value.text = buffer_slice(&text);
+    }
+    for (; at && ranks_before(facet->type, entry, facet->values[at - 1]); at--) {
+        facet->values[at] = facet->values[at - 1];
+        tally->texts[at] = tally->texts[at - 1];
+    }
+    facet->values[at] = entry;
+    tally->texts[at] = text;
+    return buffer_check(&text, view_error(tally->view));
+}
+
+static enum bq_status take_counts(struct tally *tally)
+{
+    struct facet *facet = tally->facet;
+    for (const struct interned *entry = NULL; (entry = intern_next(&tally->counts, entry));) {
+        struct value value = {.text = interned_text(entry)};
+        if (!type_holds_text(facet->type))
+            value.integer = (int64_t)load_u64(entry->bytes);
+        TRY(rank(tally, (struct facet_value){value, entry->number}));
+        size_t at = facet->bucket_count;
+        while (at > 1 && value_compare(facet->type, value, facet->buckets[at - 1].low) < 0)
+            at--;
+        if (at)
+            facet->buckets[at - 1].count += entry->number;
+    }
+    return BQ_OK;
+}
+
+/* Counts the values whose hashes leave `share` when divided by `shares`. */
+static enum bq_status count_share(struct tally *tally, uint64_t share, uint64_t shares)
+{
+    enum { SPLIT = 4 };
+    tally->share = share;
+    tally->shares = shares;
+    tally->overflowed = false;
+    intern_free(&tally->counts);
+    TRY(each_value(tally, count_value));
+    if (!tally->overflowed)
+        return take_counts(tally);
+    for (uint64_t part = 0; part < SPLIT; part++)
+        TRY(count_share(tally, share + part * shares, shares * SPLIT));
+    return BQ_OK;
+}
+
+static enum bq_status compute(struct tally *tally)
+{
+    struct facet *facet = tally->facet;
+    TRY(filter_present(tally->view, tally->tag, &tally->present));
+    if (facet->is_scalar)
+        TRY(each_value(tally, widen_range));
+    if (facet->bucket_count)
+        lay_out_buckets(facet);
+    TRY(count_share(tally, 0, 1));
+    for (size_t i = 0; i < facet->value_count && type_holds_text(facet->type); i++)
+        if (!arena_keep(view_arena(tally->view), &facet->values[i].value.text))
+            return fail_no_memory(view_error(tally->view));
+    return BQ_OK;
+}
+
+enum bq_status facet_compute(struct view *view, const struct tag *tag,
+                             const struct object_set *objects, struct facet *out)
+{
+    *out = (struct facet){.type = tag->type == TYPE_BINARY ? TYPE_STRING : tag->type,
+                          .is_scalar = !type_holds_text(tag->type) && tag->type != TYPE_BOOLEAN};
+    struct tally tally = {view, tag, objects, .facet = out};
+    enum bq_status status = compute(&tally);
+    intern_free(&tally.counts);
+    for (size_t i = 0; i < FACET_MAX_VALUES; i++)
+        buffer_free(&tally.texts[i]);
+    buffer_free(&tally.lowered);
+    return status;
+}

@@ -1,0 +1,45 @@
+#include "bfql/order.h"
+
+static enum bq_status open_term(struct view *view, struct slice text, struct order_term *out)
+{
+    out->descending = slice_starts_with(text, S("-"));
+    text = slice_after(text, out->descending);
+    out->tag = &id_tag;
+    if (!slice_equal(text, id_tag.path))
+        TRY(tag_find(view, text, &out->tag));
+    if (out->tag->type == TYPE_BINARY) {
+        error_set(view_error(view), BQ_TYPE_MISMATCH,
+                  "The values of %.*s are binary, and have no order.", SHOWN(out->tag->path));
+        return error_hint(view_error(view), "Leave it out of order_by.");
+    }
+    return sorter_open(view, out->tag, out->descending, &out->sorter);
+}
+
+enum bq_status order_open(struct view *view, const struct slice *terms, size_t count,
+                          struct order *out)
+{
+    out->view = view;
+    out->count = count;
+    if (count > ORDER_MAX_TERMS)
+        return fail(view_error(view), BQ_INVALID_REQUEST, "order_by takes at most %d tags.",
+                    ORDER_MAX_TERMS);
+    for (size_t i = 0; i < count; i++)
+        TRY(open_term(view, terms[i], &out->terms[i]));
+    return BQ_OK;
+}
+
+enum bq_status order_keys(const struct order *order, object_number object, struct sort_key *keys)
+{
+    for (size_t i = 0; i < order->count; i++)
+        TRY(sorter_key(order->terms[i].sorter, object, &keys[i]));
+    return BQ_OK;
+}
+
+enum bq_status order_compare(const struct order *order, const struct sort_key *a,
+                             const struct sort_key *b, int *out)
+{
+    *out = 0;
+    for (size_t i = 0; i < order->count && !*out; i++)
+        TRY(sorter_compare(order->terms[i].sorter, &a[i], &b[i], out));
+    return BQ_OK;
+}

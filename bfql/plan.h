@@ -1,0 +1,57 @@
+/* plan.h: a query with its names, rights and types checked, as a tree of steps in the order that
+ * they will run. Every language that selects objects builds one. It lives as long as its view,
+ * which must not be written to while the plan is in use. */
+#pragma once
+#include "storage/filter.h"
+
+enum step_kind { STEP_FILTER, STEP_AND, STEP_OR, STEP_NOT };
+
+#define UNKNOWN_ROWS UINT64_MAX
+
+struct step {
+    enum step_kind kind;
+    enum filter_cost cost;
+    bool bounded; /* It holds only for objects that exist. */
+    struct filter *filter;
+    struct step **children;
+    size_t child_count;
+
+    /* For `explain`. */
+    struct slice condition;
+    struct step *subquery; /* What was run to make the filter. */
+    bool estimated;
+    uint64_t estimated_rows, actual_rows;
+    int64_t nanoseconds;
+
+    /* It holds nowhere from zone `skips_from` up to `skips_to`. */
+    zone_number skips_from, skips_to;
+};
+
+/* It starts zeroed but for the first two fields. */
+struct plan {
+    struct view *view;
+    bool explain;
+    struct step *root; /* Bounded. */
+
+    struct filter *existing;
+    struct regex_engine *regexes;
+    size_t memory_elsewhere; /* Outside the view's arena. */
+    struct step_room *room;
+    const struct object_set *matches; /* Once plan_run has found them all. */
+};
+
+/* A step on the ids holds only for objects that exist. */
+enum bq_status step_filter(struct plan *plan, struct filter *filter, struct step **out);
+enum bq_status step_all_objects(struct plan *plan, struct step **out);
+enum bq_status step_not(struct plan *plan, struct step *inner, struct step **out);
+
+/* STEP_AND or STEP_OR of one or more steps. It keeps the array, and reorders it. */
+enum bq_status step_join(struct plan *plan, enum step_kind kind, struct step **steps, size_t count,
+                         struct step **out);
+
+/* Sets `estimated_rows`, here and below. */
+enum bq_status step_estimate(struct step *step);
+
+/* Adds to the words that `explain` shows for the step. */
+enum bq_status step_describe(struct plan *plan, struct step *step, const char *format, ...)
+    PRINTF_LIKE(3);

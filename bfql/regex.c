@@ -1,0 +1,131 @@
+#include "bfql/regex.h"
+
+#define PCRE2_CODE_UNIT_WIDTH 8
+#include <pcre2.h>
+
+enum {
+    MAX_MEMORY = 64 << 20,
+    /* The limit on steps holds for each starting place, so a long text is searched in stretches,
+     * with a look at the clock between them. */
+    STARTS_IN_STRETCH = 1024,
+};
+
+/* What a plan's regexes share. */
+struct regex_engine {
+    pcre2_match_context *context;
+    pcre2_match_data *match;
+    pcre2_jit_stack *stack; /* Made once the small default has overflowed. */
+};
+
+struct regex {
+    struct view *view;
+    struct regex_engine *engine;
+    pcre2_code *code;
+    struct slice pattern;
+};
+
+static void free_engine(void *argument)
+{
+    struct regex_engine *engine = argument;
+    pcre2_match_context_free(engine->context);
+    pcre2_match_data_free(engine->match);
+    pcre2_jit_stack_free(engine->stack);
+}
+
+static void free_code(void *code)
+{
+    pcre2_code_free(code);
+}
+
+static enum bq_status start_engine(struct plan *plan, unsigned max_steps)
+{
+    struct regex_engine *engine = view_alloc(plan->view, 1, sizeof *engine);
+    if (!engine || !arena_defer(view_arena(plan->view), free_engine, engine))
+        return fail_no_memory(view_error(plan->view));
+    engine->context = pcre2_match_context_create(NULL);
+    engine->match = pcre2_match_data_create(1, NULL);
+    if (!engine->context || !engine->match)
+        return fail_no_memory(view_error(plan->view));
+    pcre2_set_match_limit(engine->context, max_steps);
+    pcre2_set_heap_limit(engine->context, MAX_MEMORY >> 10);
+    plan->regexes = engine;
+    return BQ_OK;
+}
+
+static enum bq_status refuse_pattern(struct error *err, int code, struct slice pattern)
+{
+    if (code == PCRE2_ERROR_HEAP_FAILED)
+        return fail_no_memory(err);
+    PCRE2_UCHAR reason[200];
+    pcre2_get_error_message(code, reason, sizeof reason);
+    error_set(err, BQ_INVALID_VALUE, "The regex \"%.*s\" cannot be read: %s.", SHOWN(pattern),
+              (const char *)reason);
+    return error_hint(err, "Put a backslash before a sign that stands for itself, or use matches "
+                           "to search for plain text.");
+}
+
+enum bq_status regex_compile(struct plan *plan, struct slice pattern, bool caseless,
+                             unsigned max_steps, struct regex **out)
+{
+    struct view *view = plan->view;
+    if (!plan->regexes)
+        TRY(start_engine(plan, max_steps));
+    uint32_t options = PCRE2_UTF | PCRE2_UCP | PCRE2_NEVER_BACKSLASH_C | PCRE2_USE_OFFSET_LIMIT |
+                       (caseless ? PCRE2_CASELESS : 0);
+    int failure;
+    size_t place, size = 0, jit_size = 0;
+    pcre2_code *code = pcre2_compile((PCRE2_SPTR)(pattern.size ? pattern.data : ""), pattern.size,
+                                     options, &failure, &place, NULL);
+    if (!code)
+        return refuse_pattern(view_error(view), failure, pattern);
+    if (!arena_defer(view_arena(view), free_code, code) ||
+        !(*out = view_alloc(view, 1, sizeof **out)))
+        return fail_no_memory(view_error(view));
+    (void)pcre2_jit_compile(code, PCRE2_JIT_COMPLETE); /* Without it, the search is only slower. */
+    pcre2_pattern_info(code, PCRE2_INFO_SIZE, &size);
+    pcre2_pattern_info(code, PCRE2_INFO_JITSIZE, &jit_size);
+    plan->memory_elsewhere += size + jit_size;
+    **out = (struct regex){view, plan->regexes, code, pattern};
+    return BQ_OK;
+}
+
+/* Tries the starting places from `from` through `last`. */
+static int search_stretch(const struct regex *regex, struct slice text, size_t from, size_t last)
+{
+    struct regex_engine *engine = regex->engine;
+    pcre2_set_offset_limit(engine->context, last);
+    for (;;) {
+        int code = pcre2_match(regex->code, (PCRE2_SPTR)(text.size ? text.data : ""), text.size,
+                               from, PCRE2_NO_UTF_CHECK, engine->match, engine->context);
+        if (code != PCRE2_ERROR_JIT_STACKLIMIT || engine->stack)
+            return code;
+        engine->stack = pcre2_jit_stack_create(1 << 20, MAX_MEMORY, NULL);
+        if (!engine->stack)
+            return PCRE2_ERROR_NOMEMORY;
+        pcre2_jit_stack_assign(engine->context, NULL, engine->stack);
+    }
+}
+
+enum bq_status regex_search(void *regex, struct value value, bool *found)
+{
+    const struct regex *own = regex;
+    struct slice text = value.text;
+    int code = PCRE2_ERROR_NOMATCH;
+    for (size_t from = 0, next; code == PCRE2_ERROR_NOMATCH && from <= text.size; from = next) {
+        next = from + STARTS_IN_STRETCH;
+        while (next < text.size && (text.data[next] & 0xC0) == 0x80)
+            next++;
+        TRY(view_check_deadline(own->view));
+        code = search_stretch(own, text, from, next > text.size ? PCRE2_UNSET : next - 1);
+    }
+    *found = code >= 0;
+    if (*found || code == PCRE2_ERROR_NOMATCH)
+        return BQ_OK;
+    struct error *err = view_error(own->view);
+    if (code == PCRE2_ERROR_NOMEMORY)
+        return fail_no_memory(err);
+    error_set(err, BQ_QUERY_TOO_COMPLEX, "The regex \"%.*s\" takes too much work on some value.",
+              SHOWN(own->pattern));
+    return error_hint(err,
+                      "Avoid a repeat inside a repeat, or raise the server's max_regex_steps.");
+}

@@ -1,0 +1,104 @@
+/* select.c: reads the fields of /v1/select, in a body or in the URL. */
+#include "server/api/select.h"
+
+#include "server/api/handlers.h"
+
+static const struct {
+    const char *name, *media_type;
+} formats[] = {
+    [SELECT_JSON] = {"json", "application/json"},
+    [SELECT_NDJSON] = {"ndjson", "application/x-ndjson"},
+    [SELECT_CSV] = {"csv", "text/csv"},
+};
+
+/* The first of ours that the header names. */
+static enum select_format accepted_format(struct slice accept)
+{
+    for (struct slice item; accept.size;) {
+        slice_split(accept, ',', &item, &accept);
+        for (size_t i = 0; i < COUNT_OF(formats); i++)
+            if (slice_equal_caseless(mime_essence(slice_trim(item)),
+                                     slice_of(formats[i].media_type)))
+                return (enum select_format)i;
+    }
+    return SELECT_JSON;
+}
+
+static enum bq_status read_format(struct select *select)
+{
+    struct request *request = select->request;
+    struct slice name = {0};
+    TRY(field_string(request->json, "format", &name, &request->err));
+    select->format = accepted_format(request_header(request, "accept"));
+    for (size_t i = 0; name.data && i < COUNT_OF(formats); i++) {
+        if (slice_equal(name, slice_of(formats[i].name))) {
+            select->format = (enum select_format)i;
+            return BQ_OK;
+        }
+    }
+    if (!name.data)
+        return BQ_OK;
+    error_set(&request->err, BQ_INVALID_REQUEST, "The field \"format\" cannot be \"%.*s\".",
+              SHOWN(name));
+    return error_hint(&request->err, "Use json, ndjson or csv.");
+}
+
+/* The dispatcher has waited for a min_revision in the URL, but not for one in the body. */
+static enum bq_status catch_up(struct request *request, struct view **view)
+{
+    int64_t revision = 0;
+    TRY(field_integer(request->json, "min_revision", 0, INT64_MAX, &revision, &request->err));
+    if ((uint64_t)revision <= view_revision(*view))
+        return BQ_OK;
+    if (request->on_loop)
+        return request_needs_worker(request);
+    request_close_view(request);
+    TRY(request_await_revision(request, (uint64_t)revision));
+    return request_view(request, view);
+}
+
+static enum bq_status read_fields(struct select *select)
+{
+    struct request *request = select->request;
+    const json_t *json = request->json;
+    struct error *err = &request->err;
+    struct arena *arena = view_arena(select->view);
+    struct slice_list patterns = {0}, terms = {0};
+    struct slice cursor = {0};
+    TRY(read_format(select));
+    TRY(field_strings(json, "select", arena, &patterns, err));
+    TRY(field_strings(json, "order_by", arena, &terms, err));
+    TRY(field_strings(json, "facets", arena, &select->facets, err));
+    TRY(field_integer(json, "limit", 0, PAGE_MAX_OBJECTS, &select->limit, err));
+    TRY(field_string(json, "after", &cursor, err));
+    TRY(field_boolean(json, "count", &select->count, err));
+    TRY(field_boolean(json, "explain", &select->plan.explain, err));
+    TRY(field_boolean(json, "guard", &select->guard, err));
+    if (select->format != SELECT_JSON && (select->facets.count || select->plan.explain)) {
+        error_set(err, BQ_INVALID_REQUEST, "The format %s has no room for facets or explain.",
+                  formats[select->format].name);
+        return error_hint(err, "Ask for them in a request of their own, as json.");
+    }
+    TRY(selection_open(select->view, patterns.items, patterns.count, &select->selection));
+    TRY(order_open(select->view, terms.items, terms.count, &select->order));
+    TRY(where_plan(request->settings, json, &select->plan));
+    return pager_open(&select->plan, &select->order, cursor.size ? cursor : (struct slice){0},
+                      &select->pager);
+}
+
+enum bq_status handle_select(struct request *request, struct view *view)
+{
+    if (!request->json)
+        TRY(fields_from_url(request));
+    TRY(fields_only(request->json, SELECT_FIELDS ",min_revision", &request->err));
+    TRY(catch_up(request, &view));
+    struct select *select = view_alloc(view, 1, sizeof *select);
+    if (!select)
+        return BQ_NO_MEMORY;
+    select->request = request;
+    select->view = select->plan.view = view;
+    select->limit = -1;
+    select->guard = true;
+    TRY(read_fields(select));
+    return select->format == SELECT_JSON ? select_reply_json(select) : select_reply_stream(select);
+}

@@ -1,0 +1,148 @@
+#include "server/api/where.h"
+
+#include "base/number.h"
+#include "bfql/query.h"
+#include "server/api/fields.h"
+
+static enum bq_status literal_from_json(const json_t *json, struct slice name, struct literal *out,
+                                        struct error *err)
+{
+    if (json_is_string(json))
+        *out = (struct literal){LITERAL_STRING, .text = json_slice(json)};
+    else if (json_is_integer(json))
+        *out = (struct literal){LITERAL_INTEGER, .integer = json_integer_value(json)};
+    else if (json_is_real(json))
+        *out = (struct literal){LITERAL_FLOAT, .real = json_real_value(json)};
+    else if (json_is_boolean(json))
+        *out = (struct literal){LITERAL_BOOLEAN, .integer = json_is_true(json)};
+    else {
+        error_set(err, BQ_TYPE_MISMATCH, "The parameter $%.*s holds %s.", SHOWN(name),
+                  json_kind(json));
+        return error_hint(err,
+                          "Give a string, a number, true or false; after in, an array of them.");
+    }
+    return BQ_OK;
+}
+
+static enum bq_status look_up_parameter(const void *params, struct slice name, struct arena *arena,
+                                        struct literal *out, struct error *err)
+{
+    const json_t *json = json_object_getn(params, name.data, name.size);
+    if (!json) {
+        error_set(err, BQ_INVALID_REQUEST, "The parameter $%.*s has no value.", SHOWN(name));
+        return error_hint(err, "Add it to params, as in {\"params\": {\"%.*s\": …}}.", SHOWN(name));
+    }
+    if (!json_is_array(json))
+        return literal_from_json(json, name, out, err);
+    size_t count = json_array_size(json);
+    struct literal *items = arena_array(arena, count, sizeof *items);
+    if (!items)
+        return fail_no_memory(err);
+    for (size_t i = 0; i < count; i++) {
+        TRY(literal_from_json(json_array_get(json, i), name, &items[i], err));
+        items[i].next = i + 1 < count ? &items[i + 1] : NULL;
+    }
+    *out = (struct literal){LITERAL_LIST, .first = count ? items : NULL};
+    return BQ_OK;
+}
+
+enum bq_status where_plan(const struct settings *settings, const json_t *fields, struct plan *plan)
+{
+    struct error *err = view_error(plan->view);
+    const json_t *params = json_object_get(fields, "params");
+    struct query query = {.parameter = look_up_parameter,
+                          .parameters = params,
+                          .max_nesting = settings->max_nesting,
+                          .max_regex_steps = settings->max_regex_steps};
+    struct slice language = S("bfql"), namespace_name;
+    TRY(field_string(fields, "where", &query.text, err));
+    TRY(field_string(fields, "lang", &language, err));
+    TRY(field_string(fields, "namespace", &namespace_name, err));
+    if (params && !json_is_null(params) && !json_is_object(params))
+        return fail(err, BQ_INVALID_REQUEST, "The field \"params\" must be an object, not %s.",
+                    json_kind(params));
+    if (!slice_equal(language, S("bfql"))) {
+        error_set(err, BQ_INVALID_REQUEST, "The field \"lang\" cannot be \"%.*s\".",
+                  SHOWN(language));
+        return error_hint(err, "Use bfql.");
+    }
+    if (query.text.size > settings->max_query_bytes) {
+        error_set(err, BQ_TOO_LARGE, "The query is longer than %ju bytes.",
+                  (uintmax_t)settings->max_query_bytes);
+        return error_hint(err, "Pass long lists in params, or raise the server's max_query_bytes.");
+    }
+    return query_plan(&query, plan);
+}
+
+static bool is_among(struct slice name, struct slice names)
+{
+    for (struct slice item; names.size;)
+        if ((void)slice_split(names, ',', &item, &names), slice_equal(item, name))
+            return true;
+    return false;
+}
+
+static json_t *json_text(struct slice text)
+{
+    return json_stringn_nocheck(text.size ? text.data : "", text.size);
+}
+
+static json_t *json_list(struct slice text)
+{
+    json_t *list = json_array();
+    for (struct slice item; list && text.size;) {
+        slice_split(text, ',', &item, &text);
+        if (json_array_append_new(list, json_text(slice_trim(item))) != 0) {
+            json_decref(list);
+            return NULL;
+        }
+    }
+    return list;
+}
+
+/* What cannot be read as its field's kind stays a string, for the field's reader to refuse. */
+static enum bq_status json_of_parameter(struct request *request, struct parameter parameter,
+                                        json_t **out)
+{
+    int64_t number;
+    if (is_among(parameter.name, S("select,order_by,facets"))) {
+        *out = json_list(parameter.value);
+    } else if (is_among(parameter.name, S("count,explain,guard"))) {
+        bool flag;
+        TRY(request_flag(request, parameter.name.data, &flag));
+        *out = json_boolean(flag);
+    } else if (is_among(parameter.name, S("limit,min_revision")) &&
+               integer_parse(parameter.value, &number)) {
+        *out = json_integer(number);
+    } else if (slice_equal(parameter.name, S("params"))) {
+        json_error_t problem;
+        *out = json_loadb(parameter.value.data, parameter.value.size,
+                          JSON_DECODE_ANY | JSON_REJECT_DUPLICATES | JSON_ALLOW_NUL, &problem);
+        if (!*out && problem.text[0] && json_error_code(&problem) != json_error_out_of_memory)
+            return fail(&request->err, BQ_INVALID_REQUEST,
+                        "The parameter \"params\" is not valid JSON: %s.", problem.text);
+    } else {
+        *out = json_text(parameter.value);
+    }
+    return BQ_OK;
+}
+
+static void release_json(void *json)
+{
+    json_decref(json);
+}
+
+enum bq_status fields_from_url(struct request *request)
+{
+    json_t *fields = json_object();
+    if (!fields || !arena_defer(&request->arena, release_json, fields))
+        return fail_no_memory(&request->err);
+    for (size_t i = 0; i < request->parameter_count; i++) {
+        json_t *value;
+        TRY(json_of_parameter(request, request->parameters[i], &value));
+        if (json_object_set_new(fields, request->parameters[i].name.data, value) != 0)
+            return fail_no_memory(&request->err);
+    }
+    request->json = fields;
+    return BQ_OK;
+}
