@@ -1,11 +1,13 @@
 # Each name stands for unit/test_NAME.c. The tests of the running server are pytest's.
 unit_tests = [
   'address',
+  'block',
   'catalog',
   'datetime',
   'number',
   'syntax',
   'unicode',
+  'vector',
 ]
 
 cmocka_dep = dependency('cmocka', required: false, disabler: true)
