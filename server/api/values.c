@@ -188,7 +188,8 @@ enum bq_status prepare_value_put(struct request *request)
 /* `echo` ends a line, and only a string could want to keep that. */
 static struct slice without_line_end(enum value_type type, struct slice text)
 {
-    while (type != TYPE_STRING && text.size && memchr("\r\n", text.data[text.size - 1], 2))
+    while (type != TYPE_STRING && text.size &&
+           (text.data[text.size - 1] == '\n' || text.data[text.size - 1] == '\r'))
         text.size--;
     return text;
 }
