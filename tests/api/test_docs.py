@@ -1,0 +1,66 @@
+"""Runs the examples in the manual, on the sample library.
+
+In a `console` block, a line that starts with `$ `, and the indented lines right after it, are a
+command; the rest is its output. In JSON output, "…" stands for any string, and a revision for any.
+"""
+
+import json
+import re
+import subprocess
+
+import pytest
+
+from harness import CHECKOUT, PATIENCE, environment
+
+PAGES = {name: (CHECKOUT / "docs" / name).read_text() for name in ("api.md", "bfql.md")}
+SHORTHAND = re.search(r"^api\(\) .*", PAGES["api.md"], re.M)[0]
+QUERIES = [row.strip("| ").split(" | ")
+           for table in re.findall(r"\| Query \| Finds \|\n.*\n((?:\|.*\n)+)", PAGES["bfql.md"])
+           for row in table.splitlines()]
+
+
+def load_sample(admin):
+    config = CHECKOUT / "config"
+    for url, body in re.findall(r"^(/\S+) (.*)", (config / "sample-library.schema").read_text(),
+                                re.M):
+        admin.put(url, body=body).ok()
+    for line in (config / "sample-library.ndjson").read_text().splitlines():
+        record = json.loads(line)
+        admin.write(record["id"], record)
+    return admin
+
+
+def blurred(found, shown):
+    """What was found, with the parts that the manual leaves open taken from it."""
+    if isinstance(found, dict) and isinstance(shown, dict):
+        return {key: shown.get(key) if key == "revision" else blurred(value, shown.get(key))
+                for key, value in found.items()}
+    return shown if shown == "…" and isinstance(found, str) else found
+
+
+@pytest.mark.parametrize("page", PAGES)
+def test_commands_print_what_the_manual_shows(server, tmp_path, page):
+    load_sample(server.admin)
+    env = environment({"URL": server.url, "TOKEN": server.admin.token, "no_proxy": "*"})
+    session = "".join(re.findall(r"```console\n(.*?)```", PAGES[page], re.S))
+    steps = re.findall(r"^\$ (.*\n(?: .*\n)*)((?:[^$].*\n)*)", session, re.M)
+    assert len(steps) == PAGES[page].count("\n$ ") > 0
+    for command, shown in steps:
+        printed = subprocess.run(["bash", "-c", f"{SHORTHAND}\n{command}"], env=env, cwd=tmp_path,
+                                 capture_output=True, text=True, timeout=PATIENCE).stdout
+        if shown.startswith("{"):
+            assert blurred(json.loads(printed), json.loads(shown)) == json.loads(shown), command
+        else:
+            assert printed.splitlines() == shown.splitlines(), command
+
+
+def test_queries_find_what_the_manual_says(admin):
+    load_sample(admin)
+    assert QUERIES
+    for query, shown in QUERIES:
+        reply = admin.post("/v1/select", {"where": query.strip("`"), "select": []})
+        if shown.startswith("error "):
+            reply.problem(400, shown.split("`")[1])
+        else:
+            found = [match["id"] for match in reply.ok(200).json["objects"]]
+            assert sorted(found or ["nothing"]) == sorted(shown.split(", ")), query
