@@ -1,63 +1,63 @@
 #include "storage/history_index.h"
 
-enum { MAX_LISTED = 16, ANY_OFFSET = ZONE_OBJECTS, REVISION_BITS = 48 };
+enum { REVISION_AT = 10 };
 
-static uint64_t member_of(uint32_t offset, uint64_t revision)
+struct key history_key(zone_number zone, uint32_t offset, tag_number tag, uint64_t revision)
 {
-    return (uint64_t)offset << REVISION_BITS | revision;
+    struct key key = key_u8(key_u8(key_u32(NO_KEY, zone), offset >> 8), offset & 0xFF);
+    return key_u64(key_u32(key, tag), revision);
 }
 
-static size_t members_of(uint64_t revision, const struct touch *touch, uint64_t out[MAX_LISTED])
+size_t history_offsets(const struct touch *touch, uint32_t out[HISTORY_MAX_LISTED])
 {
     size_t count = 0;
     FOR_EACH_OFFSET (offset, &touch->objects) {
-        if (count == MAX_LISTED) {
-            out[0] = member_of(ANY_OFFSET, revision);
+        if (count == HISTORY_MAX_LISTED) {
+            out[0] = ANY_OFFSET;
             return 1;
         }
-        out[count++] = member_of(offset, revision);
+        out[count++] = offset;
     }
     return count;
 }
 
 enum bq_status history_index_add(struct view *view, uint64_t revision, const struct touch *touch)
 {
-    uint64_t members[MAX_LISTED];
-    struct key key = key_u32(NO_KEY, touch->zone);
-    return kv_member_add(view, TABLE_HISTORY, key_slice(&key), members,
-                         members_of(revision, touch, members));
+    uint32_t offsets[HISTORY_MAX_LISTED];
+    for (size_t i = 0, count = history_offsets(touch, offsets); i < count; i++) {
+        struct key key = history_key(touch->zone, offsets[i], touch->tag, revision);
+        TRY(kv_put(view, TABLE_HISTORY, key_slice(&key), S("")));
+    }
+    return BQ_OK;
 }
 
-/* Lowers *revision to the first one after `after` that is listed for the offset. */
-static enum bq_status lower_to_listed(struct view *view, zone_number zone, uint32_t offset,
-                                      uint64_t after, uint64_t *revision)
+/* The revision of the first such key at or after this one, or 0. */
+static enum bq_status next_listed(struct view *view, struct key key, uint64_t *out)
 {
-    struct key key = key_u32(NO_KEY, zone);
-    uint64_t member;
-    TRY(kv_member_seek(view, TABLE_HISTORY, key_slice(&key), member_of(offset, after + 1),
-                       &member));
-    if (member >> REVISION_BITS == offset && member - member_of(offset, 0) < *revision)
-        *revision = member - member_of(offset, 0);
+    struct entry entry;
+    TRY(kv_seek(view, TABLE_HISTORY, key_slice(&key), REVISION_AT, &entry));
+    *out = entry.key.size == key.size ? load_be64(entry.key.data + REVISION_AT) : 0;
     return BQ_OK;
 }
 
 enum bq_status history_next_change(struct view *view, tag_number tag, object_number object,
                                    uint64_t after, uint64_t *out)
 {
-    for (*out = 0; after < view->head.revision;) {
-        uint64_t revision = UINT64_MAX;
-        TRY(lower_to_listed(view, zone_of(object), zone_offset(object), after, &revision));
-        TRY(lower_to_listed(view, zone_of(object), ANY_OFFSET, after, &revision));
-        if (revision == UINT64_MAX)
-            break;
+    zone_number zone = zone_of(object);
+    *out = 0;
+    if (after >= view->head.revision)
+        return BQ_OK;
+    TRY(next_listed(view, history_key(zone, zone_offset(object), tag, after + 1), out));
+    for (uint64_t bulk = after;;) {
+        TRY(next_listed(view, history_key(zone, ANY_OFFSET, tag, bulk + 1), &bulk));
+        if (!bulk || (*out && *out < bulk))
+            return BQ_OK;
         struct zone_set touched;
-        TRY(log_touched(view, revision, tag, zone_of(object), &touched));
+        TRY(log_touched(view, bulk, tag, zone, &touched));
         if (zone_set_has(&touched, zone_offset(object))) {
-            *out = revision;
-            break;
+            *out = bulk;
+            return BQ_OK;
         }
         TRY(view_check_deadline(view));
-        after = revision;
     }
-    return BQ_OK;
 }

@@ -1,8 +1,19 @@
-/* history_index.h: finds the revisions that may have touched an object. For storage/ only.
- * Each zone has a set of [offset, 16 bits][revision, 48 bits]. A touch of many objects takes a
- * single entry, for "any offset", so that a bulk change does not pay for each object. */
+/* history_index.h: finds the revisions that touched an object. For storage/ only.
+ * Its keys are all there is to it:
+ *
+ *   zone (4)   offset (2)   tag (4)   revision (8)
+ *
+ * A touch of many objects takes a single key, with ANY_OFFSET, so that a bulk change does not pay
+ * for each object; the log then says which they were. */
 #pragma once
 #include "storage/log.h"
+
+enum { HISTORY_MAX_LISTED = 16, ANY_OFFSET = ZONE_OBJECTS };
+
+struct key history_key(zone_number zone, uint32_t offset, tag_number tag, uint64_t revision);
+
+/* The offsets under which a touch is indexed. */
+size_t history_offsets(const struct touch *touch, uint32_t out[HISTORY_MAX_LISTED]);
 
 enum bq_status history_index_add(struct view *view, uint64_t revision, const struct touch *touch);
 

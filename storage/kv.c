@@ -23,7 +23,7 @@ static const struct {
     [TABLE_BLOBS] = {"blobs"},
     [TABLE_LOG] = {"log"},
     [TABLE_COUNTS] = {"counts"},
-    [TABLE_HISTORY] = {"history", NUMBER_SET},
+    [TABLE_HISTORY] = {"history"},
     [TABLE_DIRECTORY] = {"directory"},
     [TABLE_PRESENCE] = {"presence"},
     [TABLE_EQUALS] = {"equals", NUMBER_SET},

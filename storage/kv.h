@@ -152,7 +152,7 @@ enum bq_status kv_seek_before(struct view *view, enum table table, struct slice 
                               size_t prefix_size, struct entry *out);
 enum bq_status kv_next(struct view *view, enum table table, struct slice prefix, struct entry *out);
 
-/* In TABLE_EQUALS and TABLE_HISTORY a key holds an ordered set of 64-bit numbers.
+/* In TABLE_EQUALS a key holds an ordered set of 64-bit numbers.
  * A walk gives NO_MEMBER at its end. */
 #define NO_MEMBER UINT64_MAX
 enum bq_status kv_member_add(struct view *view, enum table table, struct slice key,
