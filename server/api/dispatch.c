@@ -4,6 +4,8 @@
  *     (a worker)               (the loop if small, else a worker)  (the writer) */
 #include "server/api/exchange.h"
 
+#define QUEUE_HINT "Try again shortly, or raise the server's max_queued_requests."
+
 static struct exchange *exchange_of(struct task *task)
 {
     return OWNER_OF(task, struct exchange, task);
@@ -16,7 +18,7 @@ static void hand_to(struct exchange *exchange, enum lane lane, void (*run)(struc
     if (pool_load(pool).waiting >= exchange->api->settings->max_queued_requests) {
         struct error *err = &exchange->request.err;
         error_set(err, BQ_BUSY, "Too many requests are waiting to be run.");
-        error_hint(err, "Try again shortly, or raise the server's max_queued_requests.");
+        error_hint(err, QUEUE_HINT);
         exchange_answer(exchange, BQ_BUSY);
         return;
     }
@@ -72,6 +74,7 @@ static void finish(struct exchange *exchange, enum bq_status status)
         status = writer_submit(request->store, &exchange->job);
         if (status == BQ_OK)
             return;
+        error_hint(&request->err, QUEUE_HINT);
     }
     exchange_answer(exchange, status);
 }

@@ -121,8 +121,8 @@ static enum bq_status check_line(struct slice line, bool is_first, struct error 
     if (line.data[0] == ' ' || line.data[0] == '\t')
         return malformed(err, "a header is folded onto a second line");
     struct slice name, value;
-    if (!slice_split(line, ':', &name, &value) || slice_trim(name).size != name.size)
-        return malformed(err, "a header's name is not followed at once by a colon");
+    if (!slice_split(line, ':', &name, &value) || !name.size || slice_trim(name).size != name.size)
+        return malformed(err, "a header does not start with a name and then a colon");
     return BQ_OK;
 }
 
