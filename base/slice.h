@@ -62,6 +62,13 @@ static inline bool slice_split(struct slice text, char separator, struct slice *
     return found != NULL;
 }
 
+/* Asks the processor for bytes that will soon be read. */
+static inline void prefetch_bytes(struct slice bytes)
+{
+    for (size_t at = 0; at < bytes.size; at += 64)
+        __builtin_prefetch(bytes.data + at);
+}
+
 static inline char ascii_lower(char c)
 {
     return (char)(c >= 'A' && c <= 'Z' ? c + ('a' - 'A') : c);

@@ -60,7 +60,26 @@ static void deal_bits(const uint64_t *mask, const char *places, size_t word_coun
             out[i] |= left & -left & -(mask[dealt / 64] >> (dealt % 64) & 1);
 }
 
-const struct vector_loops vector_portable = {mark_range, find, count_bits, deal_bits};
+static void combine(uint64_t *restrict words, const void *restrict others, size_t count,
+                    enum combination how)
+{
+    for (size_t i = 0; i < count; i++) {
+        uint64_t other = load_u64((const char *)others + 8 * i);
+        words[i] = how == BITS_IN_EITHER ? words[i] | other
+                                         : words[i] & (how == BITS_IN_BOTH ? other : ~other);
+    }
+}
+
+static size_t skip_zeros(const uint64_t *words, size_t count)
+{
+    size_t zeros = 0;
+    while (zeros < count && !words[zeros])
+        zeros++;
+    return zeros;
+}
+
+const struct vector_loops vector_portable = {mark_range, find,    count_bits,
+                                             deal_bits,  combine, skip_zeros};
 const struct vector_loops *vector = &vector_portable;
 
 __attribute__((constructor)) static void choose_loops(void)

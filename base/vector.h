@@ -9,6 +9,8 @@
 /* A search is linear only for needles this short; longer ones are for memmem. */
 enum { VECTOR_MAX_NEEDLE = 64 };
 
+enum combination { BITS_IN_BOTH, BITS_IN_EITHER, BITS_IN_FIRST_ONLY };
+
 struct vector_loops {
     /* Marks the codes, each `width` bytes (1, 2, 4 or 8), that lie in [low, high].
      * It writes whole words, with zeros past `count`. */
@@ -24,6 +26,11 @@ struct vector_loops {
     /* Deals the mask's bits out to the set bits of `places`, in order, and ORs those into `out`.
      * It may read one word past the mask's last. */
     void (*deal_bits)(const uint64_t *mask, const char *places, size_t word_count, uint64_t *out);
+
+    void (*combine)(uint64_t *words, const void *others, size_t count, enum combination how);
+
+    /* How many words at the start are zero. */
+    size_t (*skip_zeros)(const uint64_t *words, size_t count);
 };
 
 extern const struct vector_loops vector_portable;

@@ -148,9 +148,39 @@ static AVX2 void deal_bits(const uint64_t *mask, const char *places, size_t word
     }
 }
 
+static AVX2 void combine(uint64_t *words, const void *others, size_t count, enum combination how)
+{
+    size_t whole = count / 4 * 4;
+    for (size_t i = 0; i < whole; i += 4) {
+        __m256i own = load((const char *)(words + i)), other = load((const char *)others + 8 * i);
+        own = how == BITS_IN_EITHER ? _mm256_or_si256(own, other)
+              : how == BITS_IN_BOTH ? _mm256_and_si256(own, other)
+                                    : _mm256_andnot_si256(other, own);
+        _mm256_storeu_si256((__m256i *)(void *)(words + i), own);
+    }
+    if (whole < count)
+        vector_portable.combine(words + whole, (const char *)others + 8 * whole, count - whole,
+                                how);
+}
+
+static AVX2 size_t skip_zeros(const uint64_t *words, size_t count)
+{
+    size_t zeros = 0;
+    for (; zeros + 8 <= count; zeros += 8) {
+        const char *eight = (const char *)(words + zeros);
+        __m256i any = _mm256_or_si256(load(eight), load(eight + 32));
+        if (!_mm256_testz_si256(any, any))
+            break;
+    }
+    while (zeros < count && !words[zeros])
+        zeros++;
+    return zeros;
+}
+
 const struct vector_loops *vector_avx2(void)
 {
-    static const struct vector_loops loops = {mark_range, find, count_bits, deal_bits};
+    static const struct vector_loops loops = {mark_range, find,    count_bits,
+                                              deal_bits,  combine, skip_zeros};
     __builtin_cpu_init();
     return __builtin_cpu_supports("avx2") && __builtin_cpu_supports("bmi2") ? &loops : NULL;
 }

@@ -12,6 +12,7 @@ struct selection {
     struct buffer tags;       /* In the order to show them. */
     struct number_map chosen; /* By number: its place among them. */
     struct buffer for_object;
+    size_t read_ahead; /* How many more objects have been. */
 };
 
 static struct tag_list list_in(const struct buffer *tags)
@@ -116,6 +117,24 @@ enum bq_status selection_for_object(struct selection *selection, object_number o
         out->items[at] = tag;
     }
     return BQ_OK;
+}
+
+enum bq_status selection_read_ahead(struct selection *selection, const object_number *objects,
+                                    size_t count)
+{
+    if (selection->read_ahead) {
+        selection->read_ahead--;
+        return BQ_OK;
+    }
+    if (count < 4)
+        return BQ_OK;
+    count = count < READ_AHEAD_OBJECTS ? count : READ_AHEAD_OBJECTS;
+    selection->read_ahead = count - 1;
+    struct tag_list tags; /* Its neighbours are likely to have the same ones. */
+    TRY(selection_for_object(selection, objects[0], &tags));
+    for (size_t i = 0; i < tags.count && i < MAX_TAGS_TO_TRY; i++)
+        TRY(objects_read_ahead(selection->view, tags.items[i], objects, count));
+    return objects_read_ahead(selection->view, &id_tag, objects, count);
 }
 
 enum bq_status selection_columns(struct selection *selection, struct tag_list *out)

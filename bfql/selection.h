@@ -13,5 +13,10 @@ enum bq_status selection_open(struct view *view, const struct slice *patterns, s
 enum bq_status selection_for_object(struct selection *selection, object_number object,
                                     struct tag_list *out);
 
+/* To be called before each object of a list is shown, with those that are left, that one first.
+ * It only saves time. */
+enum bq_status selection_read_ahead(struct selection *selection, const object_number *objects,
+                                    size_t count);
+
 /* Every tag that it can show, in that order: the columns of a table. */
 enum bq_status selection_columns(struct selection *selection, struct tag_list *out);

@@ -177,6 +177,12 @@ static inline uint32_t block_entry_at(const struct block *block, uint32_t from, 
     return from;
 }
 
+static inline void block_prefetch_row(const struct block *block, uint32_t row)
+{
+    size_t width = block->encoding == ENCODING_CODED_TEXTS ? 1 : block->width;
+    __builtin_prefetch(block->codes + row * width);
+}
+
 /* A row, but for its offset. */
 static inline struct row block_row(const struct block *block, uint32_t row)
 {

@@ -30,35 +30,66 @@ enum bq_status column_seek(struct view *view, const struct column *column, objec
     return take_block(view, column, &entry, out);
 }
 
-static enum bq_status column_next(struct view *view, const struct column *column,
-                                  struct found_block *out)
+/* The last object of the entry's block, or NO_OBJECT if there is none. */
+static object_number last_object(const struct column *column, const struct entry *entry)
 {
-    struct entry entry;
-    TRY(kv_next(view, column->table, key_slice(&column->prefix), &entry));
-    return take_block(view, column, &entry, out);
+    return entry->key.size == column->prefix.size + 4U
+               ? load_be32(entry->key.data + column->prefix.size)
+               : NO_OBJECT;
+}
+
+/* Finds the next few blocks by their keys alone. */
+static enum bq_status look_ahead(struct view *view, struct column_walk *walk)
+{
+    const struct column *column = &walk->column;
+    object_number start = zone_start(walk->zone);
+    uint32_t span = 0; /* Of the block before, or at least what it was sought from. */
+    walk->ahead_used = walk->ahead_count = 0;
+    while (walk->ahead_count < WALK_AHEAD) {
+        uint32_t offset = zone_set_next(walk->wanted, walk->looked_to);
+        struct entry entry = {0};
+        struct key key = key_u32(column->prefix, start + offset);
+        if (offset < ZONE_OBJECTS)
+            TRY(offset - walk->looked_to < span
+                    ? kv_next(view, column->table, key_slice(&column->prefix), &entry)
+                    : kv_seek(view, column->table, key_slice(&key), column->prefix.size, &entry));
+        object_number last = last_object(column, &entry);
+        if (zone_of(last) != walk->zone) {
+            walk->looked_to = ZONE_OBJECTS;
+            break;
+        }
+        span = last - start >= offset ? last - start - offset + span / 2 + 1 : 0;
+        walk->looked_to = last - start + 1;
+        if (last - start >= offset) {
+            __builtin_prefetch(entry.record.data);
+            walk->ahead[walk->ahead_count++] = entry.record;
+        }
+    }
+    return BQ_OK;
 }
 
 enum bq_status column_step(struct view *view, struct column_walk *walk, bool *found)
 {
-    const struct block *block = &walk->at.block;
-    *found = false;
-    for (uint32_t offset; (offset = zone_set_next(walk->wanted, walk->from)) < ZONE_OBJECTS;) {
-        bool likely_next = walk->from && walk->moves == view->moves &&
-                           offset - walk->from <= block->last - block->first;
-        TRY(likely_next
-                ? column_next(view, &walk->column, &walk->at)
-                : column_seek(view, &walk->column, zone_start(walk->zone) + offset, &walk->at));
-        walk->moves = view->moves;
-        if (walk->at.zone != walk->zone)
-            break;
-        walk->from = block->last + 1;
-        if (offset < block->first)
-            offset = zone_set_next(walk->wanted, block->first);
-        *found = offset <= block->last;
-        if (*found)
-            return BQ_OK;
+    struct block *block = &walk->at.block;
+    if (walk->writes != view->writes || walk->looked_to < walk->from) {
+        walk->writes = view->writes;
+        walk->looked_to = walk->from;
+        walk->ahead_used = walk->ahead_count;
     }
-    walk->from = ZONE_OBJECTS;
+    for (*found = false; !*found;) {
+        if (walk->ahead_used == walk->ahead_count)
+            TRY(look_ahead(view, walk));
+        if (!walk->ahead_count) {
+            walk->from = ZONE_OBJECTS;
+            break;
+        }
+        if (!block_parse(walk->ahead[walk->ahead_used++], block))
+            return fail_damaged(view, "a block of values");
+        uint32_t from = walk->from > block->first ? walk->from : block->first;
+        walk->at.zone = walk->zone;
+        walk->from = block->last + 1;
+        *found = zone_set_next_before(walk->wanted, from, walk->from) < walk->from;
+    }
     return BQ_OK;
 }
 
@@ -114,14 +145,57 @@ enum bq_status column_find(struct view *view, struct column_reader *reader, obje
     return BQ_OK;
 }
 
+enum bq_status column_fetch(struct view *view, const struct column *column,
+                            const object_number *objects, size_t count, struct fetched_row *out)
+{
+    struct slice records[FETCH_MAX_OBJECTS];
+    struct entry entry = {0};
+    for (size_t i = 0; i < count; i++) {
+        if (!i || objects[i] < objects[i - 1] || objects[i] > last_object(column, &entry)) {
+            struct key key = key_u32(column->prefix, objects[i]);
+            TRY(kv_seek(view, column->table, key_slice(&key), column->prefix.size, &entry));
+            prefetch_bytes(slice_head(entry.record, 128));
+        }
+        bool in_zone = zone_of(last_object(column, &entry)) == zone_of(objects[i]);
+        records[i] = in_zone ? entry.record : (struct slice){0};
+    }
+
+    struct block blocks[FETCH_MAX_OBJECTS], *block = NULL;
+    struct {
+        const struct block *block;
+        uint32_t row;
+    } places[FETCH_MAX_OBJECTS];
+    for (size_t i = 0; i < count; i++) {
+        out[i] = (struct fetched_row){objects[i]};
+        if (!records[i].data)
+            continue;
+        if (!block || records[i].data != records[i - 1].data) {
+            block = &blocks[i];
+            if (!block_parse(records[i], block) ||
+                (block->encoding >= ENCODING_TEXTS) != (column->layout == LAYOUT_TEXT))
+                return fail_damaged(view, "a block of values");
+        }
+        places[i].block = block;
+        out[i].count = block_find(block, zone_offset(objects[i]), &places[i].row);
+        block_prefetch_row(block, places[i].row);
+    }
+    for (size_t i = 0; i < count; i++) {
+        if (out[i].count != 1)
+            continue;
+        out[i].row = block_row(places[i].block, places[i].row);
+        prefetch_bytes(slice_head(row_bytes(&out[i].row), 256));
+    }
+    return BQ_OK;
+}
+
 enum bq_status column_add_owners(struct view *view, const struct column *column, zone_number zone,
                                  struct zone_set *set)
 {
-    struct found_block found;
-    TRY(column_seek(view, column, zone_start(zone), &found));
-    while (found.zone == zone) {
-        block_add_all_owners(&found.block, set);
-        TRY(column_next(view, column, &found));
+    struct column_walk walk = {*column, zone, zone_set_all()};
+    for (bool found;;) {
+        TRY(column_step(view, &walk, &found));
+        if (!found)
+            return BQ_OK;
+        block_add_all_owners(&walk.at.block, set);
     }
-    return BQ_OK;
 }

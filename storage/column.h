@@ -30,15 +30,31 @@ struct found_block {
 enum bq_status column_seek(struct view *view, const struct column *column, object_number object,
                            struct found_block *out);
 
+enum { WALK_AHEAD = 16 };
+
 /* Visits the blocks of a zone that span a wanted offset. It starts zeroed but for those three. */
 struct column_walk {
     struct column column;
     zone_number zone;
     const struct zone_set *wanted;
-    uint32_t from; /* The offsets before this one are done with. */
-    uint64_t moves;
+    uint32_t
+        from; /* The offsets before this one are done with. After a write it may be set back. */
     struct found_block at;
+
+    /* Each block is a page of its own, and waiting for one takes longer than scanning it. So the
+     * next few are found first, and asked for all at once. */
+    struct slice ahead[WALK_AHEAD];
+    unsigned ahead_used, ahead_count;
+    uint32_t looked_to;
+    uint64_t writes;
 };
+
+/* Says that the next block is likely to be read whole. */
+static inline void column_warm_next(const struct column_walk *walk)
+{
+    if (walk->ahead_used < walk->ahead_count)
+        prefetch_bytes(walk->ahead[walk->ahead_used]);
+}
 
 /* Steps `at` to the next such block. */
 enum bq_status column_step(struct view *view, struct column_walk *walk, bool *found);
@@ -60,6 +76,19 @@ struct column_reader {
 /* The object's rows are `count` rows of reader->found.block from `first`. */
 enum bq_status column_find(struct view *view, struct column_reader *reader, object_number object,
                            uint32_t *first, uint32_t *count);
+
+/* An object's only row. One with no row has `count` 0, and one with a set may have no `row`. */
+struct fetched_row {
+    object_number object;
+    uint32_t count;
+    struct row row;
+};
+
+enum { FETCH_MAX_OBJECTS = 64 };
+
+/* Finds the rows of a few objects side by side, so that the waits for memory overlap. */
+enum bq_status column_fetch(struct view *view, const struct column *column,
+                            const object_number *objects, size_t count, struct fetched_row *out);
 
 /* Adds the zone's objects that have a row to the set. */
 enum bq_status column_add_owners(struct view *view, const struct column *column, zone_number zone,

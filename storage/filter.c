@@ -71,10 +71,7 @@ enum bq_status filter_existing(struct view *view, struct filter **out)
 
 static enum bq_status keep_present(struct filter *filter, zone_number zone, struct zone_set *set)
 {
-    struct zone_set present;
-    TRY(presence_read(filter->view, filter->tag, zone, &present));
-    zone_set_intersect(set, &present);
-    return BQ_OK;
+    return presence_keep(filter->view, filter->tag, zone, set);
 }
 
 enum bq_status filter_present(struct view *view, const struct tag *tag, struct filter **out)

@@ -113,7 +113,7 @@ static enum bq_status consult_postings(struct contains *contains, zone_number zo
     struct view *view = contains->scan.filter.view;
     tag_number tag = contains->scan.filter.tag->number;
     struct zone_set unlisted = {0};
-    TRY(postings_read(view, tag, zone, &(word_number){UNLISTED_WORD}, 1, &unlisted));
+    TRY(postings_read_unlisted(view, tag, zone, &unlisted));
     for (size_t i = 0; i < contains->part_count; i++) {
         const struct part *part = &contains->parts[i];
         if (!is_worth_reading(contains, part, zone_set_count(set)))
@@ -137,10 +137,9 @@ static enum bq_status consult_postings(struct contains *contains, zone_number zo
 static enum bq_status narrow_by_words(struct filter *filter, zone_number zone, struct zone_set *set)
 {
     struct contains *contains = (struct contains *)filter;
-    struct zone_set present, proven = {0};
-    TRY(presence_read(filter->view, filter->tag, zone, &present));
-    zone_set_intersect(set, &present);
+    struct zone_set proven = {0};
     if (!contains->searched) {
+        TRY(presence_keep(filter->view, filter->tag, zone, set));
         contains->tests_done += zone_set_count(set);
         if (contains->tests_done <= TESTS_BEFORE_INDEX)
             return scan_table(&contains->scan, TABLE_COLUMNS, zone, set);
@@ -154,6 +153,7 @@ static enum bq_status narrow_by_words(struct filter *filter, zone_number zone, s
         TRY(scan_table(&contains->scan, TABLE_FRESH, zone, &proven));
     }
     TRY(consult_postings(contains, zone, set, &proven));
+    TRY(presence_keep(filter->view, filter->tag, zone, &proven)); /* Postings outlive values. */
     if (!zone_set_is_empty(set))
         TRY(scan_table(&contains->scan, TABLE_COLUMNS, zone, set));
     zone_set_unite(set, &proven);

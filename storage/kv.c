@@ -78,14 +78,31 @@ static int open_environment(struct kv *kv, const char *directory, unsigned max_r
     return code;
 }
 
+/* The order of LMDB's default, so its own tools agree, but without a call to memcmp each time. */
+static int compare_keys(const MDB_val *a, const MDB_val *b)
+{
+    const unsigned char *left = a->mv_data, *right = b->mv_data;
+    size_t shared = a->mv_size < b->mv_size ? a->mv_size : b->mv_size, at = 0;
+    for (; at + 8 <= shared; at += 8)
+        if (load_u64(left + at) != load_u64(right + at))
+            return load_be64(left + at) < load_be64(right + at) ? -1 : 1;
+    for (; at < shared; at++)
+        if (left[at] != right[at])
+            return left[at] - right[at];
+    return (a->mv_size > b->mv_size) - (a->mv_size < b->mv_size);
+}
+
 static int open_tables(struct kv *kv)
 {
     MDB_txn *txn;
     int code = mdb_txn_begin(kv->env, NULL, 0, &txn);
     if (code != 0)
         return code;
-    for (size_t i = 0; i < TABLE_COUNT && code == 0; i++)
+    for (size_t i = 0; i < TABLE_COUNT && code == 0; i++) {
         code = mdb_dbi_open(txn, tables[i].name, tables[i].flags | MDB_CREATE, &kv->handles[i]);
+        if (code == 0)
+            code = mdb_set_compare(txn, kv->handles[i], compare_keys);
+    }
     if (code == 0)
         return mdb_txn_commit(txn);
     mdb_txn_abort(txn);

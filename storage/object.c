@@ -5,7 +5,16 @@
 #include "storage/ids.h"
 #include "storage/value_room.h"
 
+_Static_assert((int)READ_AHEAD_OBJECTS <= (int)FETCH_MAX_OBJECTS, "one fetch must cover them");
+
+struct rows_ahead {
+    struct fetched_row *rows;
+    size_t used, count;
+    uint64_t writes;
+};
+
 struct tag_reader {
+    struct rows_ahead ahead;
     struct column_reader column;
     struct value_room room;
     struct tag_reader *next;
@@ -14,6 +23,7 @@ struct tag_reader {
 /* What a view keeps from one read of an object to the next. */
 struct object_scratch {
     struct column_reader ids;
+    struct rows_ahead ids_ahead;
     struct buffer long_id;
     struct buffer tags;
     struct number_map readers;
@@ -40,6 +50,20 @@ static enum bq_status need_scratch(struct view *view)
     return BQ_OK;
 }
 
+/* What was read ahead for the object, if anything was and it is at most one short row. */
+static const struct fetched_row *take_ahead(const struct view *view, struct rows_ahead *ahead,
+                                            object_number object)
+{
+    for (size_t i = ahead->used; i < ahead->count && ahead->writes == view->writes; i++) {
+        const struct fetched_row *fetched = &ahead->rows[i];
+        if (fetched->object != object)
+            continue;
+        ahead->used = i + 1;
+        return fetched->count <= 1 && !fetched->row.apart ? fetched : NULL;
+    }
+    return NULL;
+}
+
 enum bq_status view_id_row(struct view *view, object_number object, struct row *out)
 {
     TRY(need_scratch(view));
@@ -48,6 +72,12 @@ enum bq_status view_id_row(struct view *view, object_number object, struct row *
 
 enum bq_status object_id(struct view *view, object_number object, struct slice *out)
 {
+    const struct fetched_row *fetched =
+        view->objects ? take_ahead(view, &view->objects->ids_ahead, object) : NULL;
+    if (fetched && fetched->count) {
+        *out = row_bytes(&fetched->row);
+        return BQ_OK;
+    }
     struct row row;
     TRY(view_id_row(view, object, &row));
     return row_text(view, &row, &view->objects->long_id, out);
@@ -79,6 +109,7 @@ enum bq_status object_tags(struct view *view, object_number object, struct tag_l
 
 static enum bq_status add_reader(struct view *view, const struct tag *tag, struct tag_reader **out)
 {
+    TRY(need_scratch(view));
     struct object_scratch *scratch = view->objects;
     struct tag_reader *reader = ARENA_NEW(&view->arena, struct tag_reader);
     if (!reader || !number_map_put(&scratch->readers, &view->arena, tag->number, reader))
@@ -89,12 +120,41 @@ static enum bq_status add_reader(struct view *view, const struct tag *tag, struc
     return BQ_OK;
 }
 
+static enum bq_status find_reader(struct view *view, const struct tag *tag, struct tag_reader **out)
+{
+    *out = view->objects ? number_map_get(&view->objects->readers, tag->number) : NULL;
+    return *out ? BQ_OK : add_reader(view, tag, out);
+}
+
 enum bq_status object_values(struct view *view, const struct tag *tag, object_number object,
                              struct values *out)
 {
-    TRY(need_scratch(view));
-    struct tag_reader *reader = number_map_get(&view->objects->readers, tag->number);
-    if (!reader)
-        TRY(add_reader(view, tag, &reader));
-    return values_read(view, tag->type, &reader->column, object, &reader->room, out);
+    struct tag_reader *reader;
+    TRY(find_reader(view, tag, &reader));
+    const struct fetched_row *fetched = take_ahead(view, &reader->ahead, object);
+    if (!fetched)
+        return values_read(view, tag->type, &reader->column, object, &reader->room, out);
+    reader->room.only = reader->column.column.layout == LAYOUT_TEXT
+                            ? (struct value){.text = row_bytes(&fetched->row)}
+                            : value_of_key(tag->type, fetched->row.key);
+    *out = (struct values){&reader->room.only, fetched->count};
+    return BQ_OK;
+}
+
+enum bq_status objects_read_ahead(struct view *view, const struct tag *tag,
+                                  const object_number *objects, size_t count)
+{
+    if (tag->type == TYPE_LINK) /* Most of the wait is for their targets' ids. */
+        return BQ_OK;
+    struct tag_reader *reader;
+    TRY(find_reader(view, tag, &reader));
+    struct rows_ahead *ahead = tag == &id_tag ? &view->objects->ids_ahead : &reader->ahead;
+    if (!ahead->rows)
+        ahead->rows = arena_alloc(&view->arena, READ_AHEAD_OBJECTS * sizeof *ahead->rows);
+    if (!ahead->rows)
+        return fail_no_memory(view->err);
+    *ahead = (struct rows_ahead){ahead->rows, .writes = view->writes};
+    TRY(column_fetch(view, &reader->column.column, objects, count, ahead->rows));
+    ahead->count = count;
+    return BQ_OK;
 }

@@ -18,5 +18,12 @@ enum bq_status object_tags(struct view *view, object_number object, struct tag_l
 enum bq_status object_values(struct view *view, const struct tag *tag, object_number object,
                              struct values *out);
 
+enum { READ_AHEAD_OBJECTS = 64 };
+
+/* Says that a tag's values, or the ids, of up to so many objects are about to be read in this
+ * order. It changes no answer, but they come several times faster. */
+enum bq_status objects_read_ahead(struct view *view, const struct tag *tag,
+                                  const object_number *objects, size_t count);
+
 /* How many objects carry the tag. */
 enum bq_status objects_with_tag(struct view *view, const struct tag *tag, uint64_t *out);

@@ -26,45 +26,90 @@ static struct slice set_at(const struct page *page, size_t index)
     return slice_after(slice_head(page->sets, load_u16(page->ends + 2 * index)), start);
 }
 
-/* The first page that ends at or after the word; copied to `room`, if that is given. */
-static enum bq_status find_page(struct view *view, struct key key, char *room, struct page *out)
+static enum bq_status parse_page(struct view *view, struct slice bytes, word_number last,
+                                 struct page *out)
 {
-    struct entry entry;
-    TRY(kv_seek(view, TABLE_POSTINGS, key_slice(&key), 8, &entry));
-    out->count = 0;
-    if (!entry.key.data)
-        return BQ_OK;
-    struct slice bytes = entry.record;
     size_t count = bytes.size < PAGE_HEADER ? 0 : load_u16(bytes.data);
     if (!count || bytes.size > PAGE_RECORD_MAX ||
         bytes.size < PAGE_HEADER + count * WORD_OVERHEAD ||
-        load_u32(bytes.data + PAGE_HEADER + 4 * (count - 1)) != load_be32(entry.key.data + 8))
+        load_u32(bytes.data + PAGE_HEADER + 4 * (count - 1)) != last)
         return fail_damaged(view, "the word index");
-    if (room)
-        bytes.data = memcpy(room, bytes.data, bytes.size);
     *out = (struct page){count, bytes.data + PAGE_HEADER, bytes.data + PAGE_HEADER + 4 * count,
                          slice_after(bytes, PAGE_HEADER + count * WORD_OVERHEAD)};
+    return BQ_OK;
+}
+
+/* The first page that ends at or after the key's word. Without one, `*last` is NO_WORD. */
+static enum bq_status find_page(struct view *view, struct key key, struct slice *bytes,
+                                word_number *last)
+{
+    struct entry entry;
+    TRY(kv_seek(view, TABLE_POSTINGS, key_slice(&key), 8, &entry));
+    *bytes = entry.record;
+    *last = entry.key.size == key.size ? load_be32(entry.key.data + 8) : NO_WORD;
+    return BQ_OK;
+}
+
+/* Its steps do not branch on the words, so that one search need not wait for the last. */
+static size_t search_page(const struct page *page, word_number word)
+{
+    size_t low = 0;
+    for (size_t count = page->count; count > 1; count -= count / 2)
+        low += word_at(page, low + count / 2 - 1) < word ? count / 2 : 0;
+    return low;
+}
+
+/* A page, and the wanted words that it may have. */
+struct visit {
+    struct slice bytes;
+    word_number last;
+    const word_number *words, *words_end;
+};
+
+static enum bq_status read_page(struct view *view, const struct visit *visit, struct zone_set *set)
+{
+    struct page page;
+    TRY(parse_page(view, visit->bytes, visit->last, &page));
+    uint16_t found[PAGE_RECORD_MAX / WORD_OVERHEAD + 1];
+    size_t count = 0;
+    for (const word_number *word = visit->words; word < visit->words_end && count < page.count;
+         word++) {
+        found[count] = (uint16_t)search_page(&page, *word);
+        count += word_at(&page, found[count]) == *word;
+    }
+    for (size_t i = 0; i < count; i++)
+        zone_set_add_packed(set, set_at(&page, found[i]));
     return BQ_OK;
 }
 
 enum bq_status postings_read(struct view *view, tag_number tag, zone_number zone,
                              const word_number *words, size_t count, struct zone_set *set)
 {
+    struct visit visit = {0}; /* Each page is read while the next is on its way from memory. */
     for (size_t i = 0; i < count;) {
-        struct page page;
-        TRY(find_page(view, page_key(tag, zone, words[i]), NULL, &page));
-        if (!page.count)
+        struct visit next = {.words = words + i};
+        TRY(find_page(view, page_key(tag, zone, words[i]), &next.bytes, &next.last));
+        if (next.last == NO_WORD)
             break;
-        word_number last = word_at(&page, page.count - 1);
-        for (size_t at = 0; i < count && words[i] <= last; i++) {
-            for (size_t stride = 16; stride; stride /= 16)
-                while (at + stride < page.count && word_at(&page, at + stride - 1) < words[i])
-                    at += stride;
-            if (word_at(&page, at) == words[i])
-                zone_set_add_packed(set, set_at(&page, at));
-        }
+        prefetch_bytes(next.bytes);
+        while (i < count && words[i] <= next.last)
+            i++;
+        next.words_end = words + i;
+        if (visit.words)
+            TRY(read_page(view, &visit, set));
+        visit = next;
     }
-    return BQ_OK;
+    return visit.words ? read_page(view, &visit, set) : BQ_OK;
+}
+
+enum bq_status postings_read_unlisted(struct view *view, tag_number tag, zone_number zone,
+                                      struct zone_set *set)
+{
+    static const word_number word = UNLISTED_WORD;
+    struct visit visit = {.last = word, &word, &word + 1};
+    struct key key = page_key(tag, zone, word);
+    TRY(kv_get(view, TABLE_POSTINGS, key_slice(&key), &visit.bytes));
+    return visit.bytes.data ? read_page(view, &visit, set) : BQ_OK;
 }
 
 struct merge {
@@ -87,12 +132,16 @@ struct merge {
 /* Takes the next old page out of the store, where only later words than the new pages' are left. */
 static enum bq_status take_old_page(struct merge *merge, word_number from)
 {
-    merge->old_used = 0;
-    TRY(find_page(merge->view, page_key(merge->tag, merge->zone, from), merge->old_room,
-                  &merge->old));
-    if (!merge->old.count)
+    struct slice bytes;
+    word_number last;
+    merge->old_used = merge->old.count = 0;
+    TRY(find_page(merge->view, page_key(merge->tag, merge->zone, from), &bytes, &last));
+    if (last == NO_WORD)
         return BQ_OK;
-    struct key key = page_key(merge->tag, merge->zone, word_at(&merge->old, merge->old.count - 1));
+    if (bytes.size <= sizeof merge->old_room)
+        bytes.data = memcpy(merge->old_room, bytes.data, bytes.size);
+    TRY(parse_page(merge->view, bytes, last, &merge->old));
+    struct key key = page_key(merge->tag, merge->zone, last);
     return kv_delete(merge->view, TABLE_POSTINGS, key_slice(&key));
 }
 
@@ -123,7 +172,9 @@ static enum bq_status add_word(struct merge *merge, word_number word, struct sli
     merge->sets_size += set.size;
     merge->words[merge->count] = word;
     merge->ends[merge->count++] = (uint16_t)merge->sets_size;
-    return BQ_OK;
+    /* Every search asks for it, and a page of its own lets the keys alone say that it is not there.
+     */
+    return word == UNLISTED_WORD ? put_page(merge) : BQ_OK;
 }
 
 static struct slice merge_as_bitmaps(const struct merge *merge, struct slice old,

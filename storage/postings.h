@@ -15,6 +15,9 @@ static inline uint64_t posting_of(word_number word, uint32_t offset)
 enum bq_status postings_read(struct view *view, tag_number tag, zone_number zone,
                              const word_number *words, size_t count, struct zone_set *set);
 
+enum bq_status postings_read_unlisted(struct view *view, tag_number tag, zone_number zone,
+                                      struct zone_set *set);
+
 /* Drops the objects that are not in `kept`, and adds the postings, which are in order. */
 enum bq_status postings_merge(struct view *view, tag_number tag, zone_number zone,
                               const struct zone_set *kept, const uint64_t *postings, size_t count);

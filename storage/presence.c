@@ -23,6 +23,25 @@ enum bq_status presence_read(struct view *view, const struct tag *tag, zone_numb
     return BQ_OK;
 }
 
+enum bq_status presence_keep(struct view *view, const struct tag *tag, zone_number zone,
+                             struct zone_set *set)
+{
+    if (zone_set_is_empty(set))
+        return BQ_OK;
+    struct key key = key_pair(tag->number, zone);
+    struct slice packed = {0};
+    if (keeps_sets(tag))
+        TRY(kv_get(view, TABLE_PRESENCE, key_slice(&key), &packed));
+    if (packed.size == ZONE_PACKED_MAX) {
+        vector->combine(set->words, packed.data, ZONE_WORDS, BITS_IN_BOTH);
+        return BQ_OK;
+    }
+    struct zone_set present;
+    TRY(presence_read(view, tag, zone, &present));
+    zone_set_intersect(set, &present);
+    return BQ_OK;
+}
+
 enum bq_status presence_next_zone(struct view *view, const struct tag *tag, zone_number from,
                                   zone_number *out)
 {

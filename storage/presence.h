@@ -8,6 +8,10 @@
 enum bq_status presence_read(struct view *view, const struct tag *tag, zone_number zone,
                              struct zone_set *out);
 
+/* Leaves in the set those that carry the tag. */
+enum bq_status presence_keep(struct view *view, const struct tag *tag, zone_number zone,
+                             struct zone_set *set);
+
 /* The first zone, from `from` on, in which some object carries the tag; or NO_ZONE. */
 enum bq_status presence_next_zone(struct view *view, const struct tag *tag, zone_number from,
                                   zone_number *out);

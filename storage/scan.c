@@ -6,7 +6,7 @@
 
 enum {
     MASK_WORDS = BLOCK_MAX_ROWS / 64 + 1,
-    ROWS_FOR_ONE_TEST = 64, /* Marking this many numbers costs about as much as testing one. */
+    ROWS_FOR_ONE_TEST = 400, /* Marking this many numbers costs about as much as testing one. */
     TEXTS_FOR_ONE_TEST = 3,
 };
 
@@ -87,9 +87,9 @@ static bool few_are_wanted(const struct scan *scan, const struct block *block,
         return true;
     size_t count = zone_set_count_range(wanted, block->first, block->last + 1);
     if (block->encoding == ENCODING_CODED_TEXTS)
-        return count < block->entries / TEXTS_FOR_ONE_TEST + block->rows / ROWS_FOR_ONE_TEST;
+        return count <= block->entries / 8 + block->rows / ROWS_FOR_ONE_TEST;
     bool slow = block->encoding == ENCODING_TEXTS || !scan->mark;
-    return count * (slow ? TEXTS_FOR_ONE_TEST : ROWS_FOR_ONE_TEST) < block->rows;
+    return count * (slow ? TEXTS_FOR_ONE_TEST : ROWS_FOR_ONE_TEST) <= block->rows;
 }
 
 enum bq_status scan_table(struct scan *scan, enum table table, zone_number zone,
@@ -100,6 +100,7 @@ enum bq_status scan_table(struct scan *scan, enum table table, zone_number zone,
     const struct block *block = &walk.at.block;
     struct zone_set result = {0};
     uint64_t mask[MASK_WORDS] = {0};
+    enum verdict verdict = HOLDS_FOR_MARKED; /* Of the block before. */
     for (bool found;;) {
         TRY(column_step(view, &walk, &found));
         if (!found)
@@ -108,7 +109,8 @@ enum bq_status scan_table(struct scan *scan, enum table table, zone_number zone,
             TRY(test_each(scan, block, set, &result));
             continue;
         }
-        enum verdict verdict;
+        if (verdict == HOLDS_FOR_MARKED)
+            column_warm_next(&walk);
         TRY(mark_block(scan, block, mask, &verdict));
         if (verdict == HOLDS_FOR_ALL)
             block_add_all_owners(block, &result);
@@ -149,6 +151,7 @@ enum bq_status scan_text(struct scan *scan, const struct row *row, bool folded, 
     TRY(row_text(scan->filter.view, row, &scan->text, out));
     if (!folded)
         return BQ_OK;
+    TRY(view_spend(scan->filter.view, 1 + out->size / 64));
     buffer_clear(&scan->folded);
     unicode_fold(&scan->folded, *out);
     *out = buffer_slice(&scan->folded);

@@ -150,10 +150,8 @@ enum bq_status vocabulary_search(struct view *view, tag_number tag, const struct
     word_number size = 0;
     if (!word_is_long(part->text))
         TRY(vocabulary_size(view, tag, &size));
-    struct zone_set all;
-    zone_set_fill(&all, 0, ZONE_OBJECTS);
     for (zone_number zone = 0; zone_start(zone) < size; zone++) {
-        struct column_walk walk = {column_of(tag), zone, &all};
+        struct column_walk walk = {column_of(tag), zone, zone_set_all()};
         for (bool found;;) {
             TRY(column_step(view, &walk, &found));
             if (!found)
@@ -161,6 +159,7 @@ enum bq_status vocabulary_search(struct view *view, tag_number tag, const struct
             const struct block *block = &walk.at.block;
             if (block->encoding != ENCODING_TEXTS || block->placement != PLACEMENT_DENSE)
                 return fail_damaged(view, "the word index");
+            column_warm_next(&walk);
             search_block(block, zone_start(zone) + block->first, part, numbers);
         }
     }

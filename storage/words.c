@@ -51,7 +51,6 @@ static enum bq_status gather_postings(struct view *view, struct words_update *up
             if (update->postings.size > POSTINGS_MAX_BYTES &&
                 (i == 0 || rows.items[i].offset != rows.items[i - 1].offset)) {
                 walk->from = rows.items[i].offset;
-                walk->moves = 0;
                 return BQ_OK;
             }
             TRY(post_row(view, update, &rows.items[i]));

@@ -4,6 +4,18 @@
 #include "base/sort.h"
 #include "base/vector.h"
 
+static struct zone_set all;
+
+__attribute__((constructor)) static void fill_all(void)
+{
+    memset(&all, 0xFF, sizeof all);
+}
+
+const struct zone_set *zone_set_all(void)
+{
+    return &all;
+}
+
 void zone_set_clear(struct zone_set *set)
 {
     memset(set, 0, sizeof *set);
@@ -30,27 +42,24 @@ void zone_set_fill(struct zone_set *set, uint32_t from, uint32_t to)
     zone_set_add_range(set, from, to);
 }
 
-void zone_set_intersect(struct zone_set *restrict set, const struct zone_set *restrict other)
+void zone_set_intersect(struct zone_set *set, const struct zone_set *other)
 {
-    for (size_t i = 0; i < ZONE_WORDS; i++)
-        set->words[i] &= other->words[i];
+    vector->combine(set->words, other->words, ZONE_WORDS, BITS_IN_BOTH);
 }
 
-void zone_set_unite(struct zone_set *restrict set, const struct zone_set *restrict other)
+void zone_set_unite(struct zone_set *set, const struct zone_set *other)
 {
-    for (size_t i = 0; i < ZONE_WORDS; i++)
-        set->words[i] |= other->words[i];
+    vector->combine(set->words, other->words, ZONE_WORDS, BITS_IN_EITHER);
 }
 
-void zone_set_subtract(struct zone_set *restrict set, const struct zone_set *restrict other)
+void zone_set_subtract(struct zone_set *set, const struct zone_set *other)
 {
-    for (size_t i = 0; i < ZONE_WORDS; i++)
-        set->words[i] &= ~other->words[i];
+    vector->combine(set->words, other->words, ZONE_WORDS, BITS_IN_FIRST_ONLY);
 }
 
 bool zone_set_is_empty(const struct zone_set *set)
 {
-    return zone_set_next(set, 0) == ZONE_OBJECTS;
+    return vector->skip_zeros(set->words, ZONE_WORDS) == ZONE_WORDS;
 }
 
 uint32_t zone_set_count(const struct zone_set *set)
@@ -103,8 +112,7 @@ struct slice zone_set_pack(const struct zone_set *set, char room[ZONE_PACKED_MAX
 void zone_set_add_packed(struct zone_set *restrict set, struct slice packed)
 {
     if (packed.size == ZONE_PACKED_MAX) {
-        for (size_t i = 0; i < ZONE_WORDS; i++)
-            set->words[i] |= load_u64(packed.data + 8 * i);
+        vector->combine(set->words, packed.data, ZONE_WORDS, BITS_IN_EITHER);
         return;
     }
     for (size_t at = 0; at + 2 <= packed.size; at += 2) {

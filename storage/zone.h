@@ -2,7 +2,7 @@
 #pragma once
 #include <stdint.h>
 
-#include "base/slice.h"
+#include "base/vector.h"
 
 /* Given in the order that the store first saw the ids, and never taken back. */
 typedef uint32_t object_number;
@@ -62,8 +62,11 @@ static inline uint32_t zone_set_next_before(const struct zone_set *set, uint32_t
         return end;
     uint32_t index = from / 64;
     uint64_t word = set->words[index] & UINT64_MAX << (from % 64);
-    while (!word) {
-        if (++index * 64 >= end)
+    if (!word) {
+        uint32_t words = (end + 63) / 64;
+        if (++index < words && !set->words[index])
+            index += (uint32_t)vector->skip_zeros(set->words + index, words - index);
+        if (index == words)
             return end;
         word = set->words[index];
     }
@@ -80,6 +83,7 @@ static inline uint32_t zone_set_next(const struct zone_set *set, uint32_t from)
     for (uint32_t offset = zone_set_next(set, 0); (offset) < ZONE_OBJECTS; \
          (offset) = zone_set_next(set, (offset) + 1))
 
+const struct zone_set *zone_set_all(void);
 void zone_set_clear(struct zone_set *set);
 
 /* Makes the set hold exactly the offsets from `from` up to, but not including, `to`. */

@@ -97,6 +97,7 @@ static enum bq_status add_objects(struct json_reply *reply, struct buffer *out, 
         if (reply->started)
             buffer_add_char(out, ',');
         reply->started = true;
+        TRY(selection_read_ahead(reply->select->selection, page->objects, page->count));
         TRY(json_add_object(out, reply->select->view, reply->select->selection, *page->objects));
     }
     *finished = !page->count;

@@ -31,6 +31,7 @@ static enum bq_status produce(void *context, struct buffer *out, bool *finished)
         TRY(next_page(stream));
     for (size_t until = out->size + PIECE_BYTES; page->count && out->size < until;
          page->objects++, page->count--) {
+        TRY(selection_read_ahead(select->selection, page->objects, page->count));
         if (select->format == SELECT_CSV) {
             TRY(csv_add_object(out, &stream->table, *page->objects));
         } else {

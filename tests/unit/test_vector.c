@@ -94,6 +94,28 @@ static void counts_and_deals_bits(void **state)
     }
 }
 
+static void combines_words_and_skips_zeros(void **state)
+{
+    enum { WORDS = 40 };
+    const struct vector_loops *loops = loops_of(state);
+    uint64_t random = 4;
+    for (int round = 0; round < ROUNDS; round++) {
+        size_t count = next_random(&random) % WORDS, zeros = next_random(&random) % WORDS;
+        uint64_t words[WORDS], others[WORDS], expected[WORDS];
+        for (size_t i = 0; i < WORDS; i++) {
+            uint64_t own = words[i] = i < zeros ? 0 : UINT64_C(1) << next_random(&random) % 64;
+            uint64_t other = others[i] = next_random(&random);
+            uint64_t results[] = {[BITS_IN_BOTH] = own & other,
+                                  [BITS_IN_EITHER] = own | other,
+                                  [BITS_IN_FIRST_ONLY] = own & ~other};
+            expected[i] = i < count ? results[round % 3] : own;
+        }
+        assert_int_equal(loops->skip_zeros(words, count), zeros < count ? zeros : count);
+        loops->combine(words, others, count, (enum combination)(round % 3));
+        assert_memory_equal(words, expected, sizeof words);
+    }
+}
+
 int main(void)
 {
     void *versions[] = {(void *)&vector_portable, (void *)vector_avx2()};
@@ -103,6 +125,7 @@ int main(void)
             cmocka_unit_test_prestate(marks_codes_in_a_range, versions[i]),
             cmocka_unit_test_prestate(finds_the_first_place_of_a_needle, versions[i]),
             cmocka_unit_test_prestate(counts_and_deals_bits, versions[i]),
+            cmocka_unit_test_prestate(combines_words_and_skips_zeros, versions[i]),
         };
         failures += cmocka_run_group_tests(tests, NULL, NULL);
     }
