@@ -8,6 +8,7 @@ base_deps = [
 base_lib = static_library('base',
   'arena.c',
   'buffer.c',
+  'crew.c',
   'datetime.c',
   'deadline.c',
   'duration.c',

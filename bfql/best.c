@@ -74,6 +74,11 @@ const struct sort_key *best_last_keys(const struct best *best)
                : keys_in(best, BUFFER_ITEMS(&best->heap, struct entry)->slot);
 }
 
+object_number best_object(const struct best *best, size_t index)
+{
+    return BUFFER_ITEMS(&best->heap, struct entry)[index].object;
+}
+
 enum bq_status best_drain(struct best *best, struct buffer *objects)
 {
     object_number *out = buffer_extend(objects, best->count * sizeof *out);

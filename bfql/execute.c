@@ -1,5 +1,7 @@
 #include "bfql/execute.h"
 
+#include "bfql/share.h"
+
 /* Sets to work in, one pair for each depth: a deep query's would not fit on the stack. */
 struct step_room {
     struct zone_set trial, holding;
@@ -27,8 +29,8 @@ static enum bq_status next_zone(struct step *step, zone_number from, zone_number
     return BQ_OK;
 }
 
-static enum bq_status next_zone_in_store(struct plan *plan, struct step *step, zone_number from,
-                                         zone_number *out)
+enum bq_status step_next_zone(struct plan *plan, struct step *step, zone_number from,
+                              zone_number *out)
 {
     /* Skipping would make the rows that explain counts depend on where hidden objects lie. */
     *out = from;
@@ -49,7 +51,7 @@ static enum bq_status take_holding(struct plan *plan, struct step *step, struct 
     zone_set_clear(&room->holding);
     for (size_t i = 0; i < step->child_count && !zone_set_is_empty(set); i++) {
         zone_number next;
-        TRY(next_zone_in_store(plan, step->children[i], zone, &next));
+        TRY(step_next_zone(plan, step->children[i], zone, &next));
         if (next != zone)
             continue;
         room->trial = *set;
@@ -65,6 +67,7 @@ static enum bq_status apply(struct plan *plan, struct step *step, struct step_ro
 {
     if (step->filter) {
         TRY(view_check_deadline(plan->view));
+        TRY(view_spend(plan->view, 4));
         TRY(step->filter->narrow(step->filter, zone, set));
         return step->filter->tag == &id_tag ? plan->existing->narrow(plan->existing, zone, set)
                                             : BQ_OK;
@@ -96,10 +99,16 @@ static enum bq_status narrow(struct plan *plan, struct step *step, struct step_r
     return BQ_OK;
 }
 
+enum bq_status step_narrow(struct plan *plan, struct step *step, zone_number zone,
+                           struct zone_set *set)
+{
+    return narrow(plan, step, &plan->room, zone, set);
+}
+
 enum bq_status plan_narrow(struct plan *plan, zone_number zone, struct zone_set *set)
 {
     if (!plan->matches)
-        return narrow(plan, plan->root, &plan->room, zone, set);
+        return step_narrow(plan, plan->root, zone, set);
     if (plan->matches->zones[zone])
         zone_set_intersect(set, plan->matches->zones[zone]);
     else
@@ -110,31 +119,31 @@ enum bq_status plan_narrow(struct plan *plan, zone_number zone, struct zone_set 
 enum bq_status plan_next_zone(struct plan *plan, zone_number from, zone_number *out)
 {
     if (!plan->matches)
-        return next_zone_in_store(plan, plan->root, from, out);
+        return step_next_zone(plan, plan->root, from, out);
     while (from < plan->matches->zone_count && !plan->matches->zones[from])
         from++;
     *out = from < plan->matches->zone_count ? from : NO_ZONE;
     return BQ_OK;
 }
 
+static enum bq_status find_all(struct plan *plan, struct step *step, struct share *share,
+                               const void *context, struct object_set *found)
+{
+    (void)context;
+    for (zone_number zone;;) {
+        TRY(share_take_zone(share, plan, step, &zone));
+        if (zone == NO_ZONE)
+            return BQ_OK;
+        struct zone_set set;
+        zone_set_fill(&set, 0, zone_size(zone, view_object_limit(plan->view)));
+        TRY(step_narrow(plan, step, zone, &set));
+        TRY(object_set_add(plan->view, found, zone, &set));
+    }
+}
+
 enum bq_status step_run(struct plan *plan, struct step *step, const struct object_set **out)
 {
-    struct view *view = plan->view;
-    struct object_set *matches = view_alloc(view, 1, sizeof *matches);
-    if (!matches)
-        return BQ_NO_MEMORY;
-    TRY(object_set_init(view, view_arena(view), matches));
-    for (zone_number zone = 0;; zone++) {
-        TRY(next_zone_in_store(plan, step, zone, &zone));
-        if (zone == NO_ZONE)
-            break;
-        struct zone_set set;
-        zone_set_fill(&set, 0, zone_size(zone, view_object_limit(view)));
-        TRY(narrow(plan, step, &plan->room, zone, &set));
-        TRY(object_set_add(view, matches, zone, &set));
-    }
-    *out = matches;
-    return BQ_OK;
+    return plan_share(plan, step, find_all, NULL, out);
 }
 
 enum bq_status plan_run(struct plan *plan)

@@ -8,6 +8,12 @@ enum bq_status plan_narrow(struct plan *plan, zone_number zone, struct zone_set 
 /* The first zone, from `from` on, that may hold a match; or NO_ZONE. */
 enum bq_status plan_next_zone(struct plan *plan, zone_number from, zone_number *out);
 
+/* The same two for any step. */
+enum bq_status step_narrow(struct plan *plan, struct step *step, zone_number zone,
+                           struct zone_set *set);
+enum bq_status step_next_zone(struct plan *plan, struct step *step, zone_number from,
+                              zone_number *out);
+
 /* Finds all the objects for which a bounded step holds. The set lives as long as the view. */
 enum bq_status step_run(struct plan *plan, struct step *step, const struct object_set **out);
 

@@ -28,6 +28,15 @@ enum bq_status order_open(struct view *view, const struct slice *terms, size_t c
     return BQ_OK;
 }
 
+enum bq_status order_copy(struct view *view, const struct order *order, struct order *out)
+{
+    *out = *order;
+    out->view = view;
+    for (size_t i = 0; i < order->count; i++)
+        TRY(sorter_copy(view, order->terms[i].sorter, &out->terms[i].sorter));
+    return BQ_OK;
+}
+
 enum bq_status order_keys(const struct order *order, object_number object, struct sort_key *keys)
 {
     for (size_t i = 0; i < order->count; i++)

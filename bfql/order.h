@@ -27,6 +27,9 @@ struct place {
 enum bq_status order_open(struct view *view, const struct slice *terms, size_t count,
                           struct order *out);
 
+/* The same order, for a view of the same revision. */
+enum bq_status order_copy(struct view *view, const struct order *order, struct order *out);
+
 enum bq_status order_keys(const struct order *order, object_number object, struct sort_key *keys);
 
 /* Negative if `a` comes first; 0 for a tie. */

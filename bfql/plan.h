@@ -33,6 +33,10 @@ struct plan {
     bool explain;
     struct step *root; /* Bounded. */
 
+    /* Optional, and lets other cores share a run: builds the same plan on another thread. */
+    enum bq_status (*rebuild)(const void *source, struct plan *plan);
+    const void *source;
+
     struct filter *existing;
     struct regex_engine *regexes;
     size_t memory_elsewhere; /* Outside the view's arena. */

@@ -149,8 +149,9 @@ static enum bq_status build(struct condition *condition, struct step **out)
     return describe(condition, *out);
 }
 
-enum bq_status query_plan(const struct query *query, struct plan *plan)
+static enum bq_status build_root(const void *source, struct plan *plan)
 {
+    const struct query *query = source;
     if (!query->text.data)
         return step_all_objects(plan, &plan->root);
     struct view *view = plan->view;
@@ -158,4 +159,16 @@ enum bq_status query_plan(const struct query *query, struct plan *plan)
     TRY(syntax_parse(query->text, query->max_nesting, view_arena(view), &syntax, view_error(view)));
     TRY(build(&(struct condition){plan, query, syntax}, &plan->root));
     return check_bounded(syntax, view_error(view));
+}
+
+enum bq_status query_plan(const struct query *query, struct plan *plan)
+{
+    struct query *copy = view_alloc(plan->view, 1, sizeof *copy);
+    if (!copy)
+        return BQ_NO_MEMORY;
+    *copy = *query;
+    TRY(build_root(copy, plan));
+    plan->rebuild = build_root;
+    plan->source = copy;
+    return BQ_OK;
 }

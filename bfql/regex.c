@@ -68,6 +68,7 @@ enum bq_status regex_compile(struct plan *plan, struct slice pattern, bool casel
                              unsigned max_steps, struct regex **out)
 {
     struct view *view = plan->view;
+    TRY(view_spend(view, max_steps + UINT64_C(1000000))); /* More than any ration. */
     if (!plan->regexes)
         TRY(start_engine(plan, max_steps));
     uint32_t options = PCRE2_UTF | PCRE2_UCP | PCRE2_NEVER_BACKSLASH_C | PCRE2_USE_OFFSET_LIMIT |

@@ -71,17 +71,6 @@ struct view {
     int64_t opened_ns;
 };
 
-/* Counts work against view_ration. A step is about one look-up. */
-static inline enum bq_status view_spend(struct view *view, uint64_t steps)
-{
-    if (!view->ration)
-        return BQ_OK;
-    if (view->ration <= steps)
-        return fail(view->err, BQ_BUSY, "The read is too big to be done at once.");
-    view->ration -= steps;
-    return BQ_OK;
-}
-
 /* A key of a few big-endian numbers. */
 struct key {
     char bytes[23];

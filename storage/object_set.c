@@ -7,16 +7,28 @@ enum bq_status object_set_init(struct view *view, struct arena *arena, struct ob
     return set->zones ? BQ_OK : fail_no_memory(view_error(view));
 }
 
+static enum bq_status need_zone(struct view *view, struct object_set *set, zone_number zone)
+{
+    if (!set->zones[zone])
+        set->zones[zone] = ARENA_NEW(set->arena, struct zone_set);
+    return set->zones[zone] ? BQ_OK : fail_no_memory(view_error(view));
+}
+
+enum bq_status object_set_add_one(struct view *view, struct object_set *set, object_number object)
+{
+    TRY(need_zone(view, set, zone_of(object)));
+    zone_set_add(set->zones[zone_of(object)], zone_offset(object));
+    set->count++;
+    return BQ_OK;
+}
+
 enum bq_status object_set_add(struct view *view, struct object_set *set, zone_number zone,
                               const struct zone_set *objects)
 {
     uint32_t count = zone_set_count(objects);
     if (!count)
         return BQ_OK;
-    if (!set->zones[zone])
-        set->zones[zone] = ARENA_NEW(set->arena, struct zone_set);
-    if (!set->zones[zone])
-        return fail_no_memory(view_error(view));
+    TRY(need_zone(view, set, zone));
     zone_set_unite(set->zones[zone], objects);
     set->count += count;
     return BQ_OK;

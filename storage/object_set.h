@@ -16,6 +16,8 @@ enum bq_status object_set_init(struct view *view, struct arena *arena, struct ob
 enum bq_status object_set_add(struct view *view, struct object_set *set, zone_number zone,
                               const struct zone_set *objects);
 
+enum bq_status object_set_add_one(struct view *view, struct object_set *set, object_number object);
+
 static inline bool object_set_has(const struct object_set *set, object_number object)
 {
     zone_number zone = zone_of(object);

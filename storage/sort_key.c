@@ -21,6 +21,17 @@ enum bq_status sorter_open(struct view *view, const struct tag *tag, bool descen
     return BQ_OK;
 }
 
+enum bq_status sorter_copy(struct view *view, const struct sorter *sorter, struct sorter **out)
+{
+    *out = view_alloc(view, 1, sizeof **out);
+    if (!*out)
+        return BQ_NO_MEMORY;
+    **out = *sorter;
+    (*out)->view = view;
+    (*out)->reader = (struct column_reader){sorter->reader.column};
+    return BQ_OK;
+}
+
 static enum bq_status key_of_row(struct sorter *sorter, struct row row, struct sort_key *out)
 {
     enum value_type type = sorter->tag->type;

@@ -19,6 +19,9 @@ struct sorter;
 enum bq_status sorter_open(struct view *view, const struct tag *tag, bool descending,
                            struct sorter **out);
 
+/* The same, for a view of the same revision. The original may not be in use meanwhile. */
+enum bq_status sorter_copy(struct view *view, const struct sorter *sorter, struct sorter **out);
+
 /* The object's first value in that direction; a link counts as its target's id. */
 enum bq_status sorter_key(struct sorter *sorter, object_number object, struct sort_key *out);
 

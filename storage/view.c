@@ -91,6 +91,24 @@ void view_close(struct view *view)
     free(view);
 }
 
+bool view_twin(const struct view *view, struct twin *out)
+{
+    *out = (struct twin){view->store, view->head.revision, view->identity,
+                         view->deadline ? view->deadline->at : 0};
+    return view->store && !view->ration;
+}
+
+enum bq_status view_open_twin(const struct twin *twin, const struct deadline *deadline,
+                              struct error *err, struct view **out)
+{
+    TRY(view_open(twin->store, &(struct caller){.kind = CALLER_SYSTEM}, deadline, err, out));
+    (*out)->identity = twin->identity;
+    if (view_revision(*out) == twin->revision)
+        return BQ_OK;
+    view_close(*out);
+    return fail(err, BQ_CONFLICT, "The store has changed.");
+}
+
 const struct identity *view_identity(const struct view *view)
 {
     return &view->identity;
@@ -114,6 +132,16 @@ enum bq_status view_check_deadline(struct view *view)
 void view_ration(struct view *view, uint64_t steps)
 {
     view->ration = steps ? steps + 1 : 0;
+}
+
+enum bq_status view_spend(struct view *view, uint64_t steps)
+{
+    if (!view->ration)
+        return BQ_OK;
+    if (view->ration <= steps)
+        return fail(view->err, BQ_BUSY, "The read is too big to be done at once.");
+    view->ration -= steps;
+    return BQ_OK;
 }
 
 uint64_t view_revision(const struct view *view)

@@ -41,6 +41,21 @@ enum bq_status view_open(struct store *store, const struct caller *caller,
                          const struct deadline *deadline, struct error *err, struct view **out);
 void view_close(struct view *view); /* Takes NULL. */
 
+/* What another thread needs to open a view just like one that is open. */
+struct twin {
+    struct store *store;
+    uint64_t revision;
+    struct identity identity;
+    int64_t deadline_at;
+};
+
+/* False for a change's view, and for a rationed one. */
+bool view_twin(const struct view *view, struct twin *out);
+
+/* Fails with BQ_CONFLICT once the store has moved on. */
+enum bq_status view_open_twin(const struct twin *twin, const struct deadline *deadline,
+                              struct error *err, struct view **out);
+
 const struct identity *view_identity(const struct view *view);
 struct error *view_error(struct view *view);
 struct arena *view_arena(struct view *view); /* Dropped when the view closes. */
@@ -49,6 +64,9 @@ enum bq_status view_check_deadline(struct view *view);
 /* For a thread that cannot wait: reading fails with BQ_BUSY once it has made about so many more
  * look-ups, or read so many short values. 0 lifts the limit, and the view can be used again. */
 void view_ration(struct view *view, uint64_t steps);
+
+/* Counts work against the ration. A step is about one look-up. */
+enum bq_status view_spend(struct view *view, uint64_t steps);
 
 /* In a change's view, this counts the change itself once it has altered something. */
 uint64_t view_revision(const struct view *view);

@@ -8,7 +8,7 @@
 
 enum {
     SMALL_BODY_BYTES = 16 << 10, /* Parsed in about 0.2 ms. */
-    STEPS_ON_LOOP = 1000,        /* Read in about as long. */
+    STEPS_ON_LOOP = 2500,        /* Read in under a millisecond. */
     WAIT_STEP_MS = 100,
 };
 

@@ -13,9 +13,9 @@ const struct route routes[] = {
      .needs = ACCESS_ADMIN, .quick = true, .work = handle_metrics},
 
     {.method = "GET", .path = "/v1/select", .summary = "Find objects",
-     .parameters = SELECT_FIELDS, .needs = ACCESS_READ, .read = handle_select},
+     .parameters = SELECT_FIELDS, .needs = ACCESS_READ, .quick = true, .read = handle_select},
     {.method = "POST", .path = "/v1/select", .summary = "Find objects",
-     .needs = ACCESS_READ, .body = BODY_JSON, .read = handle_select},
+     .needs = ACCESS_READ, .body = BODY_JSON, .quick = true, .read = handle_select},
     {.method = "POST", .path = "/v1/update", .summary = "Set tags on the objects that match",
      .needs = ACCESS_WRITE, .body = BODY_JSON, .kind = CHANGE_UPDATE, .quick = true,
      .work = rehearse_update, .write = handle_update},

@@ -79,6 +79,8 @@ static enum bq_status read_fields(struct select *select)
                   formats[select->format].name);
         return error_hint(err, "Ask for them in a request of their own, as json.");
     }
+    if (select->format != SELECT_JSON && request->on_loop)
+        return request_needs_worker(request);
     TRY(selection_open(select->view, patterns.items, patterns.count, &select->selection));
     TRY(order_open(select->view, terms.items, terms.count, &select->order));
     TRY(where_plan(request->settings, json, &select->plan));
@@ -86,12 +88,21 @@ static enum bq_status read_fields(struct select *select)
                       &select->pager);
 }
 
-enum bq_status handle_select(struct request *request, struct view *view)
+/* A short page of a short query may turn out to be little work. The rest seldom is. */
+static bool may_be_small(const json_t *fields)
 {
-    if (!request->json)
-        TRY(fields_from_url(request));
-    TRY(fields_only(request->json, SELECT_FIELDS ",min_revision", &request->err));
-    TRY(catch_up(request, &view));
+    enum { QUERY_BYTES = 512, OBJECTS = 200 };
+    json_t *limit = json_object_get(fields, "limit");
+    return !json_is_true(json_object_get(fields, "count")) &&
+           !json_is_true(json_object_get(fields, "explain")) &&
+           !json_array_size(json_object_get(fields, "facets")) &&
+           !json_array_size(json_object_get(fields, "order_by")) &&
+           json_string_length(json_object_get(fields, "where")) <= QUERY_BYTES &&
+           json_number_value(limit) <= OBJECTS;
+}
+
+static enum bq_status answer(struct request *request, struct view *view)
+{
     struct select *select = view_alloc(view, 1, sizeof *select);
     if (!select)
         return BQ_NO_MEMORY;
@@ -101,4 +112,15 @@ enum bq_status handle_select(struct request *request, struct view *view)
     select->guard = true;
     TRY(read_fields(select));
     return select->format == SELECT_JSON ? select_reply_json(select) : select_reply_stream(select);
+}
+
+enum bq_status handle_select(struct request *request, struct view *view)
+{
+    if (!request->json)
+        TRY(fields_from_url(request));
+    if (request->on_loop && !may_be_small(request->json))
+        return request_needs_worker(request);
+    TRY(fields_only(request->json, SELECT_FIELDS ",min_revision", &request->err));
+    TRY(catch_up(request, &view));
+    return request_read_rationed(request, view, answer);
 }
