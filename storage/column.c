@@ -145,45 +145,51 @@ enum bq_status column_find(struct view *view, struct column_reader *reader, obje
     return BQ_OK;
 }
 
-enum bq_status column_fetch(struct view *view, const struct column *column,
-                            const object_number *objects, size_t count, struct fetched_row *out)
+/* Finds each fetch's block, if it has one, without reading it. */
+static enum bq_status find_records(struct view *view, const struct fetch *fetches, size_t count,
+                                   struct slice *records)
 {
-    struct slice records[FETCH_MAX_OBJECTS];
     struct entry entry = {0};
     for (size_t i = 0; i < count; i++) {
-        if (!i || objects[i] < objects[i - 1] || objects[i] > last_object(column, &entry)) {
-            struct key key = key_u32(column->prefix, objects[i]);
+        const struct column *column = fetches[i].column;
+        object_number object = fetches[i].object;
+        if (!i || column != fetches[i - 1].column || object < fetches[i - 1].object ||
+            object > last_object(column, &entry)) {
+            struct key key = key_u32(column->prefix, object);
             TRY(kv_seek(view, column->table, key_slice(&key), column->prefix.size, &entry));
             prefetch_bytes(slice_head(entry.record, 128));
         }
-        bool in_zone = zone_of(last_object(column, &entry)) == zone_of(objects[i]);
+        bool in_zone = zone_of(last_object(column, &entry)) == zone_of(object);
         records[i] = in_zone ? entry.record : (struct slice){0};
     }
+    return BQ_OK;
+}
 
-    struct block blocks[FETCH_MAX_OBJECTS], *block = NULL;
-    struct {
-        const struct block *block;
-        uint32_t row;
-    } places[FETCH_MAX_OBJECTS];
+enum bq_status column_fetch(struct view *view, struct fetch *fetches, size_t count)
+{
+    struct slice records[MAX_FETCHES];
+    TRY(find_records(view, fetches, count, records));
+    struct block blocks[MAX_FETCHES], *block = NULL;
+    const struct block *block_of[MAX_FETCHES];
+    uint32_t first_row[MAX_FETCHES];
     for (size_t i = 0; i < count; i++) {
-        out[i] = (struct fetched_row){objects[i]};
+        fetches[i].count = 0;
+        block_of[i] = NULL;
         if (!records[i].data)
             continue;
         if (!block || records[i].data != records[i - 1].data) {
             block = &blocks[i];
             if (!block_parse(records[i], block) ||
-                (block->encoding >= ENCODING_TEXTS) != (column->layout == LAYOUT_TEXT))
+                (block->encoding >= ENCODING_TEXTS) != (fetches[i].column->layout == LAYOUT_TEXT))
                 return fail_damaged(view, "a block of values");
         }
-        places[i].block = block;
-        out[i].count = block_find(block, zone_offset(objects[i]), &places[i].row);
-        block_prefetch_row(block, places[i].row);
+        fetches[i].count = block_find(block, zone_offset(fetches[i].object), &first_row[i]);
+        block_of[i] = fetches[i].count == 1 ? block : NULL;
+        block_prefetch_row(block, first_row[i]);
     }
     for (size_t i = 0; i < count; i++) {
-        if (out[i].count != 1)
-            continue;
-        out[i].row = block_row(places[i].block, places[i].row);
-        prefetch_bytes(slice_head(row_bytes(&out[i].row), 256));
+        fetches[i].row = block_of[i] ? block_row(block_of[i], first_row[i]) : (struct row){0};
+        prefetch_bytes(slice_head(row_bytes(&fetches[i].row), 256));
     }
     return BQ_OK;
 }

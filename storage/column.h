@@ -12,13 +12,14 @@ struct column {
     enum table table;
     enum layout layout;
     struct key prefix;
+    enum value_type type; /* Where it holds a tag's values. */
 };
 
 enum layout layout_of(enum value_type type);
 
 static inline struct column column_in(enum table table, const struct tag *tag)
 {
-    return (struct column){table, layout_of(tag->type), key_u32(NO_KEY, tag->number)};
+    return (struct column){table, layout_of(tag->type), key_u32(NO_KEY, tag->number), tag->type};
 }
 
 /* The first block that ends at or after an object. `zone` is NO_ZONE if there is none. */
@@ -77,18 +78,18 @@ struct column_reader {
 enum bq_status column_find(struct view *view, struct column_reader *reader, object_number object,
                            uint32_t *first, uint32_t *count);
 
-/* An object's only row. One with no row has `count` 0, and one with a set may have no `row`. */
-struct fetched_row {
+/* Asks for an object's rows in a column. `row` is filled in if `count` comes out as 1. */
+struct fetch {
+    const struct column *column;
     object_number object;
     uint32_t count;
     struct row row;
 };
 
-enum { FETCH_MAX_OBJECTS = 64 };
+enum { MAX_FETCHES = 64 };
 
-/* Finds the rows of a few objects side by side, so that the waits for memory overlap. */
-enum bq_status column_fetch(struct view *view, const struct column *column,
-                            const object_number *objects, size_t count, struct fetched_row *out);
+/* Does a few side by side, so that their waits for memory overlap. */
+enum bq_status column_fetch(struct view *view, struct fetch *fetches, size_t count);
 
 /* Adds the zone's objects that have a row to the set. */
 enum bq_status column_add_owners(struct view *view, const struct column *column, zone_number zone,

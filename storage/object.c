@@ -5,16 +5,17 @@
 #include "storage/ids.h"
 #include "storage/value_room.h"
 
-_Static_assert((int)READ_AHEAD_OBJECTS <= (int)FETCH_MAX_OBJECTS, "one fetch must cover them");
+_Static_assert((int)READ_AHEAD_OBJECTS <= (int)MAX_FETCHES, "one fetch must cover them");
 
 struct rows_ahead {
-    struct fetched_row *rows;
+    struct fetch *rows;
     size_t used, count;
     uint64_t writes;
 };
 
 struct tag_reader {
     struct rows_ahead ahead;
+    struct fetch *room_ahead; /* For many objects. */
     struct column_reader column;
     struct value_room room;
     struct tag_reader *next;
@@ -51,11 +52,11 @@ static enum bq_status need_scratch(struct view *view)
 }
 
 /* What was read ahead for the object, if anything was and it is at most one short row. */
-static const struct fetched_row *take_ahead(const struct view *view, struct rows_ahead *ahead,
-                                            object_number object)
+static const struct fetch *take_ahead(const struct view *view, struct rows_ahead *ahead,
+                                      object_number object)
 {
     for (size_t i = ahead->used; i < ahead->count && ahead->writes == view->writes; i++) {
-        const struct fetched_row *fetched = &ahead->rows[i];
+        const struct fetch *fetched = &ahead->rows[i];
         if (fetched->object != object)
             continue;
         ahead->used = i + 1;
@@ -72,7 +73,7 @@ enum bq_status view_id_row(struct view *view, object_number object, struct row *
 
 enum bq_status object_id(struct view *view, object_number object, struct slice *out)
 {
-    const struct fetched_row *fetched =
+    const struct fetch *fetched =
         view->objects ? take_ahead(view, &view->objects->ids_ahead, object) : NULL;
     if (fetched && fetched->count) {
         *out = row_bytes(&fetched->row);
@@ -131,7 +132,7 @@ enum bq_status object_values(struct view *view, const struct tag *tag, object_nu
 {
     struct tag_reader *reader;
     TRY(find_reader(view, tag, &reader));
-    const struct fetched_row *fetched = take_ahead(view, &reader->ahead, object);
+    const struct fetch *fetched = take_ahead(view, &reader->ahead, object);
     if (!fetched)
         return values_read(view, tag->type, &reader->column, object, &reader->room, out);
     reader->room.only = reader->column.column.layout == LAYOUT_TEXT
@@ -148,13 +149,33 @@ enum bq_status objects_read_ahead(struct view *view, const struct tag *tag,
         return BQ_OK;
     struct tag_reader *reader;
     TRY(find_reader(view, tag, &reader));
+    if (!reader->room_ahead)
+        reader->room_ahead = view_alloc(view, READ_AHEAD_OBJECTS, sizeof *reader->room_ahead);
+    if (!reader->room_ahead)
+        return BQ_NO_MEMORY;
     struct rows_ahead *ahead = tag == &id_tag ? &view->objects->ids_ahead : &reader->ahead;
-    if (!ahead->rows)
-        ahead->rows = arena_alloc(&view->arena, READ_AHEAD_OBJECTS * sizeof *ahead->rows);
-    if (!ahead->rows)
-        return fail_no_memory(view->err);
-    *ahead = (struct rows_ahead){ahead->rows, .writes = view->writes};
-    TRY(column_fetch(view, &reader->column.column, objects, count, ahead->rows));
+    *ahead = (struct rows_ahead){reader->room_ahead, .writes = view->writes};
+    for (size_t i = 0; i < count; i++)
+        ahead->rows[i] = (struct fetch){&reader->column.column, objects[i]};
+    TRY(column_fetch(view, ahead->rows, count));
     ahead->count = count;
+    return BQ_OK;
+}
+
+enum bq_status object_read_ahead(struct view *view, object_number object, struct tag_list tags)
+{
+    size_t count = tags.count < MAX_FETCHES ? tags.count : MAX_FETCHES;
+    struct tag_reader *readers[MAX_FETCHES];
+    struct fetch *fetches = view_alloc(view, count, sizeof *fetches);
+    if (!fetches)
+        return BQ_NO_MEMORY;
+    for (size_t i = 0; i < count; i++) {
+        TRY(find_reader(view, tags.items[i], &readers[i]));
+        fetches[i] = (struct fetch){&readers[i]->column.column, object};
+    }
+    TRY(column_fetch(view, fetches, count));
+    for (size_t i = 0; i < count; i++)
+        if (tags.items[i]->type != TYPE_LINK)
+            readers[i]->ahead = (struct rows_ahead){&fetches[i], 0, 1, view->writes};
     return BQ_OK;
 }

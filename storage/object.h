@@ -25,5 +25,8 @@ enum { READ_AHEAD_OBJECTS = 64 };
 enum bq_status objects_read_ahead(struct view *view, const struct tag *tag,
                                   const object_number *objects, size_t count);
 
+/* Likewise for one object's values under these tags. Its memory lasts as long as the view. */
+enum bq_status object_read_ahead(struct view *view, object_number object, struct tag_list tags);
+
 /* How many objects carry the tag. */
 enum bq_status objects_with_tag(struct view *view, const struct tag *tag, uint64_t *out);

@@ -28,6 +28,7 @@ static enum bq_status survey(struct view *view, object_number object, struct buf
 {
     struct tag_list tags;
     TRY(object_tags(view, object, &tags));
+    TRY(object_read_ahead(view, object, tags));
     *etag = (struct etag){0};
     for (size_t i = 0; i < tags.count; i++) {
         struct values values;
