@@ -3,6 +3,7 @@
 #include "base/number.h"
 #include "bfql/range.h"
 #include "bfql/regex.h"
+#include "bfql/term_condition.h"
 
 #define ONLY(what) (1U << (what))
 #define BETWEEN(first, last) ((ONLY(last) << 1) - ONLY(first))
@@ -30,6 +31,9 @@ static const struct {
                        "=, !=, <, <=, > or >=", "<= 12d or 360s"},
     [TYPE_BINARY] = {IDENTITY_OPERATORS, ONLY(LITERAL_MIME), "is", "is mime:image/png"},
     [TYPE_LINK] = {IDENTITY_OPERATORS, ONLY(LITERAL_STRING), "is or links to", "is \"an-id\""},
+    [TYPE_TERM] = {TEXT_OPERATORS | SCALAR_OPERATORS, BETWEEN(LITERAL_STRING, LITERAL_DURATION),
+                   "is, matches or regex for text, and =, < or > for numbers and times",
+                   "is \"some text\" or >= 42"},
 };
 
 static const char *const literal_names[] = {
@@ -84,6 +88,8 @@ static enum bq_status read_as_type(enum value_type type, struct literal *literal
 {
     if (type == TYPE_BINARY)
         return read_mime(literal, err);
+    if (type == TYPE_TERM)
+        return literal_as_scalar(literal, err);
     if (types[type].literals == NUMBERS) {
         bool whole = integer_parse(literal->text, &literal->integer);
         literal->kind = whole ? LITERAL_INTEGER : LITERAL_FLOAT;
@@ -93,24 +99,31 @@ static enum bq_status read_as_type(enum value_type type, struct literal *literal
         return error_hint(err, "Write it as in 42 or 1.5.");
     }
     struct value value;
-    TRY(value_parse(type, literal->text, &value, err));
+    TRY(value_parse(type, literal->text, NULL, &value, err));
     literal->kind = (enum literal_kind)__builtin_ctz(types[type].literals);
     literal->integer = value.integer;
     return BQ_OK;
 }
 
-static enum bq_status read_operand(const struct condition *condition, struct literal literal,
-                                   bool from_parameter, struct operand *out)
+/* A term takes whatever its operator could take on some other type. */
+static unsigned literals_taken(const struct condition *condition)
 {
-    enum value_type type = condition->tag->type;
-    if (from_parameter && literal.kind == LITERAL_STRING &&
-        types[type].literals != ONLY(LITERAL_STRING))
-        TRY(read_as_type(type, &literal, error_of(condition)));
-    if (!(types[type].literals & ONLY(literal.kind)))
-        return refuse_literal(condition, literal.kind);
-    *out = type_holds_text(type) ? (struct operand){{.text = literal.text}}
-                                 : operand_of_number(type, &literal);
-    return BQ_OK;
+    unsigned literals = 0, comparison = ONLY(condition->syntax->comparison);
+    if (condition->tag->type != TYPE_TERM)
+        return types[condition->tag->type].literals;
+    for (enum value_type type = 0; type < TYPE_TERM; type++)
+        if (types[type].operators & comparison)
+            literals |= types[type].literals;
+    return literals & types[TYPE_TERM].literals;
+}
+
+static enum bq_status check_operand(const struct condition *condition, struct literal *literal,
+                                    bool from_parameter)
+{
+    unsigned taken = literals_taken(condition);
+    if (from_parameter && literal->kind == LITERAL_STRING && !(taken & ONLY(LITERAL_STRING)))
+        TRY(read_as_type(condition->tag->type, literal, error_of(condition)));
+    return taken & ONLY(literal->kind) ? BQ_OK : refuse_literal(condition, literal->kind);
 }
 
 /* Appends the operands that one literal of the query stands for: several, if `lists` allows it. */
@@ -128,8 +141,8 @@ static enum bq_status read_literal(const struct condition *condition, const stru
     literal.next = NULL;
     const struct literal *item = lists && literal.kind == LITERAL_LIST ? literal.first : &literal;
     for (; item && status == BQ_OK; item = item->next) {
-        struct operand operand = {0};
-        status = read_operand(condition, *item, is_parameter, &operand);
+        struct literal operand = *item;
+        status = check_operand(condition, &operand, is_parameter);
         buffer_append(operands, &operand, sizeof operand);
     }
     if (status != BQ_OK)
@@ -138,14 +151,21 @@ static enum bq_status read_literal(const struct condition *condition, const stru
 }
 
 struct operands {
-    const struct operand *items;
+    const struct literal *items;
     size_t count; /* 1, but for `in`. */
 };
 
+static struct operand operand_of(const struct condition *condition, const struct literal *literal)
+{
+    enum value_type type = condition->tag->type;
+    return type_holds_text(type) ? (struct operand){{.text = literal->text}}
+                                 : operand_of_number(type, literal);
+}
+
 static enum bq_status build_range(struct condition *condition, struct operands operands)
 {
-    condition->range =
-        range_of(condition->tag->type, condition->syntax->comparison, *operands.items);
+    condition->range = range_of(condition->tag->type, condition->syntax->comparison,
+                                operand_of(condition, operands.items));
     condition->is_range = true;
     return filter_range(condition->plan->view, condition->tag, condition->range,
                         &condition->filter);
@@ -173,9 +193,11 @@ static enum bq_status build_one_of(struct condition *condition, struct operands 
     if (!items || !values)
         return BQ_NO_MEMORY;
     values->items = items;
-    for (size_t i = 0; i < operands.count; i++)
-        if (!operands.items[i].side)
-            items[values->count++] = operands.items[i].nearest;
+    for (size_t i = 0; i < operands.count; i++) {
+        struct operand operand = operand_of(condition, &operands.items[i]);
+        if (!operand.side)
+            items[values->count++] = operand.nearest;
+    }
     if (condition->tag->type == TYPE_BINARY)
         return filter_custom(view, condition->tag, has_listed_mime, values, &condition->filter);
     return filter_one_of(view, condition->tag, *values,
@@ -184,14 +206,14 @@ static enum bq_status build_one_of(struct condition *condition, struct operands 
 
 static enum bq_status build_contains(struct condition *condition, struct operands operands)
 {
-    return filter_contains(condition->plan->view, condition->tag, operands.items->nearest.text,
+    return filter_contains(condition->plan->view, condition->tag, operands.items->text,
                            condition->syntax->comparison == COMPARE_IMATCHES, &condition->filter);
 }
 
 static enum bq_status build_regex(struct condition *condition, struct operands operands)
 {
     struct regex *regex;
-    if (regex_compile(condition->plan, operands.items->nearest.text,
+    if (regex_compile(condition->plan, operands.items->text,
                       condition->syntax->comparison == COMPARE_IREGEX,
                       condition->query->max_regex_steps, &regex) != BQ_OK)
         return error_at(error_of(condition), condition->syntax->operand->position);
@@ -224,9 +246,13 @@ static enum bq_status read_and_build(struct condition *condition, struct buffer 
             TRY(read_literal(condition, literal, false, operands));
     else
         TRY(read_literal(condition, literal, syntax->comparison == COMPARE_IN, operands));
-    return builders[syntax->comparison](condition,
-                                        (struct operands){BUFFER_ITEMS(operands, struct operand),
-                                                          BUFFER_COUNT(operands, struct operand)});
+    struct operands all = {BUFFER_ITEMS(operands, struct literal),
+                           BUFFER_COUNT(operands, struct literal)};
+    for (size_t i = 0; condition->tag->type == TYPE_TERM && i < all.count; i++)
+        if (all.items[i].kind != LITERAL_STRING)
+            return filter_term_scalars(condition->plan->view, condition->tag, syntax->comparison,
+                                       all.items, all.count, &condition->filter);
+    return builders[syntax->comparison](condition, all);
 }
 
 enum bq_status condition_build(struct condition *condition)

@@ -57,7 +57,7 @@ static void read_huge_integer(struct literal *literal)
 static enum bq_status read_float(struct literal *literal, struct error *err)
 {
     struct value value;
-    TRY(value_parse(TYPE_FLOAT, literal->spelling, &value, err));
+    TRY(value_parse(TYPE_FLOAT, literal->spelling, NULL, &value, err));
     literal->real = value.real;
     return BQ_OK;
 }

@@ -52,15 +52,16 @@ enum bq_status equals_next(struct view *view, uint32_t digest, object_number *ou
 }
 
 static enum bq_status digest_of_row(struct view *view, struct equals_update *update,
-                                    enum layout layout, const struct row *row, uint32_t *out)
+                                    const struct column *column, const struct row *row,
+                                    uint32_t *out)
 {
-    if (layout != LAYOUT_TEXT) {
+    if (column->layout != LAYOUT_TEXT) {
         *out = (uint32_t)integer_of_key(row->key);
         return BQ_OK;
     }
     struct slice text;
     TRY(row_text(view, row, &update->text, &text));
-    return equals_digest(view, text, &update->folded, out);
+    return equals_digest(view, searched_text(column->type, text), &update->folded, out);
 }
 
 enum bq_status equals_gather(struct view *view, struct equals_update *update,
@@ -73,7 +74,7 @@ enum bq_status equals_gather(struct view *view, struct equals_update *update,
         struct rows rows = rows_in(&update->rows);
         for (size_t i = 0; i < rows.count; i++) {
             uint32_t digest;
-            TRY(digest_of_row(view, update, column->layout, &rows.items[i], &digest));
+            TRY(digest_of_row(view, update, column, &rows.items[i], &digest));
             uint64_t entry = equals_entry(digest, zone_start(zone) + rows.items[i].offset);
             buffer_append(entries, &entry, sizeof entry);
         }

@@ -106,3 +106,19 @@ enum bq_status filter_custom(struct view *view, const struct tag *tag, value_tes
     *out = &custom->scan.filter;
     return BQ_OK;
 }
+
+static enum bq_status ask_about_term(struct scan *scan, const struct row *row, bool *out)
+{
+    const struct custom *custom = (const struct custom *)scan;
+    struct value value;
+    TRY(row_text(scan->filter.view, row, &scan->text, &value.text));
+    return custom->test(custom->context, value, out);
+}
+
+enum bq_status filter_whole_terms(struct view *view, const struct tag *tag, value_test *test,
+                                  void *context, struct filter **out)
+{
+    TRY(filter_custom(view, tag, test, context, out));
+    ((struct scan *)*out)->holds = ask_about_term;
+    return BQ_OK;
+}

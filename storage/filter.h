@@ -41,7 +41,8 @@ struct value_range value_range_all(enum value_type type);
 enum bq_status filter_range(struct view *view, const struct tag *tag, struct value_range range,
                             struct filter **out);
 
-/* For any type but binary. `caseless` is for strings and pointers. */
+/* For any type but binary. `caseless` is for strings, pointers and terms. Here and below, a term
+ * counts as its searched text (value.h). */
 enum bq_status filter_one_of(struct view *view, const struct tag *tag, struct values values,
                              bool caseless, struct filter **out);
 
@@ -51,7 +52,11 @@ enum bq_status filter_contains(struct view *view, const struct tag *tag, struct 
 enum bq_status filter_links_into(struct view *view, const struct tag *tag,
                                  const struct object_set *targets, struct filter **out);
 
-/* For strings, pointers and binaries: asks about each value, or each distinct one. */
+/* For strings, pointers, terms and binaries: asks about each value, or each distinct one. */
 typedef enum bq_status value_test(void *context, struct value value, bool *holds);
 enum bq_status filter_custom(struct view *view, const struct tag *tag, value_test *test,
                              void *context, struct filter **out);
+
+/* The same, but the test gets each term packed. */
+enum bq_status filter_whole_terms(struct view *view, const struct tag *tag, value_test *test,
+                                  void *context, struct filter **out);

@@ -73,7 +73,8 @@ static enum bq_status is_listed(struct scan *scan, const struct row *row, bool *
     const struct texts_scan *list = (const struct texts_scan *)scan;
     bool one = list->digests.count == 1;
     *out = false;
-    if (one && !list->caseless && row_text_size(row) != list->only.size)
+    if (one && !list->caseless && scan->filter.tag->type != TYPE_TERM &&
+        row_text_size(row) != list->only.size)
         return BQ_OK;
     struct slice text;
     TRY(scan_text(scan, row, list->caseless, &text));

@@ -1,40 +1,17 @@
 /* i[iri] -> [the namespace's name, or the tag's path] */
 #include "storage/labels.h"
 
+#include "base/turtle_text.h"
 #include "storage/rights.h"
+#include "storage/term.h"
 
-enum { DESCRIPTION_MAX_BYTES = 64 << 10, IRI_MAX_BYTES = 8 << 10 };
-
-static bool has_scheme(struct slice iri)
-{
-    struct slice scheme, rest;
-    if (!slice_split(iri, ':', &scheme, &rest) || scheme.size == 0)
-        return false;
-    for (size_t i = 0; i < scheme.size; i++) {
-        char c = ascii_lower(scheme.data[i]);
-        bool may_follow = (c >= '0' && c <= '9') || c == '+' || c == '-' || c == '.';
-        if (!(c >= 'a' && c <= 'z') && !(i > 0 && may_follow))
-            return false;
-    }
-    return true;
-}
-
-/* Whether N-Quads and Turtle can put it between angle brackets as it is. */
-static bool needs_no_escapes(struct slice iri)
-{
-    for (size_t i = 0; i < iri.size; i++) {
-        unsigned char c = (unsigned char)iri.data[i];
-        if (c <= ' ' || c == 0x7F || strchr("<>\"{}|^`\\", c))
-            return false;
-    }
-    return true;
-}
+enum { DESCRIPTION_MAX_BYTES = 64 << 10 };
 
 static enum bq_status check_iri(struct view *view, struct slice iri)
 {
     struct error *err = view_error(view);
     TRY(record_check_text(view, iri, "iri", IRI_MAX_BYTES));
-    if (!has_scheme(iri) || !needs_no_escapes(iri)) {
+    if (!iri_is_absolute(iri)) {
         error_set(err, BQ_INVALID_REQUEST, "\"%.*s\" is not an absolute IRI.", SHOWN(iri));
         return error_hint(err, "Write it as in https://example.org/terms/title, and "
                                "percent-encode spaces and any of <>\"{}|^`\\.");

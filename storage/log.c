@@ -17,7 +17,7 @@ static struct key touch_key(uint64_t revision, tag_number tag, zone_number zone)
 struct column log_old_values(uint64_t revision, const struct tag *tag)
 {
     return (struct column){TABLE_LOG, layout_of(tag->type),
-                           key_u8(tag_key(revision, tag->number), OLD_ROWS)};
+                           key_u8(tag_key(revision, tag->number), OLD_ROWS), tag->type};
 }
 
 enum bq_status log_touched(struct view *view, uint64_t revision, tag_number tag, zone_number zone,

@@ -146,22 +146,25 @@ void *scan_new(struct view *view, const struct tag *tag, size_t size)
     return scan;
 }
 
+static enum bq_status fold(struct scan *scan, struct slice *text)
+{
+    TRY(view_spend(scan->filter.view, 1 + text->size / 64));
+    buffer_clear(&scan->folded);
+    unicode_fold(&scan->folded, *text);
+    *text = buffer_slice(&scan->folded);
+    return buffer_check(&scan->folded, scan->filter.view->err);
+}
+
 enum bq_status scan_text(struct scan *scan, const struct row *row, bool folded, struct slice *out)
 {
     TRY(row_text(scan->filter.view, row, &scan->text, out));
-    if (!folded)
-        return BQ_OK;
-    TRY(view_spend(scan->filter.view, 1 + out->size / 64));
-    buffer_clear(&scan->folded);
-    unicode_fold(&scan->folded, *out);
-    *out = buffer_slice(&scan->folded);
-    return buffer_check(&scan->folded, scan->filter.view->err);
+    *out = searched_text(scan->filter.tag->type, *out);
+    return folded ? fold(scan, out) : BQ_OK;
 }
 
 enum bq_status scan_keep_folded(struct scan *scan, struct slice *text)
 {
     struct view *view = scan->filter.view;
-    TRY(scan_text(scan, &(struct row){.size = (uint32_t)text->size, .bytes = text->data}, true,
-                  text));
+    TRY(fold(scan, text));
     return arena_keep(&view->arena, text) ? BQ_OK : fail_no_memory(view->err);
 }

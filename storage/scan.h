@@ -24,7 +24,7 @@ void *scan_new(struct view *view, const struct tag *tag, size_t size);
 enum bq_status scan_table(struct scan *scan, enum table table, zone_number zone,
                           struct zone_set *set);
 
-/* A row's whole text, folded if asked. It lasts until the next call. */
+/* A row's searched text (value.h), folded if asked. It lasts until the next call. */
 enum bq_status scan_text(struct scan *scan, const struct row *row, bool folded, struct slice *out);
 
 /* Points `text` at its folded form, in the view's arena. */

@@ -5,9 +5,7 @@
 #include "base/datetime.h"
 #include "base/number.h"
 #include "base/unicode.h"
-
-/* The graph languages give this IRI to an object whose id is not one. */
-#define OBJECT_IRI_PREFIX "urn:buffquill:object:"
+#include "storage/term.h"
 
 static enum bq_status refuse(struct slice text, const char *fault, const char *hint,
                              struct error *err)
@@ -110,6 +108,9 @@ static enum bq_status parse_pointer(struct slice text, struct value *out, struct
     if (!is_absolute_url(text))
         return refuse(text, "is not an absolute URL",
                       "Write all of it, from the scheme on, as in https://example.org/a.", err);
+    if (slice_starts_with(text, S(OBJECT_IRI_PREFIX)))
+        return refuse(text, "names an object of this store", "Put its id in a tag of type link.",
+                      err);
     if (any_character(text, is_barred_from_urls))
         return refuse(text, "has a character that a URL cannot have",
                       "Percent-encode spaces (%20), control characters, \", <, > and \\.", err);
@@ -221,6 +222,8 @@ static const struct {
                      "{\"mime\": \"text/plain\", \"base64\": \"aGk=\"}"},
     [TYPE_LINK] = {"link", HOLDS_TEXT, FORM_STRING, parse_link, print_text,
                    "\"herman-melville\""},
+    [TYPE_TERM] = {"term", HOLDS_TEXT, FORM_TERM, NULL, term_value_print,
+                   "{\"type\": \"literal\", \"value\": \"chat\", \"xml:lang\": \"fr\"}"},
 };
 /* clang-format on */
 
@@ -255,10 +258,16 @@ const char *type_json_example(enum value_type type)
     return types[type].example;
 }
 
-enum bq_status value_parse(enum value_type type, struct slice text, struct value *out,
-                           struct error *err)
+enum bq_status value_parse(enum value_type type, struct slice text, struct arena *arena,
+                           struct value *out, struct error *err)
 {
-    return types[type].parse(text, out, err);
+    return type == TYPE_TERM ? term_value_parse(text, arena, out, err)
+                             : types[type].parse(text, out, err);
+}
+
+struct slice searched_text(enum value_type type, struct slice text)
+{
+    return type == TYPE_TERM ? term_packed_text(text) : text;
 }
 
 void value_print(struct buffer *out, enum value_type type, struct value value)

@@ -3,6 +3,9 @@
 #include "base/arena.h"
 #include "base/buffer.h"
 
+/* The graph languages give this IRI to an object whose id is not one. */
+#define OBJECT_IRI_PREFIX "urn:buffquill:object:"
+
 /* The numbers are stored. */
 enum value_type {
     TYPE_STRING,
@@ -14,6 +17,7 @@ enum value_type {
     TYPE_DURATION,
     TYPE_BINARY,
     TYPE_LINK,
+    TYPE_TERM,
     TYPE_COUNT,
 };
 
@@ -30,7 +34,7 @@ struct value {
     union {
         int64_t integer;   /* Also boolean (0, 1), datetime (microseconds), duration (seconds). */
         double real;       /* Finite. */
-        struct slice text; /* String, pointer, a link's id, or a packed `struct binary`. */
+        struct slice text; /* String, pointer, a link's id, or a packed binary or term. */
     };
 };
 
@@ -55,6 +59,7 @@ enum json_form {
     FORM_QUANTITY, /* A string; a whole number is taken too. */
     FORM_REAL,
     FORM_BLOB,
+    FORM_TERM,
 };
 
 const char *type_name(enum value_type type);
@@ -67,12 +72,16 @@ enum json_form type_json_form(enum value_type type);
 const char *type_json_example(enum value_type type); /* For hints. */
 
 /* Reads the plain spelling of any type but binary from any bytes, and checks it. The value may
- * point into `text`. Fails with BQ_INVALID_VALUE and a hint, or BQ_TOO_LARGE. */
-enum bq_status value_parse(enum value_type type, struct slice text, struct value *out,
-                           struct error *err);
+ * point into `text`; only a term needs the arena, and lives there. Fails with BQ_INVALID_VALUE and
+ * a hint, or BQ_TOO_LARGE. */
+enum bq_status value_parse(enum value_type type, struct slice text, struct arena *arena,
+                           struct value *out, struct error *err);
 
 /* Appends the plain spelling of any type but binary. */
 void value_print(struct buffer *out, enum value_type type, struct value value);
+
+/* What string operators and their indexes see of a value's `text`: all, but for a term. */
+struct slice searched_text(enum value_type type, struct slice text);
 
 /* Ascending order; -0.0 equals 0.0. */
 int value_compare(enum value_type type, struct value a, struct value b);

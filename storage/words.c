@@ -21,11 +21,12 @@ static enum bq_status post_words(struct view *view, struct words_update *update,
     return BQ_OK;
 }
 
-static enum bq_status post_row(struct view *view, struct words_update *update,
+static enum bq_status post_row(struct view *view, struct words_update *update, enum value_type type,
                                const struct row *row)
 {
     struct slice text;
     TRY(row_text(view, row, &update->text, &text));
+    text = searched_text(type, text);
     if (!text_is_ascii(text)) {
         buffer_clear(&update->folded);
         unicode_fold(&update->folded, text);
@@ -53,7 +54,7 @@ static enum bq_status gather_postings(struct view *view, struct words_update *up
                 walk->from = rows.items[i].offset;
                 return BQ_OK;
             }
-            TRY(post_row(view, update, &rows.items[i]));
+            TRY(post_row(view, update, walk->column.type, &rows.items[i]));
         }
     } while (update->rows.size);
     return BQ_OK;

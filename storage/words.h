@@ -7,7 +7,7 @@
 
 static inline bool words_cover(enum value_type type)
 {
-    return type == TYPE_STRING || type == TYPE_POINTER;
+    return type == TYPE_STRING || type == TYPE_POINTER || type == TYPE_TERM;
 }
 
 /* Room to work in. It starts zeroed. */

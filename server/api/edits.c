@@ -12,7 +12,7 @@ static enum bq_status read_member(struct request *request, struct change *change
     enum bq_status status =
         tag->type == TYPE_BINARY
             ? binary_from_json(change, json, request->settings->max_binary_bytes, out)
-            : value_from_json(tag->type, json, out, err);
+            : value_from_json(tag->type, json, view_arena(change_view(change)), out, err);
     if (status != BQ_OK)
         error_prefix(err, "%.*s: ", SLICE_ARGS(tag->path));
     return status;
@@ -54,7 +54,7 @@ static enum bq_status read_set(struct request *request, struct change *change, c
     const struct tag *tag = edit->tag;
     if (json_is_array(json))
         return read_members(request, change, tag, json, &edit->add);
-    if (!json_is_object(json))
+    if (!json_is_object(json) || (tag->type == TYPE_TERM && json_object_get(json, "type")))
         return refuse_for_set(tag, json, err);
     if (fields_only(json, "add,remove", err) != BQ_OK)
         return error_prefix(err, "%.*s: ", SLICE_ARGS(tag->path));

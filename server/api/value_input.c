@@ -4,6 +4,7 @@
 #include <sodium.h>
 
 #include "server/api/fields.h"
+#include "server/formats/term_json.h"
 #include "storage/blob.h"
 
 static enum bq_status refuse_kind(enum value_type type, const json_t *json, struct error *err)
@@ -27,13 +28,15 @@ static enum bq_status read_whole_number(const json_t *json, int64_t *out, struct
                            "64 bits.");
 }
 
-enum bq_status value_from_json(enum value_type type, const json_t *json, struct value *out,
-                               struct error *err)
+enum bq_status value_from_json(enum value_type type, const json_t *json, struct arena *arena,
+                               struct value *out, struct error *err)
 {
     enum json_form form = type_json_form(type);
     bool counts = form == FORM_INTEGER || form == FORM_QUANTITY;
     if (json_is_string(json) && (form == FORM_STRING || counts))
-        return value_parse(type, json_slice(json), out, err);
+        return value_parse(type, json_slice(json), arena, out, err);
+    if (json_is_object(json) && form == FORM_TERM)
+        return term_from_json(json, arena, out, err);
     if (json_is_number(json) && counts)
         return read_whole_number(json, &out->integer, err);
     if (json_is_number(json) && form == FORM_REAL)

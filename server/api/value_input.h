@@ -5,9 +5,9 @@
 
 #include "storage/change.h"
 
-/* For any type but binary. The value may point into the JSON. */
-enum bq_status value_from_json(enum value_type type, const json_t *json, struct value *out,
-                               struct error *err);
+/* For any type but binary. The value may point into the JSON; a term lives in the arena. */
+enum bq_status value_from_json(enum value_type type, const json_t *json, struct arena *arena,
+                               struct value *out, struct error *err);
 
 /* Takes {"mime", "base64"}, whose bytes it stores through the change, or {"mime", "sha256"} for a
  * blob that the caller can read. The value lives as long as the change's view. */

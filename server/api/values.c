@@ -215,7 +215,8 @@ static enum bq_status edit_from_body(struct request *request, struct change *cha
     *out = (struct edit){.tag = tag, .add = {value, 1}};
     struct slice bytes = request->body.bytes;
     if (spelling == SPELT_AS_TEXT)
-        return value_parse(tag->type, without_line_end(tag->type, bytes), value, &request->err);
+        return value_parse(tag->type, without_line_end(tag->type, bytes),
+                           view_arena(change_view(change)), value, &request->err);
     if (!upload->stored)
         TRY(blob_put(change, bytes, &upload->binary));
     return binary_pack(&upload->binary, view_arena(change_view(change)), value, &request->err);

@@ -4,6 +4,7 @@
 
 #include "base/json_text.h"
 #include "base/number.h"
+#include "server/formats/term_json.h"
 
 static void add_binary(struct buffer *out, struct binary binary)
 {
@@ -22,6 +23,8 @@ void json_add_value(struct buffer *out, enum value_type type, struct value value
     enum json_form form = type_json_form(type);
     if (form == FORM_BLOB) {
         add_binary(out, binary_unpack(value));
+    } else if (form == FORM_TERM) {
+        json_add_term(out, value);
     } else if (type_holds_text(type)) {
         json_add_string(out, value.text);
     } else if (form == FORM_STRING || form == FORM_QUANTITY) {

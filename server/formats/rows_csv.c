@@ -52,6 +52,10 @@ enum bq_status csv_add_cell(struct buffer *out, struct csv_table *table, const s
         buffer_clear(&table->cell);
         json_add_values(&table->cell, tag, values);
         csv_add_text(out, buffer_slice(&table->cell), false);
+    } else if (tag->type == TYPE_TERM) {
+        buffer_clear(&table->cell);
+        value_print(&table->cell, tag->type, values.items[0]);
+        csv_add_text(out, buffer_slice(&table->cell), false);
     } else if (type_holds_text(tag->type)) {
         csv_add_text(out, values.items[0].text, table->guard);
     } else {
