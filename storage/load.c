@@ -48,11 +48,21 @@ static struct slice bytes_of(bool text, const struct value *value)
     return text ? value->text : (struct slice){(const char *)&value->integer, 8};
 }
 
+enum bq_status load_end_record(struct load *load)
+{
+    if (!load->record_has_edits)
+        return BQ_OK;
+    add_u32(&load->ids.tail, load->record_adds);
+    add_sized(&load->ids.tail, buffer_slice(&load->id));
+    load->record_has_edits = load->record_adds = false;
+    return spool_settle(&load->ids, load->err);
+}
+
 enum bq_status load_record(struct load *load, struct slice id)
 {
+    TRY(load_end_record(load));
     load->id.size = 0;
     buffer_add(&load->id, id);
-    load->record_is_new = true;
     return buffer_check(&load->id, load->err);
 }
 
@@ -80,18 +90,14 @@ enum bq_status load_edit(struct load *load, uint32_t column, enum value_type typ
     if (column >= MAX_COLUMNS)
         return fail(load->err, BQ_TOO_LARGE, "There are too many columns.");
     bool plain = edit->add.count == 1 && !edit->keep;
-    add_u32(&load->edits.tail, column | (load->record_is_new ? STARTS_RECORD : 0) |
+    add_u32(&load->edits.tail, column | (load->record_has_edits ? 0 : STARTS_RECORD) |
                                    (plain ? IS_PLAIN : 0) | (edit->keep ? KEEPS : 0));
     if (plain)
         add_sized(&load->edits.tail, bytes_of(type_holds_text(type), edit->add.items));
     else
         TRY(add_set_edit(load, type_holds_text(type), edit));
-    if (load->record_is_new) {
-        load->record_is_new = false;
-        add_u32(&load->ids.tail, 0);
-        add_sized(&load->ids.tail, buffer_slice(&load->id));
-        TRY(spool_settle(&load->ids, load->err));
-    }
+    load->record_has_edits = true;
+    load->record_adds |= edit->add.count > 0;
     return spool_settle(&load->edits, load->err);
 }
 

@@ -103,8 +103,9 @@ static enum bq_status number_records(struct applier *applier)
         struct slice id;
         object_number object;
         TRY(read_item(applier, &label, &id));
-        TRY(ids_number(applier->change, id, &object));
-        TRY(count_object(applier, object));
+        TRY((label ? ids_number : ids_find)(applier->change, id, &object));
+        if (object != NO_OBJECT)
+            TRY(count_object(applier, object));
         buffer_append(&applier->numbers.tail, &object, sizeof object);
         TRY(spool_settle(&applier->numbers, applier->err));
         if (done % 4096 == 0)
@@ -211,7 +212,8 @@ static enum bq_status apply_edits(struct applier *applier)
         }
         if (cut)
             TRY(apply_stretch(applier));
-        TRY(add_to_stretch(applier, object, label, bytes));
+        if (object != NO_OBJECT)
+            TRY(add_to_stretch(applier, object, label, bytes));
     }
     return apply_stretch(applier);
 }
@@ -221,6 +223,8 @@ static enum bq_status apply(struct applier *applier)
     for (size_t column = 0; column < applier->column_count; column++)
         if (applier->tags[column])
             TRY(tag_check_write(applier->change->view, applier->tags[column]));
+    if (load_end_record(applier->load) != BQ_OK)
+        return (*applier->err = *applier->load->err).status;
     TRY(store_blobs(applier));
     TRY(number_records(applier));
     TRY(apply_edits(applier));

@@ -14,8 +14,9 @@ struct load {
     struct error *err;
     const char *directory;
     struct spool ids, edits, blob_bytes, blobs;
-    struct buffer id; /* Of the record at hand, until it has an edit. */
-    bool record_is_new;
+    struct buffer id; /* Of the record at hand. */
+    bool record_has_edits;
+    bool record_adds; /* Its id's label. One that only removes is no reason to number an id. */
     crypto_hash_sha256_state blob_hash;
     uint64_t blob_start;
 };
@@ -25,3 +26,5 @@ struct spooled_blob {
     unsigned char sha256[SHA256_BYTES];
     uint64_t size;
 };
+
+enum bq_status load_end_record(struct load *load);
