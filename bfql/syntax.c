@@ -128,7 +128,7 @@ struct literal *build_list(struct parser *parser, const struct lexeme *open, str
     return literal;
 }
 
-static enum bq_status check_encoding(struct slice text, struct error *err)
+enum bq_status syntax_check_encoding(struct slice text, struct error *err)
 {
     size_t valid = utf8_valid_size(text);
     if (valid == text.size)
@@ -143,7 +143,7 @@ static enum bq_status check_encoding(struct slice text, struct error *err)
 enum bq_status syntax_parse(struct slice text, unsigned max_nesting, struct arena *arena,
                             struct syntax **out, struct error *err)
 {
-    TRY(check_encoding(text, err));
+    TRY(syntax_check_encoding(text, err));
     struct parser parser = {.text = text, .arena = arena, .err = err, .max_depth = max_nesting};
     grammar_run(&parser);
     if (parser.status == BQ_OK)

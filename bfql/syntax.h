@@ -72,5 +72,8 @@ struct syntax {
 enum bq_status syntax_parse(struct slice text, unsigned max_nesting, struct arena *arena,
                             struct syntax **out, struct error *err);
 
+/* Fails with BQ_SYNTAX_ERROR, and its position, unless a query of any language is UTF-8. */
+enum bq_status syntax_check_encoding(struct slice text, struct error *err);
+
 /* The keyword or sign. */
 const char *comparison_spelling(enum comparison comparison);

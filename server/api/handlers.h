@@ -30,6 +30,9 @@ enum bq_status handle_update(struct request *request, struct change *change);
 enum bq_status rehearse_delete(struct request *request);
 enum bq_status handle_delete(struct request *request, struct change *change);
 
+/* quads.c */
+enum bq_status handle_quads(struct request *request, struct view *view);
+
 /* namespaces.c */
 enum bq_status handle_namespace_list(struct request *request, struct view *view);
 enum bq_status handle_namespace_get(struct request *request, struct view *view);

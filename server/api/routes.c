@@ -23,6 +23,9 @@ const struct route routes[] = {
      .needs = ACCESS_WRITE, .body = BODY_JSON, .kind = CHANGE_DELETE, .quick = true,
      .work = rehearse_delete, .write = handle_delete},
 
+    {.method = "POST", .path = "/v1/quads", .summary = "Find statements with a quad filter",
+     .needs = ACCESS_READ, .body = BODY_JSON, .read = handle_quads},
+
     {.method = "GET", .path = "/v1/objects/{id}", .summary = "Read an object",
      .parameters = "select", .needs = ACCESS_READ, .quick = true, .read = handle_object_get},
     {.method = "PATCH", .path = "/v1/objects/{id}", .summary = "Set and remove an object's values",

@@ -43,20 +43,6 @@ static enum bq_status read_format(struct select *select)
     return error_hint(&request->err, "Use json, ndjson or csv.");
 }
 
-/* The dispatcher has waited for a min_revision in the URL, but not for one in the body. */
-static enum bq_status catch_up(struct request *request, struct view **view)
-{
-    int64_t revision = 0;
-    TRY(field_integer(request->json, "min_revision", 0, INT64_MAX, &revision, &request->err));
-    if ((uint64_t)revision <= view_revision(*view))
-        return BQ_OK;
-    if (request->on_loop)
-        return request_needs_worker(request);
-    request_close_view(request);
-    TRY(request_await_revision(request, (uint64_t)revision));
-    return request_view(request, view);
-}
-
 static enum bq_status read_fields(struct select *select)
 {
     struct request *request = select->request;
@@ -121,6 +107,6 @@ enum bq_status handle_select(struct request *request, struct view *view)
     if (request->on_loop && !may_be_small(request->json))
         return request_needs_worker(request);
     TRY(fields_only(request->json, SELECT_FIELDS ",min_revision", &request->err));
-    TRY(catch_up(request, &view));
+    TRY(view_catch_up(request, &view));
     return request_read_rationed(request, view, answer);
 }

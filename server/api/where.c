@@ -46,6 +46,29 @@ static enum bq_status look_up_parameter(const void *params, struct slice name, s
     return BQ_OK;
 }
 
+enum bq_status query_check_size(const struct settings *settings, struct slice text,
+                                struct error *err)
+{
+    if (text.size <= settings->max_query_bytes)
+        return BQ_OK;
+    error_set(err, BQ_TOO_LARGE, "The query is longer than %ju bytes.",
+              (uintmax_t)settings->max_query_bytes);
+    return error_hint(err, "Pass long lists in params, or raise the server's max_query_bytes.");
+}
+
+enum bq_status view_catch_up(struct request *request, struct view **view)
+{
+    int64_t revision = 0;
+    TRY(field_integer(request->json, "min_revision", 0, INT64_MAX, &revision, &request->err));
+    if ((uint64_t)revision <= view_revision(*view))
+        return BQ_OK;
+    if (request->on_loop)
+        return request_needs_worker(request);
+    request_close_view(request);
+    TRY(request_await_revision(request, (uint64_t)revision));
+    return request_view(request, view);
+}
+
 enum bq_status where_plan(const struct settings *settings, const json_t *fields, struct plan *plan)
 {
     struct error *err = view_error(plan->view);
@@ -66,11 +89,7 @@ enum bq_status where_plan(const struct settings *settings, const json_t *fields,
                   SHOWN(language));
         return error_hint(err, "Use bfql.");
     }
-    if (query.text.size > settings->max_query_bytes) {
-        error_set(err, BQ_TOO_LARGE, "The query is longer than %ju bytes.",
-                  (uintmax_t)settings->max_query_bytes);
-        return error_hint(err, "Pass long lists in params, or raise the server's max_query_bytes.");
-    }
+    TRY(query_check_size(settings, query.text, err));
     return query_plan(&query, plan);
 }
 

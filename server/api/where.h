@@ -8,5 +8,13 @@
 /* Sets the root of the plan. The fields must last as long as it does. */
 enum bq_status where_plan(const struct settings *settings, const json_t *fields, struct plan *plan);
 
+/* For a query of any language. Fails with BQ_TOO_LARGE. */
+enum bq_status query_check_size(const struct settings *settings, struct slice text,
+                                struct error *err);
+
+/* The dispatcher waits for a min_revision in the URL; this waits for one in the body, and may
+ * replace the view. */
+enum bq_status view_catch_up(struct request *request, struct view **view);
+
 /* Makes `request->json` of the URL's parameters, as the same fields would be sent in a body. */
 enum bq_status fields_from_url(struct request *request);

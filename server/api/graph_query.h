@@ -1,0 +1,11 @@
+/* graph_query.h: the fields that the routes of all graph languages share. */
+#pragma once
+#include "bfql/graph/graph.h"
+#include "server/api/request.h"
+
+#define GRAPH_QUERY_FIELDS "query,prefixes,min_revision"
+
+/* Gives the query's text, and a graph with the request's prefixes. It may have waited for a later
+ * view, so from here on the one to use is graph_view's. */
+enum bq_status graph_query_read(struct request *request, struct view *view, struct slice *text,
+                                struct graph **out);

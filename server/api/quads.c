@@ -1,0 +1,49 @@
+/* quads.c: POST /v1/quads. */
+#include "bfql/dialects/quads/filter.h"
+#include "server/api/fields.h"
+#include "server/api/graph_query.h"
+#include "server/api/handlers.h"
+#include "server/formats/rdf_writer.h"
+
+struct matches {
+    struct quad_filter *filter;
+    int64_t left;
+};
+
+static enum bq_status next_match(void *context, const struct statement **out)
+{
+    struct matches *matches = context;
+    *out = NULL;
+    return matches->left-- > 0 ? quad_filter_next(matches->filter, out) : BQ_OK;
+}
+
+enum bq_status handle_quads(struct request *request, struct view *view)
+{
+    const struct settings *settings = request->settings;
+    struct error *err = &request->err;
+    struct matches *matches = ARENA_NEW(&request->arena, struct matches);
+    if (!matches)
+        return fail_no_memory(err);
+    matches->left = INT64_MAX;
+    TRY(fields_only(request->json, GRAPH_QUERY_FIELDS ",limit", err));
+    TRY(field_integer(request->json, "limit", 0, INT64_MAX, &matches->left, err));
+
+    struct slice text;
+    struct graph *graph;
+    struct quad_syntax *syntax;
+    struct rdf_writer *writer;
+    TRY(graph_query_read(request, view, &text, &graph));
+    view = graph_view(graph);
+    TRY(quad_syntax_parse(text, settings->max_nesting, view_arena(view), &syntax, err));
+    TRY(quad_filter_open(graph, syntax, settings->max_regex_steps, &matches->filter));
+    TRY(rdf_writer_open(graph, RDF_NQUADS, next_match, matches, &writer));
+
+    struct reply *reply = &request->reply;
+    bool finished;
+    reply->content_type = rdf_media_type(RDF_NQUADS);
+    reply_add_revision(reply, view);
+    TRY(rdf_writer_produce(writer, &reply->body, &finished));
+    if (!finished)
+        reply->stream = (struct stream){rdf_writer_produce, writer, -1};
+    return BQ_OK;
+}
