@@ -1,0 +1,302 @@
+"""A tag that a caller may not read is, on every route, a tag that does not exist.
+
+Twin servers get the same public history, and one gets private tags and values in between. Then
+both get the same requests, and must answer alike to the byte. The other twin's revisions are kept
+level, so only clocks and fresh secrets need masking.
+"""
+
+import base64
+import hashlib
+import json
+import re
+import shutil
+
+import pytest
+
+from harness import CHECKOUT, object_url, tag_url
+
+HIDDEN_TAGS = {
+    "library/note": {"type": "string"},
+    "library/page": {"type": "integer"},  # A letter away from a public tag, to tempt the hints.
+    "library/likes": {"type": "link", "many": True},
+    "vault/file": {"type": "binary"},  # Its namespace has no other tag.
+}
+HIDDEN_BYTES = b"the hidden file"
+HIDDEN_BLOB = {"mime": "text/plain", "base64": base64.b64encode(HIDDEN_BYTES).decode()}
+HIDDEN_BLOB_BY_HASH = {"mime": "text/plain", "size": len(HIDDEN_BYTES),
+                       "sha256": hashlib.sha256(HIDDEN_BYTES).hexdigest()}
+
+# With hidden values too; with only those; and with only those, but the target of a public link.
+OBJECTS = ["book1", "ghost1", "author1"]
+
+
+def books(numbers):
+    return [{"id": f"book{n}", "library/title": f"Whale tale {n}", "library/pages": n % 7,
+             "library/author": f"author{n % 3}", "library/genres": ["sea", f"genre{n % 2}"]}
+            for n in numbers]
+
+
+def history():
+    """Yields (is it hidden, what the admin does)."""
+    for path, kind in ("library/title", "string"), ("library/pages", "integer"):
+        yield False, lambda admin: admin.make_tag(path, kind, writers=["eve"])
+    for path, fields in HIDDEN_TAGS.items():
+        yield True, lambda admin: admin.put(
+            tag_url(path), {**fields, "private": True, "readers": ["bob", "eve"]}).ok()
+        yield True, lambda admin: admin.patch(tag_url(path), {"readers": ["bob"]}).ok()
+    yield False, lambda admin: admin.make_tag("library/author", "link", writers=["eve"])
+    yield False, lambda admin: admin.make_tag("library/genres", "string", many=True)
+    yield False, lambda admin: admin.make_tag("library/cover", "binary", writers=["eve"])
+    yield True, lambda admin: admin.write("ghost1", {"library/note": "Whale secrets",
+                                                     "vault/file": HIDDEN_BLOB})
+    yield False, lambda admin: admin.import_records(books(range(20)))
+    # Enough to push the books that follow into another zone.
+    yield True, lambda admin: admin.import_records(
+        {"id": f"ghost{n}", "library/page": n} for n in range(33_000))
+    yield False, lambda admin: admin.import_records(books(range(20, 40)))
+    yield False, lambda admin: admin.write("author0", {"library/title": "An author"})
+    yield False, lambda admin: admin.write("book1", {
+        "library/cover": {"mime": "image/png", "base64": "cGljdHVyZQ=="}})
+    for object_id in "book1", "book25", "author1":
+        yield True, lambda admin: admin.write(object_id, {
+            "library/note": "Whale tale 1", "library/page": 3, "vault/file": HIDDEN_BLOB,
+            "library/likes": ["book2", "ghost1", "ghost-without-values"]})
+    yield True, lambda admin: admin.write("book2", {"library/note": "soon gone"})
+    yield True, lambda admin: admin.write("book2", {"library/note": None})
+
+
+@pytest.fixture
+def twins(start_server, tmp_path):
+    """Gives the server without the hidden tags, the one with them, and tokens good for both."""
+    plain = start_server(anonymous_read=True)
+    tokens = {name: plain.make_user(name).token for name in ("bob", "eve")}
+    for namespace in "library", "vault":
+        plain.admin.make_namespace(namespace)
+    plain.stop()
+    shutil.copytree(plain.data, tmp_path / "copy")
+    plain.restart()
+    secretive = start_server(anonymous_read=True, data=tmp_path / "copy")
+
+    for server in plain, secretive:
+        server.admin.put("/v1/users/spare", {}).ok()
+    for hidden, step in history():
+        step(secretive.admin)
+        if hidden:  # Take a revision in a way that shows to nobody else.
+            is_admin = plain.admin.get("/v1/users/spare").ok().json["admin"]
+            plain.admin.patch("/v1/users/spare", {"admin": not is_admin}).ok()
+        else:
+            step(plain.admin)
+    assert plain.admin.revision() == secretive.admin.revision()
+    return plain, secretive, tokens
+
+
+QUERIES = [
+    "has library/title", "has library/title and missing library/cover", "library/pages >= 3",
+    'library/title imatches "whale"', 'library/title is "Whale tale 1" or library/pages = 1',
+    'has library/pages and not library/genres is "genre1"', 'library/title regex "1$"',
+    'id is "ghost1"', 'id in ("ghost1", "book1", "author1", "ghost-without-values")',
+    'id matches "1"', 'id matches "" and missing library/title', 'id iregex "^G"',
+    'library/author is "author1"', 'library/author is "ghost1"',
+    'library/author links to (id matches "author")', 'library/author links to (id is "author1")',
+    'has library/author and not library/author links to (id matches "")',
+    "library/cover is mime:text/*", "has library/note", "has library/notes", "has library/pagez",
+    "has library/title and missing library/note", "missing library/note", "library/note = 1",
+    'library/page is "x"', "library/likes links to (has library/title)", "has vault/files",
+    "library/author links to (has vault/file)",
+]
+
+
+def probe_select(send):
+    for where in None, *QUERIES:
+        for fields in {}, {"explain": True, "limit": 3}, {"explain": True, "count": True}:
+            send("POST", "/v1/select", {"where": where, **fields})
+    for name in "json", "ndjson", "csv":
+        for pattern in "", "*", "library/*", "vault/*", "vaul/*", "library/Note", *HIDDEN_TAGS:
+            send("GET", "/v1/select", query={"select": pattern, "format": name, "limit": 30})
+    for path in "library/pages", "library/author", "library/genres", *HIDDEN_TAGS:
+        send("POST", "/v1/select", {"facets": [path], "limit": 0, "count": True, "explain": True})
+    for order_by in [], ["id"], ["-id"], ["-library/pages"], ["library/author"], ["library/page"]:
+        fields = {"order_by": order_by, "limit": 9}
+        send("POST", "/v1/select", {**fields, "explain": True})
+        while cursor := send("POST", "/v1/select", fields).json.get("next"):
+            fields["after"] = cursor
+
+
+def probe_object_reads(send):
+    for object_id in OBJECTS:
+        url = object_url(object_id)
+        etag = send("GET", url).headers["ETag"] or '"none"'
+        send("HEAD", url)
+        for condition in "If-Match", "If-None-Match":
+            for value in "*", etag:
+                send("GET", url, headers={condition: value})
+        for pattern in "", "vault/*", "library/note":
+            send("GET", url, query={"select": pattern})
+        for path in "library/title", "library/cover", "library/notes", *HIDDEN_TAGS:
+            send("GET", object_url(object_id, path), query={"format": "text"})
+            send("GET", object_url(object_id, path), headers={"Range": "bytes=1-3"})
+            send("HEAD", object_url(object_id, path))
+
+
+def probe_catalog_reads(send):
+    for url in ("/health", "/ready", "/metrics", "/v1/me", "/v1/users", "/v1/users/eve", "/v1/users/bob",
+                "/v1/users/eve/tokens", "/v1/users/admin/tokens", "/v1/namespaces",
+                "/v1/namespaces/library", "/v1/namespaces/vault", "/v1/tags",
+                "/v1/tags?namespace=vault", "/v1/tags?limit=4"):
+        send("GET", url)
+    for path in "library/title", "library/notes", "library/pag", *HIDDEN_TAGS:
+        send("GET", tag_url(path))
+
+
+def probe_reads(send):
+    probe_select(send)
+    probe_object_reads(send)
+    probe_catalog_reads(send)
+
+
+def probe_bulk_writes(send):
+    for fields in {"dry_run": True}, {"expect": 1000}, {}:
+        for number, where in enumerate(QUERIES):
+            send("POST", "/v1/update", {"update": {"eve/mark": number}, "where": where, **fields})
+        for where in 'id matches "2"', "has library/note":
+            send("POST", "/v1/delete", {"delete": ["eve/mark"], "where": where, **fields})
+        for path in *HIDDEN_TAGS, "library/*", "vault/*":
+            send("POST", "/v1/update", {"update": {path: 1}, "where": "has eve/mark", **fields})
+            send("POST", "/v1/delete", {"delete": [path], "where": "has eve/mark", **fields})
+    send("POST", "/v1/update", {"update": {"library/cover": HIDDEN_BLOB_BY_HASH},
+                                "where": "has eve/mark"})
+
+
+def probe_imports(send):
+    for options in {"dry_run": True}, {"create_tags": True}, {"namespace": "library"}, {}:
+        for key, value in [("library/note", "x"), ("library/page", "x"), ("library/Note", "x"),
+                           ("note", "x"), ("library/likes", None), ("eve/mark", 1),
+                           ("library/cover", HIDDEN_BLOB_BY_HASH)]:
+            send("POST", "/v1/import", query={"format": "ndjson", **options},
+                 body=json.dumps({"id": "ghost7", key: value}))
+    for options in {"namespace": "eve"}, {"namespace": "vault"}:
+        for header in "library/note", "file":
+            send("POST", "/v1/import", query={"format": "csv", "create_tags": True, **options},
+                 body=f"id,{header}\nghost8,x\n")
+
+
+def probe_object_writes(send):
+    for object_id in OBJECTS:
+        url = object_url(object_id)
+        for path in HIDDEN_TAGS:
+            send("PUT", object_url(object_id, path), "x")
+            send("DELETE", object_url(object_id, path))
+            send("PATCH", url, {path: None})
+        send("PATCH", url, {"library/cover": HIDDEN_BLOB_BY_HASH})
+        for headers in {"If-Match": "*"}, {"If-None-Match": "*"}, {}:
+            send("DELETE", url, headers=headers)
+            send("PATCH", url, {"library/author": "ghost2"}, headers=headers)
+            send("DELETE", object_url(object_id, "library/author"), headers=headers)
+        send("PUT", object_url(object_id, "library/cover"), body=HIDDEN_BYTES,
+             headers={"Content-Type": "text/plain"})
+        send("DELETE", url)
+        send("GET", url)
+    # The last readable copy has gone again, so its hash is once more no key to the bytes.
+    send("PATCH", object_url("book3"), {"library/cover": HIDDEN_BLOB_BY_HASH})
+
+
+def probe_catalog_writes(send):
+    for path in "library/title", *HIDDEN_TAGS:
+        send("PUT", tag_url(path), {"type": "float"})
+        send("PATCH", tag_url(path), {"private": False})
+        send("DELETE", tag_url(path), query={"force": True})
+    send("PATCH", tag_url("eve/mark"), {"description": "Mine"})
+    for path in [tag["path"] for tag in send("GET", "/v1/tags").json.get("tags", [])]:
+        send("DELETE", tag_url(path))
+        send("DELETE", tag_url(path), query={"force": True})
+    for url in "/v1/namespaces/vault", "/v1/namespaces/eve":
+        send("PUT", url, {"description": "Put"})
+        send("PATCH", url, {"description": "Patched"})
+        send("DELETE", url)
+    send("PUT", "/v1/users/bob", {"admin": True})
+    send("PATCH", "/v1/users/eve", {"admin": True})
+    send("DELETE", "/v1/users/bob")
+    minted = send("POST", "/v1/users/eve/tokens", {"name": "spare"}).json
+    send("DELETE", f"/v1/users/eve/tokens/{minted.get('id', 1)}")
+
+
+def probe_writes(send):
+    send("PUT", tag_url("eve/mark"), {"type": "integer"})
+    probe_bulk_writes(send)
+    probe_imports(send)
+    probe_object_writes(send)
+    # By id: the default order does tell that an id was seen before, as the manual says.
+    send("POST", "/v1/select", {"order_by": ["id"], "count": True})
+    probe_catalog_writes(send)
+
+
+CLOCK_HEADERS = {"date", "server-timing", "buffquill-request-id"}
+CLOCKS_AND_SECRETS = re.compile(rb'"(time_ms|token|created)": ?("[^"]*"|[-+.e\d]+)')
+
+
+def comparable(reply):
+    body, masks = CLOCKS_AND_SECRETS.subn(rb'"\1"', reply.body)
+    ignored = CLOCK_HEADERS | ({"content-length"} if masks else set())
+    return reply.status, [h for h in reply.headers.items() if h[0].lower() not in ignored], body
+
+
+def converse(client, *probes):
+    """Gives each request that the probes make, with its reply."""
+    exchanges = []
+
+    def send(method, url, *value, **options):
+        reply = client.request(method, url, *value, **options)
+        assert reply.status < 500, reply
+        exchanges.append(((method, url, *map(str, value), options), comparable(reply)))
+        return reply
+
+    for probe in probes:
+        probe(send)
+    return exchanges
+
+
+def assert_alike(plain, secretive, token):
+    expected, found = (converse(server.client(token), probe_reads, probe_writes)
+                       for server in (plain, secretive))
+    for without_hidden_tags, with_hidden_tags in zip(expected, found, strict=True):
+        assert with_hidden_tags == without_hidden_tags
+    return found
+
+
+def routes():
+    """(method, path, is it for site admins alone) for each row of the server's route table."""
+    table = (CHECKOUT / "server" / "api" / "routes.c").read_text()
+    rows = re.findall(r'\.method = "(\w+)",\s*\.path = "([^"]+)".*?\.needs = (\w+)', table, re.S)
+    assert len(rows) == table.count(".method =") > 0
+    return [(method, path, needs == "ACCESS_ADMIN") for method, path, needs in rows]
+
+
+def routes_left_out(exchanges):
+    """Those never tried, or never to the point of success although they are open to a user."""
+    for method, path, admins_only in routes():
+        pattern = re.compile(re.sub(r"\{\w+\}", "[^/]+", path))
+        if not any(request[0] == method and pattern.fullmatch(request[1])
+                   and (admins_only or reply[0] < 300) for request, reply in exchanges):
+            yield f"{method} {path}"
+
+
+def test_a_user_without_the_right_cannot_tell_the_twins_apart_on_any_route(twins):
+    plain, secretive, tokens = twins
+    exchanges = assert_alike(plain, secretive, tokens["eve"])
+    assert list(routes_left_out(exchanges)) == [], "add probes for these routes"
+
+    # Nor did any of that touch what is hidden.
+    assert secretive.admin.select("has library/page", limit=0, count=True)["count"] == 33_003
+    assert secretive.admin.get(object_url("ghost1", "vault/file")).ok().body == HIDDEN_BYTES
+
+
+def test_nor_can_an_anonymous_caller(twins):
+    plain, secretive, _ = twins
+    assert_alike(plain, secretive, None)
+
+
+def test_the_probes_do_tell_the_twins_apart_for_a_reader(twins):
+    plain, secretive, tokens = twins
+    for probe in probe_object_reads, probe_catalog_reads:
+        assert (converse(plain.client(tokens["bob"]), probe)
+                != converse(secretive.client(tokens["bob"]), probe))
