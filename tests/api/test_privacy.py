@@ -19,6 +19,7 @@ HIDDEN_TAGS = {
     "library/note": {"type": "string"},
     "library/page": {"type": "integer"},  # A letter away from a public tag, to tempt the hints.
     "library/likes": {"type": "link", "many": True},
+    "library/said": {"type": "term", "many": True, "iri": "urn:hidden:said"},
     "vault/file": {"type": "binary"},  # Its namespace has no other tag.
 }
 HIDDEN_BYTES = b"the hidden file"
@@ -60,6 +61,8 @@ def history():
     for object_id in "book1", "book25", "author1":
         yield True, lambda admin: admin.write(object_id, {
             "library/note": "Whale tale 1", "library/page": 3, "vault/file": HIDDEN_BLOB,
+            "library/said": [{"type": "uri", "value": "urn:buffquill:object:book2"},
+                             {"type": "literal", "value": "Whale tale 1", "graph": "urn:hidden"}],
             "library/likes": ["book2", "ghost1", "ghost-without-values"]})
     yield True, lambda admin: admin.write("book2", {"library/note": "soon gone"})
     yield True, lambda admin: admin.write("book2", {"library/note": None})
@@ -139,8 +142,8 @@ def probe_object_reads(send):
 
 
 def probe_catalog_reads(send):
-    for url in ("/health", "/ready", "/metrics", "/v1/me", "/v1/users", "/v1/users/eve", "/v1/users/bob",
-                "/v1/users/eve/tokens", "/v1/users/admin/tokens", "/v1/namespaces",
+    for url in ("/health", "/ready", "/metrics", "/v1/me", "/v1/users", "/v1/users/eve",
+                "/v1/users/bob", "/v1/users/eve/tokens", "/v1/users/admin/tokens", "/v1/namespaces",
                 "/v1/namespaces/library", "/v1/namespaces/vault", "/v1/tags",
                 "/v1/tags?namespace=vault", "/v1/tags?limit=4"):
         send("GET", url)
@@ -148,8 +151,17 @@ def probe_catalog_reads(send):
         send("GET", tag_url(path))
 
 
+def probe_quads(send):
+    for query in ("", ":book1", ":ghost1", "; library:likes", "; <urn:hidden:said>", "; vault:file",
+                  ";; :book2", ';; "Whale tale 1"', ';; "3"^xsd:integer', ";;; not *", ";; /^:g/c",
+                  "; /^library:/c; {node}", "; library:note | :author1", "; vaul:file"):
+        send("POST", "/v1/quads", {"query": query})
+        send("POST", "/v1/quads", {"query": query, "limit": 2})
+
+
 def probe_reads(send):
     probe_select(send)
+    probe_quads(send)
     probe_object_reads(send)
     probe_catalog_reads(send)
 
@@ -297,6 +309,6 @@ def test_nor_can_an_anonymous_caller(twins):
 
 def test_the_probes_do_tell_the_twins_apart_for_a_reader(twins):
     plain, secretive, tokens = twins
-    for probe in probe_object_reads, probe_catalog_reads:
+    for probe in probe_quads, probe_object_reads, probe_catalog_reads:
         assert (converse(plain.client(tokens["bob"]), probe)
                 != converse(secretive.client(tokens["bob"]), probe))
