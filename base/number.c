@@ -288,23 +288,19 @@ static void add_positional(struct buffer *out, struct slice digits, int64_t poin
     size_t whole = point > 0 ? (size_t)point : 0;
     buffer_add(out, whole ? slice_head(digits, whole) : S("0"));
     add_zeros(out, point - (int64_t)digits.size);
+    if (whole >= digits.size)
+        return;
     buffer_add_char(out, '.');
     add_zeros(out, -point);
-    buffer_add(out, whole < digits.size ? slice_after(digits, whole) : S("0"));
+    buffer_add(out, slice_after(digits, whole));
 }
 
-static void add_scientific(struct buffer *out, struct slice digits, int64_t exponent)
-{
-    if (digits.size > 1)
-        add_positional(out, digits, 1);
-    else
-        buffer_add(out, digits);
-    buffer_add(out, exponent < 0 ? S("e-") : S("e+"));
-    add_zeros(out, llabs(exponent) < 10);
-    integer_print(out, llabs(exponent));
-}
+struct float_style {
+    int lowest_point, highest_point; /* Outside these it takes an exponent. */
+    bool padded;                     /* 1.0 and 1e-07, rather than 1 and 1e-7. */
+};
 
-void float_print(struct buffer *out, double number)
+static void add_float(struct buffer *out, double number, struct float_style style)
 {
     if (signbit(number))
         buffer_add_char(out, '-');
@@ -319,8 +315,24 @@ void float_print(struct buffer *out, double number)
     struct slice digits = spell_backwards(room + sizeof room, decimal.digits);
     int64_t point = (int64_t)digits.size + decimal.exponent;
     digits = without_trailing_zeros(digits);
-    if (point > -4 && point <= 16)
+    if (point >= style.lowest_point && point <= style.highest_point) {
         add_positional(out, digits, point);
-    else
-        add_scientific(out, digits, point - 1);
+        if (style.padded && point >= (int64_t)digits.size)
+            buffer_add(out, S(".0"));
+        return;
+    }
+    add_positional(out, digits, 1);
+    buffer_add(out, point < 1 ? S("e-") : S("e+"));
+    add_zeros(out, style.padded && llabs(point - 1) < 10);
+    integer_print(out, llabs(point - 1));
+}
+
+void float_print(struct buffer *out, double number)
+{
+    add_float(out, number, (struct float_style){-3, 16, true});
+}
+
+void float_print_javascript(struct buffer *out, double number)
+{
+    add_float(out, number == 0 ? 0 : number, (struct float_style){-5, 21, false});
 }

@@ -173,3 +173,28 @@ void unicode_fold(struct buffer *out, struct slice text)
     out->failed = out->failed || spare.failed;
     buffer_free(&spare);
 }
+
+/* Whether the byte at `at`, if there is one, folds by itself: a mark after it could change it. */
+static bool folds_alone(struct slice text, size_t at)
+{
+    return (at >= text.size || !(text.data[at] & 0x80)) &&
+           (at + 1 >= text.size || !(text.data[at + 1] & 0x80));
+}
+
+int unicode_compare_folded(struct slice a, struct slice b, struct buffer *room)
+{
+    size_t at = 0;
+    for (; folds_alone(a, at) && folds_alone(b, at); at++) {
+        if (at == a.size || at == b.size)
+            return (at < a.size) - (at < b.size);
+        int order = ascii_lower(a.data[at]) - ascii_lower(b.data[at]);
+        if (order)
+            return order;
+    }
+    room->size = 0;
+    unicode_fold(room, slice_after(a, at));
+    size_t middle = room->size;
+    unicode_fold(room, slice_after(b, at));
+    struct slice both = buffer_slice(room);
+    return slice_compare(slice_head(both, middle), slice_after(both, middle));
+}

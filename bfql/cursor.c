@@ -31,8 +31,9 @@ static uint32_t check_of(const struct order *order, struct slice body)
     uint64_t hash = view_epoch(order->view);
     for (size_t i = 0; i < order->count; i++) {
         const struct order_term *term = &order->terms[i];
-        hash = XXH64(term->tag->path.data, term->tag->path.size,
-                     hash + 2 * (uint64_t)term->tag->type + term->descending);
+        char how[] = {(char)term->tag->type, term->sorting.descending, term->sorting.caseless,
+                      term->sorting.absent_first};
+        hash = XXH64(term->tag->path.data, term->tag->path.size, XXH64(how, sizeof how, hash));
     }
     return (uint32_t)XXH64(body.data, body.size, hash);
 }

@@ -6,7 +6,7 @@ enum { ORDER_MAX_TERMS = 16 };
 
 struct order_term {
     const struct tag *tag;
-    bool descending;
+    struct sorting sorting;
     struct sorter *sorter;
 };
 
@@ -26,6 +26,9 @@ struct place {
 /* Each term is a tag's path or `id`, after a `-` for descending. */
 enum bq_status order_open(struct view *view, const struct slice *terms, size_t count,
                           struct order *out);
+
+/* Puts one more term before all the others. The tag must not be binary. */
+enum bq_status order_lead_with(struct order *order, const struct tag *tag, struct sorting sorting);
 
 /* The same order, for a view of the same revision. */
 enum bq_status order_copy(struct view *view, const struct order *order, struct order *out);

@@ -5,6 +5,7 @@
 #include "storage/object.h"
 #include "storage/presence.h"
 #include "storage/scan.h"
+#include "storage/value_room.h"
 
 enum { SAMPLE_SIZE = 96 };
 
@@ -79,6 +80,11 @@ enum bq_status filter_present(struct view *view, const struct tag *tag, struct f
     return new_filter((struct filter){view, tag, "presence", COST_NUMBERS, keep_present}, out);
 }
 
+enum bq_status filter_nothing(struct view *view, struct filter **out)
+{
+    return filter_one_of(view, &id_tag, (struct values){0}, false, out);
+}
+
 struct custom {
     struct scan scan;
     value_test *test;
@@ -88,8 +94,17 @@ struct custom {
 static enum bq_status ask_custom(struct scan *scan, const struct row *row, bool *out)
 {
     const struct custom *custom = (const struct custom *)scan;
+    enum value_type type = scan->filter.tag->type;
+    struct row target;
+    if (type == TYPE_LINK) {
+        TRY(view_id_row(scan->filter.view, (object_number)integer_of_key(row->key), &target));
+        row = &target;
+    }
     struct value value;
-    TRY(scan_text(scan, row, false, &value.text));
+    if (type_holds_text(type))
+        TRY(scan_text(scan, row, false, &value.text));
+    else
+        value = value_of_key(type, row->key);
     return custom->test(custom->context, value, out);
 }
 

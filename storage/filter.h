@@ -31,6 +31,7 @@ enum bq_status filter_estimate(struct filter *filter, uint64_t *out);
 /* Objects with a value that the caller may read. */
 enum bq_status filter_existing(struct view *view, struct filter **out);
 enum bq_status filter_present(struct view *view, const struct tag *tag, struct filter **out);
+enum bq_status filter_nothing(struct view *view, struct filter **out);
 
 /* For the types that hold no text. Both ends count; `low` may be above `high`. */
 struct value_range {
@@ -52,7 +53,7 @@ enum bq_status filter_contains(struct view *view, const struct tag *tag, struct 
 enum bq_status filter_links_into(struct view *view, const struct tag *tag,
                                  const struct object_set *targets, struct filter **out);
 
-/* For strings, pointers, terms and binaries: asks about each value, or each distinct one. */
+/* For any type: asks about each value, or each distinct one. */
 typedef enum bq_status value_test(void *context, struct value value, bool *holds);
 enum bq_status filter_custom(struct view *view, const struct tag *tag, value_test *test,
                              void *context, struct filter **out);

@@ -1,35 +1,38 @@
 #include "storage/sort_key.h"
 
+#include "base/unicode.h"
 #include "storage/history_index.h"
+#include "storage/presence.h"
 #include "storage/scan.h"
+#include "storage/term.h"
 #include "storage/value_room.h"
 
 struct sorter {
     struct view *view;
     const struct tag *tag;
-    bool descending;
+    struct sorting sorting;
     struct column_reader reader;
+    struct buffer left, right, folded; /* Room for a caseless comparison. */
 };
 
-enum bq_status sorter_open(struct view *view, const struct tag *tag, bool descending,
+enum bq_status sorter_open(struct view *view, const struct tag *tag, struct sorting sorting,
                            struct sorter **out)
 {
-    *out = view_alloc(view, 1, sizeof **out);
-    if (!*out)
+    struct sorter *sorter = *out = view_alloc(view, 1, sizeof **out);
+    if (!sorter)
         return BQ_NO_MEMORY;
-    **out = (struct sorter){view, tag, descending, {column_in(TABLE_COLUMNS, tag)}};
-    return BQ_OK;
+    sorting.caseless = sorting.caseless && type_holds_text(tag->type);
+    *sorter = (struct sorter){view, tag, sorting, {column_in(TABLE_COLUMNS, tag)}};
+    if (!sorting.caseless)
+        return BQ_OK;
+    TRY(view_own_buffer(view, &sorter->left));
+    TRY(view_own_buffer(view, &sorter->right));
+    return view_own_buffer(view, &sorter->folded);
 }
 
 enum bq_status sorter_copy(struct view *view, const struct sorter *sorter, struct sorter **out)
 {
-    *out = view_alloc(view, 1, sizeof **out);
-    if (!*out)
-        return BQ_NO_MEMORY;
-    **out = *sorter;
-    (*out)->view = view;
-    (*out)->reader = (struct column_reader){sorter->reader.column};
-    return BQ_OK;
+    return sorter_open(view, sorter->tag, sorter->sorting, out);
 }
 
 static enum bq_status key_of_row(struct sorter *sorter, struct row row, struct sort_key *out)
@@ -51,11 +54,12 @@ static enum bq_status read_key(struct sorter *sorter, struct column_reader *read
     uint32_t first, count;
     TRY(column_find(sorter->view, reader, object, &first, &count));
     *out = (struct sort_key){0};
-    if (count && sorter->tag->type != TYPE_LINK) {
-        first += sorter->descending ? count - 1 : 0;
+    bool stored_in_order = sorter->tag->type != TYPE_LINK && !sorter->sorting.caseless;
+    if (count && stored_in_order) {
+        first += sorter->sorting.descending ? count - 1 : 0;
         count = 1;
     }
-    for (uint32_t i = 0; i < count; i++) { /* Links are not stored in order of id. */
+    for (uint32_t i = 0; i < count; i++) {
         struct sort_key key;
         int order = -1;
         TRY(key_of_row(sorter, block_row(&reader->found.block, first + i), &key));
@@ -94,13 +98,28 @@ static struct row row_of(const struct sort_key *key)
     return (struct row){.apart = key->is_long, .size = key->size, .bytes = key->bytes};
 }
 
+static enum bq_status compare_caseless(struct sorter *sorter, const struct row *a,
+                                       const struct row *b, int *order)
+{
+    enum value_type type = sorter->tag->type;
+    struct slice left, right;
+    TRY(row_text(sorter->view, a, &sorter->left, &left));
+    TRY(row_text(sorter->view, b, &sorter->right, &right));
+    *order = type == TYPE_TERM ? slice_compare(term_packed_head(left), term_packed_head(right)) : 0;
+    if (*order)
+        return BQ_OK;
+    *order = unicode_compare_folded(searched_text(type, left), searched_text(type, right),
+                                    &sorter->folded);
+    return buffer_check(&sorter->folded, sorter->view->err);
+}
+
 enum bq_status sorter_compare(struct sorter *sorter, const struct sort_key *a,
                               const struct sort_key *b, int *order)
 {
-    *order = b->present - a->present;
+    *order = sorter->sorting.absent_first ? a->present - b->present : b->present - a->present;
     if (!a->present || !b->present)
         return BQ_OK;
-    if (sorter->descending) {
+    if (sorter->sorting.descending) {
         const struct sort_key *swapped = a;
         a = b;
         b = swapped;
@@ -110,6 +129,8 @@ enum bq_status sorter_compare(struct sorter *sorter, const struct sort_key *a,
         return BQ_OK;
     }
     struct row left = row_of(a), right = row_of(b);
+    if (sorter->sorting.caseless)
+        return compare_caseless(sorter, &left, &right, order);
     if (left.apart || right.apart)
         return row_compare_texts(sorter->view, &left, &right, order);
     *order = slice_compare(row_bytes(&left), row_bytes(&right));
@@ -135,17 +156,14 @@ static enum bq_status comes_before(struct scan *scan, const struct row *row, boo
 }
 
 /* A set's key comes before a bound just when one of its members does, as filters have it. */
-enum bq_status sorter_filter(struct sorter *sorter, struct sort_key bound, bool ties,
-                             struct filter **out)
+static enum bq_status filter_values_before(struct sorter *sorter, struct sort_key bound, bool ties,
+                                           struct filter **out)
 {
     const struct tag *tag = sorter->tag;
-    *out = NULL;
-    if (!bound.present)
-        return ties ? BQ_OK : filter_present(sorter->view, tag, out);
     if (!type_holds_text(tag->type)) {
         /* Without ties, it is all that lies outside the range from the bound onwards. */
         struct value_range range = value_range_all(tag->type);
-        *(sorter->descending == ties ? &range.low : &range.high) =
+        *(sorter->sorting.descending == ties ? &range.low : &range.high) =
             value_of_key(tag->type, bound.number);
         range.outside = !ties;
         return filter_range(sorter->view, tag, range, out);
@@ -158,4 +176,46 @@ enum bq_status sorter_filter(struct sorter *sorter, struct sort_key bound, bool 
     scan->scan.filter.cost = COST_TEXT;
     *out = &scan->scan.filter;
     return BQ_OK;
+}
+
+struct or_absent {
+    struct filter filter;
+    const struct tag *tag;
+    struct filter *inner;
+};
+
+static enum bq_status keep_absent_too(struct filter *filter, zone_number zone, struct zone_set *set)
+{
+    const struct or_absent *both = (const struct or_absent *)filter;
+    struct zone_set present = *set;
+    TRY(presence_keep(filter->view, both->tag, zone, &present));
+    zone_set_subtract(set, &present);
+    TRY(both->inner->narrow(both->inner, zone, &present));
+    zone_set_unite(set, &present);
+    return BQ_OK;
+}
+
+static enum bq_status admit_absent(struct sorter *sorter, struct filter **filter)
+{
+    struct or_absent *both = view_alloc(sorter->view, 1, sizeof *both);
+    if (!both)
+        return BQ_NO_MEMORY;
+    *both = (struct or_absent){
+        {sorter->view, NULL, "presence", (*filter)->cost, keep_absent_too}, sorter->tag, *filter};
+    *filter = &both->filter;
+    return BQ_OK;
+}
+
+enum bq_status sorter_filter(struct sorter *sorter, struct sort_key bound, bool ties,
+                             struct filter **out)
+{
+    bool absent_first = sorter->sorting.absent_first && sorter->tag != &id_tag;
+    *out = NULL;
+    if (bound.present)
+        TRY(filter_values_before(sorter, bound, ties, out));
+    else if (absent_first)
+        TRY(filter_nothing(sorter->view, out));
+    else if (!ties)
+        TRY(filter_present(sorter->view, sorter->tag, out));
+    return absent_first && (bound.present || ties) ? admit_absent(sorter, out) : BQ_OK;
 }

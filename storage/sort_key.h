@@ -13,10 +13,16 @@ struct sort_key {
     bool is_long; /* `bytes` only says where the text is. */
 };
 
-/* One tag, or the id, in one direction. Absent values come last either way. Not for binaries. */
+struct sorting {
+    bool descending;
+    bool caseless;     /* Texts compare in their folded forms. */
+    bool absent_first; /* Else last; either way, whatever the direction. */
+};
+
+/* One tag, or the id, sorted one way. Not for binaries. */
 struct sorter;
 
-enum bq_status sorter_open(struct view *view, const struct tag *tag, bool descending,
+enum bq_status sorter_open(struct view *view, const struct tag *tag, struct sorting sorting,
                            struct sorter **out);
 
 /* The same, for a view of the same revision. The original may not be in use meanwhile. */

@@ -151,9 +151,14 @@ enum bq_status term_pack(struct term term, struct term graph, struct arena *aren
     return BQ_OK;
 }
 
+struct slice term_packed_head(struct slice packed)
+{
+    return packed.size ? slice_head(packed, head_size(packed.data[0])) : packed;
+}
+
 struct slice term_packed_text(struct slice packed)
 {
-    struct slice rest = packed.size ? slice_after(packed, head_size(packed.data[0])) : S("");
+    struct slice rest = slice_after(packed, term_packed_head(packed).size);
     const char *end = memrchr(rest.data, 0, rest.size);
     return end ? slice_head(rest, (size_t)(end - rest.data)) : rest;
 }

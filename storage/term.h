@@ -46,6 +46,10 @@ struct term term_unpack(struct value value, struct term *graph);
 /* The `text` of a packed term. */
 struct slice term_packed_text(struct slice packed);
 
+/* What orders a packed term before its text does: its kind, and a number's or an instant's value.
+ */
+struct slice term_packed_head(struct slice packed);
+
 /* term_id.c: ids as nodes. Each result points into the argument, or replaces what `room` held. */
 
 struct term term_of_id(struct slice id, struct buffer *room);

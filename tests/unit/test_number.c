@@ -142,6 +142,20 @@ static void floats_print_short_and_read_back(void **state)
     }
 }
 
+static void floats_also_print_as_javascript_does(void **state)
+{
+    (void)state;
+    const char *const exact[] = {"0",        "20",        "-123.45",
+                                 "0.000001", "1e-7",      "1.5e-10",
+                                 "1e+21",    "-2.5e+300", "123000000000000000000"};
+    for (size_t i = 0; i < COUNT_OF(exact); i++) {
+        float_print_javascript(&out, strtod(exact[i], NULL));
+        assert_string_equal(take_text(&out), exact[i]);
+    }
+    float_print_javascript(&out, -0.0);
+    assert_string_equal(take_text(&out), "0");
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -149,6 +163,7 @@ int main(void)
         cmocka_unit_test(a_whole_number_may_have_a_point_or_an_exponent),
         cmocka_unit_test(floats_round_to_the_nearest),
         cmocka_unit_test(floats_print_short_and_read_back),
+        cmocka_unit_test(floats_also_print_as_javascript_does),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -91,12 +91,39 @@ static void distance_counts_slips_and_ignores_case(void **state)
     assert_int_equal(text_distance(S("summary"), S("pages"), 2), 3);
 }
 
+static int sign_of(int order)
+{
+    return (order > 0) - (order < 0);
+}
+
+static void texts_compare_as_their_folded_forms(void **state)
+{
+    (void)state;
+    const char *const texts[] = {"",          "e",      "E",        "ef",     "F",
+                                 "_",         "\u00C9", "ss",       "ß",      "e\u0301",
+                                 "aE\u0301z", "Aez",    "a\u00E9Z", "\u212A", "k"};
+    struct buffer room = {0};
+    for (size_t i = 0; i < COUNT_OF(texts) * COUNT_OF(texts); i++) {
+        struct slice a = slice_of(texts[i / COUNT_OF(texts)]);
+        struct slice b = slice_of(texts[i % COUNT_OF(texts)]);
+        unicode_fold(&out, a);
+        size_t middle = out.size;
+        unicode_fold(&out, b);
+        struct slice both = slice_of(take_text(&out));
+        assert_int_equal(
+            sign_of(unicode_compare_folded(a, b, &room)),
+            sign_of(slice_compare(slice_head(both, middle), slice_after(both, middle))));
+    }
+    buffer_free(&room);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(malformed_utf8_is_found_at_any_offset),
         cmocka_unit_test(nfc_agrees_with_utf8proc),
         cmocka_unit_test(folding_is_full_and_composed),
+        cmocka_unit_test(texts_compare_as_their_folded_forms),
         cmocka_unit_test(a_name_is_measured_in_composed_characters),
         cmocka_unit_test(distance_counts_slips_and_ignores_case),
     };
