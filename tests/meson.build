@@ -4,6 +4,7 @@ unit_tests = [
   'block',
   'catalog',
   'datetime',
+  'graph',
   'number',
   'syntax',
   'unicode',

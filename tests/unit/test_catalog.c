@@ -1,10 +1,6 @@
 /* What the routes cannot show of users and tags: refusals that the route table would make first,
  * damaged records, the rights of a dropped tag, and the memory that look-ups take. */
-#include <ftw.h>
-#include <stdio.h>
-#include <stdlib.h>
-
-#include "tests/unit/unit.h"
+#include "tests/unit/scratch_store.h"
 
 #include "storage/rights.h"
 #include "storage/tag_definition.h"
@@ -17,7 +13,6 @@
 
 typedef enum bq_status write_step(struct change *change, void *context);
 
-static char directory[64];
 static struct store *store;
 static struct error err;
 
@@ -76,27 +71,15 @@ static enum bq_status populate(struct change *change, void *context)
 static int open_store(void **state)
 {
     (void)state;
-    snprintf(directory, sizeof directory, "/tmp/buffquill-catalog-XXXXXX");
-    assert_non_null(mkdtemp(directory));
-    assert_int_equal(store_open(&(struct store_options){.directory = directory}, &store, &err),
-                     BQ_OK);
+    store = scratch_store_open();
     assert_int_equal(write_as(SYSTEM, populate, NULL), BQ_OK);
     return 0;
-}
-
-static int remove_entry(const char *path, const struct stat *status, int kind, struct FTW *walk)
-{
-    (void)status;
-    (void)kind;
-    (void)walk;
-    return remove(path);
 }
 
 static int close_store(void **state)
 {
     (void)state;
-    store_close(store);
-    return nftw(directory, remove_entry, 4, FTW_DEPTH | FTW_PHYS);
+    return scratch_store_close(store);
 }
 
 static enum bq_status bootstrap_again(struct change *change, void *context)
