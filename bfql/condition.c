@@ -31,7 +31,7 @@ static const struct {
                        "=, !=, <, <=, > or >=", "<= 12d or 360s"},
     [TYPE_BINARY] = {IDENTITY_OPERATORS, ONLY(LITERAL_MIME), "is", "is mime:image/png"},
     [TYPE_LINK] = {IDENTITY_OPERATORS, ONLY(LITERAL_STRING), "is or links to", "is \"an-id\""},
-    [TYPE_TERM] = {TEXT_OPERATORS | SCALAR_OPERATORS, BETWEEN(LITERAL_STRING, LITERAL_DURATION),
+    [TYPE_TERM] = {BETWEEN(COMPARE_IS, COMPARE_IN), BETWEEN(LITERAL_STRING, LITERAL_DURATION),
                    "is, matches or regex for text, and =, < or > for numbers and times",
                    "is \"some text\" or >= 42"},
 };

@@ -162,7 +162,8 @@ def test_long_flat_chains_are_fine(garden):
     subjects = ",".join(f"kew:S{number}" for number in range(10_000))
     objects = ",".join(f'"{number}"' for number in range(10_000))
     assert letters(garden, f'{subjects}, kew:Fern; ; {objects}, "spring"') == "l"
-    assert letters(garden, "|".join(f"; kew:P{n}; {{node}}" for n in range(10_000)) + "|_:seed") == "o"
+    union = "|".join(f"; kew:P{number}; {{node}}" for number in range(10_000))
+    assert letters(garden, union + "| _:seed") == "o"
     assert letters(garden, f"({subjects}, kew:Sloe)" + " and {node}" * 10_000) == "q"
 
 
@@ -238,4 +239,4 @@ def test_iris_of_tags_and_the_precedence_of_prefixes(admin):
     assert predicates("; rdf:type, dc:moved", prefixes=mine) == [
         "urn:moved", "urn:buffquill:tag:rdf/type"]
     assert predicates(":x; /^dct:tle$/c") == ["http://a.example/title"]
-    assert predicates("/^:x$/c; /^>/c") == ["urn:buffquill:tag:rdf/type", "urn:moved"][::-1]
+    assert predicates("/^:x$/c; /^>/c") == ["urn:moved", "urn:buffquill:tag:rdf/type"]

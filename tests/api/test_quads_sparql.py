@@ -9,10 +9,10 @@ XSD = "http://www.w3.org/2001/XMLSchema#"
 TYPE = URIRef("http://www.w3.org/1999/02/22-rdf-syntax-ns#type")
 DEFAULT = URIRef("urn:x:default")
 PLACES = ["?s", "?p", "?o", "?g"]
-NODES = {"apple": URIRef("urn:buffquill:object:apple"), "http://e.example/b": URIRef("http://e.example/b"),
-         "http://e.example/B": URIRef("http://e.example/B"), "_:n1": BNode("n1"), "_:n2": BNode("n2")}
-TAGS = {"kind": TYPE, **{name: URIRef("http://e.example/" + name)
-                             for name in ["b", "link", "text", "count"]}}
+NODES = {"apple": URIRef("urn:buffquill:object:apple"), "_:n1": BNode("n1"), "_:n2": BNode("n2"),
+         **{iri: URIRef(iri) for iri in ["http://e.example/b", "http://e.example/B"]}}
+TAGS = {"kind": TYPE,
+        **{name: URIRef("http://e.example/" + name) for name in ["b", "link", "text", "count"]}}
 LITERALS = [Literal("apple"), Literal("Apple"), Literal("7"), Literal(7), Literal(12),
             Literal("apple", lang="en"), Literal("apple", lang="en-gb"), Literal("b", lang="de"),
             Literal("http://e.example/b"), Literal("x", datatype=URIRef("http://e.example/b"))]
@@ -92,7 +92,9 @@ def random_unary(rng, place, depth):
         text = f"({text})"
     else:
         text, sparql = random_test(rng, place)
-    return (rng.choice(["!", "not "]) + text, f"(!{sparql})") if rng.random() < 0.2 else (text, sparql)
+    if rng.random() < 0.2:
+        return rng.choice(["!", "not "]) + text, f"(!{sparql})"
+    return text, sparql
 
 
 def random_either(rng, place, depth):
@@ -100,7 +102,8 @@ def random_either(rng, place, depth):
         parts = [random_unary(rng, place, depth) for _ in range(rng.choice([1, 1, 1, 2]))]
         return joined(parts, rng.choice([" and ", " but "]), " && ")
 
-    return joined([both() for _ in range(rng.choice([1, 1, 2, 3]))], rng.choice([",", " or "]), " || ")
+    parts = [both() for _ in range(rng.choice([1, 1, 2, 3]))]
+    return joined(parts, rng.choice([",", " or "]), " || ")
 
 
 def random_union(rng, start, depth):

@@ -136,13 +136,15 @@ def test_bfql_sees_the_text_or_the_value(admin):
         assert admin.ids("t/one " + condition) == expected.split(), condition
     assert admin.ids("t/one = $x", params={"x": "7"}) == ["seven"]
     assert admin.ids("t/one = $x", params={"x": "2020-09-24"}) == ["day", "moment"]
-    for condition in ['= "7"', "is 7", "matches 7", "> true", "is mime:a/b", "links to (has t/one)"]:
+    for condition in ['= "7"', "is 7", "matches 7", "> true", "is mime:a/b",
+                      "links to (has t/one)"]:
         admin.post("/v1/select", {"where": "t/one " + condition}).problem(400, "type_mismatch")
 
 
 def test_the_indexes_hold_only_the_text(admin):
     for number in range(300):
-        admin.write(f"n{number}", {"t/many": [literal(f"word{number} x", lang="en", graph="urn:g")]})
+        term = literal(f"word{number} x", lang="en", graph="urn:g")
+        admin.write(f"n{number}", {"t/many": [term]})
     admin.write("n7", {"t/many": [literal("other", "token")]})
     for where, index, count in [('t/many matches "word29"', "word index", 11),
                                 ('t/many matches "urn"', "word index", 0),
