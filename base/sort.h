@@ -23,3 +23,9 @@ static inline size_t search_numbers(const uint64_t *numbers, size_t count, uint6
     }
     return low;
 }
+
+static inline bool numbers_have(const uint64_t *ascending, size_t count, uint64_t wanted)
+{
+    size_t at = search_numbers(ascending, count, wanted);
+    return at < count && ascending[at] == wanted;
+}

@@ -12,6 +12,7 @@ enum change_kind {
     CHANGE_SCHEMA, /* Namespaces and tags. */
     CHANGE_USERS,  /* Users and tokens. */
     CHANGE_UNDO,
+    CHANGE_PURGE,
 };
 
 /* What to do to one tag of an object. The values have been checked (value.h), and may come in any

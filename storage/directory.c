@@ -1,5 +1,7 @@
 #include "storage/directory.h"
 
+#include "base/sort.h"
+
 enum { TAGS_IN_RECORD = 128, SLOT_SIZE = 9 };
 
 static enum bq_status toggle_group(struct view *view, tag_number tag, uint32_t group,
@@ -66,6 +68,12 @@ enum bq_status directory_step(struct view *view, struct directory_walk *walk)
 
 enum bq_status directory_keep_existing(struct view *view, zone_number zone, struct zone_set *set)
 {
+    return directory_keep_carrying(view, zone, NULL, 0, set);
+}
+
+enum bq_status directory_keep_carrying(struct view *view, zone_number zone, const uint64_t *ignored,
+                                       size_t ignored_count, struct zone_set *set)
+{
     for (uint32_t i = 0; i < ZONE_WORDS; i++) {
         struct directory_walk walk = {.group = zone * ZONE_WORDS + i};
         uint64_t unproven = set->words[i];
@@ -74,7 +82,7 @@ enum bq_status directory_keep_existing(struct view *view, zone_number zone, stru
             if (!walk.tag)
                 break;
             const struct tag *tag = NULL;
-            if (walk.objects & unproven)
+            if (walk.objects & unproven && !numbers_have(ignored, ignored_count, walk.tag))
                 TRY(tag_by_number(view, walk.tag, &tag));
             if (tag)
                 unproven &= ~walk.objects;

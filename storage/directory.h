@@ -24,3 +24,7 @@ enum bq_status directory_step(struct view *view, struct directory_walk *walk);
 
 /* Leaves in the set the objects that carry a tag that the caller may read. */
 enum bq_status directory_keep_existing(struct view *view, zone_number zone, struct zone_set *set);
+
+/* The same, but some tags, whose numbers are ascending, do not count. */
+enum bq_status directory_keep_carrying(struct view *view, zone_number zone, const uint64_t *ignored,
+                                       size_t ignored_count, struct zone_set *set);

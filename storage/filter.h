@@ -20,6 +20,8 @@ struct filter {
     /* Where all that it can hold for is known beforehand: those objects, ascending. */
     const uint64_t *candidates;
     size_t candidate_count;
+
+    bool is_scan; /* It has a test for rows (scan.h). If not, it asks only whether there are any. */
 };
 
 /* The first zone, from `from` on, in which it may hold; or NO_ZONE. */

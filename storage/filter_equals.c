@@ -177,16 +177,15 @@ static enum bq_status filter_texts(struct view *view, const struct tag *tag, str
 static enum bq_status filter_targets(struct view *view, const struct tag *tag,
                                      struct digests targets, struct filter **out)
 {
-    struct filter *filter = *out = view_alloc(view, 1, sizeof *filter);
-    if (!filter)
-        return BQ_NO_MEMORY;
-    *filter = (struct filter){view, tag, "link index", .narrow = keep_candidates};
-    TRY(look_up(filter, targets));
-    if (filter->candidates)
-        return BQ_OK;
     for (size_t i = 0; i < targets.count; i++)
         targets.items[i] = key_of_integer((int64_t)targets.items[i]);
-    return filter_keys(view, tag, targets.items, targets.count, out);
+    TRY(filter_keys(view, tag, targets.items, targets.count, out));
+    TRY(look_up(*out, targets)); /* The low half of a key is still its target. */
+    if ((*out)->candidates) {
+        (*out)->narrow = keep_candidates;
+        (*out)->index = "link index";
+    }
+    return BQ_OK;
 }
 
 enum bq_status filter_one_of(struct view *view, const struct tag *tag, struct values values,

@@ -1,6 +1,8 @@
 #include "storage/history_index.h"
 
-enum { REVISION_AT = 10 };
+#include "base/sort.h"
+
+enum { OFFSET_AT = 4, TAG_AT = 6, REVISION_AT = 10 };
 
 struct key history_key(zone_number zone, uint32_t offset, tag_number tag, uint64_t revision)
 {
@@ -60,4 +62,81 @@ enum bq_status history_next_change(struct view *view, tag_number tag, object_num
         }
         TRY(view_check_deadline(view));
     }
+}
+
+static struct history_entry entry_of(struct slice key)
+{
+    if (key.size != REVISION_AT + 8)
+        return (struct history_entry){PAST_ZONE};
+    return (struct history_entry){load_be32(key.data + OFFSET_AT) >> 16,
+                                  load_be32(key.data + TAG_AT), load_be64(key.data + REVISION_AT)};
+}
+
+enum bq_status history_seek(struct view *view, zone_number zone, struct history_entry from,
+                            struct history_entry *out)
+{
+    struct key key = history_key(zone, from.offset, from.tag, from.revision);
+    struct entry entry;
+    TRY(kv_seek(view, TABLE_HISTORY, key_slice(&key), OFFSET_AT, &entry));
+    *out = entry_of(entry.key);
+    return BQ_OK;
+}
+
+bool history_log_is_quicker(const struct view *view, uint64_t after, const struct zone_set *objects)
+{
+    return view->head.revision - after <= 2 + zone_set_count(objects) / 64;
+}
+
+static void add_tag(struct buffer *tags, tag_number tag)
+{
+    buffer_append(tags, &(uint64_t){tag}, sizeof(uint64_t));
+}
+
+static enum bq_status tags_from_log(struct view *view, uint64_t revision, zone_number zone,
+                                    struct buffer *out)
+{
+    struct touch touch;
+    for (tag_number tag = FIRST_TAG;; tag = touch.tag + (touch.zone >= zone)) {
+        TRY(log_seek_touch(view, revision, tag, zone, &touch));
+        if (!touch.tag)
+            return view_check_deadline(view);
+        if (touch.zone == zone)
+            add_tag(out, touch.tag);
+    }
+}
+
+static enum bq_status tags_from_index(struct view *view, uint64_t after, zone_number zone,
+                                      const struct zone_set *objects, struct buffer *out)
+{
+    /* Past the last object comes ANY_OFFSET, which stands for them all. */
+    for (struct history_entry at = {zone_set_next(objects, 0), 0, after + 1};;) {
+        struct history_entry found;
+        TRY(history_seek(view, zone, at, &found));
+        if (found.offset == PAST_ZONE)
+            return BQ_OK;
+        at.offset = zone_set_next(objects, found.offset);
+        at.tag = at.offset == found.offset ? found.tag : 0;
+        if (at.tag && found.revision > after)
+            add_tag(out, at.tag++);
+    }
+}
+
+enum bq_status history_tags_since(struct view *view, uint64_t after, zone_number zone,
+                                  const struct zone_set *objects, struct buffer *out)
+{
+    buffer_clear(out);
+    if (history_log_is_quicker(view, after, objects))
+        for (uint64_t revision = after; revision < view->head.revision;)
+            TRY(tags_from_log(view, ++revision, zone, out));
+    else
+        TRY(tags_from_index(view, after, zone, objects, out));
+    uint64_t *tags = BUFFER_ITEMS(out, uint64_t);
+    size_t count = BUFFER_COUNT(out, uint64_t), kept = 0;
+    if (out->failed || !sort_numbers(tags, count, 0))
+        return fail_no_memory(view->err);
+    for (size_t i = 0; i < count; i++)
+        if (!kept || tags[i] != tags[kept - 1])
+            tags[kept++] = tags[i];
+    out->size = kept * sizeof *tags;
+    return BQ_OK;
 }

@@ -26,6 +26,7 @@ enum table {
     TABLE_POSTINGS,
     TABLE_FRESH,
     TABLE_COUNT,
+    FIRST_INDEX = TABLE_COUNTS,
 };
 
 enum {
@@ -34,6 +35,10 @@ enum {
     PAGE_RECORD_MAX = 4080,
     INLINE_RECORD_MAX = 2000, /* Up to about this, a record shares its page with others. */
 };
+
+enum { FORMAT_VERSION = 1 };
+
+#define HEAD_KEY S("head")
 
 /* The state of the whole store, as it is recorded. */
 struct head {
@@ -45,7 +50,11 @@ struct head {
     uint64_t last_serial; /* Of the chunked texts and blobs. */
     uint64_t object_limit;
     uint64_t forgotten; /* The log holds only the revisions after this one. */
+    uint64_t purged;    /* The latest revision from which a purge has erased an edit. */
 };
+
+/* Fails unless this program reads that format. `what` is "store" or "backup". */
+enum bq_status format_check(uint32_t format, const char *what, struct error *err);
 
 struct kv; /* The open database. */
 
@@ -115,15 +124,32 @@ struct entry {
     struct slice record;
 };
 
-enum bq_status kv_open(const char *directory, unsigned max_readers, struct kv **out,
-                       struct error *err);
-void kv_close(struct kv *kv);
+enum kv_mode {
+    KV_LIVE,
+    KV_FROZEN, /* Only for reading, and only while nothing writes to the file. */
+    KV_DRAFT,  /* Empty, and under another name until it is published. For one thread. */
+};
+
+bool kv_exists(const char *directory);
+
+/* Refuses a file that is cut short, or of another format, and leaves it as it was. The directory's
+ * name must outlive the database. */
+enum bq_status kv_open(const char *directory, enum kv_mode mode, unsigned max_readers,
+                       struct kv **out, struct error *err);
+enum bq_status kv_publish(struct kv *draft, struct error *err);
+void kv_close(struct kv *kv); /* Takes NULL. Deletes a draft that was not published. */
+
+const char *kv_table_name(enum table table);
+bool kv_lacks_indexes(const struct kv *kv); /* Only a frozen one can. */
+
+/* Whether a transaction was refused because a commit's last write had failed. All will be. */
+bool kv_has_given_up(struct kv *kv);
 uint64_t kv_file_size(const struct kv *kv); /* 0 if it cannot be told. */
 
 /* A write transaction belongs to the thread that began it. A commit ends it, come what may. */
 enum bq_status kv_begin(struct kv *kv, bool write, struct MDB_txn **out, struct error *err);
 enum bq_status kv_commit(struct kv *kv, struct MDB_txn *txn, struct error *err);
-void kv_abort(struct MDB_txn *txn);
+void kv_abort(struct MDB_txn *txn); /* Takes NULL. */
 void kv_close_cursors(struct view *view);
 
 /* `out->data` is NULL when there is no such record. */
@@ -132,6 +158,12 @@ enum bq_status kv_put(struct view *view, enum table table, struct slice key, str
 enum bq_status kv_delete(struct view *view, enum table table,
                          struct slice key); /* If it is there. */
 enum bq_status kv_delete_prefix(struct view *view, enum table table, struct slice prefix);
+enum bq_status kv_clear(struct view *view, enum table table);
+enum bq_status kv_count(struct view *view, enum table table, uint64_t *out); /* Of its records. */
+
+/* For a key that sorts after all others. It leaves pages full. */
+enum bq_status kv_append(struct view *view, enum table table, struct slice key,
+                         struct slice record);
 
 /* The first entry at or after `key`, or the last one before it, among those that share its first
  * `prefix_size` bytes. */

@@ -1,8 +1,7 @@
 #include "storage/log.h"
 
+#include "base/unicode.h"
 #include "storage/chunks.h"
-
-enum { OLD_ROWS = 'o', TOUCHED = 't', TAG_AT = 8, PART_AT = 12, ZONE_AT = 13 };
 
 static struct key tag_key(uint64_t revision, tag_number tag)
 {
@@ -11,13 +10,13 @@ static struct key tag_key(uint64_t revision, tag_number tag)
 
 static struct key touch_key(uint64_t revision, tag_number tag, zone_number zone)
 {
-    return key_u32(key_u8(tag_key(revision, tag), TOUCHED), zone);
+    return key_u32(key_u8(tag_key(revision, tag), LOG_TOUCHED), zone);
 }
 
 struct column log_old_values(uint64_t revision, const struct tag *tag)
 {
     return (struct column){TABLE_LOG, layout_of(tag->type),
-                           key_u8(tag_key(revision, tag->number), OLD_ROWS), tag->type};
+                           key_u8(tag_key(revision, tag->number), LOG_OLD_ROWS), tag->type};
 }
 
 enum bq_status log_touched(struct view *view, uint64_t revision, tag_number tag, zone_number zone,
@@ -88,23 +87,86 @@ enum bq_status log_close(struct change *change)
     struct view *view = change->view;
     struct log_header header = {clock_wall_us(), view->identity.user, change->kind};
     struct key key = tag_key(view->head.revision, LOG_HEADER);
+    struct slice name = slice_head(view->identity.name, NAME_MAX_BYTES);
+    char record[sizeof header + NAME_MAX_BYTES];
+    memcpy(record, &header, sizeof header);
+    if (name.size)
+        memcpy(record + sizeof header, name.data, name.size);
     return kv_put(view, TABLE_LOG, key_slice(&key),
-                  (struct slice){(const char *)&header, sizeof header});
+                  (struct slice){record, sizeof header + name.size});
+}
+
+enum bq_status log_next_revision(struct view *view, uint64_t after, uint64_t *out)
+{
+    struct key key = key_u64(NO_KEY, after + 1);
+    struct entry entry;
+    TRY(kv_seek(view, TABLE_LOG, key_slice(&key), 0, &entry));
+    *out = entry.key.size >= key.size ? load_be64(entry.key.data) : 0;
+    return BQ_OK;
+}
+
+enum bq_status log_header_get(struct view *view, uint64_t revision, struct revision *out)
+{
+    struct key key = tag_key(revision, LOG_HEADER);
+    struct slice record;
+    struct log_header header;
+    TRY(kv_get(view, TABLE_LOG, key_slice(&key), &record));
+    if (record.size < sizeof header || record.size > sizeof header + NAME_MAX_BYTES)
+        return fail_damaged(view, "the header of a change");
+    memcpy(&header, record.data, sizeof header);
+    if (header.kind > CHANGE_PURGE)
+        return fail_damaged(view, "the header of a change");
+    *out = (struct revision){revision, header.time, (enum change_kind)header.kind,
+                             slice_after(record, sizeof header), header.purged};
+    return BQ_OK;
+}
+
+enum bq_status log_catalog_edit_get(struct view *view, uint64_t revision, uint32_t index,
+                                    struct catalog_edit *out)
+{
+    struct key key = key_u32(tag_key(revision, TAG_CATALOG), index);
+    struct slice record;
+    TRY(kv_get(view, TABLE_LOG, key_slice(&key), &record));
+    *out = (struct catalog_edit){0};
+    if (!record.data)
+        return BQ_OK;
+    size_t key_size = record.size > 2 ? load_u16(record.data) : 0;
+    if (!key_size || record.size < key_size + 3)
+        return fail_damaged(view, "a change to the catalog");
+    out->key = (struct slice){record.data + 2, key_size};
+    if (record.data[2 + key_size])
+        out->old = (struct slice){record.data + key_size + 3, record.size - key_size - 3};
+    return BQ_OK;
+}
+
+enum bq_status log_next_revision(struct view *view, uint64_t after, uint64_t *out)
+{
+    struct key key = key_u64(NO_KEY, after + 1);
+    struct entry entry = {0};
+    if (after < view->head.revision)
+        TRY(kv_seek(view, TABLE_LOG, key_slice(&key), 0, &entry));
+    *out = entry.key.size > LOG_TAG_AT ? load_be64(entry.key.data) : 0;
+    return BQ_OK;
 }
 
 enum bq_status log_next_touch(struct view *view, uint64_t revision, struct touch *touch)
 {
-    struct key key = touch->tag ? touch_key(revision, touch->tag, touch->zone + 1)
-                                : tag_key(revision, FIRST_TAG);
-    for (;;) {
+    return touch->tag ? log_seek_touch(view, revision, touch->tag, touch->zone + 1, touch)
+                      : log_seek_touch(view, revision, FIRST_TAG, 0, touch);
+}
+
+enum bq_status log_seek_touch(struct view *view, uint64_t revision, tag_number tag,
+                              zone_number zone, struct touch *touch)
+{
+    for (struct key key = touch_key(revision, tag, zone);;) {
         struct entry entry;
-        TRY(kv_seek(view, TABLE_LOG, key_slice(&key), TAG_AT, &entry));
+        TRY(kv_seek(view, TABLE_LOG, key_slice(&key), LOG_TAG_AT, &entry));
         touch->tag = 0;
-        if (entry.key.size != ZONE_AT + 4) /* The header, or the end. */
+        if (entry.key.size != LOG_ZONE_AT + 4) /* The header, or the end. */
             return BQ_OK;
-        touch->tag = load_be32(entry.key.data + TAG_AT);
-        if (entry.key.data[PART_AT] == TOUCHED) {
-            touch->zone = load_be32(entry.key.data + ZONE_AT);
+        touch->tag = load_be32(entry.key.data + LOG_TAG_AT);
+        if (entry.key.data[LOG_PART_AT] == LOG_TOUCHED) {
+            touch->zone = load_be32(entry.key.data + LOG_ZONE_AT);
             zone_set_clear(&touch->objects);
             zone_set_add_packed(&touch->objects, entry.record);
             return BQ_OK;

@@ -5,17 +5,21 @@
  *   revision  TAG_CATALOG  index           a catalog key, and the record that it had
  *   revision  tag  'o'  last object        a block of old rows
  *   revision  tag  't'  zone               the objects touched
- *   revision  LOG_HEADER                   when, who, and what kind */
+ *   revision  LOG_HEADER                   a log_header, then the user's name */
 #pragma once
 #include "storage/change_state.h"
 #include "storage/column.h"
+#include "storage/history.h"
 
 #define LOG_HEADER UINT32_MAX /* Sorts last, so that the table only ever grows at its end. */
+
+enum { LOG_OLD_ROWS = 'o', LOG_TOUCHED = 't', LOG_TAG_AT = 8, LOG_PART_AT = 12, LOG_ZONE_AT = 13 };
 
 struct log_header {
     int64_t time;
     user_number user;
     uint32_t kind;
+    uint64_t purged; /* How many of its edits have been erased. */
 };
 
 /* The objects of one zone whose values under one tag a revision altered. */
@@ -27,6 +31,12 @@ struct touch {
 
 struct column log_old_values(uint64_t revision, const struct tag *tag);
 
+/* The column of the values that a revision replaced; for 0, of those that still stand. */
+static inline struct column log_values_until(uint64_t replaced_at, const struct tag *tag)
+{
+    return replaced_at ? log_old_values(replaced_at, tag) : column_in(TABLE_COLUMNS, tag);
+}
+
 /* Records the rows that the touched objects had, and takes over their long texts. It may reorder
  * `old`. Where the change has touched an object before, the first record stands. */
 enum bq_status log_replaced(struct change *change, const struct tag *tag, zone_number zone,
@@ -35,6 +45,25 @@ enum bq_status log_replaced(struct change *change, const struct tag *tag, zone_n
 /* `old.data` is NULL where there was no record. */
 enum bq_status log_catalog_edit(struct change *change, struct slice key, struct slice old);
 enum bq_status log_close(struct change *change);
+
+/* The first revision after `after` of which the log holds anything, or 0. */
+enum bq_status log_next_revision(struct view *view, uint64_t after, uint64_t *out);
+enum bq_status log_header_get(struct view *view, uint64_t revision, struct revision *out);
+
+struct catalog_edit {
+    struct slice key; /* Empty past the revision's last. */
+    struct slice old;
+};
+
+enum bq_status log_catalog_edit_get(struct view *view, uint64_t revision, uint32_t index,
+                                    struct catalog_edit *out);
+
+/* The revision's first touch at or after a tag and a zone. */
+enum bq_status log_seek_touch(struct view *view, uint64_t revision, tag_number tag,
+                              zone_number zone, struct touch *touch);
+
+/* The first revision after `after` that the log holds, or 0. A restore leaves a wide gap. */
+enum bq_status log_next_revision(struct view *view, uint64_t after, uint64_t *out);
 
 /* Steps through a revision's touches, by tag and then by zone. */
 enum bq_status log_next_touch(struct view *view, uint64_t revision, struct touch *touch);

@@ -92,11 +92,11 @@ static bool few_are_wanted(const struct scan *scan, const struct block *block,
     return count * (slow ? TEXTS_FOR_ONE_TEST : ROWS_FOR_ONE_TEST) <= block->rows;
 }
 
-enum bq_status scan_table(struct scan *scan, enum table table, zone_number zone,
-                          struct zone_set *set)
+enum bq_status scan_column(struct scan *scan, const struct column *column, zone_number zone,
+                           struct zone_set *set)
 {
     struct view *view = scan->filter.view;
-    struct column_walk walk = {column_in(table, scan->filter.tag), zone, set};
+    struct column_walk walk = {*column, zone, set};
     const struct block *block = &walk.at.block;
     struct zone_set result = {0};
     uint64_t mask[MASK_WORDS] = {0};
@@ -121,6 +121,13 @@ enum bq_status scan_table(struct scan *scan, enum table table, zone_number zone,
     return BQ_OK;
 }
 
+enum bq_status scan_table(struct scan *scan, enum table table, zone_number zone,
+                          struct zone_set *set)
+{
+    struct column column = column_in(table, scan->filter.tag);
+    return scan_column(scan, &column, zone, set);
+}
+
 static enum bq_status narrow_by_scan(struct filter *filter, zone_number zone, struct zone_set *set)
 {
     return scan_table((struct scan *)filter, TABLE_COLUMNS, zone, set);
@@ -143,6 +150,7 @@ void *scan_new(struct view *view, const struct tag *tag, size_t size)
     bool texts = layout_of(tag->type) == LAYOUT_TEXT;
     scan->filter =
         (struct filter){view, tag, "column scan", texts ? COST_TEXT : COST_NUMBERS, narrow_by_scan};
+    scan->filter.is_scan = true;
     return scan;
 }
 

@@ -1,6 +1,7 @@
 /* scan.h: what all filters share: testing a column's rows, a block at a time. For storage/ only. */
 #pragma once
 #include "storage/chunks.h"
+#include "storage/column.h"
 #include "storage/filter.h"
 
 enum verdict { HOLDS_FOR_MARKED, HOLDS_FOR_NONE, HOLDS_FOR_ALL, ASK_EACH_ROW };
@@ -20,7 +21,9 @@ struct scan {
 /* A zeroed filter of `size` bytes, whose `narrow` scans the tag's column. NULL without memory. */
 void *scan_new(struct view *view, const struct tag *tag, size_t size);
 
-/* Narrows the set by the tag's column in a table. */
+/* Narrows the set by a column of the tag's values, or by the one in a table. */
+enum bq_status scan_column(struct scan *scan, const struct column *column, zone_number zone,
+                           struct zone_set *set);
 enum bq_status scan_table(struct scan *scan, enum table table, zone_number zone,
                           struct zone_set *set);
 

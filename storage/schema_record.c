@@ -70,7 +70,7 @@ enum bq_status namespace_record_put(struct change *change, struct slice name,
     return record_store(change, record_key_text(&key, RECORD_NAMESPACE, name), &bytes);
 }
 
-static enum bq_status read_tag(struct view *view, tag_number number, struct slice bytes,
+enum bq_status tag_record_read(struct view *view, tag_number number, struct slice bytes,
                                struct tag_record *out)
 {
     *out = (struct tag_record){0};
@@ -98,7 +98,7 @@ enum bq_status tag_record_get(struct view *view, tag_number number, struct tag_r
     struct record_key key;
     struct slice bytes;
     TRY(catalog_get(view, record_key_number(&key, RECORD_TAG, number), &bytes));
-    return read_tag(view, number, bytes, out);
+    return tag_record_read(view, number, bytes, out);
 }
 
 enum bq_status tag_record_copy(struct view *view, tag_number number, struct tag_record *out)
@@ -106,7 +106,7 @@ enum bq_status tag_record_copy(struct view *view, tag_number number, struct tag_
     struct record_key key;
     struct slice bytes;
     TRY(copy_record(view, record_key_number(&key, RECORD_TAG, number), &bytes));
-    return read_tag(view, number, bytes, out);
+    return tag_record_read(view, number, bytes, out);
 }
 
 enum bq_status tag_record_put(struct change *change, const struct tag_record *record)

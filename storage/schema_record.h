@@ -33,6 +33,8 @@ struct tag_record {
     struct labels labels;
 };
 
+enum bq_status tag_record_read(struct view *view, tag_number number, struct slice bytes,
+                               struct tag_record *out);
 enum bq_status tag_record_get(struct view *view, tag_number number, struct tag_record *out);
 enum bq_status tag_record_copy(struct view *view, tag_number number, struct tag_record *out);
 

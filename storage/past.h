@@ -1,0 +1,34 @@
+/* past.h: the store as it was just after an earlier revision, through the rights that the caller
+ * has now. The work follows what has changed since, not the size of the store.
+ * Call past_check first: for a revision that it refuses, the answers here may be wrong. */
+#pragma once
+#include "storage/filter.h"
+
+/* Fails as history_check does, and also with BQ_GONE if a purge has erased a later edit. */
+enum bq_status past_check(struct view *view, uint64_t revision);
+
+/* Reads objects at any revision. It lives as long as the view. */
+struct past;
+enum bq_status past_open(struct view *view, struct past **out);
+
+/* Like object_values, also for a dropped tag (history.h). They last until the next call. Whatever
+ * has been purged, this is right just before and just after any edit of them that the log holds. */
+enum bq_status past_values(struct past *past, uint64_t revision, const struct tag *tag,
+                           object_number object, struct values *out);
+
+/* Like object_tags: without those dropped since. The list lasts until the next call. */
+enum bq_status past_tags(struct past *past, uint64_t revision, object_number object,
+                         struct tag_list *out);
+
+/* Splits some objects of a zone by the first revision after `revision` that replaced their values
+ * under the tag. It visits the parts that are not empty in that order, and last, with `replaced_at`
+ * 0, the objects whose values still stand. A visit may alter its part. */
+typedef enum bq_status past_visit(void *context, uint64_t replaced_at, struct zone_set *part);
+enum bq_status past_split(struct view *view, uint64_t revision, const struct tag *tag,
+                          zone_number zone, const struct zone_set *objects, past_visit *visit,
+                          void *context);
+
+/* What filter->narrow would have left of the set at that revision. A filter's candidates, and so
+ * filter_next_zone, know only the present; the targets of filter_links_into are taken as given. */
+enum bq_status filter_narrow_at(struct filter *filter, uint64_t revision, zone_number zone,
+                                struct zone_set *set);
