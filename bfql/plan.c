@@ -37,6 +37,22 @@ enum bq_status step_all_objects(struct plan *plan, struct step **out)
     return step_describe(plan, *out, "every object");
 }
 
+enum bq_status step_nothing(struct plan *plan, struct step **out)
+{
+    struct filter *filter;
+    TRY(filter_nothing(plan->view, &filter));
+    TRY(step_filter(plan, filter, out));
+    return step_describe(plan, *out, "nothing");
+}
+
+enum bq_status step_has(struct plan *plan, const struct tag *tag, struct step **out)
+{
+    struct filter *filter;
+    TRY(filter_present(plan->view, tag, &filter));
+    TRY(step_filter(plan, filter, out));
+    return step_describe(plan, *out, "has %.*s", SLICE_ARGS(tag->path));
+}
+
 enum bq_status step_not(struct plan *plan, struct step *inner, struct step **out)
 {
     struct step **children = view_alloc(plan->view, 1, sizeof *children);
@@ -120,6 +136,8 @@ static enum bq_status order_children(struct plan *plan, struct step *parent)
 enum bq_status step_join(struct plan *plan, enum step_kind kind, struct step **steps, size_t count,
                          struct step **out)
 {
+    if (!count)
+        return step_nothing(plan, out);
     *out = steps[0];
     if (count == 1)
         return BQ_OK;

@@ -47,9 +47,11 @@ struct plan {
 /* A step on the ids holds only for objects that exist. */
 enum bq_status step_filter(struct plan *plan, struct filter *filter, struct step **out);
 enum bq_status step_all_objects(struct plan *plan, struct step **out);
+enum bq_status step_nothing(struct plan *plan, struct step **out);
+enum bq_status step_has(struct plan *plan, const struct tag *tag, struct step **out);
 enum bq_status step_not(struct plan *plan, struct step *inner, struct step **out);
 
-/* STEP_AND or STEP_OR of one or more steps. It keeps the array, and reorders it. */
+/* STEP_AND of one or more steps, or STEP_OR of any number. It keeps the array, and reorders it. */
 enum bq_status step_join(struct plan *plan, enum step_kind kind, struct step **steps, size_t count,
                          struct step **out);
 

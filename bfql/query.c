@@ -105,9 +105,7 @@ static enum bq_status build_chain(const struct condition *chain, struct step **o
 static enum bq_status build_presence(struct condition *condition, struct step **out)
 {
     struct plan *plan = condition->plan;
-    TRY(filter_present(plan->view, condition->tag, &condition->filter));
-    TRY(step_filter(plan, condition->filter, out));
-    TRY(step_describe(plan, *out, "has %.*s", SLICE_ARGS(condition->tag->path)));
+    TRY(step_has(plan, condition->tag, out));
     return condition->syntax->kind == SYNTAX_MISSING ? step_not(plan, *out, out) : BQ_OK;
 }
 

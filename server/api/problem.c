@@ -61,7 +61,7 @@ static void add_number(struct buffer *out, struct slice name, uint64_t number)
     integer_print(out, (int64_t)number);
 }
 
-void problem_write(struct buffer *out, int http_status, const struct error *err)
+static void add_problem(struct buffer *out, int http_status, const struct error *err)
 {
     buffer_add_char(out, '{');
     add_number(out, S("status"), (uint64_t)http_status);
@@ -77,7 +77,19 @@ void problem_write(struct buffer *out, int http_status, const struct error *err)
         add_number(out, S("column"), err->position.column);
         buffer_add_char(out, '}');
     }
-    buffer_add(out, S("}\n"));
+    buffer_add_char(out, '}');
+}
+
+void problem_write(struct buffer *out, int http_status, const struct error *err)
+{
+    add_problem(out, http_status, err);
+    buffer_add_char(out, '\n');
+}
+
+void problem_add_warning(struct buffer *out, const struct error *err)
+{
+    json_add_comma(out);
+    add_problem(out, 0, err);
 }
 
 struct slice problem_no_memory(void)

@@ -8,5 +8,8 @@ int problem_http_status(enum bq_status status);
 const char *problem_code(enum bq_status status);
 void problem_write(struct buffer *out, int http_status, const struct error *err);
 
+/* An error that was forgiven, as the next item of an array. */
+void problem_add_warning(struct buffer *out, const struct error *err);
+
 /* For when there is no memory to write one in. Its status is 503. */
 struct slice problem_no_memory(void);

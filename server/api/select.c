@@ -43,6 +43,18 @@ static enum bq_status read_format(struct select *select)
     return error_hint(&request->err, "Use json, ndjson or csv.");
 }
 
+/* A query's own ORDER BY leads, and leaves order_by the ties. */
+static enum bq_status read_where(struct select *select)
+{
+    struct request *request = select->request;
+    TRY(where_plan_forgiving(request->settings, request->json, &select->plan, &select->tableql));
+    if (!select->tableql || !select->tableql->order_tag)
+        return BQ_OK;
+    if (request->on_loop)
+        return request_needs_worker(request);
+    return order_lead_with(&select->order, select->tableql->order_tag, select->tableql->sorting);
+}
+
 static enum bq_status read_fields(struct select *select)
 {
     struct request *request = select->request;
@@ -69,7 +81,7 @@ static enum bq_status read_fields(struct select *select)
         return request_needs_worker(request);
     TRY(selection_open(select->view, patterns.items, patterns.count, &select->selection));
     TRY(order_open(select->view, terms.items, terms.count, &select->order));
-    TRY(where_plan(request->settings, json, &select->plan));
+    TRY(read_where(select));
     return pager_open(&select->plan, &select->order, cursor.size ? cursor : (struct slice){0},
                       &select->pager);
 }

@@ -1,5 +1,6 @@
 /* select.h: a request to /v1/select, once its fields have been read and checked. */
 #pragma once
+#include "bfql/dialects/tableql/query.h"
 #include "bfql/pager.h"
 #include "bfql/selection.h"
 #include "server/api/fields.h"
@@ -20,6 +21,7 @@ struct select {
 
     struct selection *selection;
     struct plan plan;
+    struct tableql_reading *tableql; /* NULL for BFQL. */
     struct order order;
     struct pager *pager;
 };

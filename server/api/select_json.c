@@ -4,9 +4,11 @@
 #include "base/number.h"
 #include "base/number_map.h"
 #include "bfql/execute.h"
+#include "server/api/problem.h"
 #include "server/api/select.h"
 #include "server/formats/object_json.h"
 #include "server/formats/report_json.h"
+#include "server/formats/tableql_json.h"
 
 enum { DEFAULT_LIMIT = 100, WHOLE_REPLY_BYTES = 4 << 20, PIECE_BYTES = 256 << 10 };
 
@@ -50,6 +52,18 @@ static enum bq_status add_plan(struct select *select, struct stage paging, struc
     return BQ_OK;
 }
 
+static void add_reading(const struct tableql_reading *reading, bool explain, struct buffer *out)
+{
+    buffer_add(out, S(",\"warnings\":["));
+    for (const struct warning *warning = reading->warnings.first; warning; warning = warning->next)
+        problem_add_warning(out, &warning->error);
+    buffer_add_char(out, ']');
+    if (explain) {
+        json_add_key(out, S("parsed"));
+        json_add_tableql(out, &reading->syntax);
+    }
+}
+
 /* Finds the page, and makes the ending. */
 static enum bq_status prepare(struct json_reply *reply)
 {
@@ -76,6 +90,8 @@ static enum bq_status prepare(struct json_reply *reply)
     }
     json_add_key(out, S("revision"));
     integer_print(out, (int64_t)view_revision(select->view));
+    if (select->tableql)
+        add_reading(select->tableql, plan->explain, out);
     if (select->facets.items)
         TRY(add_facets(select, out));
     if (plan->explain) {

@@ -50,6 +50,9 @@ static enum bq_status add_headers(struct row_stream *stream)
     reply_add_revision(reply, select->view);
     if (select->count)
         reply_header(reply, "Buffquill-Count", "%ju", (uintmax_t)select->plan.matches->count);
+    if (select->tableql)
+        reply_header(reply, "Buffquill-Warnings", "%zu",
+                     WARNINGS_KEPT - select->tableql->warnings.room);
     if (select->limit < 0 || !stream->page.more)
         return BQ_OK;
     struct buffer cursor = {0};

@@ -1,6 +1,7 @@
 #include "server/api/where.h"
 
 #include "base/number.h"
+#include "bfql/dialects/tableql/query.h"
 #include "bfql/query.h"
 #include "server/api/fields.h"
 
@@ -69,7 +70,22 @@ enum bq_status view_catch_up(struct request *request, struct view **view)
     return request_view(request, view);
 }
 
-enum bq_status where_plan(const struct settings *settings, const json_t *fields, struct plan *plan)
+static enum bq_status plan_tableql(const struct tableql_query *query, struct plan *plan,
+                                   struct tableql_reading **reading)
+{
+    struct error *err = view_error(plan->view);
+    if (!query->namespace_name.size) {
+        error_set(err, BQ_INVALID_REQUEST, "TableQL needs the field \"namespace\".");
+        return error_hint(err, "Name the one whose tags are the fields, as in \"namespace\": "
+                               "\"library\".");
+    }
+    if (reading && !(*reading = view_alloc(plan->view, 1, sizeof **reading)))
+        return BQ_NO_MEMORY;
+    return tableql_plan(query, plan, reading ? *reading : NULL);
+}
+
+static enum bq_status plan_fields(const struct settings *settings, const json_t *fields,
+                                  struct plan *plan, struct tableql_reading **reading)
 {
     struct error *err = view_error(plan->view);
     const json_t *params = json_object_get(fields, "params");
@@ -77,20 +93,34 @@ enum bq_status where_plan(const struct settings *settings, const json_t *fields,
                           .parameters = params,
                           .max_nesting = settings->max_nesting,
                           .max_regex_steps = settings->max_regex_steps};
-    struct slice language = S("bfql"), namespace_name;
+    struct slice language = S("bfql"), namespace_name = {0};
     TRY(field_string(fields, "where", &query.text, err));
     TRY(field_string(fields, "lang", &language, err));
     TRY(field_string(fields, "namespace", &namespace_name, err));
     if (params && !json_is_null(params) && !json_is_object(params))
         return fail(err, BQ_INVALID_REQUEST, "The field \"params\" must be an object, not %s.",
                     json_kind(params));
-    if (!slice_equal(language, S("bfql"))) {
-        error_set(err, BQ_INVALID_REQUEST, "The field \"lang\" cannot be \"%.*s\".",
-                  SHOWN(language));
-        return error_hint(err, "Use bfql.");
-    }
     TRY(query_check_size(settings, query.text, err));
-    return query_plan(&query, plan);
+    if (slice_equal(language, S("bfql")))
+        return query_plan(&query, plan);
+    if (slice_equal(language, S("tableql")))
+        return plan_tableql(
+            &(struct tableql_query){query.text, namespace_name, query.max_regex_steps}, plan,
+            reading);
+    error_set(err, BQ_INVALID_REQUEST, "The field \"lang\" cannot be \"%.*s\".", SHOWN(language));
+    return error_hint(err, "Use bfql or tableql.");
+}
+
+enum bq_status where_plan(const struct settings *settings, const json_t *fields, struct plan *plan)
+{
+    return plan_fields(settings, fields, plan, NULL);
+}
+
+enum bq_status where_plan_forgiving(const struct settings *settings, const json_t *fields,
+                                    struct plan *plan, struct tableql_reading **reading)
+{
+    *reading = NULL;
+    return plan_fields(settings, fields, plan, reading);
 }
 
 static bool is_among(struct slice name, struct slice names)

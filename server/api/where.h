@@ -5,8 +5,15 @@
 
 #define WHERE_FIELDS "where,params,lang,namespace"
 
+struct tableql_reading;
+
 /* Sets the root of the plan. The fields must last as long as it does. */
 enum bq_status where_plan(const struct settings *settings, const json_t *fields, struct plan *plan);
+
+/* The same, for a reply that has room for warnings: the slips in a TableQL query are forgiven.
+ * `reading` comes out NULL for any other language. */
+enum bq_status where_plan_forgiving(const struct settings *settings, const json_t *fields,
+                                    struct plan *plan, struct tableql_reading **reading);
 
 /* For a query of any language. Fails with BQ_TOO_LARGE. */
 enum bq_status query_check_size(const struct settings *settings, struct slice text,

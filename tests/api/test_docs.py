@@ -1,7 +1,7 @@
 """Runs the examples in the manual, on the sample library.
 
 In a `console` block, a line that starts with `$ `, and the indented lines right after it, are a
-command; the rest is its output. In JSON output, "…" stands for any string, and a revision for any.
+command; the rest is its output. In JSON output, "…" stands for any value, and a revision for any.
 """
 
 import json
@@ -12,11 +12,10 @@ import pytest
 
 from harness import CHECKOUT, PATIENCE, environment
 
-PAGES = {name: (CHECKOUT / "docs" / name).read_text() for name in ("api.md", "bfql.md")}
+PAGES = {name: (CHECKOUT / "docs" / name).read_text()
+         for name in ("api.md", "bfql.md", "tableql.md")}
 SHORTHAND = re.search(r"^api\(\) .*", PAGES["api.md"], re.M)[0]
-QUERIES = [row.strip("| ").split(" | ")
-           for table in re.findall(r"\| Query \| Finds \|\n.*\n((?:\|.*\n)+)", PAGES["bfql.md"])
-           for row in table.splitlines()]
+LANGUAGES = {"bfql.md": {}, "tableql.md": {"lang": "tableql", "namespace": "library"}}
 
 
 def load_sample(admin):
@@ -35,7 +34,7 @@ def blurred(found, shown):
     if isinstance(found, dict) and isinstance(shown, dict):
         return {key: shown.get(key) if key == "revision" else blurred(value, shown.get(key))
                 for key, value in found.items()}
-    return shown if shown == "…" and isinstance(found, str) else found
+    return shown if shown == "…" and found else found
 
 
 @pytest.mark.parametrize("page", PAGES)
@@ -54,13 +53,16 @@ def test_commands_print_what_the_manual_shows(server, tmp_path, page):
             assert printed.splitlines() == shown.splitlines(), command
 
 
-def test_queries_find_what_the_manual_says(admin):
+@pytest.mark.parametrize("page", LANGUAGES)
+def test_queries_find_what_the_manual_says(admin, page):
     load_sample(admin)
-    assert QUERIES
-    for query, shown in QUERIES:
-        reply = admin.post("/v1/select", {"where": query.strip("`"), "select": []})
+    rows = "".join(re.findall(r"\| Query \| Finds \|\n.*\n((?:\|.*\n)+)", PAGES[page]))
+    assert rows
+    for query, shown in (row.strip("| ").split(" | ") for row in rows.splitlines()):
+        reply = admin.post("/v1/select", {"where": query.strip("`"), **LANGUAGES[page]})
         if shown.startswith("error "):
             reply.problem(400, shown.split("`")[1])
         else:
             found = [match["id"] for match in reply.ok(200).json["objects"]]
-            assert sorted(found or ["nothing"]) == sorted(shown.split(", ")), query
+            arrange = list if "ORDER BY" in query else sorted
+            assert arrange(found or ["nothing"]) == arrange(shown.split(", ")), query

@@ -20,6 +20,7 @@ HIDDEN_TAGS = {
     "library/page": {"type": "integer"},  # A letter away from a public tag, to tempt the hints.
     "library/likes": {"type": "link", "many": True},
     "library/said": {"type": "term", "many": True, "iri": "urn:hidden:said"},
+    "library/sea": {"type": "boolean"},  # As a shorthand, it would change what the word finds.
     "vault/file": {"type": "binary"},  # Its namespace has no other tag.
 }
 HIDDEN_BYTES = b"the hidden file"
@@ -63,7 +64,7 @@ def history():
             "library/note": "Whale tale 1", "library/page": 3, "vault/file": HIDDEN_BLOB,
             "library/said": [{"type": "uri", "value": "urn:buffquill:object:book2"},
                              {"type": "literal", "value": "Whale tale 1", "graph": "urn:hidden"}],
-            "library/likes": ["book2", "ghost1", "ghost-without-values"]})
+            "library/likes": ["book2", "ghost1", "ghost-without-values"], "library/sea": True})
     yield True, lambda admin: admin.write("book2", {"library/note": "soon gone"})
     yield True, lambda admin: admin.write("book2", {"library/note": None})
 
@@ -125,6 +126,24 @@ def probe_select(send):
             fields["after"] = cursor
 
 
+SEARCHES = [
+    "", "whale", "secrets", "3", "ghost", "sea", "SEA", "library/sea", "true", "note:whale",
+    "note is empty", "notes is not empty", "page>1", "page=x", "pagez=1", "likes:book", "sea<1",
+    "title!=x", "title is empty", "author:1", "author=GHOST1", "id:ghost", "id!=book1",
+    "vault/file is not empty", "ORDER BY page DESC", "ORDER BY vault/file", "ORDER BY id",
+    "ORDER BY author", "tale ORDER BY cover",
+]
+
+
+def probe_tableql(send):
+    for namespace in "library", "vault":
+        for where in SEARCHES:
+            fields = {"lang": "tableql", "namespace": namespace, "where": where}
+            for more in {"limit": 3}, {"explain": True, "count": True}:
+                send("POST", "/v1/select", {**fields, **more})
+            send("POST", "/v1/delete", {**fields, "delete": ["library/title"], "dry_run": True})
+
+
 def probe_object_reads(send):
     for object_id in OBJECTS:
         url = object_url(object_id)
@@ -161,6 +180,7 @@ def probe_quads(send):
 
 def probe_reads(send):
     probe_select(send)
+    probe_tableql(send)
     probe_quads(send)
     probe_object_reads(send)
     probe_catalog_reads(send)
@@ -309,6 +329,6 @@ def test_nor_can_an_anonymous_caller(twins):
 
 def test_the_probes_do_tell_the_twins_apart_for_a_reader(twins):
     plain, secretive, tokens = twins
-    for probe in probe_quads, probe_object_reads, probe_catalog_reads:
+    for probe in probe_quads, probe_tableql, probe_object_reads, probe_catalog_reads:
         assert (converse(plain.client(tokens["bob"]), probe)
                 != converse(secretive.client(tokens["bob"]), probe))

@@ -1,0 +1,94 @@
+/* scalar.c: reads an operand as a number, a date, a duration or a boolean, and makes its range. */
+#include "base/datetime.h"
+#include "base/number.h"
+#include "bfql/dialects/tableql/table.h"
+#include "bfql/range.h"
+#include "bfql/term_condition.h"
+
+static const enum comparison comparisons[] = {
+    [SIGN_COLON] = COMPARE_EQUAL,
+    [SIGN_EQUAL] = COMPARE_EQUAL,
+    [SIGN_NOT_EQUAL] = COMPARE_NOT_EQUAL,
+    [SIGN_LESS] = COMPARE_LESS,
+    [SIGN_LESS_OR_EQUAL] = COMPARE_LESS_OR_EQUAL,
+    [SIGN_GREATER] = COMPARE_GREATER,
+    [SIGN_GREATER_OR_EQUAL] = COMPARE_GREATER_OR_EQUAL,
+};
+
+/* For a float tag the operand is rounded as its values were, so each equals its own spelling. */
+static enum bq_status read_number(enum value_type type, struct slice text, struct literal *out,
+                                  struct error *err)
+{
+    if (type == TYPE_INTEGER && integer_parse_exact(text, &out->integer))
+        return BQ_OK;
+    out->kind = LITERAL_FLOAT;
+    if (float_parse(text, &out->real)) {
+        /* What was rounded up to the least integer is below them all. */
+        out->excess = -(type == TYPE_INTEGER && out->real == -0x1p63);
+        return BQ_OK;
+    }
+    error_set(err, BQ_INVALID_VALUE, "\"%.*s\" is not a number.", SHOWN(text));
+    return error_hint(err, "Write it as in 42 or 1.5.");
+}
+
+static enum bq_status read_boolean(struct slice text, int64_t *out, struct error *err)
+{
+    static const char *const spellings[] = {"false", "true", "no", "yes", "0", "1"};
+    for (size_t i = 0; i < COUNT_OF(spellings); i++) {
+        *out = i % 2;
+        if (slice_equal_caseless(text, slice_of(spellings[i])))
+            return BQ_OK;
+    }
+    error_set(err, BQ_INVALID_VALUE, "\"%.*s\" is not a boolean.", SHOWN(text));
+    return error_hint(err, "Write true, false, yes, no, 1 or 0.");
+}
+
+/* As in JavaScript, a year, a month or a minute stands for its first instant. */
+static enum bq_status read_date(struct slice text, int64_t *out, struct error *err)
+{
+    char whole[] = "YYYY-01-01T00:00:00";
+    if (text.size == S("YYYY").size || text.size == S("YYYY-MM").size ||
+        text.size == S("YYYY-MM-DDTHH:MM").size) {
+        memcpy(whole, text.data, text.size);
+        if (datetime_parse((struct slice){whole, sizeof whole - 1}, out, err) == BQ_OK)
+            return BQ_OK;
+    }
+    return datetime_parse(text, out, err);
+}
+
+static enum bq_status read_operand(enum value_type type, struct slice text, struct literal *out,
+                                   struct error *err)
+{
+    *out = (struct literal){LITERAL_INTEGER};
+    switch (type) {
+    case TYPE_BOOLEAN:
+        return read_boolean(text, &out->integer, err);
+    case TYPE_DATETIME:
+        return read_date(text, &out->integer, err);
+    case TYPE_DURATION:
+        return duration_parse(text, &out->integer, err);
+    default:
+        return read_number(type, text, out, err);
+    }
+}
+
+enum bq_status scalar_filter(struct view *view, const struct tag *tag, enum sign sign,
+                             struct slice operand, struct filter **out)
+{
+    struct literal literal;
+    TRY(read_operand(tag->type, operand, &literal, view_error(view)));
+    return filter_range(
+        view, tag, range_of(tag->type, comparisons[sign], operand_of_number(tag->type, &literal)),
+        out);
+}
+
+enum bq_status term_scalar_filter(struct view *view, const struct tag *tag, enum sign sign,
+                                  struct slice operand, struct filter **out)
+{
+    struct literal literal = {LITERAL_STRING, .text = operand};
+    struct error ignored;
+    *out = NULL;
+    if (literal_as_scalar(&literal, &ignored) != BQ_OK)
+        return BQ_OK;
+    return filter_term_scalars(view, tag, comparisons[sign], &literal, 1, out);
+}
