@@ -7,14 +7,17 @@ unit_tests = [
   'graph',
   'number',
   'syntax',
+  'tableql',
   'unicode',
   'vector',
 ]
 
-cmocka_dep = dependency('cmocka', required: false, disabler: true)
+cmocka_dep = dependency('cmocka', required: get_option('unit_tests'), disabler: true)
 
 foreach name : unit_tests
   program = executable('test_' + name, 'unit/test_@0@.c'.format(name),
     implicit_include_directories: false, dependencies: [server_dep, cmocka_dep])
   test(name, program, timeout: 300)
 endforeach
+
+subdir('fuzz')

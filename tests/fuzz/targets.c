@@ -1,0 +1,144 @@
+/* The fuzz targets. FUZZ_TARGET chooses one, and seeds/ has a file of the same name for each. */
+#include <stdio.h>
+#include <stdlib.h>
+
+#include "base/json_text.h"
+#include "base/unicode.h"
+#include "bfql/syntax.h"
+#include "storage/value.h"
+#include "tests/fuzz/service.h"
+
+int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size);
+
+static void expect(bool holds, const char *what)
+{
+    if (holds)
+        return;
+    fprintf(stderr, "Expected that %s.\n", what);
+    abort();
+}
+
+static void expect_clear_error(const struct error *err)
+{
+    expect(err->detail[0] && utf8_is_valid(slice_of(err->detail)) &&
+               utf8_is_valid(slice_of(err->hint)),
+           "an error has words, in UTF-8");
+}
+
+/* Whatever is taken as a value prints as a spelling of that same value. */
+static void fuzz_values(struct slice input, const char *unused)
+{
+    (void)unused;
+    for (enum value_type type = 0; type < TYPE_COUNT; type++) {
+        struct arena arena = {0};
+        struct buffer printed = {0};
+        struct value value, again;
+        struct error err;
+        if (type == TYPE_BINARY) {
+            if (mime_check(input, &err) == BQ_OK)
+                expect(!memchr(input.data, '\n', input.size), "a MIME type fits on a line");
+        } else if (value_parse(type, input, &arena, &value, &err) == BQ_OK) {
+            value_print(&printed, type, value);
+            expect(value_parse(type, buffer_slice(&printed), &arena, &again, &err) == BQ_OK &&
+                       value_compare(type, value, again) == 0,
+                   "a printed value reads back the same");
+        } else {
+            expect_clear_error(&err);
+        }
+        buffer_free(&printed);
+        arena_free(&arena);
+    }
+    if (!utf8_is_valid(input))
+        return;
+    struct buffer folded = {0};
+    unicode_fold(&folded, input);
+    expect(utf8_is_valid(buffer_slice(&folded)), "folded text is UTF-8");
+    buffer_free(&folded);
+}
+
+/* `request` is a route, a space, and the body up to where the query goes. */
+static void fuzz_query(struct slice input, const char *request)
+{
+    struct slice route, opening;
+    slice_split(slice_of(request), ' ', &route, &opening);
+    struct buffer body = {0};
+    buffer_add(&body, opening);
+    json_add_string(&body, slice_head(input, utf8_valid_size(input)));
+    buffer_add_char(&body, '}');
+    service_request("POST", route, buffer_slice(&body));
+    buffer_free(&body);
+}
+
+/* The parser alone is much quicker, so only what it takes goes on to the server. */
+static void fuzz_bfql(struct slice input, const char *request)
+{
+    struct arena arena = {0};
+    struct syntax *syntax;
+    struct error err;
+    if (syntax_parse(input, 200, &arena, &syntax, &err) == BQ_OK) {
+        fuzz_query(input, request);
+    } else {
+        expect_clear_error(&err);
+        expect(err.position.line && err.position.column, "a syntax error has a position");
+    }
+    arena_free(&arena);
+}
+
+/* The first line holds the parameters, and the rest is the file. */
+static void fuzz_import(struct slice input, const char *route)
+{
+    struct slice parameters, file;
+    slice_split(input, '\n', &parameters, &file);
+    struct buffer target = {0};
+    buffer_add(&target, slice_of(route));
+    for (size_t i = 0; i < parameters.size; i++)
+        buffer_add_char(&target, parameters.data[i] > ' ' ? parameters.data[i] : '+');
+    service_request("POST", buffer_slice(&target), file);
+    buffer_free(&target);
+}
+
+/* Lines may end as they do in the seeds, and a ~ stands for the headers that every request needs.
+ */
+static void fuzz_http(struct slice input, const char *unused)
+{
+    (void)unused;
+    if (memmem(input.data, input.size, "webhook", 7)) /* The server would call what it is told. */
+        return;
+    struct buffer bytes = {0};
+    for (size_t i = 0; i < input.size; i++) {
+        if (input.data[i] == '~')
+            buffer_add(&bytes, S("Host: fuzz\r\nAuthorization: Bearer " FUZZ_TOKEN));
+        else if (input.data[i] == '\n')
+            buffer_add(&bytes, S("\r\n"));
+        else
+            buffer_add_char(&bytes, input.data[i] == '\v' ? '\n' : input.data[i]);
+    }
+    service_send_raw(buffer_slice(&bytes));
+    buffer_free(&bytes);
+}
+
+static const struct {
+    const char *name;
+    void (*run)(struct slice input, const char *argument);
+    const char *argument;
+} targets[] = {
+    {"values", fuzz_values},
+    {"http", fuzz_http},
+    {"import", fuzz_import, "/v1/import?"},
+    {"bfql", fuzz_bfql,
+     "/v1/select {\"explain\":true,\"params\":{\"n\":3,\"s\":\"1\",\"l\":[1,\"2\"]},\"where\":"},
+    {"tableql", fuzz_query,
+     "/v1/select {\"explain\":true,\"lang\":\"tableql\",\"namespace\":\"t\",\"where\":"},
+    {"quads", fuzz_query, "/v1/quads {\"query\":"},
+};
+
+int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
+{
+    const char *name = getenv("FUZZ_TARGET");
+    size_t i = 0;
+    while (name && i < COUNT_OF(targets) && strcmp(name, targets[i].name) != 0)
+        i++;
+    expect(name && i < COUNT_OF(targets), "FUZZ_TARGET names a target");
+    targets[i].run((struct slice){(const char *)data, size}, targets[i].argument);
+    return 0;
+}
