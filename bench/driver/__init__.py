@@ -1,0 +1,1 @@
+"""Runs a buffquill server and sends it requests."""

@@ -1,0 +1,62 @@
+"""A buffquill server on a loopback port, with default settings but for the request log."""
+
+import os
+import re
+import subprocess
+from pathlib import Path
+from time import perf_counter, sleep
+
+from bench.driver.connection import Connection
+from bench.failure import Failure
+
+LISTENING = re.compile(r"buffquill is listening on http://127\.0\.0\.1:(\d+)\n")
+PATIENCE = 120
+
+
+class Server:
+    def __init__(self, binary: Path, data: Path) -> None:
+        """Starts it, and waits until it is ready."""
+        self.log = data.with_suffix(".log")
+        environment = {name: value for name, value in os.environ.items()
+                       if not name.startswith("BUFFQUILL_")}
+        start = perf_counter()
+        with self.log.open("wb") as log:
+            self.process = subprocess.Popen(
+                [binary, "serve", "--data", data, "--listen=127.0.0.1:0", "--log-requests=false"],
+                env=environment, stdin=subprocess.DEVNULL, stdout=log, stderr=log)
+        try:
+            self.port = self.wait_for_port()
+            self.token = (data / "admin.token").read_text().strip()
+            self.link = self.connect()
+            self.link.call("GET", "/v1/me")
+        except BaseException:
+            self.process.kill()
+            self.process.wait()
+            raise
+        self.start_seconds = perf_counter() - start
+
+    def wait_for_port(self) -> int:
+        give_up = perf_counter() + PATIENCE
+        while not (listening := LISTENING.search(self.log.read_text())):
+            if self.process.poll() is not None or perf_counter() > give_up:
+                raise Failure(f"buffquill did not start:\n{self.log.read_text()}")
+            sleep(0.0005)
+        return int(listening[1])
+
+    def connect(self) -> Connection:
+        return Connection(self.port, self.token)
+
+    def reconnect(self) -> None:
+        """Replaces `link`, which the server closes when it has been idle for long."""
+        self.link.close()
+        self.link = self.connect()
+
+    def revision(self) -> int:
+        self.reconnect()
+        return int(self.link.call("POST", "/v1/select", {"limit": 0}).value["revision"])
+
+    def stop(self) -> None:
+        self.link.close()
+        self.process.terminate()
+        if status := self.process.wait():
+            raise Failure(f"buffquill ended with status {status}:\n{self.log.read_text()}")

@@ -1,0 +1,17 @@
+"""A scenario is a file whose run() gives a table. That function's docstring is its help."""
+
+from collections.abc import Callable
+
+from bench.options import Options
+from bench.scenarios import age, generate, growth, mixed, peers, text, width
+from bench.table import Table
+
+SCENARIOS: dict[str, Callable[[Options], Table]] = {
+    "peers": peers.run,
+    "growth": growth.run,
+    "width": width.run,
+    "age": age.run,
+    "mixed": mixed.run,
+    "text": text.run,
+    "generate": generate.run,
+}

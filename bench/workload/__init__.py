@@ -1,0 +1,1 @@
+"""The data and the requests, which are the same for every contestant."""
