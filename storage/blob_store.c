@@ -3,8 +3,6 @@
 #include "storage/blob.h"
 #include "storage/chunks.h"
 
-enum { BY_HASH = 'h', USES = 'r', GARBAGE = 'g', UNFINISHED = 'u' };
-
 struct blob_key {
     char bytes[1 + 8 + SHA256_BYTES];
 };
@@ -24,7 +22,7 @@ enum bq_status blob_record_get(struct view *view, const unsigned char *sha256,
 {
     struct blob_key key;
     struct slice record;
-    TRY(kv_get(view, TABLE_BLOBS, make_key(&key, key_u8(NO_KEY, BY_HASH), sha256, NO_KEY),
+    TRY(kv_get(view, TABLE_BLOBS, make_key(&key, key_u8(NO_KEY, BLOB_BY_HASH), sha256, NO_KEY),
                &record));
     *out = (struct blob_record){0};
     if (record.data && record.size != sizeof *out)
@@ -34,42 +32,77 @@ enum bq_status blob_record_get(struct view *view, const unsigned char *sha256,
     return BQ_OK;
 }
 
+static struct slice offer_key(struct blob_key *key, const unsigned char *sha256, int64_t time)
+{
+    return make_key(key, key_u64(key_u8(NO_KEY, BLOB_GARBAGE), (uint64_t)time), sha256, NO_KEY);
+}
+
+/* Stores the record with another `offered_at`, or the same. */
+static enum bq_status save(struct view *view, const unsigned char *sha256, struct blob_record blob,
+                           int64_t offered_at)
+{
+    struct blob_key key;
+    if (blob.offered_at && blob.offered_at != offered_at)
+        TRY(kv_delete(view, TABLE_BLOBS, offer_key(&key, sha256, blob.offered_at)));
+    if (offered_at && blob.offered_at != offered_at)
+        TRY(kv_put(view, TABLE_BLOBS, offer_key(&key, sha256, offered_at), S("")));
+    blob.offered_at = offered_at;
+    return kv_put(view, TABLE_BLOBS, make_key(&key, key_u8(NO_KEY, BLOB_BY_HASH), sha256, NO_KEY),
+                  (struct slice){(const char *)&blob, sizeof blob});
+}
+
 enum bq_status blob_record_put(struct view *view, const unsigned char *sha256,
                                struct blob_record record)
 {
+    return save(view, sha256, record, clock_wall_us());
+}
+
+static enum bq_status save_or_discard(struct view *view, const unsigned char *sha256,
+                                      struct blob_record blob)
+{
     struct blob_key key;
-    record.needed_at = view->head.revision + 1;
-    TRY(kv_put(view, TABLE_BLOBS, make_key(&key, key_u8(NO_KEY, BY_HASH), sha256, NO_KEY),
-               (struct slice){(const char *)&record, sizeof record}));
-    struct key when = key_u64(key_u8(NO_KEY, GARBAGE), record.needed_at);
-    return kv_put(view, TABLE_BLOBS, make_key(&key, when, sha256, NO_KEY), S(""));
+    struct entry use = {0};
+    if (!blob.logged && !blob.offered_at) {
+        struct slice uses = make_key(&key, key_u8(NO_KEY, BLOB_USES), sha256, NO_KEY);
+        TRY(kv_seek(view, TABLE_BLOBS, uses, uses.size, &use));
+    }
+    if (blob.logged || blob.offered_at || use.key.data)
+        return save(view, sha256, blob, blob.offered_at);
+    TRY(kv_delete(view, TABLE_BLOBS, make_key(&key, key_u8(NO_KEY, BLOB_BY_HASH), sha256, NO_KEY)));
+    return chunks_discard(view, blob.serial);
 }
 
 static enum bq_status count_uses(struct view *view, tag_number tag, const unsigned char *sha256,
-                                 int64_t more)
+                                 struct blob_record blob, int64_t more)
 {
-    struct blob_record blob;
-    TRY(blob_record_get(view, sha256, &blob));
-    if (!blob.serial)
-        return fail(view->err, BQ_CONFLICT, "The bytes of a binary value are no longer stored.");
+    if (more > 0 && blob.offered_at)
+        TRY(save(view, sha256, blob, 0));
     struct blob_key room;
-    struct slice record, key = make_key(&room, key_u8(NO_KEY, USES), sha256, key_u32(NO_KEY, tag));
+    struct slice record,
+        key = make_key(&room, key_u8(NO_KEY, BLOB_USES), sha256, key_u32(NO_KEY, tag));
     TRY(kv_get(view, TABLE_BLOBS, key, &record));
     uint64_t uses = (record.size == sizeof uses ? load_u64(record.data) : 0) + (uint64_t)more;
-    if (uses)
-        return kv_put(view, TABLE_BLOBS, key, (struct slice){(const char *)&uses, sizeof uses});
-    TRY(kv_delete(view, TABLE_BLOBS, key));
-    return blob_record_put(view, sha256, blob);
+    return uses ? kv_put(view, TABLE_BLOBS, key, (struct slice){(const char *)&uses, sizeof uses})
+                : kv_delete(view, TABLE_BLOBS, key);
 }
 
 /* A packed value starts with its hash. A bulk change makes long runs of the same one. */
 static enum bq_status count_rows(struct view *view, tag_number tag, struct rows rows, int sign)
 {
     for (size_t start = 0, end = 0; start < rows.count; start = end) {
-        const char *sha256 = rows.items[start].bytes;
+        const unsigned char *sha256 = (const unsigned char *)rows.items[start].bytes;
         while (end < rows.count && memcmp(rows.items[end].bytes, sha256, SHA256_BYTES) == 0)
             end++;
-        TRY(count_uses(view, tag, (const unsigned char *)sha256, sign * (int64_t)(end - start)));
+        int64_t more = sign * (int64_t)(end - start);
+        struct blob_record blob;
+        TRY(blob_record_get(view, sha256, &blob));
+        if (!blob.serial)
+            return fail(view->err, BQ_CONFLICT,
+                        "The bytes of a binary value are no longer stored.");
+        if (tag == BLOB_IN_THE_LOG)
+            blob.logged += (uint64_t)more;
+        TRY(tag == BLOB_IN_THE_LOG ? save_or_discard(view, sha256, blob)
+                              : count_uses(view, tag, sha256, blob, more));
     }
     return BQ_OK;
 }
@@ -80,10 +113,59 @@ enum bq_status blobs_count_uses(struct view *view, tag_number tag, struct rows o
     return count_rows(view, tag, old, -1);
 }
 
+enum bq_status blobs_count_logged(struct view *view, struct rows rows, int sign)
+{
+    return count_rows(view, BLOB_IN_THE_LOG, rows, sign);
+}
+
+enum bq_status blobs_expire_offers(struct view *view, int64_t before, uint64_t until)
+{
+    for (struct key prefix = key_u8(NO_KEY, BLOB_GARBAGE); view->writes < until;) {
+        struct entry entry;
+        struct blob_key key;
+        TRY(kv_seek(view, TABLE_BLOBS, key_slice(&prefix), prefix.size, &entry));
+        if (entry.key.size != sizeof key.bytes || (int64_t)load_be64(entry.key.data + 1) >= before)
+            break;
+        memcpy(key.bytes, entry.key.data, sizeof key.bytes);
+        TRY(kv_delete(view, TABLE_BLOBS, (struct slice){key.bytes, sizeof key.bytes}));
+        const unsigned char *sha256 = (const unsigned char *)key.bytes + 1 + 8;
+        struct blob_record blob;
+        TRY(blob_record_get(view, sha256, &blob));
+        blob.offered_at = 0;
+        if (blob.serial)
+            TRY(save_or_discard(view, sha256, blob));
+    }
+    return BQ_OK;
+}
+
+enum bq_status chunks_discard(struct view *view, uint64_t serial)
+{
+    struct key key = key_u64(key_u8(NO_KEY, BLOB_DISCARDED), serial);
+    return kv_put(view, TABLE_BLOBS, key_slice(&key), S(""));
+}
+
+enum bq_status chunks_sweep(struct view *view, uint64_t until)
+{
+    for (struct key prefix = key_u8(NO_KEY, BLOB_DISCARDED); view->writes < until;) {
+        struct entry entry;
+        TRY(kv_seek(view, TABLE_BLOBS, key_slice(&prefix), prefix.size, &entry));
+        if (entry.key.size != prefix.size + 8U)
+            break;
+        uint64_t serial = load_be64(entry.key.data + prefix.size);
+        bool left = true;
+        while (left && view->writes < until)
+            TRY(chunks_delete_one(view, serial, &left));
+        struct key mark = key_u64(prefix, serial);
+        if (!left)
+            TRY(kv_delete(view, TABLE_BLOBS, key_slice(&mark)));
+    }
+    return BQ_OK;
+}
+
 enum bq_status blob_check_readable(struct view *view, struct binary *binary)
 {
     struct blob_key room;
-    struct slice prefix = make_key(&room, key_u8(NO_KEY, USES), binary->sha256, NO_KEY);
+    struct slice prefix = make_key(&room, key_u8(NO_KEY, BLOB_USES), binary->sha256, NO_KEY);
     struct entry entry;
     TRY(kv_seek(view, TABLE_BLOBS, prefix, prefix.size, &entry));
     while (entry.key.size == prefix.size + 4) {
@@ -103,20 +185,29 @@ enum bq_status blob_check_readable(struct view *view, struct binary *binary)
 
 enum bq_status blob_mark_unfinished(struct view *view, uint64_t serial, bool unfinished)
 {
-    struct key key = key_u64(key_u8(NO_KEY, UNFINISHED), serial);
+    struct key key = key_u64(key_u8(NO_KEY, BLOB_UNFINISHED), serial);
     return unfinished ? kv_put(view, TABLE_BLOBS, key_slice(&key), S(""))
                       : kv_delete(view, TABLE_BLOBS, key_slice(&key));
 }
 
+enum bq_status blob_drop_if_unfinished(struct view *view, uint64_t serial)
+{
+    struct key key = key_u64(key_u8(NO_KEY, BLOB_UNFINISHED), serial);
+    struct slice mark;
+    TRY(kv_get(view, TABLE_BLOBS, key_slice(&key), &mark));
+    if (!mark.data)
+        return BQ_OK;
+    TRY(chunks_delete(view, serial));
+    return blob_mark_unfinished(view, serial, false);
+}
+
 enum bq_status blobs_drop_unfinished(struct view *view)
 {
-    for (struct key prefix = key_u8(NO_KEY, UNFINISHED);;) {
+    for (struct key prefix = key_u8(NO_KEY, BLOB_UNFINISHED);;) {
         struct entry entry;
         TRY(kv_seek(view, TABLE_BLOBS, key_slice(&prefix), prefix.size, &entry));
         if (entry.key.size != prefix.size + 8U)
             return BQ_OK;
-        uint64_t serial = load_be64(entry.key.data + prefix.size);
-        TRY(chunks_delete(view, serial));
-        TRY(blob_mark_unfinished(view, serial, false));
+        TRY(blob_drop_if_unfinished(view, load_be64(entry.key.data + prefix.size)));
     }
 }

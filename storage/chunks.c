@@ -45,6 +45,18 @@ enum bq_status chunks_delete(struct view *view, uint64_t serial)
     return kv_delete_prefix(view, TABLE_CHUNKS, key_slice(&prefix));
 }
 
+enum bq_status chunks_delete_one(struct view *view, uint64_t serial, bool *found)
+{
+    struct key prefix = key_u64(NO_KEY, serial);
+    struct entry entry;
+    TRY(kv_seek(view, TABLE_CHUNKS, key_slice(&prefix), prefix.size, &entry));
+    *found = entry.key.size == prefix.size + 4U;
+    if (!*found)
+        return BQ_OK;
+    struct key key = key_u32(prefix, load_be32(entry.key.data + prefix.size));
+    return kv_delete(view, TABLE_CHUNKS, key_slice(&key));
+}
+
 enum bq_status row_set_apart(struct view *view, struct row *row, struct arena *arena)
 {
     char *stub = arena_alloc(arena, STUB_SIZE);

@@ -13,6 +13,7 @@ enum bq_status chunks_write(struct view *view, uint64_t serial, uint64_t offset,
 enum bq_status chunks_read(struct view *view, uint64_t serial, uint64_t offset, size_t size,
                            struct buffer *out);
 enum bq_status chunks_delete(struct view *view, uint64_t serial);
+enum bq_status chunks_delete_one(struct view *view, uint64_t serial, bool *found);
 
 /* Stores the row's text, and makes the row a stub that lives in the arena. */
 enum bq_status row_set_apart(struct view *view, struct row *row, struct arena *arena);

@@ -1,6 +1,7 @@
 #include "storage/history.h"
 
 #include "storage/log.h"
+#include "storage/object_set.h"
 #include "storage/rights.h"
 
 /* Marks the keys of dropped tags in the view's memo. */
@@ -42,6 +43,14 @@ enum bq_status history_next(struct view *view, uint64_t after, struct revision *
     TRY(log_next_revision(view, after > view->head.forgotten ? after : view->head.forgotten,
                           &number));
     return number ? log_header_get(view, number, out) : BQ_OK;
+}
+
+enum bq_status history_previous(struct view *view, uint64_t before, struct revision *out)
+{
+    uint64_t number;
+    *out = (struct revision){0};
+    TRY(log_previous_revision(view, before, &number));
+    return number > view->head.forgotten ? log_header_get(view, number, out) : BQ_OK;
 }
 
 enum bq_status history_find(struct view *view, uint64_t number, struct revision *out)
@@ -116,6 +125,42 @@ enum bq_status history_touched(struct view *view, uint64_t revision, const struc
                                zone_number zone, struct zone_set *out)
 {
     return log_touched(view, revision, tag->number, zone, out);
+}
+
+static enum bq_status survey(struct view *view, uint64_t revision, struct object_set *objects,
+                             struct buffer *tags)
+{
+    struct touched touched;
+    for (touched.tag = NULL;;) {
+        const struct tag *before = touched.tag;
+        TRY(view_check_deadline(view));
+        TRY(history_next_touched(view, revision, &touched));
+        if (!touched.tag)
+            return buffer_check(tags, view->err);
+        if (touched.zone >= objects->zone_count)
+            return fail_damaged(view, "the record of a change");
+        if (touched.tag != before)
+            buffer_append(tags, &touched.tag, sizeof(const struct tag *));
+        TRY(object_set_unite(view, objects, touched.zone, &touched.objects));
+    }
+}
+
+enum bq_status history_summarize(struct view *view, uint64_t revision, struct arena *arena,
+                                 struct summary *out)
+{
+    struct object_set objects;
+    TRY(object_set_init(view, arena, &objects));
+    struct buffer tags = {0};
+    enum bq_status status = survey(view, revision, &objects, &tags);
+    const struct tag **kept = arena_alloc(arena, tags.size);
+    if (kept && tags.size)
+        memcpy(kept, tags.data, tags.size);
+    *out = (struct summary){{kept, BUFFER_COUNT(&tags, const struct tag *)}, objects.count};
+    buffer_free(&tags);
+    if (!kept)
+        return fail_no_memory(view->err);
+    tag_list_sort(out->tags);
+    return status;
 }
 
 static enum bq_status tag_access_differs(struct view *view, const struct catalog_edit *edit,

@@ -8,7 +8,8 @@ struct revision {
     int64_t time;    /* A datetime. */
     enum change_kind kind;
     struct slice user; /* The name that they had; empty for the server itself. */
-    uint64_t purged;   /* How many of its edits have been erased. */
+    user_number user_number;
+    uint64_t purged; /* How many of its edits have been erased. */
 };
 
 /* The log holds the revisions after this one. */
@@ -21,6 +22,7 @@ enum bq_status history_check(struct view *view, uint64_t revision);
 /* The first revision after `after` that is still held, whether or not the caller may see any of it.
  * `user` points into the store. */
 enum bq_status history_next(struct view *view, uint64_t after, struct revision *out);
+enum bq_status history_previous(struct view *view, uint64_t before, struct revision *out);
 
 /* Fails as history_check does, and with BQ_NOT_FOUND unless it has an edit that the caller may
  * read.
@@ -45,6 +47,15 @@ enum bq_status history_seek_touched(struct view *view, uint64_t revision, tag_nu
 /* Makes the set hold the objects of one touch, or none. */
 enum bq_status history_touched(struct view *view, uint64_t revision, const struct tag *tag,
                                zone_number zone, struct zone_set *out);
+
+struct summary {
+    struct tag_list tags;
+    uint64_t objects;
+};
+
+/* What a revision's touches come to. The list lives in the arena. */
+enum bq_status history_summarize(struct view *view, uint64_t revision, struct arena *arena,
+                                 struct summary *out);
 
 /* Like tag_by_number, but it also gives a dropped tag that the caller could read to the last. */
 enum bq_status history_tag(struct view *view, tag_number number, const struct tag **out,

@@ -23,14 +23,26 @@ size_t history_offsets(const struct touch *touch, uint32_t out[HISTORY_MAX_LISTE
     return count;
 }
 
-enum bq_status history_index_add(struct view *view, uint64_t revision, const struct touch *touch)
+static enum bq_status mark(struct view *view, uint64_t revision, const struct touch *touch,
+                           bool listed)
 {
     uint32_t offsets[HISTORY_MAX_LISTED];
     for (size_t i = 0, count = history_offsets(touch, offsets); i < count; i++) {
         struct key key = history_key(touch->zone, offsets[i], touch->tag, revision);
-        TRY(kv_put(view, TABLE_HISTORY, key_slice(&key), S("")));
+        TRY(listed ? kv_put(view, TABLE_HISTORY, key_slice(&key), S(""))
+                   : kv_delete(view, TABLE_HISTORY, key_slice(&key)));
     }
     return BQ_OK;
+}
+
+enum bq_status history_index_add(struct view *view, uint64_t revision, const struct touch *touch)
+{
+    return mark(view, revision, touch, true);
+}
+
+enum bq_status history_index_remove(struct view *view, uint64_t revision, const struct touch *touch)
+{
+    return mark(view, revision, touch, false);
 }
 
 /* The revision of the first such key at or after this one, or 0. */
@@ -62,6 +74,34 @@ enum bq_status history_next_change(struct view *view, tag_number tag, object_num
         }
         TRY(view_check_deadline(view));
     }
+}
+
+/* The revision of the last such key before this one, unless that has expired; or 0. */
+static enum bq_status previous_listed(struct view *view, struct key key, uint64_t *out)
+{
+    struct entry entry;
+    TRY(kv_seek_before(view, TABLE_HISTORY, key_slice(&key), REVISION_AT, &entry));
+    uint64_t revision = entry.key.size == key.size ? load_be64(entry.key.data + REVISION_AT) : 0;
+    *out = revision > view->head.forgotten ? revision : 0;
+    return BQ_OK;
+}
+
+enum bq_status history_previous_change(struct view *view, tag_number tag, object_number object,
+                                       uint64_t before, uint64_t *out)
+{
+    zone_number zone = zone_of(object);
+    TRY(previous_listed(view, history_key(zone, zone_offset(object), tag, before), out));
+    for (uint64_t bulk = before; *out != bulk;) {
+        TRY(previous_listed(view, history_key(zone, ANY_OFFSET, tag, bulk), &bulk));
+        if (bulk <= *out)
+            break;
+        struct zone_set touched;
+        TRY(log_touched(view, bulk, tag, zone, &touched));
+        if (zone_set_has(&touched, zone_offset(object)))
+            *out = bulk;
+        TRY(view_check_deadline(view));
+    }
+    return BQ_OK;
 }
 
 static struct history_entry entry_of(struct slice key)

@@ -16,6 +16,8 @@ struct key history_key(zone_number zone, uint32_t offset, tag_number tag, uint64
 size_t history_offsets(const struct touch *touch, uint32_t out[HISTORY_MAX_LISTED]);
 
 enum bq_status history_index_add(struct view *view, uint64_t revision, const struct touch *touch);
+enum bq_status history_index_remove(struct view *view, uint64_t revision,
+                                    const struct touch *touch);
 
 struct history_entry {
     uint32_t offset; /* PAST_ZONE, with tag 0, where the zone has no more. */
@@ -39,3 +41,7 @@ enum bq_status history_tags_since(struct view *view, uint64_t after, zone_number
 /* The first revision after `after` that altered the object's values under the tag, or 0. */
 enum bq_status history_next_change(struct view *view, tag_number tag, object_number object,
                                    uint64_t after, uint64_t *out);
+
+/* Likewise the last one before `before` that has not expired. */
+enum bq_status history_previous_change(struct view *view, tag_number tag, object_number object,
+                                       uint64_t before, uint64_t *out);

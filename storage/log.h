@@ -37,8 +37,8 @@ static inline struct column log_values_until(uint64_t replaced_at, const struct 
     return replaced_at ? log_old_values(replaced_at, tag) : column_in(TABLE_COLUMNS, tag);
 }
 
-/* Records the rows that the touched objects had, and takes over their long texts. It may reorder
- * `old`. Where the change has touched an object before, the first record stands. */
+/* Records the rows that the touched objects had, and takes over their long texts and blobs. It may
+ * reorder `old`. Where the change has touched an object before, the first record stands. */
 enum bq_status log_replaced(struct change *change, const struct tag *tag, zone_number zone,
                             const struct zone_set *touched, struct buffer *old);
 
@@ -46,8 +46,10 @@ enum bq_status log_replaced(struct change *change, const struct tag *tag, zone_n
 enum bq_status log_catalog_edit(struct change *change, struct slice key, struct slice old);
 enum bq_status log_close(struct change *change);
 
-/* The first revision after `after` of which the log holds anything, or 0. */
+/* The nearest revision on that side of which the log holds anything, or 0. */
 enum bq_status log_next_revision(struct view *view, uint64_t after, uint64_t *out);
+enum bq_status log_previous_revision(struct view *view, uint64_t before, uint64_t *out);
+
 enum bq_status log_header_get(struct view *view, uint64_t revision, struct revision *out);
 
 struct catalog_edit {
@@ -62,12 +64,24 @@ enum bq_status log_catalog_edit_get(struct view *view, uint64_t revision, uint32
 enum bq_status log_seek_touch(struct view *view, uint64_t revision, tag_number tag,
                               zone_number zone, struct touch *touch);
 
-/* The first revision after `after` that the log holds, or 0. A restore leaves a wide gap. */
-enum bq_status log_next_revision(struct view *view, uint64_t after, uint64_t *out);
-
 /* Steps through a revision's touches, by tag and then by zone. */
 enum bq_status log_next_touch(struct view *view, uint64_t revision, struct touch *touch);
 
 /* Makes the set hold the objects of one touch, or none. */
 enum bq_status log_touched(struct view *view, uint64_t revision, tag_number tag, zone_number zone,
                            struct zone_set *out);
+
+/* Stores a touch from which a purge has taken one object, and counts that in the header. */
+enum bq_status log_purge_touch(struct view *view, uint64_t revision, const struct touch *touch);
+
+/* Any one record. */
+struct log_record {
+    struct key key;
+    uint64_t revision; /* 0 past the last. */
+    tag_number tag;
+    char part;      /* LOG_OLD_ROWS, LOG_TOUCHED, or 0 for another kind. */
+    uint32_t place; /* The last object of the one, or the zone of the other. */
+    struct slice bytes;
+};
+
+enum bq_status log_record_seek(struct view *view, struct key from, struct log_record *out);

@@ -33,3 +33,12 @@ enum bq_status object_set_add(struct view *view, struct object_set *set, zone_nu
     set->count += count;
     return BQ_OK;
 }
+
+enum bq_status object_set_unite(struct view *view, struct object_set *set, zone_number zone,
+                                const struct zone_set *objects)
+{
+    struct zone_set others = *objects;
+    if (set->zones[zone])
+        zone_set_subtract(&others, set->zones[zone]);
+    return object_set_add(view, set, zone, &others);
+}

@@ -12,9 +12,13 @@ struct object_set {
 /* An empty set, with room for the objects that the view has now. */
 enum bq_status object_set_init(struct view *view, struct arena *arena, struct object_set *set);
 
-/* Adds objects that are not yet members. */
+/* An object that is added twice is counted twice. */
 enum bq_status object_set_add(struct view *view, struct object_set *set, zone_number zone,
                               const struct zone_set *objects);
+
+/* Adds objects that may be members already. */
+enum bq_status object_set_unite(struct view *view, struct object_set *set, zone_number zone,
+                                const struct zone_set *objects);
 
 enum bq_status object_set_add_one(struct view *view, struct object_set *set, object_number object);
 

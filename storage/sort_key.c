@@ -2,6 +2,7 @@
 
 #include "base/unicode.h"
 #include "storage/history_index.h"
+#include "storage/past.h"
 #include "storage/presence.h"
 #include "storage/scan.h"
 #include "storage/term.h"
@@ -82,9 +83,7 @@ enum bq_status sorter_past_key(struct sorter *sorter, object_number object, uint
     struct view *view = sorter->view;
     uint64_t replaced_at = 0;
     if (sorter->tag != &id_tag) {
-        if (revision < view->head.forgotten)
-            return fail(view->err, BQ_GONE,
-                        "That revision is older than the history that is kept.");
+        TRY(past_check(view, revision));
         TRY(history_next_change(view, sorter->tag->number, object, revision, &replaced_at));
     }
     if (!replaced_at)

@@ -1,0 +1,63 @@
+#include "server/formats/history_json.h"
+
+#include "base/json_text.h"
+#include "base/number.h"
+#include "server/formats/object_json.h"
+
+static const char *const kind_names[] = {
+    [CHANGE_WRITE] = "write",   [CHANGE_UPDATE] = "update", [CHANGE_DELETE] = "delete",
+    [CHANGE_IMPORT] = "import", [CHANGE_SCHEMA] = "schema", [CHANGE_USERS] = "users",
+    [CHANGE_UNDO] = "undo",     [CHANGE_PURGE] = "purge",
+};
+
+void json_add_revision(struct buffer *out, const struct revision *revision)
+{
+    json_add_key(out, S("revision"));
+    integer_print(out, (int64_t)revision->number);
+    json_add_key(out, S("time"));
+    json_add_value(out, TYPE_DATETIME, (struct value){.integer = revision->time});
+    json_add_key(out, S("user"));
+    json_add_string(out, revision->user);
+    json_add_key(out, S("kind"));
+    json_add_string(out, slice_of(kind_names[revision->kind]));
+}
+
+void json_add_summary(struct buffer *out, const struct summary *summary)
+{
+    buffer_add(out, S(",\"tags\":["));
+    for (size_t i = 0; i < summary->tags.count; i++) {
+        json_add_comma(out);
+        json_add_string(out, summary->tags.items[i]->path);
+    }
+    buffer_add(out, S("],\"objects\":"));
+    integer_print(out, (int64_t)summary->objects);
+}
+
+enum bq_status edit_reader_open(struct view *view, struct edit_reader *out)
+{
+    TRY(past_open(view, &out->before));
+    return past_open(view, &out->after);
+}
+
+static void add_side(struct buffer *out, struct slice name, const struct tag *tag,
+                     struct values values)
+{
+    json_add_key(out, name);
+    if (values.count)
+        json_add_values(out, tag, values);
+    else
+        buffer_add(out, S("null"));
+}
+
+enum bq_status json_add_edit(struct buffer *out, const struct edit_reader *reader,
+                             uint64_t revision, const struct tag *tag, object_number object)
+{
+    struct values old, new;
+    TRY(past_values(reader->before, revision - 1, tag, object, &old));
+    TRY(past_values(reader->after, revision, tag, object, &new));
+    json_add_key(out, S("tag"));
+    json_add_string(out, tag->path);
+    add_side(out, S("old"), tag, old);
+    add_side(out, S("new"), tag, new);
+    return BQ_OK;
+}
