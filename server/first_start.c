@@ -38,7 +38,7 @@ static enum bq_status save_token(const char *path, const char *token, struct err
 
 static enum bq_status add_admin(struct change *change, void *token)
 {
-    return users_bootstrap(change, slice_of(token));
+    return users_reset_admin(change, slice_of(token));
 }
 
 static enum bq_status commit_admin(struct store *store, char *token, struct error *err)
@@ -50,31 +50,52 @@ static enum bq_status commit_admin(struct store *store, char *token, struct erro
                                                  .run = add_admin});
 }
 
-enum bq_status first_start(struct store *store, struct error *err)
+/* `token` stays empty if the operator chose one. */
+static enum bq_status give_admin_token(struct store *store, char token[TOKEN_TEXT_SIZE],
+                                       struct error *err)
 {
-    if (store_revision(store) > 0)
-        return BQ_OK;
+    char *chosen = getenv("BUFFQUILL_ADMIN_TOKEN");
+    if (chosen)
+        TRY(check_chosen_token(chosen, err));
 
     const char *directory = store_directory(store);
     char path[PATH_MAX];
     if (snprintf(path, sizeof path, "%s/admin.token", directory) >= (int)sizeof path)
         return fail_errno(err, ENAMETOOLONG, "create admin.token");
-    /* One that is there already, from a start that was cut short, opens nothing. */
     if (unlink(path) != 0 && errno != ENOENT)
         return fail_errno(err, errno, "replace admin.token");
 
-    char *chosen = getenv("BUFFQUILL_ADMIN_TOKEN");
-    if (chosen && *chosen) {
-        TRY(check_chosen_token(chosen, err));
+    if (chosen && *chosen)
         return commit_admin(store, chosen, err);
-    }
 
     /* The file comes first: after a crash in between, nobody is locked out. */
-    char token[TOKEN_TEXT_SIZE];
     token_generate(token);
     TRY(save_token(path, token, err));
     TRY(file_sync_directory(directory, err));
-    TRY(commit_admin(store, token, err));
-    fprintf(stderr, "buffquill created the user admin, whose token is in %s\n", path);
+    return commit_admin(store, token, err);
+}
+
+enum bq_status first_start(struct store *store, struct error *err)
+{
+    char token[TOKEN_TEXT_SIZE] = "";
+    if (store_revision(store) == 0)
+        TRY(give_admin_token(store, token, err));
+    if (*token)
+        fprintf(stderr, "buffquill created the user admin, whose token is in %s/admin.token\n",
+                store_directory(store));
+    return BQ_OK;
+}
+
+enum bq_status admin_token_reset(struct store *store, struct error *err)
+{
+    char token[TOKEN_TEXT_SIZE] = "";
+    TRY(give_admin_token(store, token, err));
+    if (*token) {
+        puts(token);
+        fprintf(stderr, "That is now the only token of the user admin. It is in %s/admin.token\n",
+                store_directory(store));
+    } else {
+        fputs("BUFFQUILL_ADMIN_TOKEN is now the only token of the user admin.\n", stderr);
+    }
     return BQ_OK;
 }

@@ -5,3 +5,6 @@
 /* Creates `admin` in a store that has never been written to; does nothing in any other. The token
  * is BUFFQUILL_ADMIN_TOKEN, or else a random one that is saved in the data directory. */
 enum bq_status first_start(struct store *store, struct error *err);
+
+/* Replaces all tokens of `admin` with one chosen in the same way, and prints it if it is random. */
+enum bq_status admin_token_reset(struct store *store, struct error *err);

@@ -75,8 +75,7 @@ static enum bq_status hash_file(struct upload *upload)
 static enum bq_status abandon(struct change *change, void *context)
 {
     const struct upload *upload = context;
-    TRY(chunks_delete(change->view, upload->serial));
-    return blob_mark_unfinished(change->view, upload->serial, false);
+    return blob_drop_if_unfinished(change->view, upload->serial);
 }
 
 static enum bq_status store_piece(struct change *change, void *context)

@@ -135,6 +135,9 @@ size_t block_encode(enum layout layout, struct rows rows, size_t limit, struct b
 /* False if the bytes cannot be a block. */
 bool block_parse(struct slice bytes, struct block *out);
 
+/* Whether all of a parsed block makes sense. It reads every row. */
+bool block_is_sound(const struct block *block, enum layout layout);
+
 /* Appends all of its rows. */
 void block_decode(const struct block *block, struct buffer *rows);
 

@@ -112,6 +112,17 @@ enum bq_status column_take_rows(struct view *view, struct column_walk *walk, str
     return BQ_OK;
 }
 
+enum bq_status column_next_tag(struct view *view, enum table table, tag_number after,
+                               tag_number *out)
+{
+    struct key key = key_u32(NO_KEY, after + 1);
+    struct entry entry = {0};
+    if (after < UINT32_MAX)
+        TRY(kv_seek(view, table, key_slice(&key), 0, &entry));
+    *out = entry.key.size >= key.size ? load_be32(entry.key.data) : 0;
+    return BQ_OK;
+}
+
 enum bq_status column_end(struct view *view, const struct column *column, object_number *out)
 {
     struct key key = key_u32(column->prefix, NO_OBJECT);

@@ -63,6 +63,10 @@ enum bq_status column_step(struct view *view, struct column_walk *walk, bool *fo
 /* Steps likewise, and replaces what `rows` held with the block's wanted rows; none at the end. */
 enum bq_status column_take_rows(struct view *view, struct column_walk *walk, struct buffer *rows);
 
+/* The first tag after `after` that has a key in a table keyed by tag, or 0. */
+enum bq_status column_next_tag(struct view *view, enum table table, tag_number after,
+                               tag_number *out);
+
 /* One past the last object that has a row. */
 enum bq_status column_end(struct view *view, const struct column *column, object_number *out);
 

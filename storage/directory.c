@@ -2,7 +2,7 @@
 
 #include "base/sort.h"
 
-enum { TAGS_IN_RECORD = 128, SLOT_SIZE = 9 };
+enum { TAGS_IN_RECORD = 128, SLOT_SIZE = DIRECTORY_SLOT_SIZE };
 
 static enum bq_status toggle_group(struct view *view, tag_number tag, uint32_t group,
                                    uint64_t objects)

@@ -6,6 +6,8 @@
 #include "storage/kv.h"
 #include "storage/tag.h"
 
+enum { DIRECTORY_SLOT_SIZE = 9 };
+
 /* Notes that the objects have gained the tag if they lacked it, and lost it if they had it. */
 enum bq_status directory_toggle(struct view *view, tag_number tag, zone_number zone,
                                 const struct zone_set *objects);

@@ -61,6 +61,10 @@ static enum bq_status digest_of_row(struct view *view, struct equals_update *upd
     }
     struct slice text;
     TRY(row_text(view, row, &update->text, &text));
+    if (column->prefix.size == 4 && load_be32(column->prefix.bytes) == TAG_IDS) {
+        *out = equals_hash(view, text);
+        return BQ_OK;
+    }
     return equals_digest(view, searched_text(column->type, text), &update->folded, out);
 }
 

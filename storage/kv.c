@@ -1,42 +1,11 @@
 #include "storage/kv.h"
 
 #include <errno.h>
-#include <lmdb.h>
-#include <stdlib.h>
-#include <sys/stat.h>
 #include <sys/statvfs.h>
 
-/* Address space only. A map that never has to grow never has to move under its readers. */
-#define LARGEST_MAP ((size_t)1 << (sizeof(size_t) > 4 ? 42 : 30))
-#define SMALLEST_MAP ((size_t)1 << 28)
+#include "storage/kv_state.h"
 
-enum { NUMBER_SET = MDB_DUPSORT | MDB_DUPFIXED | MDB_INTEGERDUP, NEARLY_NO_ROOM = 16 << 20 };
-
-static const struct {
-    const char *name;
-    unsigned flags;
-} tables[TABLE_COUNT] = {
-    [TABLE_STATE] = {"state"},
-    [TABLE_CATALOG] = {"catalog"},
-    [TABLE_COLUMNS] = {"columns"},
-    [TABLE_CHUNKS] = {"chunks"},
-    [TABLE_BLOBS] = {"blobs"},
-    [TABLE_LOG] = {"log"},
-    [TABLE_COUNTS] = {"counts"},
-    [TABLE_HISTORY] = {"history"},
-    [TABLE_DIRECTORY] = {"directory"},
-    [TABLE_PRESENCE] = {"presence"},
-    [TABLE_EQUALS] = {"equals", NUMBER_SET},
-    [TABLE_VOCABULARY] = {"vocabulary"},
-    [TABLE_WORDS] = {"words"},
-    [TABLE_POSTINGS] = {"postings"},
-    [TABLE_FRESH] = {"fresh"},
-};
-
-struct kv {
-    MDB_env *env;
-    MDB_dbi handles[TABLE_COUNT];
-};
+enum { NEARLY_NO_ROOM = 16 << 20 };
 
 static bool disk_is_full(const struct kv *kv)
 {
@@ -46,7 +15,7 @@ static bool disk_is_full(const struct kv *kv)
            (uint64_t)disk.f_bavail * disk.f_frsize < NEARLY_NO_ROOM;
 }
 
-static enum bq_status explain(const struct kv *kv, int code, struct error *err)
+enum bq_status kv_explain(struct kv *kv, int code, struct error *err)
 {
     if (code == 0)
         return BQ_OK;
@@ -54,6 +23,10 @@ static enum bq_status explain(const struct kv *kv, int code, struct error *err)
         code = ENOSPC;
     if (code > 0)
         return fail_errno(err, code, "use the store's file");
+    if (code == MDB_PANIC) {
+        atomic_store(&kv->given_up, true);
+        return fail(err, BQ_UNAVAILABLE, "The disk failed during a commit.");
+    }
     if (code == MDB_READERS_FULL)
         return fail(err, BQ_BUSY, "Too many reads are under way.");
     if (code == MDB_MAP_FULL)
@@ -63,94 +36,14 @@ static enum bq_status explain(const struct kv *kv, int code, struct error *err)
     return fail(err, BQ_CORRUPT, "The store cannot be used: %s.", mdb_strerror(code));
 }
 
-static int open_environment(struct kv *kv, const char *directory, unsigned max_readers, size_t size)
-{
-    int code = mdb_env_create(&kv->env);
-    if (code != 0)
-        return code;
-    if ((code = mdb_env_set_maxdbs(kv->env, TABLE_COUNT)) != 0 ||
-        (code = mdb_env_set_maxreaders(kv->env, max_readers)) != 0 ||
-        (code = mdb_env_set_mapsize(kv->env, size)) != 0 ||
-        (code = mdb_env_open(kv->env, directory, MDB_NOTLS, 0600)) != 0) {
-        mdb_env_close(kv->env);
-        kv->env = NULL;
-    }
-    return code;
-}
-
-/* The order of LMDB's default, so its own tools agree, but without a call to memcmp each time. */
-static int compare_keys(const MDB_val *a, const MDB_val *b)
-{
-    const unsigned char *left = a->mv_data, *right = b->mv_data;
-    size_t shared = a->mv_size < b->mv_size ? a->mv_size : b->mv_size, at = 0;
-    for (; at + 8 <= shared; at += 8)
-        if (load_u64(left + at) != load_u64(right + at))
-            return load_be64(left + at) < load_be64(right + at) ? -1 : 1;
-    for (; at < shared; at++)
-        if (left[at] != right[at])
-            return left[at] - right[at];
-    return (a->mv_size > b->mv_size) - (a->mv_size < b->mv_size);
-}
-
-static int open_tables(struct kv *kv)
-{
-    MDB_txn *txn;
-    int code = mdb_txn_begin(kv->env, NULL, 0, &txn);
-    if (code != 0)
-        return code;
-    for (size_t i = 0; i < TABLE_COUNT && code == 0; i++) {
-        code = mdb_dbi_open(txn, tables[i].name, tables[i].flags | MDB_CREATE, &kv->handles[i]);
-        if (code == 0)
-            code = mdb_set_compare(txn, kv->handles[i], compare_keys);
-    }
-    if (code == 0)
-        return mdb_txn_commit(txn);
-    mdb_txn_abort(txn);
-    return code;
-}
-
-enum bq_status kv_open(const char *directory, unsigned max_readers, struct kv **out,
-                       struct error *err)
-{
-    struct kv *kv = calloc(1, sizeof *kv);
-    if (!kv)
-        return fail_no_memory(err);
-    int code = ENOMEM; /* Some systems, and debuggers, allow less address space. */
-    for (size_t size = LARGEST_MAP; size >= SMALLEST_MAP && (code == ENOMEM || code == EINVAL);
-         size /= 2)
-        code = open_environment(kv, directory, max_readers, size);
-    if (code == 0)
-        code = open_tables(kv);
-    enum bq_status status = explain(kv, code, err);
-    if (status == BQ_OK)
-        *out = kv;
-    else
-        kv_close(kv);
-    return status;
-}
-
-void kv_close(struct kv *kv)
-{
-    if (kv && kv->env)
-        mdb_env_close(kv->env);
-    free(kv);
-}
-
-uint64_t kv_file_size(const struct kv *kv)
-{
-    int fd;
-    struct stat file;
-    return mdb_env_get_fd(kv->env, &fd) == 0 && fstat(fd, &file) == 0 ? (uint64_t)file.st_size : 0;
-}
-
 enum bq_status kv_begin(struct kv *kv, bool write, MDB_txn **out, struct error *err)
 {
-    return explain(kv, mdb_txn_begin(kv->env, NULL, write ? 0 : MDB_RDONLY, out), err);
+    return kv_explain(kv, mdb_txn_begin(kv->env, NULL, write ? 0 : MDB_RDONLY, out), err);
 }
 
 enum bq_status kv_commit(struct kv *kv, MDB_txn *txn, struct error *err)
 {
-    return explain(kv, mdb_txn_commit(txn), err);
+    return kv_explain(kv, mdb_txn_commit(txn), err);
 }
 
 void kv_abort(MDB_txn *txn)
@@ -203,7 +96,7 @@ static int put(struct view *view, enum table table, struct slice key, struct sli
 
 static enum bq_status unless_missing(struct view *view, int code)
 {
-    return code == MDB_NOTFOUND ? BQ_OK : explain(view->kv, code, view->err);
+    return code == MDB_NOTFOUND ? BQ_OK : kv_explain(view->kv, code, view->err);
 }
 
 /* Deletes what a move that gave `code` has found, if anything. */
@@ -212,7 +105,7 @@ static enum bq_status delete_found(struct view *view, enum table table, int code
     if (code != 0)
         return unless_missing(view, code);
     view->writes++;
-    return explain(view->kv, mdb_cursor_del(view->cursors[table], flags), view->err);
+    return kv_explain(view->kv, mdb_cursor_del(view->cursors[table], flags), view->err);
 }
 
 enum bq_status kv_get(struct view *view, enum table table, struct slice key, struct slice *out)
@@ -226,7 +119,12 @@ enum bq_status kv_get(struct view *view, enum table table, struct slice key, str
 
 enum bq_status kv_put(struct view *view, enum table table, struct slice key, struct slice record)
 {
-    return explain(view->kv, put(view, table, key, record, 0), view->err);
+    return kv_explain(view->kv, put(view, table, key, record, 0), view->err);
+}
+
+enum bq_status kv_append(struct view *view, enum table table, struct slice key, struct slice record)
+{
+    return kv_explain(view->kv, put(view, table, key, record, MDB_APPEND), view->err);
 }
 
 enum bq_status kv_delete(struct view *view, enum table table, struct slice key)
@@ -242,8 +140,23 @@ enum bq_status kv_delete_prefix(struct view *view, enum table table, struct slic
         TRY(kv_seek(view, table, prefix, prefix.size, &entry));
         if (!entry.key.data)
             return BQ_OK;
-        TRY(delete_found(view, table, 0, tables[table].flags ? MDB_NODUPDATA : 0));
+        TRY(delete_found(view, table, 0, table == TABLE_EQUALS ? MDB_NODUPDATA : 0));
     }
+}
+
+enum bq_status kv_clear(struct view *view, enum table table)
+{
+    view->writes++;
+    view->moves++;
+    return kv_explain(view->kv, mdb_drop(view->txn, view->kv->handles[table], 0), view->err);
+}
+
+enum bq_status kv_count(struct view *view, enum table table, uint64_t *out)
+{
+    MDB_stat figures = {0};
+    int code = mdb_stat(view->txn, view->kv->handles[table], &figures);
+    *out = figures.ms_entries;
+    return kv_explain(view->kv, code, view->err);
 }
 
 static enum bq_status arrive(struct view *view, enum table table, MDB_val key, MDB_cursor_op how,
@@ -290,7 +203,7 @@ enum bq_status kv_member_add(struct view *view, enum table table, struct slice k
     for (size_t i = 0; i < count; i++) {
         int code = put(view, table, key, (struct slice){(const char *)&ascending[i], 8}, flags);
         if (code != MDB_KEYEXIST)
-            TRY(explain(view->kv, code, view->err));
+            TRY(kv_explain(view->kv, code, view->err));
     }
     return BQ_OK;
 }

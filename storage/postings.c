@@ -112,6 +112,28 @@ enum bq_status postings_read_unlisted(struct view *view, tag_number tag, zone_nu
     return visit.bytes.data ? read_page(view, &visit, set) : BQ_OK;
 }
 
+enum bq_status postings_each(struct view *view, tag_number tag, zone_number zone,
+                             bool (*visit)(void *context, word_number word, struct slice packed),
+                             void *context, uint64_t *pages)
+{
+    for (word_number from = 0;; ++*pages) {
+        struct slice bytes;
+        word_number last;
+        struct page page;
+        TRY(find_page(view, page_key(tag, zone, from), &bytes, &last));
+        if (last == NO_WORD)
+            return BQ_OK;
+        TRY(parse_page(view, bytes, last, &page));
+        for (size_t i = 0; i < page.count; i++) {
+            word_number word = word_at(&page, i);
+            if (word < from || word > last || (word == UNLISTED_WORD && page.count > 1) ||
+                !visit(context, word, set_at(&page, i)))
+                return fail_damaged(view, "the word index");
+            from = word + 1;
+        }
+    }
+}
+
 struct merge {
     struct view *view;
     tag_number tag;

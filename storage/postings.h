@@ -18,6 +18,12 @@ enum bq_status postings_read(struct view *view, tag_number tag, zone_number zone
 enum bq_status postings_read_unlisted(struct view *view, tag_number tag, zone_number zone,
                                       struct zone_set *set);
 
+/* Shows `visit` each word's packed set, and adds to a count of pages. Fails with BQ_CORRUPT if a
+ * visit returns false, or if the words are out of order. */
+enum bq_status postings_each(struct view *view, tag_number tag, zone_number zone,
+                             bool (*visit)(void *context, word_number word, struct slice packed),
+                             void *context, uint64_t *pages);
+
 /* Drops the objects that are not in `kept`, and adds the postings, which are in order. */
 enum bq_status postings_merge(struct view *view, tag_number tag, zone_number zone,
                               const struct zone_set *kept, const uint64_t *postings, size_t count);

@@ -109,6 +109,14 @@ enum bq_status tag_record_copy(struct view *view, tag_number number, struct tag_
     return tag_record_read(view, number, bytes, out);
 }
 
+enum bq_status tag_record_shape(struct view *view, tag_number number, struct tag *out)
+{
+    struct tag_record record;
+    TRY(tag_record_get(view, number, &record));
+    *out = (struct tag){.number = number, .type = record.tag.type};
+    return record.tag.number ? BQ_OK : record_fail_damaged(view);
+}
+
 enum bq_status tag_record_put(struct change *change, const struct tag_record *record)
 {
     const struct tag *tag = &record->tag;

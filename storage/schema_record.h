@@ -38,6 +38,9 @@ enum bq_status tag_record_read(struct view *view, tag_number number, struct slic
 enum bq_status tag_record_get(struct view *view, tag_number number, struct tag_record *out);
 enum bq_status tag_record_copy(struct view *view, tag_number number, struct tag_record *out);
 
+/* Only its number and type, for a tag that must exist but may be hidden or dropped. */
+enum bq_status tag_record_shape(struct view *view, tag_number number, struct tag *out);
+
 /* Also makes the path lead to the tag or, once that is dropped, to nothing. */
 enum bq_status tag_record_put(struct change *change, const struct tag_record *record);
 

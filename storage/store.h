@@ -6,9 +6,11 @@
 struct store;
 
 struct store_options {
-    const char *directory; /* Created if it is missing. */
-    unsigned max_views;    /* How many views may be open at once; 0 for a default. */
+    const char *directory;
+    bool must_exist;    /* Else the directory and the store are created if they are missing. */
+    unsigned max_views; /* How many views may be open at once; 0 for a default. */
     unsigned max_queued_writes;
+    void (*announce)(const char *sentence); /* Told why opening will take long. May be NULL. */
 };
 
 /* Opens or creates the store, and starts its writer. */

@@ -2,21 +2,25 @@
 #pragma once
 #include <pthread.h>
 
+#include "storage/data_directory.h"
 #include "storage/kv.h"
 
 struct store {
-    char *directory;
-    int lock_fd;
-    struct kv *kv;
+    struct data_directory directory;
+    unsigned max_views;
     unsigned max_queued;
 
     pthread_t writer;
     bool writer_started;
 
-    pthread_mutex_t views_mutex; /* Guards the list of open views. */
+    pthread_mutex_t views_mutex; /* Guards the list of open views, and the files that they read. */
     struct view *newest_view;
     struct view *oldest_view;
     unsigned view_count;
+    struct kv *kv;         /* For new transactions. */
+    bool standing_by;      /* It is a frozen one, in place of one that has given up. */
+    struct kv *retired[2]; /* Oldest first. Views may still be open on them. */
+    struct MDB_txn *pin;   /* Keeps the pages that the views of a retired frozen one read. */
 
     pthread_mutex_t mutex; /* Guards all below. */
     pthread_cond_t has_work;
@@ -28,6 +32,14 @@ struct store {
     bool refusing_writes;
     uint64_t revision;
 };
+
+/* standby.c: gives later views a frozen database if `kv` has given up. True to try again. */
+bool store_stand_by(struct store *store, struct kv *kv, struct error *err);
+
+/* For the writer. It reopens the database first if that has given up. */
+enum bq_status store_begin_write(struct store *store, struct kv **kv, struct MDB_txn **txn,
+                                 struct error *err);
+void store_close_files(struct store *store);
 
 enum bq_status writer_start(struct store *store, struct error *err);
 void writer_stop(struct store *store);

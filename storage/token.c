@@ -162,6 +162,19 @@ enum bq_status token_add(struct change *change, struct slice user_name, struct s
     return put_token(change, hash_of(&holder), owner.number, out);
 }
 
+enum bq_status token_check(struct view *view, struct slice hash)
+{
+    user_number owner;
+    struct token token;
+    struct user user;
+    struct record_key key;
+    struct slice listed;
+    TRY(get_token(view, hash, &owner, &token));
+    TRY(user_by_number(view, owner, &user));
+    TRY(catalog_get(view, key_of_owned(&key, owner, token.id), &listed));
+    return user.number && slice_equal(listed, hash) ? BQ_OK : record_fail_damaged(view);
+}
+
 static enum bq_status make_token(struct view *view, struct slice key, struct slice hash, void *item,
                                  bool *wanted)
 {

@@ -4,7 +4,7 @@
 #pragma once
 #include "storage/change.h"
 
-#define TOKEN_PREFIX "bq_" /* Then hexadecimal digits, in a generated token. */
+#define TOKEN_PREFIX "bq_"     /* Then hexadecimal digits, in a generated token. */
 enum { TOKEN_TEXT_SIZE = 52 }; /* With the NUL. */
 
 /* Never 0, and never used again once given. */
@@ -36,6 +36,9 @@ struct caller token_caller(struct slice text);
 /* Makes `text` a token of the user. It may not expire later than the caller's own. */
 enum bq_status token_add(struct change *change, struct slice user_name, struct slice text,
                          const struct token_fields *fields, struct token *out);
+
+/* Fails with BQ_CORRUPT unless a token has that hash, and its owner's records lead back to it. */
+enum bq_status token_check(struct view *view, struct slice hash);
 
 enum bq_status token_list(struct view *view, struct slice user_name, struct token_list *out);
 enum bq_status token_revoke(struct change *change, struct slice user_name, token_id id);

@@ -64,32 +64,34 @@ enum bq_status user_put(struct change *change, struct slice name, struct optiona
     return *created ? give_namespace(change, out) : BQ_OK;
 }
 
+static enum bq_status revoke_tokens(struct change *change, const struct user *user)
+{
+    struct token_list tokens;
+    TRY(token_list(change_view(change), user->name, &tokens));
+    for (size_t i = 0; i < tokens.count; i++)
+        TRY(token_revoke(change, user->name, tokens.items[i].id));
+    return BQ_OK;
+}
+
 enum bq_status user_delete(struct change *change, struct slice name)
 {
     struct view *view = change_view(change);
     struct user user;
-    struct token_list tokens;
     TRY(check_may_manage(view));
     TRY(user_find(view, name, &user));
     if (user.admin)
         TRY(check_another_admin_stays(view, &user));
-    TRY(token_list(view, user.name, &tokens));
-    for (size_t i = 0; i < tokens.count; i++)
-        TRY(token_revoke(change, user.name, tokens.items[i].id));
+    TRY(revoke_tokens(change, &user));
     return user_record_delete(change, &user);
 }
 
-enum bq_status users_bootstrap(struct change *change, struct slice token)
+enum bq_status users_reset_admin(struct change *change, struct slice token)
 {
-    struct record_key key;
-    bool has_users, created;
-    /* The last site admin stays, so a store without users has never had any. */
-    TRY(record_any(change_view(change), record_key_text(&key, RECORD_USER, S("")), &has_users));
-    if (has_users)
-        return BQ_OK;
     struct user admin;
     struct token added;
+    bool created;
     TRY(user_put(change, S("admin"), (struct optional_flag){true, true}, &admin, &created));
+    TRY(revoke_tokens(change, &admin));
     return token_add(change, admin.name, token, &(struct token_fields){.name = S("initial")},
                      &added);
 }

@@ -26,9 +26,8 @@ struct optional_flag {
     bool value;
 };
 
-/* Creates the site admin `admin`, with that token, in a store that has never had a user. In any
- * other store it does nothing. For CALLER_SYSTEM. */
-enum bq_status users_bootstrap(struct change *change, struct slice token);
+/* Makes `admin` exist, be a site admin, and have that token and no other. For CALLER_SYSTEM. */
+enum bq_status users_reset_admin(struct change *change, struct slice token);
 
 /* Gives callers themselves, and a site admin anyone. Fails with BQ_FORBIDDEN or BQ_NOT_FOUND. */
 enum bq_status user_find(struct view *view, struct slice name, struct user *out);

@@ -5,8 +5,6 @@
 #include "storage/catalog.h"
 #include "storage/store_state.h"
 
-#define HEAD_KEY S("head")
-
 static enum bq_status read_head(struct view *view)
 {
     struct slice record;
@@ -23,12 +21,17 @@ enum bq_status view_save_head(struct view *view)
                   (struct slice){(const char *)&view->head, sizeof view->head});
 }
 
+static enum bq_status start(struct view *view, const struct caller *caller)
+{
+    TRY(read_head(view));
+    return identity_resolve(view, caller, &view->identity);
+}
+
 enum bq_status view_attach(struct view *view, struct kv *kv, struct MDB_txn *txn,
                            const struct caller *caller, struct error *err)
 {
     *view = (struct view){.kv = kv, .txn = txn, .err = err};
-    TRY(read_head(view));
-    return identity_resolve(view, caller, &view->identity);
+    return start(view, caller);
 }
 
 void view_detach(struct view *view)
@@ -42,6 +45,7 @@ static void enlist(struct view *view, struct store *store)
     view->store = store;
     view->opened_ns = clock_monotonic_ns();
     pthread_mutex_lock(&store->views_mutex);
+    view->kv = store->kv;
     view->older = store->newest_view;
     *(view->older ? &view->older->newer : &store->oldest_view) = view;
     store->newest_view = view;
@@ -65,15 +69,17 @@ enum bq_status view_open(struct store *store, const struct caller *caller,
     struct view *view = malloc(sizeof *view);
     if (!view)
         return fail_no_memory(err);
-    struct MDB_txn *txn;
-    enum bq_status status = kv_begin(store->kv, false, &txn, err);
-    if (status != BQ_OK) {
-        free(view);
-        return status;
-    }
-    status = view_attach(view, store->kv, txn, caller, err);
-    view->deadline = deadline;
+    *view = (struct view){.deadline = deadline, .err = err};
     enlist(view, store);
+    enum bq_status status = kv_begin(view->kv, false, &view->txn, err);
+    while (status != BQ_OK && store_stand_by(store, view->kv, err)) {
+        delist(view);
+        view->newer = NULL;
+        enlist(view, store);
+        status = kv_begin(view->kv, false, &view->txn, err);
+    }
+    if (status == BQ_OK)
+        status = start(view, caller);
     if (status == BQ_OK)
         *out = view;
     else
@@ -85,9 +91,9 @@ void view_close(struct view *view)
 {
     if (!view)
         return;
-    delist(view);
     view_detach(view);
     kv_abort(view->txn);
+    delist(view);
     free(view);
 }
 

@@ -21,8 +21,8 @@ static enum bq_status post_words(struct view *view, struct words_update *update,
     return BQ_OK;
 }
 
-static enum bq_status post_row(struct view *view, struct words_update *update, enum value_type type,
-                               const struct row *row)
+enum bq_status words_post_row(struct view *view, struct words_update *update, enum value_type type,
+                              const struct row *row)
 {
     struct slice text;
     TRY(row_text(view, row, &update->text, &text));
@@ -54,7 +54,7 @@ static enum bq_status gather_postings(struct view *view, struct words_update *up
                 walk->from = rows.items[i].offset;
                 return BQ_OK;
             }
-            TRY(post_row(view, update, walk->column.type, &rows.items[i]));
+            TRY(words_post_row(view, update, walk->column.type, &rows.items[i]));
         }
     } while (update->rows.size);
     return BQ_OK;

@@ -20,6 +20,10 @@ struct words_update {
 /* Catches up with objects whose values have changed in the tag's column. */
 enum bq_status words_follow(struct view *view, struct words_update *update, const struct tag *tag,
                             zone_number zone, const struct zone_set *changed);
+
+/* Appends the row's postings, in any order and with repeats, once the vocabulary has begun. */
+enum bq_status words_post_row(struct view *view, struct words_update *update, enum value_type type,
+                              const struct row *row);
 void words_update_free(struct words_update *update);
 
 /* Deletes the tag's whole word index. */

@@ -15,6 +15,7 @@ struct batch_of_jobs {
     struct write_job *jobs[MAX_BATCH];
     bool spoiled[MAX_BATCH]; /* It failed after writing, so it is left out of the next try. */
     size_t count;
+    struct kv *kv;
     uint64_t revision;
     bool wrote;
 };
@@ -44,13 +45,12 @@ static struct write_job *take_job(struct store *store, const struct batch_of_job
 }
 
 /* Returns whether the transaction may still be committed. */
-static bool run_job(struct store *store, struct MDB_txn *txn, struct batch_of_jobs *batch,
-                    size_t index)
+static bool run_job(struct MDB_txn *txn, struct batch_of_jobs *batch, size_t index)
 {
     struct write_job *job = batch->jobs[index];
     struct view view;
     struct change change = {.view = &view, .kind = job->kind};
-    job->status = view_attach(&view, store->kv, txn, &job->caller, job->err);
+    job->status = view_attach(&view, batch->kv, txn, &job->caller, job->err);
     view.deadline = job->deadline;
     job->revision = view.head.revision;
     if (job->status == BQ_OK)
@@ -86,7 +86,7 @@ static bool run_jobs(struct store *store, struct MDB_txn *txn, struct batch_of_j
             batch->spoiled[i] = false;
             batch->jobs[batch->count++] = job;
         }
-        if (!batch->spoiled[i] && !run_job(store, txn, batch, i))
+        if (!batch->spoiled[i] && !run_job(txn, batch, i))
             return false;
     }
 }
@@ -97,9 +97,9 @@ static enum bq_status commit_batch(struct store *store, struct batch_of_jobs *ba
     int64_t closing_time = clock_monotonic_ns() + MAX_BATCH_NS;
     for (;;) {
         struct MDB_txn *txn;
-        TRY(kv_begin(store->kv, true, &txn, err));
+        TRY(store_begin_write(store, &batch->kv, &txn, err));
         if (run_jobs(store, txn, batch, closing_time))
-            return kv_commit(store->kv, txn, err);
+            return kv_commit(batch->kv, txn, err);
         kv_abort(txn);
     }
 }

@@ -121,3 +121,15 @@ void zone_set_add_packed(struct zone_set *restrict set, struct slice packed)
             zone_set_add(set, offset);
     }
 }
+
+bool zone_set_unpack(struct zone_set *set, struct slice packed)
+{
+    zone_set_clear(set);
+    zone_set_add_packed(set, packed);
+    if (packed.size >= ZONE_PACKED_MAX || !packed.size || packed.size % 2)
+        return packed.size == ZONE_PACKED_MAX && !zone_set_is_empty(set);
+    for (size_t at = 2; at < packed.size; at += 2)
+        if (load_u16(packed.data + at) <= load_u16(packed.data + at - 2))
+            return false;
+    return load_u16(packed.data + packed.size - 2) < ZONE_OBJECTS;
+}

@@ -105,3 +105,6 @@ void zone_set_add_listed(struct zone_set *set, zone_number zone, const uint64_t 
 enum { ZONE_PACKED_MAX = sizeof(struct zone_set) };
 struct slice zone_set_pack(const struct zone_set *set, char room[ZONE_PACKED_MAX]);
 void zone_set_add_packed(struct zone_set *set, struct slice packed);
+
+/* Makes the set hold the stored one. False if that is empty, or not well formed. */
+bool zone_set_unpack(struct zone_set *set, struct slice packed);

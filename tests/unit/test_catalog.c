@@ -60,7 +60,7 @@ static enum bq_status drop_diary(struct change *change, void *context)
 static enum bq_status populate(struct change *change, void *context)
 {
     struct token token;
-    TRY(users_bootstrap(change, S("root")));
+    TRY(users_reset_admin(change, S("root")));
     TRY(token_add(change, S("admin"), S("read-only"), &(struct token_fields){.read_only = true},
                   &token));
     TRY(add_user(change, "alice"));
@@ -80,20 +80,6 @@ static int close_store(void **state)
 {
     (void)state;
     return scratch_store_close(store);
-}
-
-static enum bq_status bootstrap_again(struct change *change, void *context)
-{
-    (void)context;
-    return users_bootstrap(change, S("another"));
-}
-
-static void bootstrap_happens_once(void **state)
-{
-    (void)state;
-    uint64_t before = store_revision(store);
-    assert_int_equal(write_as(SYSTEM, bootstrap_again, NULL), BQ_OK);
-    assert_int_equal(store_revision(store), before);
 }
 
 static enum bq_status mint_for_bob(struct change *change, void *text)
@@ -261,7 +247,6 @@ static void a_record_cut_short_or_too_long_is_corrupt(void **state)
 int main(void)
 {
     const struct CMUnitTest tests[] = {
-        ON_A_NEW_STORE(bootstrap_happens_once),
         ON_A_NEW_STORE(a_chosen_token_must_be_new_and_sendable),
         ON_A_NEW_STORE(storage_refuses_without_help_from_the_routes),
         ON_A_NEW_STORE(a_dropped_tag_keeps_its_last_rights),

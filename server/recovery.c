@@ -1,0 +1,102 @@
+#include "server/recovery.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <signal.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <unistd.h>
+
+#include "server/first_start.h"
+#include "storage/backup.h"
+
+enum { FAULTS_SHOWN = 100 };
+
+static void tell(const struct findings *findings, const char *sentence)
+{
+    if (findings_total(findings) <= FAULTS_SHOWN)
+        puts(sentence);
+    else if (findings_total(findings) == FAULTS_SHOWN + 1)
+        puts("Further faults are counted, but not shown.");
+    fflush(stdout);
+}
+
+static void on_wild_read(int number)
+{
+    static const char message[] =
+        "buffquill: The store is damaged: the pages of its file cannot be followed.\n"
+        "Move the directory aside, and use `buffquill restore` on a backup.\n";
+    (void)number;
+    ssize_t ignored = write(STDERR_FILENO, message, sizeof message - 1);
+    (void)ignored;
+    _exit(EXIT_FAILURE);
+}
+
+/* LMDB follows its pages without looking, so a damaged one ends in a signal. */
+static void expect_wild_reads(void)
+{
+    static const int signals[] = {SIGSEGV, SIGBUS, SIGABRT, SIGFPE};
+    for (size_t i = 0; i < COUNT_OF(signals); i++)
+        sigaction(signals[i], &(struct sigaction){.sa_handler = on_wild_read}, NULL);
+}
+
+static enum bq_status judge(const struct findings *findings, struct error *err)
+{
+    uint64_t total = findings_total(findings);
+    if (!total) {
+        printf("The store is sound: revision %ju, %ju ids, %ju values.\n",
+               (uintmax_t)findings->revision, (uintmax_t)findings->ids,
+               (uintmax_t)findings->values);
+        return BQ_OK;
+    }
+    error_set(err, BQ_CORRUPT, "The store has %ju fault%s.", (uintmax_t)total,
+              total == 1 ? "" : "s");
+    if (findings->faults[DAMAGE_DATA])
+        return error_hint(err, "The data itself is damaged, so a repair cannot help. Move the "
+                               "directory aside, and use `buffquill restore` on a backup.");
+    if (findings->faults[DAMAGE_DERIVED])
+        return error_hint(err, "`buffquill check --repair` makes the indexes again from the data.");
+    return error_hint(err, "Only the bytes of those binary values are damaged. The store can be "
+                           "served, and an earlier backup may have them.");
+}
+
+static void keep_quiet(const struct findings *findings, const char *sentence)
+{
+    (void)findings;
+    (void)sentence;
+}
+
+enum bq_status check_command(const char *data, bool repair, struct error *err)
+{
+    expect_wild_reads();
+    struct findings findings = {keep_quiet};
+    if (repair)
+        TRY(store_repair(data, &findings, err));
+    if (repair && !findings.faults[DAMAGE_DATA])
+        puts("The indexes have been made again from the data.");
+    findings = (struct findings){tell};
+    TRY(store_check(data, &findings, err));
+    return judge(&findings, err);
+}
+
+enum bq_status restore_command(const char *file, const char *data, struct error *err)
+{
+    int fd = strcmp(file, "-") == 0 ? STDIN_FILENO : open(file, O_RDONLY | O_CLOEXEC);
+    if (fd < 0)
+        return fail(err, BQ_NOT_FOUND, "Cannot open %s: %s.", file, strerror(errno));
+    struct findings findings = {tell};
+    enum bq_status status = store_restore(fd, data, &findings, err);
+    close(fd);
+    TRY(status);
+    printf("Restored into %s, with the users and tokens that the store had.\n", data);
+    return judge(&findings, err);
+}
+
+enum bq_status reset_token_command(const char *data, struct error *err)
+{
+    struct store *store;
+    TRY(store_open(&(struct store_options){.directory = data, .must_exist = true}, &store, err));
+    enum bq_status status = admin_token_reset(store, err);
+    store_close(store);
+    return status;
+}

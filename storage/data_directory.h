@@ -1,0 +1,15 @@
+/* data_directory.h: the directory of a store, held by one process at a time. For storage/ only. */
+#pragma once
+#include "base/error.h"
+
+struct data_directory {
+    char *path;
+    int fd; /* Holds the lock. */
+    bool has_store;
+};
+
+/* Locks it. Unless it `needs_store`, one that is missing is created. Close it even if this fails.
+ */
+enum bq_status data_directory_open(const char *path, bool needs_store, struct data_directory *out,
+                                   struct error *err);
+void data_directory_close(struct data_directory *directory);

@@ -1,0 +1,18 @@
+/* kv_state.h: the insides of an open database. For kv.c and kv_file.c only. */
+#pragma once
+#include <lmdb.h>
+#include <stdatomic.h>
+
+#include "storage/kv.h"
+
+struct kv {
+    MDB_env *env;
+    MDB_dbi handles[TABLE_COUNT];
+    enum kv_mode mode;
+    const char *directory;
+    bool lacks_indexes;
+    atomic_bool given_up;
+};
+
+/* Turns LMDB's result into ours. */
+enum bq_status kv_explain(struct kv *kv, int code, struct error *err);
