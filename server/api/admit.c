@@ -177,13 +177,13 @@ static const char *hint_for_limit(const struct exchange *exchange, uint64_t limi
     bool is_raw = exchange->route->body == BODY_RAW;
     if (exchange->route->body == BODY_NONE)
         return "This route takes no body: leave it out.";
-    if (is_raw && limit == settings->max_import_bytes)
+    if (is_raw && exchange->route->kind == CHANGE_IMPORT)
         return "Import the file in parts, or raise the server's max_import_bytes.";
-    if (is_raw && limit == settings->max_binary_bytes)
+    if (is_raw && limit != settings->max_json_bytes)
         return "Send a smaller value, or raise the server's max_binary_bytes.";
-    if (limit == settings->max_json_bytes)
-        return "Send less at once, use /v1/import, or raise the server's max_json_bytes.";
-    return "Send a smaller body.";
+    if (is_raw && limit == settings->max_binary_bytes)
+        return "Send a smaller value, or raise the server's max_binary_bytes and max_json_bytes.";
+    return "Send less at once, use /v1/import, or raise the server's max_json_bytes.";
 }
 
 static enum bq_status check_routed(struct exchange *exchange, uint64_t *body_limit)

@@ -23,7 +23,7 @@ struct route {
     const char *parameters; /* Those that it takes, comma-separated. Any other is an error. */
     enum access needs;
     enum body_kind body;
-    enum change_kind kind; /* For `write`. */
+    enum change_kind kind; /* For `write`, and for an import. */
 
     /* `read` or `work` is first tried on the event loop, which spares a small job the trip to a
      * worker. See request_needs_worker. */

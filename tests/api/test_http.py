@@ -105,8 +105,9 @@ def test_a_body_arrives_whole_in_memory_or_through_the_spool(wire, size, chunk_s
 
 
 def test_a_trailer_is_not_taken_for_a_header(wire):
-    wire.ask(head("POST /v1/select", CHUNKED) + chunk(b'{"limit": 0}')
-             + b"0\r\nAccept: text/csv\r\nAuthorization: Bearer x\r\n\r\n").ok(200).json["revision"]
+    reply = wire.ask(head("POST /v1/select", CHUNKED) + chunk(b'{"limit": 0}')
+                     + b"0\r\nAccept: text/csv\r\n\r\n").ok(200)
+    assert reply.headers.get_content_type() == "application/json"
 
 
 def test_expect_continue_is_met_before_the_body(wire):

@@ -1,6 +1,7 @@
 """GET /metrics."""
 
 import re
+import time
 
 from prometheus_client.parser import text_string_to_metric_families
 
@@ -63,10 +64,10 @@ def test_the_oldest_reader(server, admin):
     assert age() == 0
     with Wire(server, 4096) as older, Wire(server, 4096) as newer:
         older.send(head(STREAM)).begin()
-        before = age()
+        before, since = age(), time.monotonic()
         newer.send(head(STREAM)).begin()
         assert metrics(admin)["buffquill_readers"] == 2
-        assert age() > before > 0
+        assert 0 < before < before + time.monotonic() - since < age()
         older.close()
         await_metric(admin, "readers", 1)
         assert age() > 0

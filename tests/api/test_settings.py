@@ -146,7 +146,8 @@ def test_the_sample_config_has_every_setting_with_its_default(start_server, conf
 
 def test_the_manual_has_every_setting_with_its_default():
     manual = (CHECKOUT / "docs" / "configuration.md").read_text()
-    assert dict(re.findall(r"^\| `(\w+)` \| (?:`([^`]+)`|none) \|", manual, re.M)) == defaults()
+    rows = re.findall(r"^\| `(\w+)` \| (?:`([^`]+)`|none) \|", manual, re.M)
+    assert sorted(rows) == sorted(defaults().items())
 
 
 def test_the_first_start_makes_a_token_that_only_its_owner_can_read(start_server):
