@@ -3,6 +3,7 @@
 
 #include "base/turtle_text.h"
 #include "storage/rights.h"
+#include "storage/tag_iri.h"
 #include "storage/term.h"
 
 enum { DESCRIPTION_MAX_BYTES = 64 << 10 };
@@ -16,10 +17,9 @@ static enum bq_status check_iri(struct view *view, struct slice iri)
         return error_hint(err, "Write it as in https://example.org/terms/title, and "
                                "percent-encode spaces and any of <>\"{}|^`\\.");
     }
-    struct slice reserved = S("urn:buffquill:");
-    if (slice_equal_caseless(slice_head(iri, reserved.size), reserved)) {
-        error_set(err, BQ_INVALID_REQUEST, "IRIs that start with %.*s are the store's own.",
-                  SLICE_ARGS(reserved));
+    if (iri_is_reserved(iri)) {
+        error_set(err, BQ_INVALID_REQUEST, "IRIs that start with %s are the store's own.",
+                  RESERVED_IRI_PREFIX);
         return error_hint(err, "Choose another, or set iri to null for the default.");
     }
     return BQ_OK;

@@ -3,8 +3,6 @@
 #include "base/unicode.h"
 #include "storage/schema_record.h"
 
-#define TAG_IRI_PREFIX "urn:buffquill:tag:"
-
 static enum bq_status join(struct view *view, struct slice a, struct slice b, struct slice c,
                            struct slice *out)
 {

@@ -2,6 +2,16 @@
 #pragma once
 #include "storage/tag.h"
 
+#define RESERVED_IRI_PREFIX "urn:buffquill:"
+#define TAG_IRI_PREFIX RESERVED_IRI_PREFIX "tag:"
+
+/* Such an IRI cannot be given to a namespace or a tag. */
+static inline bool iri_is_reserved(struct slice iri)
+{
+    struct slice reserved = S(RESERVED_IRI_PREFIX);
+    return slice_equal_caseless(slice_head(iri, reserved.size), reserved);
+}
+
 /* The namespace's own IRI, else its default. `data` is NULL if there is no such namespace. */
 enum bq_status namespace_iri(struct view *view, struct slice name, struct slice *out);
 

@@ -5,6 +5,7 @@
 
 #define RDF_IRI "http://www.w3.org/1999/02/22-rdf-syntax-ns#"
 #define RDFS_IRI "http://www.w3.org/2000/01/rdf-schema#"
+#define OWL_IRI "http://www.w3.org/2002/07/owl#"
 #define XSD_IRI "http://www.w3.org/2001/XMLSchema#"
 
 enum { IRI_MAX_BYTES = 8 << 10 }; /* Of a datatype, a graph, a tag or a namespace. */

@@ -12,7 +12,7 @@ static const struct {
     {"rdf", RDF_IRI},
     {"rdfs", RDFS_IRI},
     {"xsd", XSD_IRI},
-    {"owl", "http://www.w3.org/2002/07/owl#"},
+    {"owl", OWL_IRI},
     {"versa", VERSA_IRI},
     {"vsort", VERSA_IRI "sort/"},
     {"v", VERSA_IRI "sort/"},

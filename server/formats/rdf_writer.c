@@ -8,15 +8,11 @@
 
 enum { PIECE_BYTES = 128 << 10, BINARY_PART_BYTES = 3 << 15 };
 
-static const struct {
-    const char *media_type;
-    bool has_graphs;
-    bool is_terse; /* It has prefixes, and says a subject once. */
-} syntaxes[] = {
-    [RDF_NQUADS] = {"application/n-quads", true, false},
-    [RDF_NTRIPLES] = {"application/n-triples", false, false},
-    [RDF_TURTLE] = {"text/turtle; charset=utf-8", false, true},
-    [RDF_TRIG] = {"application/trig", true, true},
+static const char *const media_types[] = {
+    [RDF_NQUADS] = "application/n-quads",
+    [RDF_NTRIPLES] = "application/n-triples",
+    [RDF_TURTLE] = "text/turtle; charset=utf-8",
+    [RDF_TRIG] = "application/trig",
 };
 
 struct rdf_writer {
@@ -39,7 +35,7 @@ struct rdf_writer {
 
 const char *rdf_media_type(enum rdf_syntax syntax)
 {
-    return syntaxes[syntax].media_type;
+    return media_types[syntax];
 }
 
 /* Only the names that every reader of Turtle takes. */
@@ -246,8 +242,8 @@ enum bq_status rdf_writer_open(struct graph *graph, enum rdf_syntax syntax,
     struct rdf_writer *writer = *out = view_alloc(view, 1, sizeof *writer);
     if (!writer || !arena_defer(view_arena(view), free_writer, writer))
         return fail_no_memory(view_error(view));
-    *writer = (struct rdf_writer){graph, syntaxes[syntax].has_graphs, syntaxes[syntax].is_terse,
-                                  source, context};
+    *writer =
+        (struct rdf_writer){graph, rdf_has_graphs(syntax), rdf_is_terse(syntax), source, context};
     if (source)
         return BQ_OK;
     TRY(statements_open(graph, &writer->all));

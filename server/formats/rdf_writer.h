@@ -3,8 +3,7 @@
  * A writer lives as long as its graph. */
 #pragma once
 #include "bfql/graph/statements.h"
-
-enum rdf_syntax { RDF_NQUADS, RDF_NTRIPLES, RDF_TURTLE, RDF_TRIG };
+#include "server/formats/rdf_syntax.h"
 
 const char *rdf_media_type(enum rdf_syntax syntax);
 
