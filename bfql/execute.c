@@ -1,6 +1,8 @@
 #include "bfql/execute.h"
 
+#include "bfql/replay.h"
 #include "bfql/share.h"
+#include "storage/past.h"
 
 /* Sets to work in, one pair for each depth: a deep query's would not fit on the stack. */
 struct step_room {
@@ -32,17 +34,15 @@ static enum bq_status next_zone(struct step *step, zone_number from, zone_number
 enum bq_status step_next_zone(struct plan *plan, struct step *step, zone_number from,
                               zone_number *out)
 {
-    /* Skipping would make the rows that explain counts depend on where hidden objects lie. */
+    /* Skipping would make the rows that explain counts depend on where hidden objects lie.
+     * And the indexes know only the present. */
     *out = from;
-    if (!plan->explain)
+    if (!plan->explain && !plan->replays)
         TRY(next_zone(step, from, out));
     if ((uint64_t)*out * ZONE_OBJECTS >= view_object_limit(plan->view))
         *out = NO_ZONE;
     return BQ_OK;
 }
-
-static enum bq_status narrow(struct plan *plan, struct step *step, struct step_room **room,
-                             zone_number zone, struct zone_set *set);
 
 /* Takes out of the set those for which some child holds, and leaves them in `room->holding`. */
 static enum bq_status take_holding(struct plan *plan, struct step *step, struct step_room *room,
@@ -55,26 +55,34 @@ static enum bq_status take_holding(struct plan *plan, struct step *step, struct 
         if (next != zone)
             continue;
         room->trial = *set;
-        TRY(narrow(plan, step->children[i], &room->deeper, zone, &room->trial));
+        TRY(step_narrow_in(plan, step->children[i], &room->deeper, zone, &room->trial));
         zone_set_unite(&room->holding, &room->trial);
         zone_set_subtract(set, &room->trial);
     }
     return BQ_OK;
 }
 
+static enum bq_status apply_filter(struct plan *plan, struct filter *filter, zone_number zone,
+                                   struct zone_set *set)
+{
+    TRY(view_check_deadline(plan->view));
+    TRY(view_spend(plan->view, 4));
+    return plan->replays ? filter_narrow_at(filter, plan->revision, zone, set)
+                         : filter->narrow(filter, zone, set);
+}
+
 static enum bq_status apply(struct plan *plan, struct step *step, struct step_room **room,
                             zone_number zone, struct zone_set *set)
 {
+    if (step->subquery && plan->replays)
+        return replay_links_to(plan, step, room, zone, set);
     if (step->filter) {
-        TRY(view_check_deadline(plan->view));
-        TRY(view_spend(plan->view, 4));
-        TRY(step->filter->narrow(step->filter, zone, set));
-        return step->filter->tag == &id_tag ? plan->existing->narrow(plan->existing, zone, set)
-                                            : BQ_OK;
+        TRY(apply_filter(plan, step->filter, zone, set));
+        return step->filter->tag == &id_tag ? apply_filter(plan, plan->existing, zone, set) : BQ_OK;
     }
     if (step->kind == STEP_AND) {
         for (size_t i = 0; i < step->child_count && !zone_set_is_empty(set); i++)
-            TRY(narrow(plan, step->children[i], room, zone, set));
+            TRY(step_narrow_in(plan, step->children[i], room, zone, set));
         return BQ_OK;
     }
     if (!*room)
@@ -87,8 +95,8 @@ static enum bq_status apply(struct plan *plan, struct step *step, struct step_ro
     return BQ_OK;
 }
 
-static enum bq_status narrow(struct plan *plan, struct step *step, struct step_room **room,
-                             zone_number zone, struct zone_set *set)
+enum bq_status step_narrow_in(struct plan *plan, struct step *step, struct step_room **room,
+                              zone_number zone, struct zone_set *set)
 {
     if (!plan->explain)
         return apply(plan, step, room, zone, set);
@@ -102,7 +110,7 @@ static enum bq_status narrow(struct plan *plan, struct step *step, struct step_r
 enum bq_status step_narrow(struct plan *plan, struct step *step, zone_number zone,
                            struct zone_set *set)
 {
-    return narrow(plan, step, &plan->room, zone, set);
+    return step_narrow_in(plan, step, &plan->room, zone, set);
 }
 
 enum bq_status plan_narrow(struct plan *plan, zone_number zone, struct zone_set *set)
@@ -114,6 +122,13 @@ enum bq_status plan_narrow(struct plan *plan, zone_number zone, struct zone_set 
     else
         zone_set_clear(set);
     return BQ_OK;
+}
+
+enum bq_status plan_narrow_at(struct plan *plan, uint64_t revision, zone_number zone,
+                              struct zone_set *set)
+{
+    plan->revision = revision;
+    return step_narrow(plan, plan->root, zone, set);
 }
 
 enum bq_status plan_next_zone(struct plan *plan, zone_number from, zone_number *out)

@@ -27,10 +27,11 @@ struct step {
     zone_number skips_from, skips_to;
 };
 
-/* It starts zeroed but for the first two fields. */
+/* It starts zeroed but for its view and the two switches. */
 struct plan {
     struct view *view;
     bool explain;
+    bool replays;      /* It is only for plan_narrow_at, so subqueries are not run beforehand. */
     struct step *root; /* Bounded. */
 
     /* Optional, and lets other cores share a run: builds the same plan on another thread. */
@@ -41,6 +42,8 @@ struct plan {
     struct regex_engine *regexes;
     size_t memory_elsewhere; /* Outside the view's arena. */
     struct step_room *room;
+    uint64_t revision; /* That it is replaying. */
+    struct past *past;
     const struct object_set *matches; /* Once plan_run has found them all. */
 };
 

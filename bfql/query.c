@@ -118,8 +118,13 @@ static enum bq_status build_links_to(struct condition *condition, struct step **
     const struct object_set *targets;
     TRY(build_other(condition, condition->syntax->first, &subquery));
     TRY(check_bounded(condition->syntax->first, view_error(plan->view)));
-    TRY(step_run(plan, subquery, &targets));
-    TRY(filter_links_into(plan->view, condition->tag, targets, &condition->filter));
+    if (plan->replays) {
+        TRY(filter_present(plan->view, condition->tag, &condition->filter));
+        condition->filter->cost = COST_CUSTOM;
+    } else {
+        TRY(step_run(plan, subquery, &targets));
+        TRY(filter_links_into(plan->view, condition->tag, targets, &condition->filter));
+    }
     TRY(step_filter(plan, condition->filter, out));
     (*out)->subquery = subquery;
     return step_describe(plan, *out, "%.*s links to", SLICE_ARGS(condition->tag->path));

@@ -8,7 +8,8 @@ enum { MAX_TAGS_TO_TRY = 24 };
 
 struct selection {
     struct view *view;
-    bool everything;          /* Then the rest is only filled in by selection_columns. */
+    bool everything; /* Then the rest is only filled in by selection_columns. */
+    bool has_wildcard;
     struct buffer tags;       /* In the order to show them. */
     struct number_map chosen; /* By number: its place among them. */
     struct buffer for_object;
@@ -38,7 +39,7 @@ static enum bq_status add_tag(struct selection *selection, const struct tag *tag
 static enum bq_status add_namespace(struct selection *selection, struct slice name)
 {
     struct view *view = selection->view;
-    bool exists = true;
+    bool exists = selection->has_wildcard = true;
     if (name.size)
         TRY(namespace_exists(view, name, &exists));
     if (!exists) {
@@ -85,6 +86,19 @@ enum bq_status selection_open(struct view *view, const struct slice *patterns, s
     for (size_t i = 0; i < count && !selection->everything; i++)
         TRY(add_pattern(selection, patterns[i]));
     return BQ_OK;
+}
+
+bool selection_includes(const struct selection *selection, const struct tag *tag)
+{
+    return selection->everything || number_map_get(&selection->chosen, tag->number);
+}
+
+bool selection_is_short(const struct selection *selection, struct tag_list *out)
+{
+    bool is_short = !selection->everything && !selection->has_wildcard &&
+                    list_in(&selection->tags).count <= MAX_TAGS_TO_TRY;
+    *out = is_short ? list_in(&selection->tags) : (struct tag_list){0};
+    return is_short;
 }
 
 static size_t place_of(const struct selection *selection, const struct tag *tag)

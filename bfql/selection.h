@@ -13,6 +13,11 @@ enum bq_status selection_open(struct view *view, const struct slice *patterns, s
 enum bq_status selection_for_object(struct selection *selection, object_number object,
                                     struct tag_list *out);
 
+bool selection_includes(const struct selection *selection, const struct tag *tag);
+
+/* Whether it names a few tags, each by its path. If not, the list comes out empty. */
+bool selection_is_short(const struct selection *selection, struct tag_list *out);
+
 /* To be called before each object of a list is shown, with those that are left, that one first.
  * It only saves time. */
 enum bq_status selection_read_ahead(struct selection *selection, const object_number *objects,

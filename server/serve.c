@@ -4,6 +4,7 @@
 
 #include "server/api/api.h"
 #include "server/first_start.h"
+#include "server/trimmer.h"
 
 static const int stop_signals[] = {SIGTERM, SIGINT};
 
@@ -13,6 +14,7 @@ struct service {
     struct inbox inbox;
     struct api api;
     struct http_server *http;
+    struct trimmer trimmer;
     uv_signal_t watchers[COUNT_OF(stop_signals)];
     size_t watcher_count;
 };
@@ -20,7 +22,9 @@ struct service {
 static void on_stop_signal(uv_signal_t *watcher, int number)
 {
     (void)number;
-    http_stop(watcher->data);
+    struct service *service = watcher->data;
+    api_stop(&service->api);
+    http_stop(service->http);
 }
 
 static enum bq_status watch_signals(struct service *service, struct error *err)
@@ -30,7 +34,7 @@ static enum bq_status watch_signals(struct service *service, struct error *err)
         int failure = uv_signal_init(&service->loop, watcher);
         if (!failure) {
             service->watcher_count++;
-            watcher->data = service->http;
+            watcher->data = service;
             uv_unref((uv_handle_t *)watcher);
             failure = uv_signal_start(watcher, on_stop_signal, stop_signals[i]);
         }
@@ -38,6 +42,11 @@ static enum bq_status watch_signals(struct service *service, struct error *err)
             return fail_errno(err, -failure, "watch for signals");
     }
     return BQ_OK;
+}
+
+static void explain_delay(const char *sentence)
+{
+    fprintf(stderr, "buffquill: %s\n", sentence);
 }
 
 /* The port is bound first, so that a mistake in it leaves no data directory behind. */
@@ -52,9 +61,11 @@ static enum bq_status start(struct service *service, struct error *err)
 
     struct store_options options = {.directory = settings->data,
                                     .max_views = api_max_views(settings),
-                                    .max_queued_writes = settings->max_queued_requests};
+                                    .max_queued_writes = settings->max_queued_requests,
+                                    .announce = explain_delay};
     TRY(store_open(&options, &api->store, err));
     TRY(first_start(api->store, err));
+    TRY(trimmer_start(&service->trimmer, &service->loop, api, err));
     return watch_signals(service, err);
 }
 
@@ -77,6 +88,7 @@ static enum bq_status run(struct service *service, struct error *err)
         http_stop(service->http);
     uv_run(&service->loop, UV_RUN_DEFAULT);
 
+    trimmer_stop(&service->trimmer);
     http_free(service->http);
     api_close(&service->api);
     if (service->api.store)

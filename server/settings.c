@@ -10,7 +10,7 @@
 #include "server/setting_kinds.h"
 
 #define VARIABLE_PREFIX "BUFFQUILL_"
-#define OTHER_VARIABLES "BUFFQUILL_ADMIN_TOKEN,BUFFQUILL_TOKEN,BUFFQUILL_URL"
+#define OTHER_VARIABLES "BUFFQUILL_ADMIN_TOKEN"
 
 enum { NAME_SIZE = 64 };
 
@@ -19,7 +19,7 @@ struct setting {
     size_t offset;
     const struct setting_kind *kind;
     const char *preset; /* The default, spelled as a user would; NULL for none. */
-    const char *help;
+    const char *help;   /* NULL for what only the client commands read: serve has no such flag. */
 };
 
 #define FIELD(name, kind) #name, offsetof(struct settings, name), &setting_##kind
@@ -32,6 +32,7 @@ static const struct setting table[] = {
     {FIELD(anonymous_read, switch), "false", "Let anyone read public tags without a token"},
     {FIELD(cors_origins, origins), "", "Origins whose pages may call the API, or *"},
     {FIELD(workers, count), "16", "The most threads for each kind of work"},
+    {FIELD(history_retention, retention), "30d", "How long changes can be listed and undone"},
 
     {FIELD(log_requests, switch), "true", "Log a line for each request"},
     {FIELD(log_format, log_format), "text", "How log lines are written"},
@@ -49,6 +50,7 @@ static const struct setting table[] = {
     {FIELD(max_connections, count), "10000", "Open connections"},
     {FIELD(max_queued_requests, count), "4096", "Requests that may wait for each kind of work"},
     {FIELD(max_streams, count), "1024", "Replies that may be streamed at once"},
+    {FIELD(max_watchers, count), "5000", "Streams of /v1/watch"},
 
     {TIME(query_timeout), "30", "How long a query may run"},
     {TIME(queue_timeout), "60", "How long a read may wait for a thread"},
@@ -56,8 +58,12 @@ static const struct setting table[] = {
     {TIME(header_timeout), "15", "How long a request's headers may take to arrive"},
     {TIME(transfer_timeout), "60", "How long a body or a reply may stall"},
     {TIME(stream_timeout), "3600", "How long a streamed reply may take in all"},
+    {TIME(watch_heartbeat), "15", "How long a watch may be silent"},
     {TIME(idle_timeout), "120", "How long an unused connection stays open"},
     {TIME(shutdown_timeout), "30", "How long a stop waits for the requests under way"},
+
+    {FIELD(url, path)},
+    {FIELD(token, path)},
 };
 
 /* The texts that one source gives, by row of the table. */
@@ -86,12 +92,14 @@ static enum bq_status find(struct slice name, enum spelling spelling, size_t *ro
 {
     char spelled[NAME_SIZE];
     for (*row = 0; *row < COUNT_OF(table); ++*row)
-        if (slice_equal(name, slice_of(spell(&table[*row], spelling, spelled))))
+        if (slice_equal(name, slice_of(spell(&table[*row], spelling, spelled))) &&
+            (table[*row].help || spelling != AS_FLAG))
             return BQ_OK;
 
     struct buffer names = {0};
     for (size_t i = 0; i < COUNT_OF(table); i++)
-        buffer_printf(&names, "%s,", spell(&table[i], spelling, spelled));
+        if (table[i].help || spelling != AS_FLAG)
+            buffer_printf(&names, "%s,", spell(&table[i], spelling, spelled));
     struct slice nearest = choices_nearest(buffer_slice(&names), name);
     *is_near = nearest.size > 0;
     error_set(err, BQ_INVALID_REQUEST, "There is no setting %.*s.", SHOWN(name));
@@ -288,21 +296,39 @@ enum bq_status settings_load(struct settings *settings, char *const *flags, stru
     return BQ_OK;
 }
 
-void settings_describe(struct buffer *out)
+enum bq_status settings_complete(struct settings *settings, struct arena *arena, struct error *err)
 {
-    buffer_add(out, S("Flags:\n"));
-    for (const struct setting *setting = table; setting < table + COUNT_OF(table); setting++) {
-        char flag[NAME_SIZE];
-        const char *placeholder = setting->kind->placeholder;
-        buffer_printf(out, "  %s%s%s\n        %s", spell(setting, AS_FLAG, flag),
-                      placeholder ? " " : "", placeholder ? placeholder : "", setting->help);
-        if (setting->preset && *setting->preset)
-            buffer_printf(out, " (default %s)", setting->preset);
-        buffer_add_char(out, '\n');
+    struct source from_file = {0};
+    for (size_t row = 0; row < COUNT_OF(table); row++) {
+        const struct setting *setting = &table[row];
+        if (setting->kind->parse != setting_path.parse)
+            continue; /* Only the plain texts are of use to them. */
+        char name[NAME_SIZE];
+        const char **field = (const char **)(void *)((char *)settings + setting->offset);
+        const char *variable = getenv(spell(setting, AS_VARIABLE, name));
+        if (!*field && variable && *variable)
+            *field = variable;
+        if (!*field)
+            *field = from_file.texts[row] ? from_file.texts[row] : setting->preset;
+        if (field == &settings->config && *field) /* It is the first row. */
+            TRY(read_config(*field, &from_file, arena, err));
     }
-    buffer_add(out, S("\nThe flag --some-name is also the variable " VARIABLE_PREFIX
-                      "SOME_NAME, and some_name\n"
-                      "in the config file. Flags beat variables, which beat the file.\n"
-                      "A SIZE is bytes, KiB, MiB, GiB or TiB, or \"unlimited\".\n"
-                      "In a new store, " VARIABLE_PREFIX "ADMIN_TOKEN sets the admin's token.\n"));
+    return BQ_OK;
+}
+
+bool settings_next_flag(size_t *row, struct setting_flag *out)
+{
+    while (*row < COUNT_OF(table) && !table[*row].help)
+        ++*row;
+    if (*row == COUNT_OF(table))
+        return false;
+    const struct setting *setting = &table[(*row)++];
+    char flag[NAME_SIZE];
+    snprintf(out->name, sizeof out->name, "%s", spell(setting, AS_FLAG, flag) + strlen("--"));
+    out->placeholder = setting->kind->placeholder;
+    if (setting->preset && *setting->preset)
+        snprintf(out->help, sizeof out->help, "%s (default %s)", setting->help, setting->preset);
+    else
+        snprintf(out->help, sizeof out->help, "%s", setting->help);
+    return true;
 }

@@ -10,7 +10,10 @@ struct settings {
     const char *data;
     const char *listen;
     bool anonymous_read;
-    const char *cors_origins; /* Separated by commas; `*` for all. */
+    const char *cors_origins;  /* Separated by commas; `*` for all. */
+    int64_t history_retention; /* In seconds; 0 for ever. */
+
+    const char *url, *token; /* For the client commands, which may share the server's file. */
 
     bool log_requests;
     enum log_format log_format;
@@ -29,10 +32,12 @@ struct settings {
     unsigned max_connections;
     unsigned max_queued_requests;
     unsigned max_streams;
+    unsigned max_watchers;
     unsigned workers;
 
     /* 0 stands for no limit; in revision_timeout, for no wait. */
     int64_t query_timeout_ms;
+    int64_t watch_heartbeat_ms;
     int64_t queue_timeout_ms;
     int64_t revision_timeout_ms;
     int64_t header_timeout_ms;
@@ -47,5 +52,15 @@ struct settings {
 enum bq_status settings_load(struct settings *settings, char *const *flags, struct arena *arena,
                              struct error *err);
 
-/* Appends each flag with its meaning and its default, for --help. */
-void settings_describe(struct buffer *out);
+/* For the other commands, which read their own flags: fills in whichever of config, data, listen,
+ * url and token is NULL, from the variables, the config file or the defaults. */
+enum bq_status settings_complete(struct settings *settings, struct arena *arena, struct error *err);
+
+struct setting_flag {
+    char name[64];           /* Without the -- before it. */
+    const char *placeholder; /* NULL if it needs no value. */
+    char help[160];          /* With the default. */
+};
+
+/* Steps through the flags of `serve`, from a row of 0. False after the last. */
+bool settings_next_flag(size_t *row, struct setting_flag *out);

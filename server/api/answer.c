@@ -43,6 +43,7 @@ static void send_reply(struct exchange *exchange)
                                                     .headers = buffer_slice(&reply->headers),
                                                     .body = buffer_slice(&reply->body),
                                                     .streamed = exchange->streaming,
+                                                    .endless = exchange->watches,
                                                     .length = reply->stream.length});
 }
 
@@ -84,14 +85,17 @@ void exchange_fail(struct exchange *exchange, enum bq_status status, int http_st
 /* Each stream may hold a snapshot and a piece's worth of memory for as long as its client likes. */
 static enum bq_status begin_stream(struct exchange *exchange)
 {
-    struct api *api = exchange->api;
-    if (api->stream_count >= api->settings->max_streams) {
+    const struct settings *settings = exchange->api->settings;
+    exchange->watches = exchange->request.reply.stream.watcher != NULL;
+    unsigned *count = exchange_stream_count(exchange);
+    if (*count >= (exchange->watches ? settings->max_watchers : settings->max_streams)) {
         struct error *err = &exchange->request.err;
         reply_clear(&exchange->request.reply);
         error_set(err, BQ_BUSY, "The server is streaming too many replies at once.");
-        return error_hint(err, "Try again shortly, or raise the server's max_streams.");
+        return error_hint(err, "Try again shortly, or raise the server's %s.",
+                          exchange->watches ? "max_watchers" : "max_streams");
     }
-    api->stream_count++;
+    (*count)++;
     exchange->streaming = true;
     return BQ_OK;
 }
@@ -111,7 +115,7 @@ void exchange_answer(struct exchange *exchange, enum bq_status status)
         exchange_fail(exchange, status, 0);
 }
 
-static void produce_piece(struct task *task)
+void exchange_produce(struct task *task)
 {
     struct exchange *exchange = OWNER_OF(task, struct exchange, task);
     struct request *request = &exchange->request;
@@ -121,18 +125,23 @@ static void produce_piece(struct task *task)
     buffer_clear(&reply->body);
     exchange->status =
         reply->stream.produce(reply->stream.context, &reply->body, &exchange->stream_finished);
-    exchange->working_ns += clock_monotonic_ns() - began;
+    if (!exchange->watches)
+        exchange->working_ns += clock_monotonic_ns() - began;
     if (exchange->status == BQ_OK)
         exchange->status = reply_check(reply, &request->err);
 }
 
-static void on_produced(struct task *task)
+void exchange_on_produced(struct task *task)
 {
     struct exchange *exchange = OWNER_OF(task, struct exchange, task);
     if (exchange->status != BQ_OK) {
         if (!atomic_load(&exchange->request.deadline.abandoned))
             exchange->failure = exchange->status;
         http_abort(exchange->call);
+        return;
+    }
+    if (exchange->watches && !exchange->stream_finished && !exchange->request.reply.body.size) {
+        watcher_continue(exchange);
         return;
     }
     if (exchange->stream_finished)
@@ -143,6 +152,10 @@ static void on_produced(struct task *task)
 
 void exchange_continue_stream(struct exchange *exchange)
 {
-    exchange->task = (struct task){.run = produce_piece, .done = on_produced};
+    if (exchange->watches) {
+        watcher_continue(exchange);
+        return;
+    }
+    exchange->task = (struct task){.run = exchange_produce, .done = exchange_on_produced};
     pool_submit(exchange->api->lanes[LANE_BRIEF], &exchange->task);
 }

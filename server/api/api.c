@@ -21,13 +21,14 @@ enum bq_status api_open(struct api *api, const struct settings *settings, struct
     TRY(logger_open(settings->log_format, &api->log, err));
     for (size_t i = 0; i < LANE_COUNT; i++)
         TRY(pool_open(inbox, lane_names[i], settings->workers, &api->lanes[i], err));
-    return BQ_OK;
+    return watchers_open(api, err);
 }
 
 void api_close(struct api *api)
 {
     for (size_t i = 0; i < LANE_COUNT; i++)
         pool_close(api->lanes[i]);
+    watchers_close(api);
     logger_close(api->log);
     free(api->metrics);
 }
@@ -85,6 +86,8 @@ static void on_departed(struct http_call *call)
     struct exchange *exchange = call->state;
     if (!exchange->route->write || route_writes_in_bulk(exchange->route))
         atomic_store(&exchange->request.deadline.abandoned, true);
+    if (exchange->streaming && exchange->watches)
+        watcher_depart(exchange);
 }
 
 static void on_finished(struct http_call *call)
@@ -93,7 +96,7 @@ static void on_finished(struct http_call *call)
     if (!exchange)
         return;
     if (exchange->streaming)
-        exchange->api->stream_count--;
+        (*exchange_stream_count(exchange))--;
     exchange_release(exchange);
     int64_t nanoseconds = clock_monotonic_ns() - call->began_ns;
     exchange_log(exchange, nanoseconds);

@@ -1,6 +1,7 @@
 /* api.h: the application behind the HTTP server: it checks each request against the route table,
  * runs its handler on the right thread, and answers. For the event loop only. */
 #pragma once
+#include "server/api/watchers.h"
 #include "server/http/http.h"
 #include "server/logger.h"
 #include "storage/store.h"
@@ -28,6 +29,7 @@ struct api {
     struct metrics *metrics;
     struct pool *lanes[LANE_COUNT];
     unsigned stream_count;
+    struct watchers watchers;
     _Atomic uint64_t json_memory; /* Held by the parsed bodies of all requests. */
 };
 
@@ -35,6 +37,9 @@ struct api {
 enum bq_status api_open(struct api *api, const struct settings *settings, struct inbox *inbox,
                         struct error *err);
 void api_close(struct api *api);
+
+/* Ends the replies that would never end by themselves, for a server that is stopping. */
+void api_stop(struct api *api);
 
 struct http_application api_application(struct api *api);
 

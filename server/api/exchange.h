@@ -28,6 +28,7 @@ struct exchange {
     enum bq_status status; /* Of the step that last ran on another thread. */
 
     bool streaming;
+    bool watches;
     bool stream_finished;
 
     /* For the log. */
@@ -43,7 +44,13 @@ enum { MAX_BLANK_BODY_BYTES = 16 };
 
 static inline bool route_writes_in_bulk(const struct route *route)
 {
-    return route->kind == CHANGE_UPDATE || route->kind == CHANGE_DELETE;
+    return route->kind == CHANGE_UPDATE || route->kind == CHANGE_DELETE ||
+           route->kind == CHANGE_UNDO || route->kind == CHANGE_PURGE;
+}
+
+static inline unsigned *exchange_stream_count(const struct exchange *exchange)
+{
+    return exchange->watches ? &exchange->api->watchers.count : &exchange->api->stream_count;
 }
 
 /* admit.c */
@@ -59,6 +66,10 @@ void exchange_answer(struct exchange *exchange, enum bq_status status);
 void exchange_fail(struct exchange *exchange, enum bq_status status, int http_status);
 void exchange_continue_stream(struct exchange *exchange);
 void answer_out_of_memory(struct http_call *call);
+
+/* A task that makes a stream's next piece, and what is to be done after it. */
+void exchange_produce(struct task *task);
+void exchange_on_produced(struct task *task);
 
 /* The status that a finished exchange is logged and counted under. */
 int exchange_outcome(const struct exchange *exchange);

@@ -5,6 +5,7 @@
 /* health.c */
 enum bq_status handle_health(struct request *request);
 enum bq_status handle_ready(struct request *request);
+enum bq_status handle_backup(struct request *request, struct view *view);
 
 /* metrics.c */
 enum bq_status handle_metrics(struct request *request);
@@ -24,14 +25,33 @@ enum bq_status handle_value_delete(struct request *request, struct change *chang
 /* select.c */
 enum bq_status handle_select(struct request *request, struct view *view);
 
+/* watch.c */
+enum bq_status handle_watch(struct request *request, struct view *view);
+
 /* bulk.c */
 enum bq_status rehearse_update(struct request *request);
 enum bq_status handle_update(struct request *request, struct change *change);
 enum bq_status rehearse_delete(struct request *request);
 enum bq_status handle_delete(struct request *request, struct change *change);
 
+/* import.c and export.c */
+enum bq_status admit_import(struct request *request, struct view *view, uint64_t *max_body);
+enum bq_status handle_import(struct request *request);
+enum bq_status handle_export(struct request *request, struct view *view);
+
 /* quads.c */
 enum bq_status handle_quads(struct request *request, struct view *view);
+
+/* changes.c */
+enum bq_status handle_change_list(struct request *request, struct view *view);
+enum bq_status handle_change_get(struct request *request, struct view *view);
+
+/* undo.c */
+enum bq_status handle_undo(struct request *request, struct change *change);
+
+/* history.c */
+enum bq_status handle_history_get(struct request *request, struct view *view);
+enum bq_status handle_history_purge(struct request *request, struct change *change);
 
 /* namespaces.c */
 enum bq_status handle_namespace_list(struct request *request, struct view *view);

@@ -20,7 +20,8 @@ struct parameter {
 struct stream {
     enum bq_status (*produce)(void *context, struct buffer *out, bool *finished);
     void *context;
-    int64_t length; /* Of the whole body, or -1 if unknown. */
+    int64_t length;          /* Of the whole body, or -1 if unknown. */
+    struct watcher *watcher; /* Only for one that waits for news (watchers.h). */
 };
 
 struct reply {
@@ -45,9 +46,9 @@ struct request {
     json_t *json;     /* On a BODY_JSON route: an object, which is empty if there was no body. */
     struct body body; /* On a BODY_RAW route. */
 
-    bool on_loop; /* A quick handler's first try: it must not block, and may do little. */
+    bool on_loop;     /* A quick handler's first try: it must not block, and may do little. */
     bool skips_write; /* Set by `work` that has made the whole reply itself. */
-    void *state;  /* For the route's own use, from one of its steps to the next. */
+    void *state;      /* For the route's own use, from one of its steps to the next. */
 
     struct reply reply;
     struct exchange *exchange; /* The dispatcher's. */
@@ -86,3 +87,6 @@ void request_close_view(struct request *request); /* Sooner, for a stream that d
 void reply_header(struct reply *reply, const char *name, const char *format, ...) PRINTF_LIKE(3);
 void reply_add_header(struct reply *reply, struct slice name, struct slice value);
 void reply_add_revision(struct reply *reply, const struct view *view);
+
+/* Makes the first piece at once, so that its failure is a proper error, and streams any others. */
+enum bq_status reply_start_stream(struct reply *reply, struct stream stream);

@@ -62,6 +62,7 @@ struct http_reply {
     struct slice headers; /* Whole lines, other than those about framing, the date and the id. */
     struct slice body;    /* Not copied: it must last until `drained` or `finished`. */
     bool streamed;        /* More of the body follows, through http_send. */
+    bool endless;         /* So stream_timeout does not apply. */
     int64_t length;       /* Of all of a streamed body, or HTTP_LENGTH_UNKNOWN. */
 };
 

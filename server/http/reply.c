@@ -241,7 +241,7 @@ void http_reply(struct http_call *shown, const struct http_reply *reply)
 
     struct connection *connection = call->connection;
     int64_t timeout = connection->server->settings->stream_timeout_ms;
-    if (reply->streamed && timeout)
+    if (reply->streamed && !reply->endless && timeout)
         connection->stream_expires = uv_now(connection->socket.loop) + (uint64_t)timeout;
 
     add_opening(call, reply->status);

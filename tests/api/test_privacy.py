@@ -14,6 +14,7 @@ import shutil
 import pytest
 
 from harness import CHECKOUT, object_url, tag_url
+from watcher import Watcher
 
 HIDDEN_TAGS = {
     "library/note": {"type": "string"},
@@ -144,6 +145,12 @@ def probe_tableql(send):
             send("POST", "/v1/delete", {**fields, "delete": ["library/title"], "dry_run": True})
 
 
+def probe_watch(send):
+    """An id of another epoch ends the stream at once. The events have a test of their own."""
+    for where in QUERIES:
+        send("GET", "/v1/watch", query={"where": where}, headers={"Last-Event-ID": "7.1.0"})
+
+
 def probe_object_reads(send):
     for object_id in OBJECTS:
         url = object_url(object_id)
@@ -178,8 +185,30 @@ def probe_quads(send):
         send("POST", "/v1/quads", {"query": query, "limit": 2})
 
 
+def probe_history(send):
+    latest = send("GET", "/v1/changes").json["revision"]
+    listings = [("/v1/changes", {}), ("/v1/changes", {"newest_first": True, "since": 9}),
+                *((f"/v1/changes/{revision}", {}) for revision in range(latest + 2)),
+                *(("/v1/history/" + object_id, {}) for object_id in [*OBJECTS, "book2", "ghost2"])]
+    for url, query in listings:
+        limit = 2 if "history" in url or url == "/v1/changes" else 30
+        query = {**query, "limit": limit}
+        while cursor := send("GET", url, query=query).json.get("next"):
+            query = {**query, "after": cursor}
+
+
+def probe_undo(send):
+    """No change here mixes hidden tags with readable ones: refusing to undo that one does tell."""
+    for revision in range(send("GET", "/v1/changes").json["revision"], 0, -1):
+        for force in False, True:
+            send("POST", f"/v1/changes/{revision}/undo", {"force": force})
+    send("DELETE", "/v1/history/ghost1")
+
+
 def probe_reads(send):
+    probe_history(send)
     probe_select(send)
+    probe_watch(send)
     probe_tableql(send)
     probe_quads(send)
     probe_object_reads(send)
@@ -259,11 +288,13 @@ def probe_writes(send):
     probe_object_writes(send)
     # By id: the default order does tell that an id was seen before, as the manual says.
     send("POST", "/v1/select", {"order_by": ["id"], "count": True})
+    probe_undo(send)
     probe_catalog_writes(send)
+    probe_history(send)
 
 
 CLOCK_HEADERS = {"date", "server-timing", "buffquill-request-id"}
-CLOCKS_AND_SECRETS = re.compile(rb'"(time_ms|token|created)": ?("[^"]*"|[-+.e\d]+)')
+CLOCKS_AND_SECRETS = re.compile(rb'"(time|time_ms|token|created)": ?("[^"]*"|[-+.e\d]+)')
 
 
 def comparable(reply):
@@ -329,6 +360,21 @@ def test_nor_can_an_anonymous_caller(twins):
 
 def test_the_probes_do_tell_the_twins_apart_for_a_reader(twins):
     plain, secretive, tokens = twins
-    for probe in probe_quads, probe_tableql, probe_object_reads, probe_catalog_reads:
+    for probe in probe_history, probe_quads, probe_tableql, probe_object_reads, probe_catalog_reads:
         assert (converse(plain.client(tokens["bob"]), probe)
                 != converse(secretive.client(tokens["bob"]), probe))
+
+
+def test_the_twins_send_a_watcher_the_same_events(twins):
+    def events(server, where):
+        client = server.client(twins[2]["eve"])
+        start = client.get("/v1/history/book0").ok().json["history"][-1]["revision"] - 1
+        watcher = Watcher(client, since=start, **({"where": where} if where else {}))
+        found = list(watcher.through(client.revision()))
+        watcher.close()
+        return found
+
+    for server in twins[:2]:
+        server.restart(watch_heartbeat=0.001)
+    for where in "", 'id matches "1"', 'library/author links to (id matches "author")':
+        assert events(twins[0], where) == events(twins[1], where) != []

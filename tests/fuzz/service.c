@@ -156,6 +156,7 @@ static void start(void)
 
 static void stop(void)
 {
+    api_stop(&service.api);
     http_stop(service.http);
     uv_run(&service.loop, UV_RUN_DEFAULT);
     http_free(service.http);

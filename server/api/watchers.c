@@ -1,0 +1,167 @@
+#include "server/api/watchers.h"
+
+#include <sys/resource.h>
+#include <unistd.h>
+
+#include "server/api/exchange.h"
+#include "storage/history.h"
+
+enum { SCOUT_WAIT_MS = 100, SCOUT_MAX_TOUCHES = 10000, NICENESS = 10 };
+
+enum bq_status watchers_open(struct api *api, struct error *err)
+{
+    unsigned threads = (uv_available_parallelism() + 1) / 2;
+    /* Two at least, so that one slow query does not hold up all the others. */
+    TRY(pool_open(api->inbox, "watch", threads < 2 ? 2 : threads, &api->watchers.workers, err));
+    return pool_open(api->inbox, "scout", 1, &api->watchers.scout, err);
+}
+
+void watchers_close(struct api *api)
+{
+    api->watchers.stopping = true;
+    pool_close(api->watchers.scout);
+    pool_close(api->watchers.workers);
+}
+
+static void produce_humbly(struct task *task)
+{
+    static _Thread_local bool lowered;
+    if (!lowered)
+        setpriority(PRIO_PROCESS, (id_t)gettid(), getpriority(PRIO_PROCESS, 0) + NICENESS);
+    lowered = true;
+    exchange_produce(task);
+}
+
+static void wake(struct watcher *watcher)
+{
+    struct exchange *exchange = watcher->exchange;
+    struct watchers *watchers = &exchange->api->watchers;
+    if (watcher->link) {
+        *watcher->link = watcher->next;
+        if (watcher->next)
+            watcher->next->link = watcher->link;
+        watcher->link = NULL;
+    }
+    if (watchers->stopping || exchange->request.deadline.abandoned) {
+        http_send(exchange->call, S(""), true);
+        return;
+    }
+    exchange->task = (struct task){.run = produce_humbly, .done = exchange_on_produced};
+    pool_submit(watchers->workers, &exchange->task);
+}
+
+/* False where it is quicker, or safer, to wake everybody. */
+static bool sketch_news(struct view *view, struct watchers *watchers)
+{
+    size_t touches = 0;
+    if (history_horizon(view) > watchers->known)
+        return false;
+    for (struct revision revision = {watchers->known};;) {
+        if (history_next(view, revision.number, &revision) != BQ_OK)
+            return false;
+        if (!revision.number)
+            return true;
+        if (revision.kind != CHANGE_WRITE && revision.kind != CHANGE_UPDATE &&
+            revision.kind != CHANGE_DELETE)
+            return false; /* It may have changed rights. */
+        struct touched touched = {0};
+        do {
+            if (history_next_touched(view, revision.number, &touched) != BQ_OK ||
+                ++touches > SCOUT_MAX_TOUCHES)
+                return false;
+            if (touched.tag)
+                tag_sketch_add(&watchers->touched, touched.tag->number);
+        } while (touched.tag);
+    }
+}
+
+static void scout(struct task *task)
+{
+    struct api *api = OWNER_OF(task, struct api, watchers.scouting);
+    struct watchers *watchers = &api->watchers;
+    watchers->latest = watchers->known;
+    watchers->touched = (struct tag_sketch){0};
+    int64_t heartbeat = api->settings->watch_heartbeat_ms;
+    unsigned wait = heartbeat && heartbeat < SCOUT_WAIT_MS ? (unsigned)heartbeat : SCOUT_WAIT_MS;
+    if (!store_wait_for_revision(api->store, watchers->known + 1, wait))
+        return;
+    struct error err;
+    struct view *view = NULL;
+    bool opened =
+        view_open(api->store, &(struct caller){CALLER_SYSTEM}, NULL, &err, &view) == BQ_OK;
+    watchers->latest = opened ? view_revision(view) : store_revision(api->store);
+    if (!opened || !sketch_news(view, watchers))
+        memset(&watchers->touched, 0xFF, sizeof watchers->touched);
+    view_close(view);
+}
+
+static void spread_news(struct task *task);
+
+static void send_scout(struct watchers *watchers)
+{
+    if (watchers->is_scouting || !watchers->sleeping || watchers->stopping)
+        return;
+    watchers->is_scouting = true;
+    watchers->scouting = (struct task){.run = scout, .done = spread_news};
+    pool_submit(watchers->scout, &watchers->scouting);
+}
+
+static bool is_heartbeat_due(struct watcher *watcher, int64_t now)
+{
+    int64_t interval = watcher->exchange->api->settings->watch_heartbeat_ms * 1000000;
+    return watcher->heartbeat_due = interval && now - watcher->sent_ns >= interval;
+}
+
+static void spread_news(struct task *task)
+{
+    struct watchers *watchers = OWNER_OF(task, struct watchers, scouting);
+    int64_t now = clock_monotonic_ns();
+    watchers->known = watchers->latest;
+    for (struct watcher *watcher = watchers->sleeping, *next; watcher; watcher = next) {
+        next = watcher->next;
+        if (*watcher->revision < watchers->known &&
+            !tag_sketches_meet(watcher->interest, &watchers->touched))
+            *watcher->revision = watchers->known;
+        if (is_heartbeat_due(watcher, now) || *watcher->revision < watchers->known)
+            wake(watcher);
+    }
+    watchers->is_scouting = false;
+    send_scout(watchers);
+}
+
+void watcher_continue(struct exchange *exchange)
+{
+    struct watchers *watchers = &exchange->api->watchers;
+    struct watcher *watcher = exchange->request.reply.stream.watcher;
+    int64_t now = clock_monotonic_ns();
+    watcher->exchange = exchange;
+    if (exchange->request.reply.body.size)
+        watcher->sent_ns = now;
+    if (!watchers->is_scouting && !watchers->sleeping)
+        watchers->known = *watcher->revision;
+    if (is_heartbeat_due(watcher, now) || !watcher->caught_up || watchers->stopping ||
+        *watcher->revision < watchers->known || exchange->request.deadline.abandoned) {
+        wake(watcher);
+        return;
+    }
+    watcher->next = watchers->sleeping;
+    if (watcher->next)
+        watcher->next->link = &watcher->next;
+    watcher->link = &watchers->sleeping;
+    watchers->sleeping = watcher;
+    send_scout(watchers);
+}
+
+void watcher_depart(struct exchange *exchange)
+{
+    struct watcher *watcher = exchange->request.reply.stream.watcher;
+    if (watcher->link)
+        wake(watcher);
+}
+
+void api_stop(struct api *api)
+{
+    api->watchers.stopping = true;
+    while (api->watchers.sleeping)
+        wake(api->watchers.sleeping);
+}
