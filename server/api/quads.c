@@ -39,11 +39,7 @@ enum bq_status handle_quads(struct request *request, struct view *view)
     TRY(rdf_writer_open(graph, RDF_NQUADS, next_match, matches, &writer));
 
     struct reply *reply = &request->reply;
-    bool finished;
-    reply->content_type = rdf_media_type(RDF_NQUADS);
+    reply->content_type = NQUADS_MEDIA_TYPE;
     reply_add_revision(reply, view);
-    TRY(rdf_writer_produce(writer, &reply->body, &finished));
-    if (!finished)
-        reply->stream = (struct stream){rdf_writer_produce, writer, -1};
-    return BQ_OK;
+    return reply_start_stream(reply, (struct stream){rdf_writer_produce, writer, -1});
 }

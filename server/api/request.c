@@ -185,3 +185,12 @@ void reply_header(struct reply *reply, const char *name, const char *format, ...
     if (value != short_value)
         free(value);
 }
+
+enum bq_status reply_start_stream(struct reply *reply, struct stream stream)
+{
+    bool finished;
+    TRY(stream.produce(stream.context, &reply->body, &finished));
+    if (!finished)
+        reply->stream = stream;
+    return BQ_OK;
+}

@@ -83,9 +83,5 @@ enum bq_status select_reply_stream(struct select *select)
         TRY(selection_columns(select->selection, &stream->table.columns));
         csv_add_header(&reply->body, &stream->table);
     }
-    bool finished;
-    TRY(produce(stream, &reply->body, &finished));
-    if (!finished)
-        reply->stream = (struct stream){produce, stream, -1};
-    return BQ_OK;
+    return reply_start_stream(reply, (struct stream){produce, stream, -1});
 }

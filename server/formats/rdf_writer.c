@@ -8,13 +8,6 @@
 
 enum { PIECE_BYTES = 128 << 10, BINARY_PART_BYTES = 3 << 15 };
 
-static const char *const media_types[] = {
-    [RDF_NQUADS] = "application/n-quads",
-    [RDF_NTRIPLES] = "application/n-triples",
-    [RDF_TURTLE] = "text/turtle; charset=utf-8",
-    [RDF_TRIG] = "application/trig",
-};
-
 struct rdf_writer {
     struct graph *graph;
     bool has_graphs, is_terse;
@@ -32,11 +25,6 @@ struct rdf_writer {
     const struct statement *unfinished; /* Its binary has been written up to `binary_done`. */
     uint64_t binary_done;
 };
-
-const char *rdf_media_type(enum rdf_syntax syntax)
-{
-    return media_types[syntax];
-}
 
 /* Only the names that every reader of Turtle takes. */
 static bool is_plain_name(struct slice name, struct slice (*take)(struct slice *))

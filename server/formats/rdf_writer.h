@@ -5,7 +5,7 @@
 #include "bfql/graph/statements.h"
 #include "server/formats/rdf_syntax.h"
 
-const char *rdf_media_type(enum rdf_syntax syntax);
+#define NQUADS_MEDIA_TYPE "application/n-quads"
 
 /* Gives the next statement, which may lack its binary's text, or NULL at the end. */
 typedef enum bq_status statement_source(void *context, const struct statement **out);
