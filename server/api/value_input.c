@@ -91,24 +91,42 @@ static enum bq_status store_base64(struct change *change, struct slice text, uin
                       "Send a smaller value, or raise the server's max_binary_bytes.");
 }
 
-struct binary_fields {
-    struct slice mime, base64, sha256;
-    int64_t size; /* -1 if it is not given. */
-};
-
-static enum bq_status read_fields(const json_t *json, struct binary_fields *out, struct error *err)
+static enum bq_status read_claims(const json_t *json, struct binary_claims *out, struct error *err)
 {
-    *out = (struct binary_fields){.size = -1};
+    struct slice *mime = &out->binary.mime, sha256 = {0};
+    int64_t size = -1;
     TRY(fields_only(json, "mime,base64,sha256,size", err));
-    TRY(field_string(json, "mime", &out->mime, err));
+    TRY(field_string(json, "mime", mime, err));
     TRY(field_string(json, "base64", &out->base64, err));
-    TRY(field_string(json, "sha256", &out->sha256, err));
-    TRY(field_integer(json, "size", 0, INT64_MAX, &out->size, err));
-    if (out->mime.data && (out->base64.data || out->sha256.data))
-        return mime_check(slice_trim(out->mime), err);
-    error_set(err, BQ_INVALID_VALUE, "The binary value has no \"%s\".",
-              out->mime.data ? "base64" : "mime");
-    return error_hint(err, "Write it like %s.", type_json_example(TYPE_BINARY));
+    TRY(field_string(json, "sha256", &sha256, err));
+    TRY(field_integer(json, "size", 0, INT64_MAX, &size, err));
+    if (!mime->data || (!out->base64.data && !sha256.data)) {
+        error_set(err, BQ_INVALID_VALUE, "The binary value has no \"%s\".",
+                  mime->data ? "base64" : "mime");
+        return error_hint(err, "Write it like %s.", type_json_example(TYPE_BINARY));
+    }
+    TRY(mime_check(slice_trim(*mime), err));
+    out->has_size = size >= 0;
+    out->binary.size = (uint64_t)size;
+    out->has_hash = sha256.data != NULL;
+    return out->has_hash ? decode_hash(sha256, out->binary.sha256, err) : BQ_OK;
+}
+
+enum bq_status binary_claims_from_json(const json_t *object, struct binary_claims *out,
+                                       struct error *err)
+{
+    *out = (struct binary_claims){0};
+    return read_claims(object, out, err) == BQ_OK ? BQ_OK : (err->status = BQ_INVALID_VALUE);
+}
+
+enum bq_status binary_check_claims(const struct binary_claims *claims, const struct binary *actual,
+                                   struct error *err)
+{
+    if ((!claims->has_size || claims->binary.size == actual->size) &&
+        (!claims->has_hash || memcmp(claims->binary.sha256, actual->sha256, SHA256_BYTES) == 0))
+        return BQ_OK;
+    error_set(err, BQ_INVALID_VALUE, "The size or the sha256 does not fit the bytes.");
+    return error_hint(err, "Check that the value was copied whole.");
 }
 
 enum bq_status binary_from_json(struct change *change, const json_t *json, uint64_t max_bytes,
@@ -118,20 +136,11 @@ enum bq_status binary_from_json(struct change *change, const json_t *json, uint6
     struct error *err = view_error(view);
     if (!json_is_object(json))
         return refuse_kind(TYPE_BINARY, json, err);
-    struct binary_fields fields;
-    if (read_fields(json, &fields, err) != BQ_OK)
-        return err->status = BQ_INVALID_VALUE;
-
-    struct binary claimed = {.mime = fields.mime};
-    if (fields.sha256.data)
-        TRY(decode_hash(fields.sha256, claimed.sha256, err));
-    struct binary binary = claimed;
-    TRY(fields.base64.data ? store_base64(change, fields.base64, max_bytes, &binary)
+    struct binary_claims claims;
+    TRY(binary_claims_from_json(json, &claims, err));
+    struct binary binary = claims.binary;
+    TRY(claims.base64.data ? store_base64(change, claims.base64, max_bytes, &binary)
                            : blob_check_readable(view, &binary));
-    if ((fields.size >= 0 && (uint64_t)fields.size != binary.size) ||
-        (fields.sha256.data && memcmp(claimed.sha256, binary.sha256, SHA256_BYTES) != 0)) {
-        error_set(err, BQ_INVALID_VALUE, "The size or the sha256 does not fit the bytes.");
-        return error_hint(err, "Check that the value was copied whole.");
-    }
+    TRY(binary_check_claims(&claims, &binary, err));
     return binary_pack(&binary, view_arena(view), out, err);
 }

@@ -13,3 +13,16 @@ enum bq_status value_from_json(enum value_type type, const json_t *json, struct 
  * blob that the caller can read. The value lives as long as the change's view. */
 enum bq_status binary_from_json(struct change *change, const json_t *json, uint64_t max_bytes,
                                 struct value *out);
+
+/* What the JSON of a binary value says about its bytes. It points into the JSON. */
+struct binary_claims {
+    struct binary binary;
+    bool has_hash, has_size;
+    struct slice base64;
+};
+
+/* The two checks of binary_from_json, for a caller that stores the bytes in its own way. */
+enum bq_status binary_claims_from_json(const json_t *object, struct binary_claims *out,
+                                       struct error *err);
+enum bq_status binary_check_claims(const struct binary_claims *claims, const struct binary *actual,
+                                   struct error *err);

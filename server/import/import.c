@@ -1,0 +1,202 @@
+#include <sodium.h>
+#include <stdarg.h>
+#include <stdio.h>
+
+#include "base/json_text.h"
+#include "base/unicode.h"
+#include "server/choices.h"
+#include "server/import/rdf_records.h"
+
+enum { MAX_WARNINGS = 100 };
+
+static const struct format {
+    const char *names;
+    const char *media_types;
+    enum bq_status (*read)(struct importer *importer);
+} formats[] = {
+    {"csv,tsv", "text/csv,application/csv,text/tab-separated-values", import_csv},
+    {"ndjson,json,jsonl",
+     "application/json,application/x-ndjson,application/ndjson,application/jsonl", import_json},
+    {"turtle", "text/turtle", import_turtle},
+    {"trig", "application/trig", import_trig},
+    {"ntriples", "application/n-triples", import_ntriples},
+    {"nquads", "application/n-quads", import_nquads},
+};
+
+void importer_defer(struct importer *importer)
+{
+    load_close(importer->load);
+    importer->load = NULL;
+}
+
+void importer_warn(struct importer *importer, const char *format, ...)
+{
+    char text[768] = "There were more warnings than these.";
+    if (importer->warning_count++ > MAX_WARNINGS)
+        return;
+    va_list args;
+    va_start(args, format);
+    if (importer->warning_count <= MAX_WARNINGS)
+        vsnprintf(text, sizeof text, format, args);
+    va_end(args);
+    json_add_comma(&importer->warnings);
+    json_add_string(&importer->warnings, (struct slice){text, utf8_valid_size(slice_of(text))});
+}
+
+enum bq_status importer_locate(struct importer *importer, uint64_t line, struct slice name)
+{
+    struct error *err = importer->err;
+    if (name.size)
+        error_prefix(err, "Line %ju, column \"%.*s\": ", (uintmax_t)line, SHOWN(name));
+    else
+        error_prefix(err, "Line %ju: ", (uintmax_t)line);
+    error_in_field(err, name);
+    return error_at(err, (struct position){line});
+}
+
+static const struct format *format_named(struct slice name)
+{
+    for (size_t i = 0; i < COUNT_OF(formats); i++)
+        if (choices_include(slice_of(formats[i].names), name))
+            return &formats[i];
+    return NULL;
+}
+
+static const struct format *format_of_media_type(struct slice media_type)
+{
+    for (size_t i = 0; i < COUNT_OF(formats); i++)
+        for (struct slice list = slice_of(formats[i].media_types), name;
+             choices_next(&list, &name);)
+            if (slice_equal_caseless(name, mime_essence(media_type)))
+                return &formats[i];
+    return NULL;
+}
+
+/* JSON starts with a brace or a comment, or with a bracket that is not part of a heading. */
+static const struct format *format_by_looks(struct source *source)
+{
+    enum { LOOKED_AT = 4096 };
+    static const char space[] = " \t\r\n";
+    source_has(source, LOOKED_AT);
+    enum rdf_syntax syntax;
+    if (rdf_guess_syntax(source_text(source), &syntax))
+        return format_named(syntax == RDF_NQUADS ? S("nquads") : S("trig"));
+    const char *at = source->at + strspn(source->at, space);
+    bool is_json = *at == '{' || (at[0] == '/' && (at[1] == '/' || at[1] == '*'));
+    if (*at == '[')
+        is_json = strchr("{[]\"", at[1 + strspn(at + 1, space)]);
+    return format_named(is_json ? S("json") : S("csv"));
+}
+
+static struct slice charset_of(struct slice media_type)
+{
+    for (struct slice parameter, name, value; media_type.size;) {
+        slice_split(media_type, ';', &parameter, &media_type);
+        slice_split(slice_trim(parameter), '=', &name, &value);
+        if (!slice_equal_caseless(name, S("charset")))
+            continue;
+        bool is_quoted = value.size >= 2 && value.data[0] == '"';
+        return is_quoted ? (struct slice){value.data + 1, value.size - 2} : value;
+    }
+    return S("");
+}
+
+static enum bq_status refuse_format(struct slice name, struct error *err)
+{
+    struct buffer names = {0};
+    for (size_t i = 0; i < COUNT_OF(formats); i++)
+        buffer_printf(&names, "%s,", formats[i].names);
+    error_set(err, BQ_INVALID_REQUEST, "There is no format \"%.*s\" to import.", SHOWN(name));
+    choices_hint(buffer_slice(&names), name, "formats", err);
+    buffer_free(&names);
+    return BQ_INVALID_REQUEST;
+}
+
+enum bq_status import_check_options(const struct import_options *options, struct error *err)
+{
+    if (options->format.data && !format_named(options->format))
+        return refuse_format(options->format, err);
+    struct arena arena = {0};
+    struct buffer choices = {0};
+    struct slice name;
+    enum bq_status status = type_choices_parse(options->types, &choices, err);
+    if (status == BQ_OK && options->namespace_name.size)
+        status = name_normalize(options->namespace_name, "namespace name", &arena, &name, err);
+    buffer_free(&choices);
+    arena_free(&arena);
+    return status;
+}
+
+static enum bq_status make_pass(struct importer *importer, const struct format *format)
+{
+    importer->records = importer->adding_records = 0;
+    for (size_t i = 0; i < column_count(importer); i++)
+        column_at(importer, i)->last_record = 0;
+    source_rewind(&importer->source);
+    TRY(load_open(importer->request->store, importer->err, &importer->load));
+    return format->read(importer);
+}
+
+static enum bq_status read_file(struct importer *importer)
+{
+    const struct import_options *options = importer->options;
+    struct source *source = &importer->source;
+    TRY(type_choices_parse(options->types, &importer->columns.choices, importer->err));
+    type_choice_take(importer, &options->id, 1);
+    TRY(source_open(source, importer->request->body,
+                    options->encoding.size ? options->encoding : charset_of(options->media_type)));
+    const struct format *format = options->format.data ? format_named(options->format)
+                                                       : format_of_media_type(options->media_type);
+    if (!format)
+        format = format_by_looks(source);
+
+    importer->is_first_pass = true;
+    TRY(make_pass(importer, format));
+    TRY(type_choices_check_used(importer));
+    TRY(columns_settle(importer));
+    importer->is_first_pass = false;
+    if (!importer->load)
+        TRY(make_pass(importer, format));
+
+    if (source->guessed)
+        importer_warn(importer,
+                      "The file is not UTF-8, and was read as Windows-1252. If its accents "
+                      "are wrong, name its encoding=.");
+    if (!importer->records)
+        importer_warn(importer, "The file has no records.");
+    return BQ_OK;
+}
+
+static void importer_free(struct importer *importer)
+{
+    load_close(importer->load);
+    source_close(&importer->source);
+    columns_free(&importer->columns);
+    intern_free(&importer->namespace_names);
+    buffer_free(&importer->namespaces);
+    buffer_free(&importer->warnings);
+    buffer_free(&importer->members);
+    buffer_free(&importer->text);
+    buffer_free(&importer->blobs);
+    arena_free(&importer->value_arena);
+    arena_free(&importer->arena);
+}
+
+enum bq_status import_run(const struct import_request *request, struct buffer *report,
+                          struct error *err)
+{
+    struct importer importer = {request, &request->options, err,
+                                .source = {err, request->deadline}};
+    unsigned char random[sizeof importer.id_prefix / 2];
+    randombytes_buf(random, sizeof random);
+    sodium_bin2hex(importer.id_prefix, sizeof importer.id_prefix, random, sizeof random);
+
+    TRY(import_check_options(&request->options, err));
+    TRY(view_open(request->store, &request->caller, request->deadline, err, &importer.view));
+    enum bq_status status = read_file(&importer);
+    view_close(importer.view);
+    if (status == BQ_OK)
+        status = importer_commit(&importer, report);
+    importer_free(&importer);
+    return status;
+}

@@ -1,0 +1,20 @@
+/* signature.h: what a file's bytes give away about how it was saved. */
+#pragma once
+#include "base/error.h"
+
+/* Refuses a file that starts as a workbook or an archive does, and says which it is. */
+enum bq_status signature_check_text(struct slice start, struct error *err);
+
+/* The encoding that a byte order mark, or else a pattern of NULs, shows; or NULL. */
+const char *signature_encoding(struct slice start, size_t *mark_size);
+
+/* Holds bytes to what Western text in Windows-1252 looks like: a few accents and signs among ASCII.
+ * It starts zeroed, and is fed the whole file and then a line end. */
+struct western_check {
+    bool refuted;
+    char before; /* The ASCII that came before the run. */
+    char run[4];
+    size_t run_size;
+};
+
+void western_check_feed(struct western_check *check, struct slice bytes);
