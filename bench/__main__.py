@@ -93,7 +93,8 @@ def main() -> int:
     signal.signal(signal.SIGTERM, lambda *_: sys.exit(143))  # So that servers are stopped.
     with work_folder(arguments["work"]) as work:
         machine = describe_machine(work)
-        table = run(Options(**arguments | {"work": work, "binary": BINARY}))
+        arguments.update(work=work, binary=BINARY)
+        table = run(Options(**arguments))
     table.notes.insert(0, machine)
     print(table)
     return 1 if table.wrong else 0

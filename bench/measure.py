@@ -83,7 +83,7 @@ def fastest_plan(contestant: Contestant, trials: list[Json]) -> int:
     return choice
 
 
-def time_class(contestant: Contestant, pool: list[Json]) -> Timing:
+def time_class(contestant: Contestant, pool: list[Json], read_back: bool) -> Timing:
     kind, request = pool[0]["kind"], pool[0]["request"]
     plan = 0
     if kind == "select":
@@ -99,18 +99,18 @@ def time_class(contestant: Contestant, pool: list[Json]) -> Timing:
             unparsed.append(answer.unparsed_seconds * 1000)
         if kind in ("select", "read"):
             answers.append(fingerprint(shown_tags(query), answer.rows, answer.count))
-    # What a write answers is what it leaves behind. No two classes write the same tag.
-    for tag in [*request.get("set", []), *request.get("delete", [])]:
-        answers.append(fingerprint(["id", tag], contestant.values(tag)))
+    if read_back:  # A write's answer is what it leaves behind. No two classes write the same tag.
+        for tag in [*request.get("set", []), *request.get("delete", [])]:
+            answers.append(fingerprint(["id", tag], contestant.values(tag)))
     return Timing(median(times), median(unparsed) if unparsed else None, answers)
 
 
-def time_classes(contestant: Contestant, pools: Pools) -> dict[str, Timing]:
+def time_classes(contestant: Contestant, pools: Pools, read_back: bool = True) -> dict[str, Timing]:
     """The contestant is open."""
     timings = {}
     for name, pool in pools.items():
         with no_collection():
-            timings[name] = time_class(contestant, pool)
+            timings[name] = time_class(contestant, pool, read_back)
     return timings
 
 
@@ -152,7 +152,7 @@ def load(contestant: Contestant) -> Results:
     return results
 
 
-def measure(contestant: Contestant) -> Results:
+def measure(contestant: Contestant, read_back: bool = True) -> Results:
     """Loads the data, and then runs the chosen classes. Writes go to copies."""
     options, workload = contestant.options, contestant.workload
     results = load(contestant)
@@ -170,7 +170,7 @@ def measure(contestant: Contestant) -> Results:
             results.classes |= time_classes(contestant, reads)
     if writes := options.pools(workload, "write", "bulk"):
         with serving("writing", scratch=True):
-            results.classes |= time_classes(contestant, writes)
+            results.classes |= time_classes(contestant, writes, read_back)
     if contestant.rate_kinds and options.seconds and options.pools(workload, "read", "write"):
         with serving("many clients", scratch=True):
             results.figures |= time_rates(contestant)

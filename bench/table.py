@@ -76,8 +76,10 @@ class Table:
                 columns.append([cell.ljust(width) for cell in [heading, "---", *cells]])
         lines = [f"| {' | '.join(row)} |" for row in zip(*columns)]
         verdicts = [row[-1] for row in self.rows]
-        notes = [*self.notes,
-                 f"Targets: {verdicts.count('met')} met, {verdicts.count('MISSED')} missed."]
+        met, missed = verdicts.count("met"), verdicts.count("MISSED")
+        notes = list(self.notes)
+        if met or missed:
+            notes.append(f"Targets: {met} met, {missed} missed.")
         if self.wrong:
             notes.append(f"ANSWERS DIFFER: {', '.join(self.wrong)}")
         return "\n".join([self.title, "", *lines, "", *notes])

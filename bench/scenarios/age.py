@@ -79,13 +79,16 @@ def wear(store: Buffquill, life: Life) -> tuple[list[float], dict[int, float]]:
     """Gives each write's milliseconds, and the store's megabytes by the number of writes."""
     times: list[float] = []
     sizes = {0: store.size() / 1e6}
-    writes = life.writes()
+    writes, revision = life.writes(), store.server.revision()
     for stage in range(1, STAGES + 1):
         goal = store.options.writes * stage // STAGES
         with no_collection():
-            for method, book, body in islice(writes, goal - len(times)):
+            while len(times) < goal:
+                method, book, body = next(writes)
                 reply = store.server.link.call(method, f"/v1/objects/{book}", body)
-                times.append(reply.parsed * 1000)
+                if reply.value["revision"] > revision:  # One that changed nothing does not count.
+                    revision = reply.value["revision"]
+                    times.append(reply.parsed * 1000)
         sizes[goal] = store.size() / 1e6
         progress(f"{goal:,} writes")
     return times, sizes

@@ -20,7 +20,8 @@ def compare_rates(table: Table, before: Results, after: Results) -> None:
 
 def run(options: Options) -> Table:
     """The catalogue against one ten times its size."""
-    small, large = (measure(Buffquill(options.workload(scale), options)) for scale in (1, SCALE))
+    small, large = (measure(Buffquill(options.workload(scale), options), read_back=False)
+                    for scale in (1, SCALE))
     table = Table(f"Growth, seed {options.seed}", "work", f"{options.objects:,} objects",
                   f"{options.objects * SCALE:,} objects", "ratio")
     for name in KINDS:

@@ -20,7 +20,7 @@ SCANNERS = 2
 
 
 def heavy_scans(store: Buffquill) -> list[dict[str, object]]:
-    """Counts that read every summary: of a pair of letters, and of a regex that no index helps."""
+    """Counts over all summaries: of a pair of letters, and of a regex that no index helps."""
     scans = []
     for query in store.workload.pools["two_letter_count"]:
         regex = f'library/summary iregex "{query["parameters"]["letters"]}\\w+ of"'

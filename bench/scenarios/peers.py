@@ -64,7 +64,7 @@ class Report:
             postgres = line.figures["postgres"]
             ceiling = None if postgres is None else max(2 * postgres, 0.5)
             share = ratio(line.ours, ceiling)
-            self.add_class(name, at_most(share, 1, "0.5× PostgreSQL, or 0.5 ms"))
+            self.add_class(name, at_most(share, 1, "twice PostgreSQL's time, or 0.5 ms"))
         means = Line({who: results.select_mean() for who, results in self.results.items()})
         bests = [best for name in SELECTS if (best := self.times(name).best) is not None]
         means.best = geometric_mean(bests) if len(bests) == len(SELECTS) else None
