@@ -1,0 +1,37 @@
+/* client.h: requests to the server, on libcurl. One connection serves the whole run. */
+#pragma once
+#include "server/cli/cli.h"
+#include "server/cli/destination.h"
+#include "server/cli/progress.h"
+
+/* A body that is sent as it is read. */
+struct upload {
+    int fd;
+    const char *name;
+    int64_t size; /* -1 if it is not known. */
+};
+
+struct call {
+    const char *method;
+    const char *path; /* Already percent-encoded. */
+    json_t *parameters;
+    json_t *body;
+    const struct upload *upload;
+    struct destination *destination; /* Takes a successful reply, as it arrives. */
+    struct progress *progress;
+    bool may_write; /* If the reply is lost, nobody knows whether it did. */
+};
+
+/* Without a destination, *reply is the reply's JSON, which lasts for the run. A refusal comes back
+ * as the server's own error. A reply that was cut short is an error too. */
+enum bq_status client_call(struct cli *cli, const struct call *call, json_t **reply);
+
+/* A header of the last reply, by its name in lower case, or NULL. */
+const char *client_header(const struct cli *cli, const char *name);
+
+/* Fills each {} of the pattern with the next name, percent-encoded. */
+enum bq_status client_path(struct cli *cli, const char *pattern, const struct slice *names,
+                           const char **out);
+
+/* The URL of the tag `namespace/name`. */
+enum bq_status client_tag_path(struct cli *cli, struct slice tag, const char **out);

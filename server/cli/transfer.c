@@ -1,0 +1,129 @@
+/* transfer.c: `buffquill import`, `export` and `backup`. Each streams, in constant memory. */
+#include <errno.h>
+#include <fcntl.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include "server/cli/client.h"
+#include "server/cli/handlers.h"
+#include "server/cli/show.h"
+#include "server/cli/terminal.h"
+
+/* The server tells CSV, JSON and NDJSON apart by looking, which a file's name cannot fool. */
+static const struct {
+    const char *extension, *format;
+    bool is_recognised;
+} formats[] = {
+    {".csv", "csv", true}, {".json", "json", true}, {".ttl", "turtle"},
+    {".trig", "trig"},     {".nt", "ntriples"},     {".nq", "nquads"},
+};
+
+static enum bq_status take_format_from_name(struct cli *cli, const char *path, bool is_import)
+{
+    const char *extension = strrchr(path, '.');
+    if (!extension || json_object_get(cli->fields, "format"))
+        return BQ_OK;
+    for (size_t i = 0; i < COUNT_OF(formats); i++)
+        if (slice_equal_caseless(slice_of(extension), slice_of(formats[i].extension)) &&
+            !(is_import && formats[i].is_recognised))
+            return cli_set(cli, cli->fields, "format", json_string(formats[i].format));
+    return BQ_OK;
+}
+
+static enum bq_status report_import(struct cli *cli, json_t *reply)
+{
+    if (!isatty(STDOUT_FILENO))
+        return show_json(cli, reply);
+    bool is_dry = json_is_true(json_object_get(cli->fields, "dry_run"));
+    const char *path;
+    json_t *type;
+    json_object_foreach (json_object_get(reply, "created_tags"), path, type) {
+        buffer_printf(&cli->out, "%s the tag ", is_dry ? "Would create" : "Created");
+        terminal_add_text(&cli->out, slice_of(path));
+        buffer_add(&cli->out, S(", of type "));
+        terminal_add_text(&cli->out, text_of(type));
+        buffer_add(&cli->out, S(".\n"));
+    }
+    intmax_t values = member_number(reply, "values"), objects = member_number(reply, "objects");
+    buffer_printf(&cli->out, "%s %jd value%s of %jd object%s.\n",
+                  is_dry ? "Would import" : "Imported", values, plural(values), objects,
+                  plural(objects));
+    return BQ_OK;
+}
+
+static enum bq_status send_file(struct cli *cli, struct upload *upload)
+{
+    struct stat file;
+    if (upload->fd < 0 || fstat(upload->fd, &file) != 0 || S_ISDIR(file.st_mode))
+        return fail(&cli->err, BQ_UNAVAILABLE, "Cannot read %s: %s.", upload->name,
+                    strerror(upload->fd < 0 ? errno : EISDIR));
+    off_t at = S_ISREG(file.st_mode) ? lseek(upload->fd, 0, SEEK_CUR) : -1;
+    upload->size = at >= 0 && at < file.st_size ? file.st_size - at : -1;
+
+    json_t *reply;
+    struct progress progress = {"Sending", "Importing"};
+    struct call call = {"POST",
+                        "/v1/import",
+                        cli->fields,
+                        .upload = upload,
+                        .progress = isatty(upload->fd) ? NULL : &progress,
+                        .may_write = !json_is_true(json_object_get(cli->fields, "dry_run"))};
+    if (client_call(cli, &call, &reply) != BQ_OK)
+        return cli->err.position.line ? error_prefix(&cli->err, "%s: ", upload->name)
+                                      : cli->err.status;
+    TRY(report_import(cli, reply));
+    return show_warnings(cli, reply);
+}
+
+enum bq_status run_import(struct cli *cli)
+{
+    const char *path = cli->operands[0];
+    if (strcmp(path, "-") == 0)
+        return send_file(cli, &(struct upload){STDIN_FILENO, "the standard input"});
+    TRY(take_format_from_name(cli, path, true));
+    struct upload upload = {open(path, O_RDONLY | O_NOCTTY | O_CLOEXEC), path};
+    enum bq_status status = send_file(cli, &upload);
+    if (upload.fd >= 0)
+        close(upload.fd);
+    return status;
+}
+
+static enum bq_status download(struct cli *cli, const char *route, struct destination *destination)
+{
+    struct progress progress = {"Receiving"};
+    struct call call = {"GET", route, cli->fields, .destination = destination,
+                        .progress = destination->is_terminal ? NULL : &progress};
+    if (client_call(cli, &call, NULL) != BQ_OK) {
+        if (destination->path && destination->size)
+            error_hint(&cli->err, "Nothing was written to %s.", destination->name);
+        return cli->err.status;
+    }
+    TRY(destination_finish(destination));
+    if (!destination->path || !isatty(STDERR_FILENO))
+        return BQ_OK;
+    const char *size;
+    struct buffer text = {0};
+    text_add_size(&text, destination->size);
+    TRY(cli_finish_text(cli, &text, &size));
+    return cli_note(cli, "Wrote %s to %s.", size, destination->name);
+}
+
+enum bq_status run_export(struct cli *cli)
+{
+    const char *path = cli->operand_count ? cli->operands[0] : "-";
+    struct destination *destination;
+    TRY(take_format_from_name(cli, path, false));
+    TRY(destination_open(cli, path, 0666, &destination));
+    return download(cli, "/v1/export", destination);
+}
+
+enum bq_status run_backup(struct cli *cli)
+{
+    struct destination *destination;
+    TRY(destination_open(cli, cli->operands[0], 0600, &destination));
+    if (destination->is_terminal) {
+        error_set(&cli->err, BQ_INVALID_REQUEST, "A backup is not text, and this is a terminal.");
+        return error_hint(&cli->err, "Name a file, or pipe it to a program.");
+    }
+    return download(cli, "/v1/backup", destination);
+}
