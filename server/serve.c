@@ -5,6 +5,7 @@
 #include "server/api/api.h"
 #include "server/first_start.h"
 #include "server/trimmer.h"
+#include "server/webhooks/courier.h"
 
 static const int stop_signals[] = {SIGTERM, SIGINT};
 
@@ -15,6 +16,7 @@ struct service {
     struct api api;
     struct http_server *http;
     struct trimmer trimmer;
+    struct courier *courier;
     uv_signal_t watchers[COUNT_OF(stop_signals)];
     size_t watcher_count;
 };
@@ -66,6 +68,7 @@ static enum bq_status start(struct service *service, struct error *err)
     TRY(store_open(&options, &api->store, err));
     TRY(first_start(api->store, err));
     TRY(trimmer_start(&service->trimmer, &service->loop, api, err));
+    TRY(courier_start(api->store, settings, &service->courier, err));
     return watch_signals(service, err);
 }
 
@@ -88,6 +91,7 @@ static enum bq_status run(struct service *service, struct error *err)
         http_stop(service->http);
     uv_run(&service->loop, UV_RUN_DEFAULT);
 
+    courier_stop(service->courier);
     trimmer_stop(&service->trimmer);
     http_free(service->http);
     api_close(&service->api);

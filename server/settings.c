@@ -59,6 +59,8 @@ static const struct setting table[] = {
     {TIME(transfer_timeout), "60", "How long a body or a reply may stall"},
     {TIME(stream_timeout), "3600", "How long a streamed reply may take in all"},
     {TIME(watch_heartbeat), "15", "How long a watch may be silent"},
+    {TIME(webhook_timeout), "15", "How long a webhook's receiver may take"},
+    {TIME(webhook_retry), "1", "How long a webhook waits after its first failure"},
     {TIME(idle_timeout), "120", "How long an unused connection stays open"},
     {TIME(shutdown_timeout), "30", "How long a stop waits for the requests under way"},
 

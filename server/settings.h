@@ -38,6 +38,8 @@ struct settings {
     /* 0 stands for no limit; in revision_timeout, for no wait. */
     int64_t query_timeout_ms;
     int64_t watch_heartbeat_ms;
+    int64_t webhook_timeout_ms;
+    int64_t webhook_retry_ms;
     int64_t queue_timeout_ms;
     int64_t revision_timeout_ms;
     int64_t header_timeout_ms;

@@ -14,6 +14,7 @@ enum record_kind {
     RECORD_TAG = 't',
     RECORD_USER = 'u',
     RECORD_USER_NAME = 'v',
+    RECORD_WEBHOOK = 'w',
 };
 
 enum {

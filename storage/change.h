@@ -10,7 +10,7 @@ enum change_kind {
     CHANGE_DELETE, /* By query. */
     CHANGE_IMPORT,
     CHANGE_SCHEMA, /* Namespaces and tags. */
-    CHANGE_USERS,  /* Users and tokens. */
+    CHANGE_USERS,  /* Users, tokens and webhooks. */
     CHANGE_UNDO,
     CHANGE_PURGE,
 };

@@ -1,6 +1,7 @@
 /* Checks that the catalog's records can be read, and that those which name each other agree. */
 #include "storage/check_state.h"
 #include "storage/schema_record.h"
+#include "storage/webhook.h"
 
 static enum bq_status expect(struct check *check, bool holds, const char *otherwise)
 {
@@ -80,6 +81,8 @@ static enum bq_status check_other(struct check *check, struct slice key, struct 
         return namespace_record_read(check->view, bytes, &space);
     case RECORD_COUNTER:
         return record_read_number(check->view, bytes, &counter);
+    case RECORD_WEBHOOK:
+        return webhook_lookup(check->view, slice_after(key, 1), &(struct webhook){0});
     case RECORD_TOKEN:
         return token_check(check->view, slice_after(key, 1));
     case RECORD_TOKEN_OF_USER:

@@ -28,6 +28,12 @@ enum bq_status handle_select(struct request *request, struct view *view);
 /* watch.c */
 enum bq_status handle_watch(struct request *request, struct view *view);
 
+/* webhooks.c */
+enum bq_status handle_webhook_list(struct request *request, struct view *view);
+enum bq_status handle_webhook_get(struct request *request, struct view *view);
+enum bq_status handle_webhook_put(struct request *request, struct change *change);
+enum bq_status handle_webhook_delete(struct request *request, struct change *change);
+
 /* bulk.c */
 enum bq_status rehearse_update(struct request *request);
 enum bq_status handle_update(struct request *request, struct change *change);

@@ -68,6 +68,15 @@ const struct route routes[] = {
     {.method = "DELETE", .path = "/v1/history/{id}", .summary = "Erase an object's history",
      .needs = ACCESS_ADMIN, .kind = CHANGE_PURGE, .write = handle_history_purge},
 
+    {.method = "GET", .path = "/v1/webhooks", .summary = "List the webhooks",
+     .needs = ACCESS_ADMIN, .read = handle_webhook_list},
+    {.method = "GET", .path = "/v1/webhooks/{name}", .summary = "Describe a webhook",
+     .needs = ACCESS_ADMIN, .read = handle_webhook_get},
+    {.method = "PUT", .path = "/v1/webhooks/{name}", .summary = "Create or change a webhook",
+     .needs = ACCESS_ADMIN, .body = BODY_JSON, .kind = CHANGE_USERS, .write = handle_webhook_put},
+    {.method = "DELETE", .path = "/v1/webhooks/{name}", .summary = "Delete a webhook",
+     .needs = ACCESS_ADMIN, .kind = CHANGE_USERS, .write = handle_webhook_delete},
+
     {.method = "GET", .path = "/v1/namespaces", .summary = "List the namespaces",
      .needs = ACCESS_READ, .read = handle_namespace_list},
     {.method = "GET", .path = "/v1/namespaces/{name}", .summary = "Describe a namespace",

@@ -183,6 +183,8 @@ def probe_quads(send):
                   "; /^library:/c; {node}", "; library:note | :author1", "; vaul:file"):
         send("POST", "/v1/quads", {"query": query})
         send("POST", "/v1/quads", {"query": query, "limit": 2})
+    for name in "nquads", "turtle":
+        send("GET", "/v1/export", query={"format": name})
 
 
 def probe_history(send):
@@ -235,6 +237,10 @@ def probe_imports(send):
                            ("library/cover", HIDDEN_BLOB_BY_HASH)]:
             send("POST", "/v1/import", query={"format": "ndjson", **options},
                  body=json.dumps({"id": "ghost7", key: value}))
+    for options in {"create_tags": True}, {}:
+        for predicate in "urn:hidden:said", "urn:buffquill:tag:library/note", "urn:hidden:":
+            send("POST", "/v1/import", query={"format": "turtle", **options},
+                 body=f'<urn:buffquill:object:ghost7> <{predicate}> "x" .')
     for options in {"namespace": "eve"}, {"namespace": "vault"}:
         for header in "library/note", "file":
             send("POST", "/v1/import", query={"format": "csv", "create_tags": True, **options},
@@ -274,6 +280,8 @@ def probe_catalog_writes(send):
         send("PUT", url, {"description": "Put"})
         send("PATCH", url, {"description": "Patched"})
         send("DELETE", url)
+    for method, url in ("GET", ""), ("GET", "/x"), ("PUT", "/x"), ("DELETE", "/x"):
+        send(method, "/v1/webhooks" + url)
     send("PUT", "/v1/users/bob", {"admin": True})
     send("PATCH", "/v1/users/eve", {"admin": True})
     send("DELETE", "/v1/users/bob")

@@ -1,0 +1,141 @@
+#include "server/webhooks/courier.h"
+
+#include <pthread.h>
+#include <stdlib.h>
+
+#include "server/webhooks/hook.h"
+
+/* How often it looks for new revisions: with webhooks to deliver, and with none. */
+enum { BUSY_LOOK_MS = 10, IDLE_LOOK_MS = 200 };
+
+struct courier {
+    struct store *store;
+    const struct settings *settings;
+    CURLM *multi;
+    pthread_t thread;
+    atomic_bool stopping;
+    struct hook *hooks;
+    uint64_t listed_at; /* The revision that they were read from. */
+};
+
+/* Takes out of the list the hook of that very definition, if there is one. */
+static struct hook *take_hook(struct hook **list, const struct webhook *webhook)
+{
+    while (*list && (*list)->webhook.version != webhook->version)
+        list = &(*list)->next;
+    struct hook *hook = *list;
+    if (hook)
+        *list = hook->next;
+    return hook;
+}
+
+static void free_hooks(struct hook *list)
+{
+    for (struct hook *next; list; list = next) {
+        next = list->next;
+        hook_free(list);
+    }
+}
+
+static void adopt(struct courier *courier, struct webhook_list webhooks, uint64_t revision)
+{
+    struct hook *old = courier->hooks;
+    courier->hooks = NULL;
+    courier->listed_at = revision;
+    for (size_t i = webhooks.count; i-- > 0;) {
+        const struct webhook *webhook = &webhooks.items[i];
+        struct hook *hook = take_hook(&old, webhook);
+        if (!hook)
+            hook = hook_new(webhook, courier->store, courier->settings, courier->multi);
+        if (!hook) {
+            courier->listed_at = 0; /* So as to try again. */
+            continue;
+        }
+        hook->next = courier->hooks;
+        courier->hooks = hook;
+    }
+    free_hooks(old);
+}
+
+static void follow_definitions(struct courier *courier)
+{
+    struct error err;
+    struct view *view;
+    struct webhook_list webhooks;
+    if (courier->listed_at == store_revision(courier->store) ||
+        view_open(courier->store, &(struct caller){CALLER_SYSTEM}, NULL, &err, &view) != BQ_OK)
+        return;
+    if (webhook_list(view, &webhooks) == BQ_OK)
+        adopt(courier, webhooks, view_revision(view));
+    view_close(view);
+}
+
+/* True if some POST has ended. */
+static bool collect_outcomes(CURLM *multi)
+{
+    int count;
+    bool any = false;
+    curl_multi_perform(multi, &count);
+    for (CURLMsg *message; (message = curl_multi_info_read(multi, &count)); any = true) {
+        char *hook;
+        curl_easy_getinfo(message->easy_handle, CURLINFO_PRIVATE, &hook);
+        hook_posted((struct hook *)(void *)hook, message->data.result);
+    }
+    return any;
+}
+
+static void *deliver(void *argument)
+{
+    struct courier *courier = argument;
+    while (!courier->stopping) {
+        follow_definitions(courier);
+        bool busy = false;
+        for (struct hook *hook = courier->hooks; hook; hook = hook->next) {
+            busy |= hook_advance(hook);
+            hook_save(hook, false);
+        }
+        if (!collect_outcomes(courier->multi) && !busy)
+            curl_multi_poll(courier->multi, NULL, 0, courier->hooks ? BUSY_LOOK_MS : IDLE_LOOK_MS,
+                            NULL);
+    }
+    for (struct hook *hook = courier->hooks; hook; hook = hook->next)
+        hook_save(hook, true);
+    free_hooks(courier->hooks);
+    return NULL;
+}
+
+static void free_courier(struct courier *courier)
+{
+    curl_multi_cleanup(courier->multi);
+    curl_global_cleanup();
+    free(courier);
+}
+
+enum bq_status courier_start(struct store *store, const struct settings *settings,
+                             struct courier **out, struct error *err)
+{
+    struct courier *courier = calloc(1, sizeof *courier);
+    if (!courier || curl_global_init(CURL_GLOBAL_DEFAULT) != CURLE_OK) {
+        free(courier);
+        return fail_no_memory(err);
+    }
+    courier->store = store;
+    courier->settings = settings;
+    courier->multi = curl_multi_init();
+    if (!courier->multi || pthread_create(&courier->thread, NULL, deliver, courier) != 0) {
+        free_courier(courier);
+        return fail_no_memory(err);
+    }
+    *out = courier;
+    return BQ_OK;
+}
+
+void courier_stop(struct courier *courier)
+{
+    if (!courier)
+        return;
+    courier->stopping = true;
+    curl_multi_wakeup(courier->multi);
+    pthread_join(courier->thread, NULL);
+    free_courier(courier);
+}

@@ -1,0 +1,98 @@
+#include "server/webhooks/post.h"
+
+#include <stdio.h>
+#include <time.h>
+
+#include "server/webhooks/signature.h"
+
+enum bq_status post_check_url(struct slice url, struct error *err)
+{
+    enum { MAX_BYTES = 2048 };
+    char text[MAX_BYTES + 1];
+    bool fits = url.size <= MAX_BYTES && url.size && !memchr(url.data, '\0', url.size) &&
+                (slice_equal_caseless(slice_head(url, 7), S("http://")) ||
+                 slice_equal_caseless(slice_head(url, 8), S("https://")));
+    if (fits) {
+        snprintf(text, sizeof text, "%.*s", SLICE_ARGS(url));
+        CURLU *parsed = curl_url();
+        if (!parsed)
+            return fail_no_memory(err);
+        fits = curl_url_set(parsed, CURLUPART_URL, text, 0) == CURLUE_OK;
+        curl_url_cleanup(parsed);
+    }
+    if (fits)
+        return BQ_OK;
+    error_set(err, BQ_INVALID_REQUEST, "The field \"url\" cannot be \"%.*s\".", SHOWN(url));
+    return error_hint(err, "Give an http or https URL, as in https://example.org/hook.");
+}
+
+static size_t ignore_reply(char *bytes, size_t size, size_t count, void *context)
+{
+    (void)bytes;
+    (void)context;
+    return size * count;
+}
+
+static bool add_header(struct post *post, const char *name, const char *value)
+{
+    char line[256];
+    snprintf(line, sizeof line, "%s:%s%s", name, *value ? " " : "", value);
+    struct curl_slist *longer = curl_slist_append(post->headers, line);
+    if (longer)
+        post->headers = longer;
+    return longer != NULL;
+}
+
+static bool add_headers(struct post *post, struct slice secret, const char *id, struct slice body)
+{
+    char timestamp[24], signature[SIGNATURE_TEXT_SIZE];
+    snprintf(timestamp, sizeof timestamp, "%jd", (intmax_t)time(NULL));
+    signature_make(secret, slice_of(id), slice_of(timestamp), body, signature);
+    curl_slist_free_all(post->headers);
+    post->headers = NULL;
+    return add_header(post, "Content-Type", "application/json") && add_header(post, "Expect", "") &&
+           add_header(post, "User-Agent", "buffquill/" BUFFQUILL_VERSION) &&
+           add_header(post, "webhook-id", id) && add_header(post, "webhook-timestamp", timestamp) &&
+           add_header(post, "webhook-signature", signature);
+}
+
+/* The URL's scheme was checked when it was stored, and libcurl follows no redirect unless told. */
+bool post_start(struct post *post, CURLM *multi, const struct webhook *webhook, const char *id,
+                struct slice body, int64_t timeout_ms, void *owner)
+{
+    CURL *curl = post->curl = post->curl ? post->curl : curl_easy_init();
+    post->failure[0] = '\0';
+    post->under_way = curl && add_headers(post, webhook->secret, id, body) &&
+                      !curl_easy_setopt(curl, CURLOPT_URL, webhook->url.data) &&
+                      !curl_easy_setopt(curl, CURLOPT_HTTPHEADER, post->headers) &&
+                      !curl_easy_setopt(curl, CURLOPT_POSTFIELDS, body.data) &&
+                      !curl_easy_setopt(curl, CURLOPT_POSTFIELDSIZE_LARGE, (curl_off_t)body.size) &&
+                      !curl_easy_setopt(curl, CURLOPT_TIMEOUT_MS, (long)timeout_ms) &&
+                      !curl_easy_setopt(curl, CURLOPT_NOSIGNAL, 1L) &&
+                      !curl_easy_setopt(curl, CURLOPT_WRITEFUNCTION, ignore_reply) &&
+                      !curl_easy_setopt(curl, CURLOPT_ERRORBUFFER, post->failure) &&
+                      !curl_easy_setopt(curl, CURLOPT_PRIVATE, owner) &&
+                      !curl_multi_add_handle(multi, curl);
+    return post->under_way;
+}
+
+bool post_end(struct post *post, CURLM *multi, CURLcode outcome)
+{
+    long status = 0;
+    curl_easy_getinfo(post->curl, CURLINFO_RESPONSE_CODE, &status);
+    curl_multi_remove_handle(multi, post->curl);
+    post->under_way = false;
+    if (outcome == CURLE_OK)
+        snprintf(post->failure, sizeof post->failure, "The receiver answered %ld.", status);
+    else if (!post->failure[0])
+        snprintf(post->failure, sizeof post->failure, "%s", curl_easy_strerror(outcome));
+    return outcome == CURLE_OK && status / 100 == 2;
+}
+
+void post_free(struct post *post, CURLM *multi)
+{
+    if (post->under_way)
+        curl_multi_remove_handle(multi, post->curl);
+    curl_easy_cleanup(post->curl);
+    curl_slist_free_all(post->headers);
+}

@@ -1,0 +1,179 @@
+"""Webhooks, against a receiver on loopback."""
+
+import base64
+import hmac
+import http.server
+import json
+import queue
+import threading
+import time
+
+import pytest
+
+from harness import PATIENCE, tag_url
+
+URL = "/v1/webhooks/hook"
+
+
+class Receiver(http.server.ThreadingHTTPServer):
+    """Answers with the next of `statuses`, and then with 204. None leaves a request unanswered."""
+
+    def __init__(self):
+        super().__init__(("127.0.0.1", 0), Handler)
+        self.url = f"http://127.0.0.1:{self.server_port}/hook"
+        self.requests, self.statuses = queue.Queue(), []
+
+    def take(self):
+        return self.requests.get(timeout=PATIENCE)
+
+    def events(self, count):
+        return [json.loads(self.take().body) for _ in range(count)]
+
+    def handle_error(self, request, client_address):
+        """A server that is stopped hangs up as it likes."""
+
+
+class Handler(http.server.BaseHTTPRequestHandler):
+    protocol_version = "HTTP/1.1"
+
+    def do_POST(self):
+        body = self.rfile.read(int(self.headers["Content-Length"]))
+        status = self.server.statuses.pop(0) if self.server.statuses else 204
+        self.server.requests.put(type("Request", (), {
+            "path": self.path, "headers": self.headers, "body": body, "at": time.monotonic()}))
+        if status:
+            self.send_response(status)
+            self.send_header("Location", "/elsewhere")
+            self.send_header("Content-Length", "0")
+            self.end_headers()
+
+    def log_message(self, *arguments):
+        pass
+
+
+@pytest.fixture
+def receiver():
+    with Receiver() as receiver:
+        threading.Thread(target=receiver.serve_forever, args=[0.01], daemon=True).start()
+        yield receiver
+        receiver.shutdown()
+
+
+@pytest.fixture
+def server(start_server, receiver):
+    server = start_server(env={"no_proxy": "*"}, webhook_retry=0.02)
+    server.admin.make_tag("t/n", "integer")
+    server.admin.put(URL, {"url": receiver.url, "where": "t/n > 0", "select": ["t/n"]}).ok(201)
+    return server
+
+
+def state_once(admin, holds):
+    give_up = time.monotonic() + PATIENCE
+    while not holds(state := admin.get(URL).ok().json["state"]):
+        assert time.monotonic() < give_up, state
+        time.sleep(0.01)
+    return state
+
+
+def test_events_come_in_order_and_signed(admin, receiver):
+    first = admin.revision() + 1
+    for n in 0, 1, 2, None:
+        admin.write("a", {"t/n": n})
+    requests = [receiver.take() for _ in range(3)]
+    assert [json.loads(request.body) for request in requests] == [
+        {"type": "enter", "revision": first + 1, "object": {"id": "a", "t/n": 1}},
+        {"type": "change", "revision": first + 2, "object": {"id": "a", "t/n": 2}},
+        {"type": "leave", "revision": first + 3, "object": {"id": "a"}}]
+    key = base64.b64decode(admin.get(URL).json["secret"].removeprefix("whsec_"))
+    for request in requests:
+        signed = "{webhook-id}.{webhook-timestamp}.".format_map(request.headers).encode()
+        assert request.headers["webhook-signature"] == "v1," + base64.b64encode(
+            hmac.digest(key, signed + request.body, "sha256")).decode()
+    assert len({request.headers["webhook-id"] for request in requests}) == 3
+    assert state_once(admin, lambda state: state["delivered"] == 3) == {
+        "status": "ok", "revision": first + 3, "delivered": 3, "failures": 0, "retry_at": None,
+        "error": None}
+    assert admin.revision() == first + 3, "saving progress takes no revision"
+
+
+def test_a_failure_is_retried_ever_later_and_holds_back_the_next_event(server, admin, receiver):
+    server.restart(webhook_timeout=1)
+    receiver.statuses += [500, 307, None, 404]
+    admin.import_records({"id": name, "t/n": 1} for name in "ab")
+    tries = [receiver.take() for _ in range(5)]
+    assert len({(one.path, one.headers["webhook-id"], one.body) for one in tries}) == 1
+    for count, (earlier, later) in enumerate(zip(tries, tries[1:])):
+        assert later.at - earlier.at >= 0.019 * 2**count
+    assert receiver.events(1)[0]["object"]["id"] == "b"
+
+
+def test_a_failing_webhook_says_why_and_a_new_url_gets_what_is_owed(admin, receiver):
+    receiver.statuses += [503] * 1000
+    admin.write("a", {"t/n": 1})
+    state = state_once(admin, lambda state: state["failures"] >= 2)
+    assert (state["status"], state["delivered"]) == ("failing", 0)
+    assert "503" in state["error"] and state["retry_at"]
+    admin.put(URL, {"url": receiver.url + "/new"}).ok(200)
+    while (request := receiver.take()).path != "/hook/new":
+        pass
+    assert json.loads(request.body)["object"]["id"] == "a"
+
+
+@pytest.mark.parametrize("crash", [False, True])
+def test_delivery_resumes_after_a_restart(server, admin, receiver, crash):
+    receiver.statuses += [204] * 100 + [None]
+    admin.import_records({"id": str(n), "t/n": n} for n in range(1, 301))
+    before = [event["object"]["t/n"] for event in receiver.events(101)]
+    if crash:
+        state_once(admin, lambda state: state["delivered"] == 100)
+        server.kill()
+    server.restart()
+    after = [event["object"]["t/n"] for event in receiver.events(200)]
+    assert (before, after) == (list(range(1, 102)), list(range(101, 301)))
+
+
+def test_a_reset_tells_of_missing_events_and_later_ones_follow(admin, receiver):
+    admin.make_tag("t/gone", "integer")
+    admin.delete(tag_url("t/gone")).ok()
+    reset, = receiver.events(1)
+    assert (reset["type"], reset["revision"]) == ("reset", admin.revision())
+    admin.write("a", {"t/n": 1})
+    assert receiver.events(1)[0]["type"] == "enter"
+
+
+def test_a_query_that_stops_making_sense_shows_in_the_state(admin):
+    admin.delete(tag_url("t/n")).ok()
+    assert "t/n" in state_once(admin, lambda state: state["failures"])["error"]
+
+
+def test_put_is_idempotent_and_keeps_what_is_left_out(admin, receiver):
+    revision, shown = admin.revision(), admin.get(URL).ok().json
+    assert admin.put(URL, shown).ok(200).json == admin.put(URL, {}).json == {
+        **shown, "revision": revision}
+    changed = admin.put(URL, {"where": None}).ok(200).json
+    assert ("where" not in changed, changed["select"], changed["secret"]) == (
+        True, ["t/n"], shown["secret"])
+    listed, = admin.get("/v1/webhooks").ok().json["webhooks"]
+    assert (listed["name"], listed["url"], "secret" in listed) == ("hook", receiver.url, False)
+    admin.delete(URL).ok()
+    admin.get(URL).problem(404, "not_found")
+    admin.delete(URL).problem(404, "not_found")
+
+
+@pytest.mark.parametrize("fields, code", [
+    *(({"url": url}, "invalid_request") for url in (
+        "", "ftp://127.0.0.1/x", "file:///nowhere", "127.0.0.1/hook", "http://", "http://a b/", 3)),
+    ({"secret": "whsec_c2hvcnQ="}, "invalid_request"), ({"method": "GET"}, "invalid_request"),
+    ({"where": "has"}, "syntax_error"), ({"select": ["t/x"]}, "unknown_tag"),
+])
+def test_a_bad_definition_changes_nothing(admin, fields, code):
+    before = admin.get(URL).json
+    admin.put(URL, fields).problem(400, code)
+    assert admin.get(URL).json == before
+
+
+def test_only_a_site_admin_may(server, receiver):
+    eve = server.make_user("eve")
+    for reply in (eve.get("/v1/webhooks"), eve.get(URL), eve.put(URL, {"url": receiver.url}),
+                  eve.delete(URL)):
+        reply.problem(403, "forbidden")
