@@ -13,7 +13,7 @@ import pytest
 from harness import CHECKOUT, PATIENCE, environment
 
 PAGES = {name: (CHECKOUT / "docs" / name).read_text()
-         for name in ("api.md", "bfql.md", "tableql.md")}
+         for name in ("api.md", "bfql.md", "tableql.md", "graph.md", "quads.md")}
 SHORTHAND = re.search(r"^api\(\) .*", PAGES["api.md"], re.M)[0]
 LANGUAGES = {"bfql.md": {}, "tableql.md": {"lang": "tableql", "namespace": "library"}}
 
@@ -66,3 +66,15 @@ def test_queries_find_what_the_manual_says(admin, page):
             found = [match["id"] for match in reply.ok(200).json["objects"]]
             arrange = list if "ORDER BY" in query else sorted
             assert arrange(found or ["nothing"]) == arrange(shown.split(", ")), query
+
+
+def test_quad_filters_find_what_the_manual_says(admin):
+    load_sample(admin)
+    rows = re.search(r"\| Filter \| Subjects \|\n.*\n((?:\|.*\n)+)", PAGES["quads.md"])[1]
+    for query, shown in (row.strip("| ").split(" | ") for row in rows.splitlines()):
+        reply = admin.post("/v1/quads", {"query": query.strip("`").replace("\\|", "|")})
+        if shown.startswith("error "):
+            reply.problem(400, shown.split("`")[1])
+        else:
+            subjects = set(re.findall(r"^<urn:buffquill:object:(.*?)>", reply.ok().text, re.M))
+            assert (subjects or {"nothing"}) == set(shown.split(", ")), query

@@ -5,6 +5,7 @@
 #include "base/json_text.h"
 #include "base/unicode.h"
 #include "bfql/syntax.h"
+#include "server/formats/rdf_reader.h"
 #include "storage/value.h"
 #include "tests/fuzz/service.h"
 
@@ -97,6 +98,46 @@ static void fuzz_import(struct slice input, const char *route)
     buffer_free(&target);
 }
 
+static enum bq_status give_input(void *input, struct slice *out)
+{
+    struct slice *rest = input;
+    *out = slice_head(*rest, 7);
+    *rest = slice_after(*rest, 7);
+    return BQ_OK;
+}
+
+static enum bq_status ignore_prefix(void *context, struct slice name, struct slice iri)
+{
+    (void)context, (void)name, (void)iri;
+    return BQ_OK;
+}
+
+static enum bq_status expect_whole_quad(void *context, const struct rdf_quad *quad)
+{
+    (void)context;
+    expect(quad->object.kind != TERM_DEFAULT_GRAPH, "a statement has an object");
+    return BQ_OK;
+}
+
+/* The first byte chooses the syntax. What the reader takes goes on to the server. */
+static void fuzz_rdf(struct slice input, const char *route)
+{
+    static const char *const names[] = {"nquads", "ntriples", "turtle", "trig"};
+    enum rdf_syntax syntax = input.size ? input.data[0] & 3 : 0;
+    struct slice file = slice_after(input, 1), rest = file;
+    struct error err;
+    if (rdf_read(&(struct rdf_reading){syntax, 200, S("b"), give_input, ignore_prefix,
+                                       expect_whole_quad, &rest},
+                 &err) != BQ_OK) {
+        expect_clear_error(&err);
+        expect(err.position.line, "an error has a line");
+        return;
+    }
+    char target[80];
+    snprintf(target, sizeof target, "%s%s", route, names[syntax]);
+    service_request("POST", slice_of(target), file);
+}
+
 /* Lines may end as they do in the seeds, and a ~ stands for the headers that every request needs.
  */
 static void fuzz_http(struct slice input, const char *unused)
@@ -125,6 +166,7 @@ static const struct {
     {"values", fuzz_values},
     {"http", fuzz_http},
     {"import", fuzz_import, "/v1/import?"},
+    {"rdf", fuzz_rdf, "/v1/import?create_tags=true&dry_run=true&format="},
     {"bfql", fuzz_bfql,
      "/v1/select {\"explain\":true,\"params\":{\"n\":3,\"s\":\"1\",\"l\":[1,\"2\"]},\"where\":"},
     {"tableql", fuzz_query,

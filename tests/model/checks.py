@@ -22,14 +22,19 @@ def assert_objects(reference, found, ids, paths, asked):
         assert shown == expected_object(reference, object_id, paths), asked
 
 
+def hashable(printed):
+    return frozenset(printed.items()) if isinstance(printed, dict) else printed
+
+
 def assert_facet(reference, facet, ids, path, asked):
     """Values that are equally common may come in any order."""
     kind, tally = reference.tags[path].kind, reference.tally(ids, path)
     assert facet["count"] == len(reference.columns[path].keys() & ids), asked
     counts = [count for _, count in tally.most_common(20)]
     assert [entry["count"] for entry in facet["values"]] == counts, asked
-    listed = {(wire.padded(kind, entry["value"]), entry["count"]) for entry in facet["values"]}
-    eligible = {(wire.value_out(kind, value), count) for value, count in tally.items()
+    listed = {(hashable(wire.padded(kind, entry["value"])), entry["count"])
+              for entry in facet["values"]}
+    eligible = {(hashable(wire.value_out(kind, value)), count) for value, count in tally.items()
                 if count >= counts[-1]}
     assert len(listed) == len(counts) and not listed - eligible, asked
     if tally and kind in ("integer", "float", "datetime", "duration"):

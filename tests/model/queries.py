@@ -11,7 +11,8 @@ TEXT_OPERATORS = ["is", "iis", "in", "matches", "imatches", "matches", "imatches
                   "iregex"]
 OPERATORS = {"string": TEXT_OPERATORS, "pointer": TEXT_OPERATORS, "boolean": ["is", "in"],
              "binary": ["is", "in"], "link": ["is", "in", "links to", "links to"],
-             "integer": SIGNS, "float": SIGNS, "datetime": SIGNS, "duration": SIGNS}
+             "integer": SIGNS, "float": SIGNS, "datetime": SIGNS, "duration": SIGNS,
+             "term": TEXT_OPERATORS + ["=", "!=", "<", ">="]}
 ODD_NEEDLES = ["", " ", "  ", ", ", "...", "!?", "—", "a", "e", "ß", "ss", "ς", "Σ", "İ", "i",
                "\u0301", "\u0307", "é", "鲸", "的鲸", "aaaaa", "e w", "establishment", "no such text"]
 
@@ -73,6 +74,10 @@ class Queries:
         if kind == "binary":
             essence = value.mime.partition(";")[0]
             return dice.choice([essence, essence.swapcase(), essence.partition("/")[0] + "/*"])
+        if kind == "term":
+            if name in SIGNS:
+                return value.number + dice.randint(-1, 1)
+            value = value.text
         if OPERATORS[kind] is SIGNS:
             return self.number_near(kind, value)
         if "regex" in name:

@@ -1,6 +1,7 @@
 """The store and BFQL, as plainly as they can be written: the server must agree with this.
 
-Values are str (string, pointer, link), bool, int (also microseconds and seconds), float, and Blob.
+Values are str (string, pointer, link), bool, int (also microseconds and seconds), float, Blob
+and Term.
 A query is a tuple: (operator, path or "id", operand), ("has" or "missing", path), ("not", query),
 ("and" or "or", query, query, ...), or ("links to", path, query).
 """
@@ -14,6 +15,10 @@ import unicodedata
 
 Tag = collections.namedtuple("Tag", "path kind many")
 Blob = collections.namedtuple("Blob", "mime content")
+
+# Its fields are in the order that terms sort by. `number` is 0 but for a NUMBER.
+Term = collections.namedtuple("Term", "rank number text suffix graph")
+BLANK, IRI, NUMBER, TEXT = range(4)
 
 # Without `keep` it replaces what is there; so Edit() removes the tag.
 Edit = collections.namedtuple("Edit", "add remove keep", defaults=((), (), False))
@@ -42,6 +47,14 @@ COMPARISONS = {
     "=": operator.eq, "!=": operator.ne,
     "<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge,
 }
+
+
+def holds(name, value, operand):
+    if not isinstance(value, Term):
+        return COMPARISONS[name](value, operand)
+    if isinstance(operand, int):
+        return value.rank == NUMBER and COMPARISONS[name](value.number, operand)
+    return COMPARISONS[name](value.text, operand)
 
 
 class Reference:
@@ -113,7 +126,7 @@ class Reference:
                         if COMPARISONS[name](object_id, operand)}
             case (name, path, operand):
                 return {object_id for object_id, values in self.columns[path].items()
-                        for value in values if COMPARISONS[name](value, operand)}
+                        for value in values if holds(name, value, operand)}
 
     def ordered(self, ids, order_by=()):
         """Stable sorts, from the last key to the first."""

@@ -3,7 +3,7 @@ the values that lie together in it: their range, common divisor, decimals and re
 
 import math
 
-from .reference import Blob
+from .reference import BLANK, IRI, NUMBER, TEXT, Blob, Term
 from .wire import DAY
 
 RANGES = {
@@ -89,6 +89,22 @@ def float_style(dice):
     ])
 
 
+def term_style(dice, bulky):
+    text, spread = string_style(dice, bulky), dice.choice([2, 50, 10**6])
+    graphs = dice.choice([[""], ["", "urn:the:whale"]])
+
+    def draw():
+        number = dice.randrange(spread)
+        return Term(*dice.choice([
+            (BLANK, 0, f"b{number}", ""),
+            (IRI, 0, f"https://example.org/{number}", ""),
+            (NUMBER, number, dice.choice(["", "0"]) + str(number), ""),
+            *[(TEXT, 0, text(), dice.choice(["@en", "@en-GB", "^", "^urn:sea"]))] * 3,
+        ]), dice.choice(graphs))
+
+    return draw
+
+
 def style(dice, kind, pick_id, bulky=True):
     """A function that gives one value after another. `bulky` allows long strings."""
     if kind in RANGES:
@@ -97,6 +113,8 @@ def style(dice, kind, pick_id, bulky=True):
         return float_style(dice)
     if kind == "string":
         return string_style(dice, bulky)
+    if kind == "term":
+        return term_style(dice, bulky)
     if kind == "boolean":
         share = dice.choice([0, 0.01, 0.5, 1])
         return lambda: dice.random() < share

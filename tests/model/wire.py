@@ -4,14 +4,27 @@ import base64
 import datetime
 import hashlib
 
+from .reference import NUMBER, Term
+
 EPOCH = datetime.datetime(1970, 1, 1)
 DAY = 86400
+
+
+def term_out(term):
+    fields = {"type": ["bnode", "uri", "literal", "literal"][term.rank], "value": term.text}
+    if term.rank == NUMBER:
+        fields["datatype"] = "http://www.w3.org/2001/XMLSchema#integer"
+    elif term.suffix[1:]:
+        fields["xml:lang" if term.suffix[0] == "@" else "datatype"] = term.suffix[1:]
+    return {**fields, "graph": term.graph} if term.graph else fields
 
 
 def value_out(kind, value):
     """As the server prints it, but for the zeros that may end a datetime's fraction."""
     if kind == "datetime":
         return (EPOCH + datetime.timedelta(microseconds=value)).isoformat() + "Z"
+    if isinstance(value, Term):
+        return term_out(value)
     if kind == "duration":
         return f"{value // DAY}d" if value and value % DAY == 0 else f"{value}s"
     if kind == "binary":
