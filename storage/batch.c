@@ -25,6 +25,7 @@ struct batch {
     /* The object being edited, whose rows end those buffers. */
     uint32_t offset;
     size_t old_start, new_start;
+    bool unsorted; /* Its new rows have additions at their end. */
     struct buffer scratch;
 };
 
@@ -81,11 +82,27 @@ static enum bq_status open_object(struct batch *batch, uint32_t offset, bool kee
     return buffer_check(&batch->new, batch->change->view->err);
 }
 
+static enum bq_status settle_set(struct batch *batch)
+{
+    size_t count = rows_from(&batch->new, batch->new_start).count;
+    if (batch->unsorted)
+        count = rows_sort_distinct(batch->reader.column.layout,
+                                   BUFFER_ITEMS(&batch->new, struct row) + batch->new_start, count);
+    batch->unsorted = false;
+    batch->new.size = (batch->new_start + count) * sizeof(struct row);
+    if (count > SET_MAX_MEMBERS)
+        return fail(batch->change->view->err, BQ_TOO_LARGE,
+                    "A set of %.*s would have more than %d members.", SHOWN(batch->tag->path),
+                    SET_MAX_MEMBERS);
+    return BQ_OK;
+}
+
 /* Keeps the open object's rows only if they differ. */
-static void close_object(struct batch *batch)
+static enum bq_status close_object(struct batch *batch)
 {
     if (batch->offset == NO_OFFSET)
-        return;
+        return BQ_OK;
+    TRY(settle_set(batch));
     struct rows old = rows_from(&batch->old, batch->old_start);
     struct rows new = rows_from(&batch->new, batch->new_start);
     bool same = old.count == new.count;
@@ -100,6 +117,7 @@ static void close_object(struct batch *batch)
         zone_set_add(&batch->pending, batch->offset);
     }
     batch->offset = NO_OFFSET;
+    return BQ_OK;
 }
 
 /* Steps past the rows that come before `row`, appending them to `out` if there is one. True if it
@@ -179,20 +197,22 @@ static enum bq_status flush(struct batch *batch)
 enum bq_status batch_edit(struct batch *batch, uint32_t offset, const struct row_edit *edit)
 {
     struct error *err = batch->change->view->err;
+    /* An import may add to one set a member at a time, and a merge for each would be quadratic. */
+    bool appends = offset == batch->offset && edit->keep && edit->add.count && !edit->remove.count;
     if (offset != batch->offset) {
-        close_object(batch);
+        TRY(close_object(batch));
         if (batch->old.size + batch->new.size + batch->arena.size > BATCH_MAX_BYTES)
             TRY(flush(batch));
         TRY(open_object(batch, offset, edit->keep));
     }
     struct rows result = edit->add;
-    if (edit->keep)
+    if (edit->keep && !appends) {
+        TRY(settle_set(batch));
         TRY(edit_set(batch, edit, &result));
-    if (result.count > SET_MAX_MEMBERS)
-        return fail(err, BQ_TOO_LARGE, "A set of %.*s would have more than %d members.",
-                    SHOWN(batch->tag->path), SET_MAX_MEMBERS);
-
-    batch->new.size = batch->new_start * sizeof(struct row);
+    }
+    if (!appends)
+        batch->new.size = batch->new_start * sizeof(struct row);
+    batch->unsorted = appends;
     struct row *rows = buffer_extend(&batch->new, result.count * sizeof *rows);
     if (!rows)
         return fail_no_memory(err);
@@ -200,7 +220,8 @@ enum bq_status batch_edit(struct batch *batch, uint32_t offset, const struct row
         rows[i] = result.items[i];
         rows[i].offset = (uint16_t)offset;
     }
-    return BQ_OK;
+    bool overgrown = rows_from(&batch->new, batch->new_start).count > 2 * SET_MAX_MEMBERS;
+    return overgrown ? settle_set(batch) : BQ_OK;
 }
 
 enum bq_status batch_begin(struct change *change, const struct tag *tag, zone_number zone,
@@ -223,7 +244,7 @@ enum bq_status batch_begin(struct change *change, const struct tag *tag, zone_nu
 
 enum bq_status batch_end(struct batch *batch, struct zone_set *altered)
 {
-    close_object(batch);
+    TRY(close_object(batch));
     TRY(flush(batch));
     if (altered)
         zone_set_unite(altered, &batch->altered);

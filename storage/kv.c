@@ -175,8 +175,11 @@ static enum bq_status arrive(struct view *view, enum table table, MDB_val key, M
 enum bq_status kv_seek(struct view *view, enum table table, struct slice key, size_t prefix_size,
                        struct entry *out)
 {
-    return arrive(view, table, to_lmdb(key), key.size ? MDB_SET_RANGE : MDB_FIRST,
-                  slice_head(key, prefix_size), out);
+    TRY(arrive(view, table, to_lmdb(key), key.size ? MDB_SET_RANGE : MDB_FIRST,
+               slice_head(key, prefix_size), out));
+    /* A damaged tree may lead backwards, and a loop of seeks would then never end. */
+    return out->key.data && slice_compare(out->key, key) < 0 ? fail_damaged(view, "a table")
+                                                             : BQ_OK;
 }
 
 enum bq_status kv_seek_before(struct view *view, enum table table, struct slice key,
@@ -221,7 +224,7 @@ enum bq_status kv_member_seek(struct view *view, enum table table, struct slice 
     MDB_val name = to_lmdb(key), record = {sizeof from, &from};
     int code = move(view, table, &name, &record, MDB_GET_BOTH_RANGE);
     *out = code == 0 ? load_u64(record.mv_data) : NO_MEMBER;
-    return unless_missing(view, code);
+    return *out < from ? fail_damaged(view, "a table") : unless_missing(view, code);
 }
 
 enum bq_status kv_member_next(struct view *view, enum table table, uint64_t *out)

@@ -19,7 +19,7 @@ static int compare_keys(const void *a, const void *b)
     return row_compare(LAYOUT_INTEGER, a, b);
 }
 
-static size_t sort_distinct(enum layout layout, struct row *rows, size_t count)
+size_t rows_sort_distinct(enum layout layout, struct row *rows, size_t count)
 {
     if (count < 2)
         return count;
@@ -55,7 +55,7 @@ static enum bq_status make_rows(struct change *change, const struct tag *tag, st
         else
             rows[i].key = key_of_value(tag->type, value);
     }
-    *out = (struct rows){rows, sort_distinct(layout, rows, values.count)};
+    *out = (struct rows){rows, rows_sort_distinct(layout, rows, values.count)};
     return BQ_OK;
 }
 

@@ -18,6 +18,9 @@ uint64_t key_of_value(enum value_type type, struct value value);
 enum bq_status row_edit_make(struct change *change, const struct edit *edit, struct arena *arena,
                              struct row_edit *out);
 
+/* Gives how many are left. None may be apart. */
+size_t rows_sort_distinct(enum layout layout, struct row *rows, size_t count);
+
 /* For rows that are not apart. */
 static inline int row_compare(enum layout layout, const struct row *a, const struct row *b)
 {

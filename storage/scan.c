@@ -105,6 +105,8 @@ enum bq_status scan_column(struct scan *scan, const struct column *column, zone_
         TRY(column_step(view, &walk, &found));
         if (!found)
             break;
+        if (block->placement == PLACEMENT_SINGLE) /* A zone of large sets may take long. */
+            TRY(view_check_deadline(view));
         if (few_are_wanted(scan, block, set)) {
             TRY(test_each(scan, block, set, &result));
             continue;
