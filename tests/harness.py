@@ -22,6 +22,8 @@ import time
 import urllib.parse
 from pathlib import Path
 
+from contract import Contract
+
 CHECKOUT = Path(__file__).resolve().parent.parent
 BINARY = Path(os.environ.get("BUFFQUILL_BINARY", CHECKOUT / "build" / "buffquill")).resolve()
 ADMIN_TOKEN = "the-admin-token-that-every-test-server-starts-with"
@@ -123,6 +125,7 @@ class Client:
     def __init__(self, server, token):
         self.server = server
         self.token = token
+        self._contract = Contract()
         self._connection = None
 
     def close(self):
@@ -152,10 +155,12 @@ class Client:
         connection = self._open_connection()
         try:
             connection.request(method, url, body, {**sent, **(headers or {})})
-            return Reply(f"{method} {url}", connection.getresponse())
+            reply = Reply(f"{method} {url}", connection.getresponse())
         except BaseException:
             self.close()
             raise
+        self._contract.check(method, url, reply)
+        return reply
 
     def get(self, url, **options):
         return self.request("GET", url, **options)
@@ -293,6 +298,12 @@ class Server:
         """kill -9. Asserts that the server was alive until then."""
         status = self._end(signal.SIGKILL)
         assert status == -signal.SIGKILL, f"the server had ended with {status}:\n{self.log}"
+
+    def check(self):
+        """Stops it if it runs, and asserts that `buffquill check` finds its store sound."""
+        self.stop()
+        done = run_binary("check", "--data", self.settings["data"])
+        assert done.returncode == 0, done.stdout + done.stderr
 
     def restart(self, **settings):
         """Stops it if it runs, and starts it on the same data. Clients follow it."""

@@ -4,7 +4,9 @@ unit_tests = [
   'block',
   'catalog',
   'datetime',
+  'endpoint',
   'graph',
+  'history',
   'number',
   'syntax',
   'tableql',
@@ -16,8 +18,14 @@ cmocka_dep = dependency('cmocka', required: get_option('unit_tests'), disabler: 
 
 foreach name : unit_tests
   program = executable('test_' + name, 'unit/test_@0@.c'.format(name),
-    implicit_include_directories: false, dependencies: [server_dep, cmocka_dep])
+    implicit_include_directories: false, dependencies: [cli_dep, cmocka_dep])
   test(name, program, timeout: 300)
 endforeach
+
+# Preloaded by tests/faults, beside whatever sanitizer the binary has.
+if not get_option('unit_tests').disabled()
+  shared_module('inject', 'faults/inject.c',
+    dependencies: dependency('dl', required: false), override_options: ['b_sanitize=none'])
+endif
 
 subdir('fuzz')

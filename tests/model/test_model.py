@@ -55,6 +55,7 @@ class History(stateful.RuleBasedStateMachine):
         try:
             if self.agreed:
                 checks.check_everything(self.driver.admin, self.driver.reference)
+                self.driver.server.check()
         finally:
             self.driver.server.close()
 
@@ -68,7 +69,7 @@ def test_the_server_agrees_with_the_reference(start_server, tmp_path, objects, b
                                               examples):
     first = start_server()
     reference = opening(first, objects, batch, rounds * LENGTH)
-    first.stop()
+    first.check()
 
     @hypothesis.seed(SEED)
     def new_history():
