@@ -102,7 +102,7 @@ static enum bq_status count_rows(struct view *view, tag_number tag, struct rows 
         if (tag == BLOB_IN_THE_LOG)
             blob.logged += (uint64_t)more;
         TRY(tag == BLOB_IN_THE_LOG ? save_or_discard(view, sha256, blob)
-                              : count_uses(view, tag, sha256, blob, more));
+                                   : count_uses(view, tag, sha256, blob, more));
     }
     return BQ_OK;
 }
