@@ -168,10 +168,11 @@ def probe_object_reads(send):
 
 
 def probe_catalog_reads(send):
+    send("GET", "/openapi.json")
     for url in ("/health", "/ready", "/metrics", "/v1/me", "/v1/users", "/v1/users/eve",
                 "/v1/users/bob", "/v1/users/eve/tokens", "/v1/users/admin/tokens", "/v1/namespaces",
                 "/v1/namespaces/library", "/v1/namespaces/vault", "/v1/tags",
-                "/v1/tags?namespace=vault", "/v1/tags?limit=4"):
+                "/v1/tags?namespace=vault", "/v1/tags?limit=4", "/v1/backup"):
         send("GET", url)
     for path in "library/title", "library/notes", "library/pag", *HIDDEN_TAGS:
         send("GET", tag_url(path))
