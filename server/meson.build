@@ -25,7 +25,13 @@ server_deps = [
   dependency('serd-0', include_type: 'system'),
 ]
 
+# Debian's modules belong to its own interpreter, which may not be the first on PATH.
+python = find_program('/usr/bin/python3', 'python3')
+openapi_json = custom_target('openapi', input: 'api/openapi.yaml', output: 'openapi_json.inc',
+  command: [python, files('api/openapi_to_c.py'), '@INPUT@', meson.project_version(), '@OUTPUT@'])
+
 server_lib = static_library('server',
+  openapi_json,
   'api/admit.c',
   'api/answer.c',
   'api/api.c',
@@ -47,6 +53,7 @@ server_lib = static_library('server',
   'api/metrics.c',
   'api/namespaces.c',
   'api/objects.c',
+  'api/openapi.c',
   'api/problem.c',
   'api/quads.c',
   'api/request.c',
@@ -116,6 +123,7 @@ server_lib = static_library('server',
   'import/spelling_number.c',
   'import/survey.c',
   'import/type_choices.c',
+  'json_load.c',
   'logger.c',
   'recovery.c',
   'serve.c',

@@ -22,6 +22,9 @@ enum bq_status prepare_value_put(struct request *request);
 enum bq_status handle_value_put(struct request *request, struct change *change);
 enum bq_status handle_value_delete(struct request *request, struct change *change);
 
+/* openapi.c */
+enum bq_status handle_openapi(struct request *request);
+
 /* select.c */
 enum bq_status handle_select(struct request *request, struct view *view);
 

@@ -11,6 +11,8 @@ const struct route routes[] = {
      .needs = ACCESS_OPEN, .quick = true, .work = handle_ready},
     {.method = "GET", .path = "/metrics", .summary = "Report figures for Prometheus",
      .needs = ACCESS_ADMIN, .quick = true, .work = handle_metrics},
+    {.method = "GET", .path = "/openapi.json", .summary = "Describe the API",
+     .needs = ACCESS_OPEN, .quick = true, .work = handle_openapi},
 
     {.method = "GET", .path = "/v1/backup", .summary = "Copy the whole store",
      .needs = ACCESS_ADMIN, .read = handle_backup},

@@ -46,26 +46,39 @@ enum bq_status url_decode_segment(struct slice *segment, struct arena *arena, st
 }
 
 static enum bq_status check_parameter(struct parameter parameter, struct slice known,
-                                      const struct parameter *earlier, size_t earlier_count,
-                                      struct error *err)
+                                      bool is_repeat, struct error *err)
 {
     if (!choices_include(known, parameter.name)) {
         error_set(err, BQ_INVALID_REQUEST, "There is no parameter \"%.*s\".",
                   SHOWN(parameter.name));
         return choices_hint(known, parameter.name, "parameters", err);
     }
-    for (size_t i = 0; i < earlier_count; i++) {
-        if (slice_equal(earlier[i].name, parameter.name)) {
-            error_set(err, BQ_INVALID_REQUEST, "The parameter \"%s\" is given more than once.",
-                      parameter.name.data);
-            return error_hint(err, "Give it once. The items of a list are separated by commas.");
-        }
+    if (is_repeat && !choices_include(S(LIST_PARAMETERS), parameter.name)) {
+        error_set(err, BQ_INVALID_REQUEST, "The parameter \"%s\" is given more than once.",
+                  parameter.name.data);
+        return error_hint(err, "Give it once. The items of a list are separated by commas.");
     }
     if (!utf8_is_valid(parameter.value)) {
         error_set(err, BQ_INVALID_REQUEST, "The parameter \"%s\" is not valid UTF-8.",
                   parameter.name.data);
         return error_hint(err, "Encode the text as UTF-8 before percent-encoding it.");
     }
+    return BQ_OK;
+}
+
+/* Generated clients send a list as one parameter for each item. `room` is made once, big enough. */
+static enum bq_status add_item(struct slice *list, struct slice item, char **room, size_t room_size,
+                               struct arena *arena, struct error *err)
+{
+    if (!*room) {
+        *room = arena_array(arena, room_size, 1);
+        if (!*room)
+            return fail_no_memory(err);
+        list->data = memcpy(*room, list->data, list->size);
+    }
+    (*room)[list->size] = ',';
+    memcpy(*room + list->size + 1, item.data, item.size);
+    list->size += 1 + item.size;
     return BQ_OK;
 }
 
@@ -76,10 +89,11 @@ enum bq_status url_decode_query(struct slice query, struct slice known, struct a
     for (struct slice rest = known, name; choices_next(&rest, &name);)
         known_count++;
     struct parameter *parameters = arena_array(arena, known_count, sizeof *parameters);
-    if (!parameters)
+    char **rooms = arena_array(arena, known_count, sizeof *rooms);
+    if (!parameters || !rooms)
         return fail_no_memory(err);
 
-    size_t found = 0;
+    size_t found = 0, whole_size = query.size;
     while (query.size) {
         struct slice pair;
         struct parameter parameter;
@@ -89,8 +103,15 @@ enum bq_status url_decode_query(struct slice query, struct slice known, struct a
         slice_split(pair, '=', &parameter.name, &parameter.value);
         TRY(decode(&parameter.name, ' ', arena, err));
         TRY(decode(&parameter.value, ' ', arena, err));
-        TRY(check_parameter(parameter, known, parameters, found, err));
-        parameters[found++] = parameter;
+        size_t at = 0;
+        while (at < found && !slice_equal(parameters[at].name, parameter.name))
+            at++;
+        TRY(check_parameter(parameter, known, at < found, err));
+        if (at < found)
+            TRY(add_item(&parameters[at].value, parameter.value, &rooms[at], whole_size, arena,
+                         err));
+        else
+            parameters[found++] = parameter;
     }
     *out = parameters;
     *count = found;

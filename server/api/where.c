@@ -4,6 +4,9 @@
 #include "bfql/dialects/tableql/query.h"
 #include "bfql/query.h"
 #include "server/api/fields.h"
+#include "server/api/url.h"
+#include "server/choices.h"
+#include "server/json_load.h"
 
 static enum bq_status literal_from_json(const json_t *json, struct slice name, struct literal *out,
                                         struct error *err)
@@ -123,14 +126,6 @@ enum bq_status where_plan_forgiving(const struct settings *settings, const json_
     return plan_fields(settings, fields, plan, reading);
 }
 
-static bool is_among(struct slice name, struct slice names)
-{
-    for (struct slice item; names.size;)
-        if ((void)slice_split(names, ',', &item, &names), slice_equal(item, name))
-            return true;
-    return false;
-}
-
 static json_t *json_text(struct slice text)
 {
     return json_stringn_nocheck(text.size ? text.data : "", text.size);
@@ -154,19 +149,20 @@ static enum bq_status json_of_parameter(struct request *request, struct paramete
                                         json_t **out)
 {
     int64_t number;
-    if (is_among(parameter.name, S("select,order_by,facets"))) {
+    if (choices_include(S(LIST_PARAMETERS), parameter.name)) {
         *out = json_list(parameter.value);
-    } else if (is_among(parameter.name, S("count,explain,guard"))) {
+    } else if (choices_include(S("count,explain,guard"), parameter.name)) {
         bool flag;
         TRY(request_flag(request, parameter.name.data, &flag));
         *out = json_boolean(flag);
-    } else if (is_among(parameter.name, S("limit,min_revision")) &&
+    } else if (choices_include(S("limit,min_revision"), parameter.name) &&
                integer_parse(parameter.value, &number)) {
         *out = json_integer(number);
     } else if (slice_equal(parameter.name, S("params"))) {
         json_error_t problem;
-        *out = json_loadb(parameter.value.data, parameter.value.size,
-                          JSON_DECODE_ANY | JSON_REJECT_DUPLICATES | JSON_ALLOW_NUL, &problem);
+        *out =
+            json_load_guarded(parameter.value.data, parameter.value.size,
+                              JSON_DECODE_ANY | JSON_REJECT_DUPLICATES | JSON_ALLOW_NUL, &problem);
         if (!*out && problem.text[0] && json_error_code(&problem) != json_error_out_of_memory)
             return fail(&request->err, BQ_INVALID_REQUEST,
                         "The parameter \"params\" is not valid JSON: %s.", problem.text);

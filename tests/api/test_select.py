@@ -213,6 +213,12 @@ def test_get_takes_the_same_fields_as_parameters(store):
     assert [found["id"] for found in second["objects"]] == ["moby"]
 
 
+def test_a_list_may_come_as_repeated_parameters_but_nothing_else_may(store):
+    repeated = store.get("/v1/select?select=club/read&limit=2&select=library/pages&select=id")
+    assert repeated.ok().json == store.select(select=["club/read", "library/pages"], limit=2)
+    store.get("/v1/select?limit=1&limit=2").problem(400, "invalid_request")
+
+
 def test_get_with_an_empty_select_gives_ids_alone(store):
     assert store.get("/v1/select?select=").ok().json["objects"] == [{"id": i} for i in ALL_IDS]
 

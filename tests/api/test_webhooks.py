@@ -2,61 +2,21 @@
 
 import base64
 import hmac
-import http.server
 import json
-import queue
-import threading
 import time
 
 import pytest
 
 from harness import PATIENCE, tag_url
+from receiver import Receiver
 
 URL = "/v1/webhooks/hook"
-
-
-class Receiver(http.server.ThreadingHTTPServer):
-    """Answers with the next of `statuses`, and then with 204. None leaves a request unanswered."""
-
-    def __init__(self):
-        super().__init__(("127.0.0.1", 0), Handler)
-        self.url = f"http://127.0.0.1:{self.server_port}/hook"
-        self.requests, self.statuses = queue.Queue(), []
-
-    def take(self):
-        return self.requests.get(timeout=PATIENCE)
-
-    def events(self, count):
-        return [json.loads(self.take().body) for _ in range(count)]
-
-    def handle_error(self, request, client_address):
-        """A server that is stopped hangs up as it likes."""
-
-
-class Handler(http.server.BaseHTTPRequestHandler):
-    protocol_version = "HTTP/1.1"
-
-    def do_POST(self):
-        body = self.rfile.read(int(self.headers["Content-Length"]))
-        status = self.server.statuses.pop(0) if self.server.statuses else 204
-        self.server.requests.put(type("Request", (), {
-            "path": self.path, "headers": self.headers, "body": body, "at": time.monotonic()}))
-        if status:
-            self.send_response(status)
-            self.send_header("Location", "/elsewhere")
-            self.send_header("Content-Length", "0")
-            self.end_headers()
-
-    def log_message(self, *arguments):
-        pass
 
 
 @pytest.fixture
 def receiver():
     with Receiver() as receiver:
-        threading.Thread(target=receiver.serve_forever, args=[0.01], daemon=True).start()
         yield receiver
-        receiver.shutdown()
 
 
 @pytest.fixture

@@ -1,0 +1,81 @@
+"""The server with other people's clients and linters, from npm. Run by ./dev test-clients."""
+
+import json
+import os
+import shutil
+import subprocess
+from pathlib import Path
+
+import pytest
+
+from harness import PATIENCE, tag_url
+from receiver import Receiver
+
+HERE = Path(__file__).parent
+TOOLS = HERE / "node_modules" / ".bin"
+OFFLINE = {**os.environ, "REDOCLY_TELEMETRY": "off", "REDOCLY_SUPPRESS_UPDATE_NOTICE": "true"}
+
+pytestmark = pytest.mark.skipif(not TOOLS.is_dir(), reason="./dev test-clients")
+
+
+def run(*command, cwd=HERE):
+    return subprocess.run(command, cwd=cwd, env=OFFLINE, text=True, timeout=PATIENCE,
+                          stdout=subprocess.PIPE, stderr=subprocess.STDOUT)
+
+
+def succeed(*command, **options):
+    done = run(*command, **options)
+    assert done.returncode == 0, done.stdout
+
+
+@pytest.fixture
+def document(admin, tmp_path):
+    (tmp_path / "openapi.json").write_bytes(admin.get("/openapi.json").ok().body)
+    return tmp_path / "openapi.json"
+
+
+def test_the_document_passes_a_strict_linter(document):
+    succeed(TOOLS / "redocly", "lint", document, "--config", "redocly.yaml")
+
+
+def test_a_generated_typescript_client_does_the_main_job(server, document, tmp_path):
+    for name in "package.json", "main_job.ts":
+        shutil.copy(HERE / name, tmp_path)
+    (tmp_path / "node_modules").symlink_to(HERE / "node_modules")
+    succeed(TOOLS / "openapi-typescript", document, "--output", "api.ts", cwd=tmp_path)
+    succeed(TOOLS / "tsc", "--strict", "--module", "nodenext", "--target", "es2022",
+            "--skipLibCheck", "--types", "node", "main_job.ts", cwd=tmp_path)
+    succeed("node", "main_job.js", server.url, server.admin.token, cwd=tmp_path)
+    assert server.admin.ids('planet/visitors is "Viking"') == ["sol/mars"]
+
+
+def test_eventsource_follows_a_watch_across_a_restart(server, admin):
+    admin.make_tag("t/n", "integer")
+    url = f"{server.url}/v1/watch?where=t/n>0&since={admin.revision()}"
+    with subprocess.Popen(["timeout", str(PATIENCE), "node", HERE / "follow.js", url, admin.token],
+                          stdout=subprocess.PIPE, text=True) as client:
+        def told():
+            name, data = json.loads(client.stdout.readline())
+            return name, data.get("object")
+
+        admin.write("a", {"t/n": 1})
+        assert told() == ("enter", {"id": "a", "t/n": 1})
+        server.restart(listen=f"127.0.0.1:{server.port}")
+        admin.write("a", {"t/n": 2})
+        admin.write("a", {"t/n": 0})
+        assert (told(), told()) == (("change", {"id": "a", "t/n": 2}), ("leave", {"id": "a"}))
+        admin.delete(tag_url("t/n"), query={"force": True}).ok()
+        assert told() == ("reset", None)
+    assert client.returncode == 0
+
+
+def test_standardwebhooks_takes_the_signature_and_no_other_body(start_server):
+    admin = start_server(env={"no_proxy": "*"}).admin
+    admin.make_tag("t/name", "string")
+    with Receiver() as receiver:
+        secret = admin.put("/v1/webhooks/hook", {"url": receiver.url}).ok().json["secret"]
+        admin.write("a", {"t/name": "白鲸"})
+        request = receiver.take()
+    verify = "node", "verify.js", secret, json.dumps(dict(request.headers))
+    succeed(*verify, request.body)
+    assert "No matching signature" in run(*verify, request.body + b" ").stdout
