@@ -8,7 +8,7 @@ const { DuckDBInstance, DuckDBListValue, DuckDBTimestampValue } = require("@duck
 /**
  * Spells the values that JSON lacks.
  * @param {string} _key
- * @param {unknown} value
+ * @param {any} value
  * @returns {unknown}
  */
 function plain(_key, value) {

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 from bench.options import Options
-from bench.scenarios import age, generate, growth, mixed, peers, text, width
+from bench.scenarios import age, generate, growth, mixed, peers, text, watch, width
 from bench.table import Table
 
 SCENARIOS: dict[str, Callable[[Options], Table]] = {
@@ -13,5 +13,6 @@ SCENARIOS: dict[str, Callable[[Options], Table]] = {
     "age": age.run,
     "mixed": mixed.run,
     "text": text.run,
+    "watch": watch.run,
     "generate": generate.run,
 }
