@@ -6,6 +6,7 @@
 
 struct commit {
     struct importer *importer;
+    struct buffer *report;
     struct load_totals totals;
     struct buffer created; /* JSON members. */
 };
@@ -84,26 +85,36 @@ static void add_report(struct buffer *out, const struct commit *commit, uint64_t
     out->failed |= commit->importer->warnings.failed;
 }
 
+/* The report is made before the commit, so that nothing can fail once that is on disk. */
+static enum bq_status apply_and_report(struct change *change, void *context)
+{
+    struct commit *commit = context;
+    struct importer *importer = commit->importer;
+    uint64_t before = view_revision(change_view(change));
+    TRY(apply(change, commit));
+    if (importer->adding_records > commit->totals.objects)
+        importer_warn(importer,
+                      "Some ids come more than once: %ju records made %ju objects, and the later "
+                      "values won.",
+                      (uintmax_t)importer->adding_records, (uintmax_t)commit->totals.objects);
+    add_report(commit->report, commit,
+               importer->options->dry_run ? before : view_revision(change_view(change)));
+    return buffer_check(commit->report, importer->err);
+}
+
 enum bq_status importer_commit(struct importer *importer, struct buffer *report)
 {
     const struct import_request *request = importer->request;
-    struct commit commit = {importer};
+    struct commit commit = {importer, report};
     struct write_job job = {.caller = request->caller,
                             .kind = CHANGE_IMPORT,
                             .deadline = request->deadline,
                             .err = importer->err,
                             .context = &commit,
-                            .run = apply,
+                            .run = apply_and_report,
                             .alone = true,
                             .discard = importer->options->dry_run};
     enum bq_status status = writer_run(request->store, &job);
-    if (status == BQ_OK && importer->adding_records > commit.totals.objects)
-        importer_warn(importer,
-                      "Some ids come more than once: %ju records made %ju objects, and the later "
-                      "values won.",
-                      (uintmax_t)importer->adding_records, (uintmax_t)commit.totals.objects);
-    if (status == BQ_OK)
-        add_report(report, &commit, job.revision);
     buffer_free(&commit.created);
     return status;
 }

@@ -37,8 +37,10 @@ static bool sets_nothing(struct table *table, const struct column *column,
     struct slice text = spelling_trim(cell->text);
     if (text.size)
         return importer->options->nulls.size && choices_include(importer->options->nulls, text);
-    if (!column || !holds_one_string(column))
+    if (!column)
         return true;
+    if (!holds_one_string(column))
+        return csv_is_blank(cell) || column->fields.type != TYPE_LINK;
     if (cell->text.size || !cell->quoted)
         return !cell->text.size;
     /* Only the end of the file tells whether "" is the empty string. */
@@ -75,7 +77,7 @@ static enum bq_status read_json(struct table *table, struct column *column,
 static bool may_hold_json(const struct column *column, const struct csv_cell *cell)
 {
     if (column_is_settled(column) && !column->fields.many.value &&
-        column->fields.type != TYPE_BINARY)
+        column->fields.type != TYPE_BINARY && column->fields.type != TYPE_TERM)
         return false;
     struct slice text = slice_trim(cell->text);
     return csv_is_spilled(cell) || (text.size && (text.data[0] == '[' || text.data[0] == '{'));
@@ -89,7 +91,7 @@ static enum bq_status put(struct table *table, struct column *column, const stru
         enum bq_status status = read_json(table, column, cell, &item);
         if (status == BQ_OK)
             return record_put(importer, column, item);
-        if (status != BQ_SYNTAX_ERROR || column_is_settled(column))
+        if (column_is_settled(column) || (status != BQ_SYNTAX_ERROR && status != BQ_TOO_LARGE))
             return importer_locate(importer, cell->line, column->name);
     }
     if (csv_is_spilled(cell)) {

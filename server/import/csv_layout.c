@@ -31,6 +31,7 @@ struct finder {
     uint64_t max_bytes;
     uint64_t first_line;
     struct buffer name;
+    bool lacked_memory;
 };
 
 bool csv_is_skipped(const struct import_options *options, struct csv_row row)
@@ -57,6 +58,7 @@ static size_t find_id(struct finder *finder, struct csv_row row)
         if (near != NO_CELL || heading.size > 2 * wanted.size + 8)
             continue;
         column_name_clean(&finder->name, heading);
+        finder->lacked_memory |= finder->name.failed;
         if (slice_equal_caseless(heading, wanted) ||
             slice_equal_caseless(buffer_slice(&finder->name), wanted))
             near = i;
@@ -88,7 +90,10 @@ static enum bq_status read_rows(struct finder *finder, struct csv_reader *reader
     while (out->count < SAMPLE_ROWS && (out->count < 2 || source->offset < SAMPLE_BYTES)) {
         struct csv_row row;
         out->broken_line = source->line;
-        out->is_broken = csv_read_row(reader, &row) != BQ_OK;
+        enum bq_status status = csv_read_row(reader, &row);
+        if (status == BQ_NO_MEMORY)
+            return status;
+        out->is_broken = status != BQ_OK;
         if (!row.count || out->is_broken)
             return source->status;
         struct shape shape = shape_of(finder, row);
@@ -240,6 +245,7 @@ static enum bq_status find_layout(struct finder *finder, struct csv_layout *out)
     out->dialect.padded = header->is_padded;
     out->header_line = header->line;
     out->title_line = sample.header ? sample.rows[0].line : 0;
+    out->header_has_numbers = header->has_numbers;
     out->id_cell = header->id_cell;
     if (!sample.is_doubtful)
         return BQ_OK;
@@ -257,5 +263,5 @@ enum bq_status csv_find_layout(struct source *source, const struct import_option
     struct finder finder = {source, options, max_bytes};
     enum bq_status status = find_layout(&finder, out);
     buffer_free(&finder.name);
-    return status;
+    return finder.lacked_memory ? fail_no_memory(source->err) : status;
 }

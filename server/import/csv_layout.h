@@ -10,7 +10,8 @@ struct csv_layout {
     struct csv_dialect dialect;
     uint64_t header_line; /* 0 if the file has no rows. */
     uint64_t title_line;  /* Of the first row above the header, which is passed over; or 0. */
-    size_t id_cell;       /* NO_CELL if the header has none of that name, or none is wanted. */
+    bool header_has_numbers;
+    size_t id_cell; /* NO_CELL if the header has none of that name, or none is wanted. */
 };
 
 /* It leaves the source anywhere. */

@@ -51,8 +51,8 @@ static inline bool csv_is_spilled(const struct csv_cell *cell)
     return cell->spill_end > cell->spill_start;
 }
 
-/* Whether it has nothing but spaces. */
+/* Whether it is empty, or only spaces that are not quoted. */
 static inline bool csv_is_blank(const struct csv_cell *cell)
 {
-    return !slice_trim(cell->text).size && !csv_is_spilled(cell);
+    return !(cell->quoted ? cell->text : slice_trim(cell->text)).size && !csv_is_spilled(cell);
 }

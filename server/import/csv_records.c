@@ -199,6 +199,21 @@ static enum bq_status import_row(struct table *table, struct csv_row row)
     return BQ_OK;
 }
 
+static void warn_of_layout(struct importer *importer, const struct csv_layout *layout)
+{
+    if (layout->title_line)
+        importer_warn(importer,
+                      "Line %ju was read as the header, and what is above it was left out. If that "
+                      "is wrong, add header=LINE.",
+                      (uintmax_t)layout->header_line);
+    else if (layout->header_has_numbers && layout->id_cell == NO_CELL && !importer->options->header)
+        importer_warn(
+            importer,
+            "Line %ju was read as the header, though it has numbers. If it is data, put a "
+            "line of column names above it.",
+            (uintmax_t)layout->header_line);
+}
+
 static enum bq_status import_table(struct table *table)
 {
     struct importer *importer = table->importer;
@@ -208,11 +223,8 @@ static enum bq_status import_table(struct table *table)
     table->reader.dialect = layout->dialect;
     if (!layout->header_line)
         return BQ_OK;
-    if (layout->title_line && importer->is_first_pass)
-        importer_warn(importer,
-                      "Line %ju was read as the header, and what is above it was left out. If that "
-                      "is wrong, add header=LINE.",
-                      (uintmax_t)layout->header_line);
+    if (importer->is_first_pass)
+        warn_of_layout(importer, layout);
     TRY(read_header(table));
     for (;;) {
         struct csv_row row;

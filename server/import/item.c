@@ -2,6 +2,7 @@
 
 #include "base/json_text.h"
 #include "server/choices.h"
+#include "server/json_load.h"
 
 const struct item *item_member(const struct item *object, struct slice key)
 {
@@ -66,10 +67,13 @@ enum bq_status item_to_json(const struct item *item, json_t **out, struct error 
     json_error_t problem;
     enum bq_status status = item_print(&text, item, err);
     if (status == BQ_OK)
-        *out = json_loadb(text.data, text.size,
-                          JSON_DECODE_ANY | JSON_REJECT_DUPLICATES | JSON_ALLOW_NUL, &problem);
+        *out =
+            json_load_guarded(text.data, text.size,
+                              JSON_DECODE_ANY | JSON_REJECT_DUPLICATES | JSON_ALLOW_NUL, &problem);
     if (status == BQ_OK && !*out)
-        status = fail(err, BQ_INVALID_VALUE, "The value cannot be read: %s.", problem.text);
+        status = json_error_code(&problem) == json_error_out_of_memory
+                     ? fail_no_memory(err)
+                     : fail(err, BQ_INVALID_VALUE, "The value cannot be read: %s.", problem.text);
     buffer_free(&text);
     return status;
 }

@@ -6,8 +6,6 @@
 /* What a reply of select's may have besides its objects. */
 #define REPLY_FIELDS "count,next,revision,facets,plan,warnings"
 
-#define NO_PARENT SIZE_MAX
-
 static size_t item_count(const struct json_reader *reader)
 {
     return BUFFER_COUNT(&reader->items, struct item);
@@ -64,8 +62,8 @@ static enum bq_status read_value(struct json_reader *reader, size_t parent, unsi
     struct item *item = json_item(reader, index);
     int next = json_peek(reader);
     if (next != '{' && next != '[')
-        return json_scan_scalar(reader, item,
-                                parent == NO_PARENT ? NULL : &json_item(reader, parent)->key);
+        return json_scan_scalar(
+            reader, item, depth == reader->field_depth ? &json_item(reader, parent)->key : NULL);
     if (depth == JSON_MAX_DEPTH) {
         struct error *err = reader->source->err;
         error_set(err, BQ_TOO_LARGE, "The JSON is nested more than %d deep.", JSON_MAX_DEPTH);
@@ -169,6 +167,7 @@ static enum bq_status find_object(struct json_reader *reader, bool follows_recor
 enum bq_status json_read_record(struct json_reader *reader, const struct item **out)
 {
     *out = NULL;
+    reader->field_depth = 2;
     for (bool follows_record = reader->items.size > 0;; follows_record = false) {
         bool found;
         struct item *record;
@@ -191,9 +190,10 @@ enum bq_status json_read_record(struct json_reader *reader, const struct item **
 enum bq_status json_read_whole(struct json_reader *reader, const struct item **out)
 {
     struct item *whole;
+    reader->field_depth = 1;
     drop_items(reader);
     TRY(add_item(reader, &whole));
-    TRY(read_value(reader, NO_PARENT, 0));
+    TRY(read_value(reader, 0, 0));
     if (json_peek(reader) != JSON_END)
         return json_refuse(reader, "nothing more");
     *out = json_item(reader, 0);

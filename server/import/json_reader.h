@@ -9,8 +9,8 @@
 
 enum { JSON_MAX_DEPTH = 200, DIVERTED_MIN_BYTES = 1 << 20 };
 
-/* Takes the pieces of a long string under the key "base64". `field` is the key of the object that
- * holds it. The last piece, which may be empty, says so. */
+/* Takes the pieces of a long "base64" in an object that is a record's `field`, or is the whole.
+ * The last piece, which may be empty, says so. */
 typedef enum bq_status base64_sink(void *context, struct slice field, struct slice piece,
                                    bool last);
 
@@ -21,6 +21,7 @@ struct json_reader {
     base64_sink *sink;  /* May be NULL. */
     void *context;
 
+    unsigned field_depth; /* Of the members of a field's object, the only ones to be diverted. */
     bool in_array, in_reply;
     bool has_next_page; /* A reply of select's said so. */
     struct buffer items;

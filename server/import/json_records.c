@@ -90,7 +90,10 @@ static enum bq_status import_records(struct json_import *self)
     struct importer *importer = self->importer;
     for (;;) {
         const struct item *record;
-        TRY(json_read_record(&self->reader, &record));
+        enum bq_status status = json_read_record(&self->reader, &record);
+        if (status == BQ_SYNTAX_ERROR)
+            error_prefix(importer->err, "Line %ju: ", (uintmax_t)importer->err->position.line);
+        TRY(status);
         if (!record)
             break;
         bool is_schema = record->span > 1 && record[1].span == record->span - 1 &&

@@ -55,8 +55,7 @@ static enum bq_status refuse_here(struct json_reader *reader, const char *fault,
     struct source *source = reader->source;
     struct position position = source_position(source);
     TRY(source->status);
-    error_set(source->err, BQ_SYNTAX_ERROR, "Line %ju is not valid JSON: %s.",
-              (uintmax_t)position.line, fault);
+    error_set(source->err, BQ_SYNTAX_ERROR, "The JSON is not valid: %s.", fault);
     error_hint(source->err, "%s", hint);
     error_at(source->err, position);
     return BQ_SYNTAX_ERROR;
@@ -83,8 +82,7 @@ enum bq_status json_refuse(struct json_reader *reader, const char *expected)
     bool was_cut = ended || (*source->at == '{' && source_position(source).column == 1);
     if (was_cut && reader->items.size && source->status == BQ_OK) {
         uint64_t line = json_item(reader, 0)->line;
-        error_set(source->err, BQ_SYNTAX_ERROR, "The JSON that starts on line %ju is not closed.",
-                  (uintmax_t)line);
+        error_set(source->err, BQ_SYNTAX_ERROR, "The JSON that starts here is not closed.");
         error_hint(source->err, "Check its brackets, and that the file is whole.");
         error_at(source->err, (struct position){line});
         return BQ_SYNTAX_ERROR;

@@ -27,7 +27,7 @@ static bool mark_fits(const struct survey *survey, enum decimal_mark mark)
 
 static bool cells_are_numbers(const struct survey *survey)
 {
-    return has_only(survey, ITEM_CELL) && !survey->has_codes &&
+    return has_only(survey, ITEM_CELL) && !survey->has_codes && !survey->bare_ledgers.count &&
            (mark_fits(survey, MARK_POINT) || mark_fits(survey, MARK_COMMA)) &&
            survey->numbers[MARK_COMMA].in_threes < survey->values;
 }
@@ -85,6 +85,21 @@ static enum bq_status choose_doubtful_mark(struct importer *importer, struct col
                "decimal=point if one and a half is 1.5, or decimal=comma if it is 1,5");
 }
 
+static uint64_t fits_until(const struct misfits *misfits)
+{
+    return misfits->count ? misfits->first.line : UINT64_MAX;
+}
+
+/* If neither fits, the first value to show a mark sets it, and a later one is the misfit. */
+static enum decimal_mark likeliest_mark(const struct importer *importer,
+                                        const struct survey *survey)
+{
+    if (importer->options->decimal != NOT_GIVEN)
+        return (enum decimal_mark)importer->options->decimal;
+    uint64_t point = fits_until(&survey->numbers[MARK_POINT].misfits);
+    return fits_until(&survey->numbers[MARK_COMMA].misfits) > point ? MARK_COMMA : MARK_POINT;
+}
+
 static enum bq_status choose_mark(struct importer *importer, struct column *column, mark_set marks)
 {
     const struct survey *survey = column->survey;
@@ -96,20 +111,13 @@ static enum bq_status choose_mark(struct importer *importer, struct column *colu
         return comma->count || !survey->two_numbers.line
                    ? BQ_OK
                    : choose_doubtful_mark(importer, column, marks);
-    /* If neither fits, the first value to show a mark sets it, and a later one is refused. */
-    if (!comma->count || comma->first.line > point->first.line)
-        column->conventions.mark = MARK_COMMA;
+    column->conventions.mark = likeliest_mark(importer, survey);
     if (!comma->count && marks & 1U << MARK_POINT)
         importer_warn(importer,
                       "Column \"%.*s\" was read with decimal commas (\"%s\" on line %ju), though "
                       "other columns have decimal points. Add decimal=point if that is wrong.",
                       SHOWN(column->name), point->first.text, (uintmax_t)point->first.line);
     return BQ_OK;
-}
-
-static uint64_t fits_until(const struct misfits *misfits)
-{
-    return misfits->count ? misfits->first.line : UINT64_MAX;
 }
 
 static enum date_order likeliest_order(const struct importer *importer, const struct survey *survey)
@@ -142,7 +150,7 @@ static enum bq_status choose_order(struct importer *importer, struct column *col
                        doubts[other][1]);
     if (survey->short_year.line && !importer->options->years_from)
         return ask(importer, column, &survey->short_year, "does not say which century it is in",
-                   "years_from=1950 for the years 1950 to 2049, or another first year");
+                   "a first year, such as years_from=1950 for 1950 to 2049");
     return BQ_OK;
 }
 
@@ -169,16 +177,22 @@ static void explain_string(struct importer *importer, const struct column *colum
     const char *remedy = has_cells ? " If that stands for no value, name it in null=." : "";
     const struct misfits *numbers = &survey->numbers_by_any_mark;
     const struct misfits *dates = &survey->dates_in_any_order;
-    const struct misfits *marked = &survey->numbers[column->conventions.mark].misfits;
+    enum decimal_mark mark = likeliest_mark(importer, survey);
+    const struct misfits *marked = &survey->numbers[mark].misfits;
     uint64_t half = survey->values / 2;
     if (has_cells && !numbers->count && marked->count && !survey->has_codes)
         warn_of_misfit(importer, column, marked,
-                       column->conventions.mark == MARK_POINT
-                           ? "is not a number with a decimal point"
-                           : "is not a number with a decimal comma",
+                       mark == MARK_POINT ? "is not a number with a decimal point"
+                                          : "is not a number with a decimal comma",
                        "");
-    else if (numbers->count && numbers->count <= half)
+    else if (has_cells && numbers->count && numbers->count <= half)
         warn_of_misfit(importer, column, numbers, "is not a number", remedy);
+    else if (has_cells && !numbers->count && survey->bare_ledgers.count)
+        warn_of_misfit(importer, column, &survey->bare_ledgers, "may not be a negative number",
+                       " If it is one, name the column's type in types=.");
+    else if (survey->quantities == survey->values)
+        warn_of_misfit(importer, column, &(struct misfits){1, survey->first_quantity}, "has a unit",
+                       " To get numbers, move the unit to the heading.");
     else if (!dates->count && !survey->too_fine)
         warn_of_misfit(importer, column, &survey->dates[likeliest_order(importer, survey)],
                        "has its day and month in another order", "");
@@ -186,6 +200,14 @@ static void explain_string(struct importer *importer, const struct column *colum
         warn_of_misfit(importer, column, dates, "is not a date", remedy);
     else if (survey->has_boolean_word && survey->booleans.count <= half)
         warn_of_misfit(importer, column, &survey->booleans, "is not a boolean", remedy);
+}
+
+static bool is_named_date(const struct column *column)
+{
+    for (struct slice rest = column->name; rest.size; rest = slice_after(rest, 1))
+        if (slice_equal_caseless(slice_head(rest, 4), S("date")))
+            return true;
+    return false;
 }
 
 static enum bq_status guess_from_text(struct importer *importer, struct column *column,
@@ -207,6 +229,11 @@ static enum bq_status guess_from_text(struct importer *importer, struct column *
     }
     if (*out == TYPE_STRING)
         explain_string(importer, column);
+    if (*out == TYPE_INTEGER && survey->five_digits == survey->values && is_named_date(column))
+        importer_warn(importer,
+                      "Column \"%.*s\" is an integer. If it holds a spreadsheet's counts of days, "
+                      "format it as dates before saving it.",
+                      SHOWN(column->name));
     return BQ_OK;
 }
 
@@ -266,6 +293,8 @@ static enum bq_status settle(struct importer *importer, struct column *column, m
     const struct survey *survey = column->survey;
     struct tag_fields *fields = &column->fields;
     bool guesses_many = !fields->many.given;
+    if (guesses_many && survey && !survey->values && !survey->sets && importer->quotes_every_cell)
+        survey = NULL;
     if (guesses_many)
         fields->many = (struct optional_flag){true, survey && survey->sets};
     if (!survey && !fields->type_given)

@@ -39,6 +39,9 @@ static inline struct slice numeral_text(const struct numeral *numeral)
     return (struct slice){numeral->plain, numeral->size};
 }
 
+/* What stands beside the number in 12 kg, 5% or $3.50. Empty for any other text, such as A12. */
+struct slice quantity_unit(struct slice text);
+
 /* Whether a float keeps all the digits that this plain number has. */
 bool number_fits_float(struct slice plain);
 

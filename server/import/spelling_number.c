@@ -112,6 +112,25 @@ bool numeral_read(struct slice text, enum decimal_mark mark, struct numeral *out
     return take_exponent(&text, out) && !text.size;
 }
 
+struct slice quantity_unit(struct slice text)
+{
+    const struct slice currencies[] = {S("$"), S("€"), S("£"), S("¥"), S("₹")};
+    struct slice number = text, unit = S("");
+    for (size_t i = 0; i < COUNT_OF(currencies) && !unit.size; i++)
+        if (take_text(&number, currencies[i]))
+            unit = currencies[i];
+    if (!unit.size) {
+        while (number.size && !ascii_is_digit(number.data[number.size - 1]))
+            number.size--;
+        unit = spelling_trim(slice_after(text, number.size));
+    }
+    struct numeral numeral;
+    number = spelling_trim(number);
+    bool is_number =
+        numeral_read(number, MARK_POINT, &numeral) || numeral_read(number, MARK_COMMA, &numeral);
+    return is_number ? unit : S("");
+}
+
 struct digits {
     char text[128];
     size_t count; /* May be more than fit. */

@@ -36,37 +36,32 @@ static void note_size(struct number_notes *notes, struct slice plain, bool is_wh
     notes->beyond_float = notes->beyond_float || !number_fits_float(plain);
 }
 
-/* A guess must not take (1) or 1990- for a negative number, as a column of numbers may. */
-static bool note_number(struct survey *survey, struct slice text, uint64_t line, bool is_guess)
+bool survey_number(struct survey *survey, struct slice text, uint64_t line)
 {
     struct numeral numerals[MARK_COUNT];
     const struct numeral *numeral = NULL;
     int readings = 0;
     for (enum decimal_mark mark = 0; mark < MARK_COUNT; mark++) {
         struct number_notes *notes = &survey->numbers[mark];
-        if (!numeral || numeral->has_mark) {
-            bool fits = numeral_read(text, mark, &numerals[mark]);
-            numeral = fits && !(is_guess && numerals[mark].is_ledger) ? &numerals[mark] : NULL;
-        }
+        if (!numeral || numeral->has_mark)
+            numeral = numeral_read(text, mark, &numerals[mark]) ? &numerals[mark] : NULL;
         if (!numeral) {
             note_misfit(&notes->misfits, text, line);
             continue;
         }
         if (++readings == MARK_COUNT && numeral->has_mark)
             example_note(&survey->two_numbers, text, line);
+        if (readings == 1 && numeral->is_ledger && !numeral->has_mark)
+            note_misfit(&survey->bare_ledgers, text, line);
+        survey->five_digits += readings == 1 && numeral->is_whole && numeral->size == 5;
         survey->has_codes |= numeral->is_code;
         notes->in_threes += numeral->is_in_threes;
-        if (is_guess && !notes->misfits.count)
+        if (!notes->misfits.count)
             note_size(notes, numeral_text(numeral), numeral->is_whole);
     }
     if (!readings)
         note_misfit(&survey->numbers_by_any_mark, text, line);
     return readings;
-}
-
-bool survey_number(struct survey *survey, struct slice text, uint64_t line)
-{
-    return note_number(survey, text, line, false);
 }
 
 bool survey_date(struct survey *survey, struct slice text, uint64_t line)
@@ -104,19 +99,32 @@ static bool is_web_address(struct slice text)
            value_parse(TYPE_POINTER, text, NULL, &value, &ignored) == BQ_OK;
 }
 
+static void note_quantity(struct survey *survey, struct slice text, uint64_t line)
+{
+    struct slice unit = quantity_unit(text);
+    if (!unit.size || unit.size >= sizeof survey->unit)
+        return;
+    if (!survey->quantities)
+        memcpy(survey->unit, unit.data, unit.size);
+    survey->quantities += slice_equal(unit, slice_of(survey->unit));
+    example_note(&survey->first_quantity, text, line);
+}
+
 static void note_text(struct survey *survey, struct slice text, const struct item *item)
 {
     if (survey->pointers.count || !is_web_address(text))
         note_misfit(&survey->pointers, text, item->line);
     survey_date(survey, text, item->line);
+    bool is_number = survey_number(survey, text, item->line);
     if (item->kind != ITEM_CELL)
         return;
+    if (!is_number && survey->quantities + 1 == survey->values)
+        note_quantity(survey, text, item->line);
     bool value;
     enum boolean_spelling spelling = boolean_read(text, &value);
     survey->has_boolean_word |= spelling == BOOLEAN_WORD;
     if (spelling != BOOLEAN_WORD && spelling != BOOLEAN_WEAK)
         note_misfit(&survey->booleans, text, item->line);
-    note_number(survey, text, item->line, true);
 }
 
 static bool is_binary(const struct item *item)

@@ -48,6 +48,11 @@ struct survey {
     struct misfits numbers_by_any_mark;
     struct example two_numbers; /* It reads both ways, as 1,234 does. */
     bool has_codes;
+    struct misfits bare_ledgers; /* (1) or 1990-, which only a column of numbers takes for such. */
+    uint64_t five_digits;        /* As a spreadsheet's count of days has. */
+    uint64_t quantities;         /* Numbers with the same unit as the first of them: 12 kg, $5. */
+    char unit[8];
+    struct example first_quantity;
 
     struct misfits dates[ORDER_COUNT], dates_in_any_order;
     struct example
