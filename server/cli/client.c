@@ -61,10 +61,10 @@ static void add_encoded(struct buffer *url, struct slice text)
 }
 
 enum bq_status client_path(struct cli *cli, const char *pattern, const struct slice *names,
-                           const char **out)
+                           size_t count, const char **out)
 {
     struct buffer path = {0};
-    for (const char *hole; (hole = strstr(pattern, "{}")); pattern = hole + 2, names++) {
+    for (const char *hole; count && (hole = strstr(pattern, "{}")); names++, count--) {
         /* Each of these would make the URL that of something else. */
         if (slice_starts_with(S(".."), *names)) {
             buffer_free(&path);
@@ -73,6 +73,7 @@ enum bq_status client_path(struct cli *cli, const char *pattern, const struct sl
         }
         buffer_append(&path, pattern, (size_t)(hole - pattern));
         add_encoded(&path, *names);
+        pattern = hole + strlen("{}");
     }
     buffer_add(&path, slice_of(pattern));
     return cli_finish_text(cli, &path, out);
@@ -82,7 +83,7 @@ enum bq_status client_tag_path(struct cli *cli, struct slice tag, const char **o
 {
     struct slice names[2];
     if (slice_split(tag, '/', &names[0], &names[1]))
-        return client_path(cli, "/v1/tags/{}/{}", names, out);
+        return client_path(cli, "/v1/tags/{}/{}", names, COUNT_OF(names), out);
     error_set(&cli->err, BQ_INVALID_REQUEST, "\"%.*s\" is not the path of a tag.", SHOWN(tag));
     error_hint(&cli->err, "Write it as namespace/name.");
     return BQ_INVALID_REQUEST;

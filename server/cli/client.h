@@ -31,7 +31,7 @@ const char *client_header(const struct cli *cli, const char *name);
 
 /* Fills each {} of the pattern with the next name, percent-encoded. */
 enum bq_status client_path(struct cli *cli, const char *pattern, const struct slice *names,
-                           const char **out);
+                           size_t count, const char **out);
 
 /* The URL of the tag `namespace/name`. */
 enum bq_status client_tag_path(struct cli *cli, struct slice tag, const char **out);

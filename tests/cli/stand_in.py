@@ -21,8 +21,7 @@ class StandIn(socketserver.TCPServer):
             def handle(self):
                 head = b"".join(iter(lambda: self.rfile.readline().lstrip(), b"")).decode()
                 length = head.partition("Content-Length:")[2].split()[:1]
-                self.rfile.read(int(*length))
-                outer.requests.append(head)
+                outer.requests.append(head + self.rfile.read(int(*length)).decode())
                 self.wfile.write(reply)
                 outer.has_replied.set()
                 if stalls:

@@ -8,6 +8,8 @@ import re
 
 import pytest
 
+from stand_in import OK
+
 MELVILLE = ('library/author is "herman-melville"', "--order-by", "id")
 
 
@@ -196,3 +198,23 @@ def test_quads(reader):
         "<urn:buffquill:object:jane-austen> ."]
     reader("query", "--lang=quads", "--query", ":emma; b:author").fails(1, "\n         ^^^^^^^^\n")
     reader("query", "--lang=quads", "", "--count").fails(1, "count")
+
+
+@pytest.mark.parametrize("language, flags, fields, reply, table, records", [
+    ("paths", ["--via=a/b,a/c", "--direction=left"], {"via": ["a/b", "a/c"], "direction": "left"},
+     {"relations": [["1", "2"]]}, ["source  target", "------  ------", "1       2"], [["1", "2"]]),
+    ("versa", ["--variables", "x=y"], {"variables": {"x": "y"}}, {"result": [{"@id": "a:b"}, [1]]},
+     ["result", "------", "a:b", "1"], [{"@id": "a:b"}, [1]]),
+    ("versa", [], {}, {"result": [["a", 10], ["b", 2]]},
+     ["0   1", "-  --", "a  10", "b   2"], [["a", 10], ["b", 2]]),
+    ("versa", [], {}, {"result": 0.1}, ["result", "------", "   0.1"], [0.1]),
+])
+def test_how_graph_results_are_laid_out(stand_in, language, flags, fields, reply, table, records):
+    body = json.dumps(reply).encode()
+    fake, cli = stand_in(OK + b"Content-Length: %d\r\n\r\n%s" % (len(body), body))
+    query = ["query", "--lang", language, "(1 2)", *flags]
+    assert cli(*query).records == records and cli(*query, "--format=json").json == reply
+    assert cli(*query, "--format=table").ok().lines == table
+    head, _, sent = fake.requests[0].rpartition("\n")
+    assert head.startswith(f"POST /v1/{language} ")
+    assert json.loads(sent) == {"query": "(1 2)", **fields}
