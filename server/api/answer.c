@@ -31,9 +31,12 @@ static void send_reply(struct exchange *exchange)
         reply_add_header(reply, S("Content-Type"), slice_of(reply->content_type));
     cors_add_headers(request);
     if (reply_check(reply, &request->err) != BQ_OK) {
+        /* An error would say that a write which is on disk had failed. */
+        bool has_written = exchange->failure == BQ_OK && exchange->route &&
+                           exchange->route->needs >= ACCESS_WRITE && !exchange->route->read;
         exchange->failure = BQ_NO_MEMORY;
         reply->status = 503;
-        answer_out_of_memory(exchange->call);
+        (has_written ? http_abort : answer_out_of_memory)(exchange->call);
         return;
     }
     /* A client that reads slowly must not hold a snapshot that the reply no longer needs. */

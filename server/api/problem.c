@@ -69,8 +69,9 @@ static void add_problem(struct buffer *out, int http_status, const struct error 
     add_text(out, S("title"), problems[err->status].title);
     add_text(out, S("detail"), err->detail);
     add_text(out, S("hint"), err->hint);
-    add_text(out, S("column"), err->field);
-    if (err->position.line) {
+    bool is_in_input = http_status < 500; /* The server's own failures have no place there. */
+    add_text(out, S("column"), is_in_input ? err->field : "");
+    if (is_in_input && err->position.line) {
         json_add_key(out, S("position"));
         buffer_add_char(out, '{');
         add_number(out, S("line"), err->position.line);

@@ -4,6 +4,7 @@
 #include "base/ascii.h"
 #include "base/number.h"
 #include "server/api/exchange.h"
+#include "server/json_load.h"
 
 enum {
     BUDGETS_IN_ALL = 4,            /* All requests together get this many times max_json_memory. */
@@ -26,8 +27,7 @@ static size_t closing_quote(struct slice text, size_t opening)
     return at;
 }
 
-/* A little more than jansson will allocate, which for `[{},{},…]` is 77 times the text. It is
- * reckoned beforehand because jansson does not survive every failed allocation. */
+/* A little more than jansson will allocate, which for `[{},{},…]` is 77 times the text. */
 static uint64_t memory_needed(struct slice text)
 {
     static const unsigned char cost_of[256] = {
@@ -119,13 +119,13 @@ static enum bq_status load(struct slice text, json_t **out, struct error *err)
 {
     const size_t flags = JSON_DECODE_ANY | JSON_REJECT_DUPLICATES | JSON_ALLOW_NUL;
     json_error_t problem = {0};
-    *out = json_loadb(text.data, text.size, flags, &problem);
+    *out = json_load_guarded(text.data, text.size, flags, &problem);
     if (!*out && json_error_code(&problem) == json_error_numeric_overflow) {
         struct buffer respelt = {0};
         add_with_huge_numbers_as_floats(&respelt, text);
         problem = (json_error_t){0};
         if (!respelt.failed)
-            *out = json_loadb(respelt.data, respelt.size, flags, &problem);
+            *out = json_load_guarded(respelt.data, respelt.size, flags, &problem);
         buffer_free(&respelt);
     }
     return *out ? BQ_OK : explain(&problem, err);

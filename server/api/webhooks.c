@@ -7,6 +7,7 @@
 #include "server/api/resource.h"
 #include "server/api/where.h"
 #include "server/events.h"
+#include "server/json_load.h"
 #include "server/webhooks/post.h"
 #include "server/webhooks/signature.h"
 
@@ -76,7 +77,7 @@ static void release_json(void *json)
 static enum bq_status merge_query(struct request *request, struct view *view, struct slice *query,
                                   json_t **out)
 {
-    json_t *fields = *out = json_loadb(query->data, query->size, JSON_ALLOW_NUL, NULL);
+    json_t *fields = *out = json_load_guarded(query->data, query->size, JSON_ALLOW_NUL, NULL);
     bool whole = fields && arena_defer(view_arena(view), release_json, fields);
     for (struct slice name, names = S(QUERY_FIELDS); whole && names.size;) {
         slice_split(names, ',', &name, &names);

@@ -4,6 +4,7 @@
 #include <stdlib.h>
 
 #include "base/json_text.h"
+#include "server/json_load.h"
 #include "storage/writer.h"
 
 enum {
@@ -28,7 +29,8 @@ struct hook *hook_new(const struct webhook *webhook, struct store *store,
     *hook = (struct hook){NULL, store, settings, multi, .webhook = *webhook};
     snprintf(hook->place, sizeof hook->place, "%.*s", SLICE_ARGS(webhook->progress.place));
     error_set(&hook->failure, BQ_UNAVAILABLE, "%.*s", SLICE_ARGS(webhook->progress.error));
-    hook->fields = json_loadb(webhook->query.data, webhook->query.size, JSON_ALLOW_NUL, NULL);
+    hook->fields =
+        json_load_guarded(webhook->query.data, webhook->query.size, JSON_ALLOW_NUL, NULL);
     hook->subscription = (struct subscription){settings, hook->fields};
     if (hook->fields && subscription_read_place(&hook->subscription, slice_of(hook->place)) &&
         arena_keep(&hook->arena, &hook->webhook.name) &&

@@ -66,9 +66,15 @@ static bool strikes(struct fault *fault, int number)
     return true;
 }
 
+/* A sanitizer allocates while it starts, and cannot be asked until it has. */
+static size_t size_of(void *memory)
+{
+    return memory && control != &unsteered ? malloc_usable_size(memory) : 0;
+}
+
 static void *counted(void *memory, size_t freed)
 {
-    long long more = (long long)(memory ? malloc_usable_size(memory) : 0) - (long long)freed;
+    long long more = (long long)size_of(memory) - (long long)freed;
     long long heap = control->heap += more;
     if (heap > control->heap_peak)
         control->heap_peak = heap;
@@ -90,18 +96,23 @@ void *calloc(size_t count, size_t size)
 void *realloc(void *memory, size_t size)
 {
     NEXT(realloc);
-    size_t before = memory ? malloc_usable_size(memory) : 0;
+    size_t before = size_of(memory);
     void *moved = size && strikes(&control->memory, ENOMEM) ? NULL : next(memory, size);
     return moved || !size ? counted(moved, before) : NULL;
 }
 
 void free(void *memory)
 {
-    if (!memory)
-        return;
-    NEXT(free);
-    counted(NULL, malloc_usable_size(memory));
-    next(memory);
+    static volatile bool
+        is_looking; /* dlsym may call free itself. This happens before any thread starts. */
+    static void (*next)(void *);
+    if (!next && !is_looking) {
+        is_looking = true;
+        next = (void (*)(void *))dlsym(RTLD_NEXT, "free");
+    }
+    counted(NULL, size_of(memory));
+    if (next)
+        next(memory);
 }
 
 static void trace(const char *event, const char *subject)

@@ -4,7 +4,6 @@ import contextlib
 import ctypes
 import errno
 import mmap
-import os
 import re
 
 from harness import BINARY
@@ -44,7 +43,7 @@ class Injector:
             self.control = Control.from_buffer(mmap.mmap(file.fileno(), 0))
         self._trace = directory / "trace"
         self.env = {"LD_PRELOAD": str(library), "INJECT_CONTROL": str(path),
-                    "ASAN_OPTIONS": os.environ.get("ASAN_OPTIONS", "") + ":verify_asan_link_order=0"}
+                    "ASAN_OPTIONS": "verify_asan_link_order=0:check_malloc_usable_size=0"}
         self.tracing_env = {**self.env, "INJECT_TRACE": str(self._trace)}
 
     def failing_memory(self, nth, persists=False):

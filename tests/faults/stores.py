@@ -71,7 +71,7 @@ def assert_refused(words, *command):
 def opened_table(data, name):
     """A cursor that may write to one table of a stopped store."""
     with lmdb.open(str(data), max_dbs=32, map_size=1 << 30) as database:
-        options = {"dupsort": True, "dupfixed": True, "integerdup": True} if name == "equals" else {}
+        options = dict.fromkeys(["dupsort", "dupfixed", "integerdup"], name == "equals")
         table = database.open_db(name.encode(), create=False, **options)
         with database.begin(table, write=True) as transaction:
             yield transaction.cursor()

@@ -115,5 +115,6 @@ def test_readers_never_see_half_a_change(start_server):
             client.get(url).ok()
 
     paint_by_import(admin, 1)
-    together(server, [paint_by_import, paint_by_update, upload], [stream, scan, search, look_around])
+    together(server, [paint_by_import, paint_by_update, upload],
+             [stream, scan, search, look_around])
     server.check()

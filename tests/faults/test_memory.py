@@ -1,0 +1,138 @@
+"""The 1st, 2nd, ... allocation of each kind of request fails, until the request gets through.
+
+Under the sanitizers, the server's exit also shows that none of those failures leaked.
+RDF imports are not here: serd does not check its own allocations, and crashes.
+"""
+
+import http.client
+import json
+
+import pytest
+
+from api.wire import await_metric
+from harness import ADMIN_TOKEN, object_url, quote
+
+from . import LENGTH
+from .stores import FILE, LONG_ID, binary, fill
+
+WHERE = ('t/text imatches "STRASSE" and (t/number in (1, 5, 300) or t/real > 20.5) '
+         'and t/text regex "^w.*[0-9]" and not t/next is "o7" or t/labels iis "RÉD"')
+CSV = "id,t/text,t/number,t/labels\n" + "".join(
+    f'o{i},imported {i} Ünï,{-i},"[""a"",""b""]"\n' for i in range(300, 500))
+NDJSON = "".join(json.dumps(record) + "\n" for record in [
+    {"id": "new", "t/text": "long " * 999, "t/file": binary(b"new"), "t/next": "newer"},
+    {"id": "o7", "t/labels": {"add": ["x"], "remove": ["red"]}, "t/fresh": 1.5}])
+
+# (method, URL, body)
+READS = {
+    "object": ("GET", object_url("o2"), None),
+    "long id": ("GET", object_url(LONG_ID, "t/file"), None),
+    "select": ("POST", "/v1/select", {"where": WHERE, "count": True, "order_by": ["-t/text"],
+                                      "limit": 30, "facets": ["t/labels", "t/real", "t/next"]}),
+    "select by URL": ("GET", "/v1/select?format=csv&where=" + quote(WHERE), None),
+    "params": ("POST", "/v1/select", {"where": "t/text in $texts", "format": "ndjson",
+                                      "params": {"texts": ["fresh whale", "Ü"]}}),
+    "tableql": ("POST", "/v1/select", {"where": 'text contains "word1" and number < 200',
+                                       "lang": "tableql", "namespace": "t"}),
+    "quads": ("POST", "/v1/quads", {"query": "", "limit": 50}),
+    "tags": ("GET", "/v1/tags", None),
+    "history": ("GET", "/v1/history/o2", None),
+    "changes": ("GET", "/v1/changes", None),
+    "export": ("GET", "/v1/export?format=ndjson", None),
+    "backup": ("GET", "/v1/backup", None),
+}
+WRITES = {
+    "patch": ("PATCH", object_url("o2"), {
+        "t/text": "Ünï " * 999, "t/labels": {"add": ["b"], "remove": ["red"]}, "t/next": "unseen",
+        "t/file": binary(b"other"), "t/real": None}),
+    "value": ("PUT", object_url("new", "t/text"), '"a text of more than sixteen bytes"'),
+    "number": ("PUT", object_url("new", "t/number"), "123456789012345 "),
+    "upload": ("PUT", object_url("o9", "t/file"), FILE * 20),
+    "remove": ("DELETE", object_url("o2"), None),
+    "update": ("POST", "/v1/update", {"update": {"t/text": "Größe"}, "where": WHERE}),
+    "delete": ("POST", "/v1/delete", {"delete": ["t/text", "t/next"], "where": "t/number > 99"}),
+    "csv": ("POST", "/v1/import?format=csv", CSV),
+    "ndjson": ("POST", "/v1/import?format=ndjson&create_tags=true", NDJSON),
+    "undo": ("POST", "/v1/changes/{last_write}/undo", {}),
+    "tag": ("PUT", "/v1/tags/t/caf%C3%A9", {"type": "string", "writers": ["alice"],
+                                            "iri": "http://example.org/cafe"}),
+    "drop": ("DELETE", "/v1/tags/t/text?force=true", None),
+    "user": ("PUT", "/v1/users/bob", {}),
+    "unuser": ("DELETE", "/v1/users/alice", None),
+}
+
+
+def send(client, method, url, body):
+    """None if the connection was cut, which is all that is left once a reply has begun."""
+    try:
+        return client.request(method, url, body=json.dumps(body) if type(body) is dict else body)
+    except (ConnectionError, http.client.HTTPException):
+        return None
+
+
+def attempts(server, injector, request, persists):
+    """Yields each reply, and whether an allocation failed. A short run skips some late ones."""
+    client = server.client(ADMIN_TOKEN)
+    nth = 1
+    while True:
+        client.get("/health").ok()
+        with injector.failing_memory(nth, persists) as fault:
+            reply = send(client, *request)
+        yield reply, fault.hits > 0
+        nth += 1 + (nth // 100 if LENGTH == 1 else 0)
+
+
+def assert_refused(reply):
+    if reply is not None:
+        reply.problem(503, "unavailable")
+
+
+@pytest.fixture
+def server(start_server, injector):
+    server = fill(start_server(env=injector.env, log_requests=False))
+    yield server
+    await_metric(server.admin, "readers", 0)
+    await_metric(server.admin, "json_bytes", 0)
+    server.check()
+
+
+@pytest.mark.parametrize("kind", READS)
+def test_a_read_gives_an_error_or_the_right_answer(server, injector, kind):
+    expected = send(server.admin, *READS[kind]).ok(200).body
+    failures = 0
+    for persists in False, True:
+        for reply, failed in attempts(server, injector, READS[kind], persists):
+            if reply and reply.status == 200:
+                assert reply.body == expected
+            else:
+                assert failed
+                assert_refused(reply)
+                failures += 1
+            if not failed:
+                break
+    print(f"{failures} failures")
+    assert failures
+
+
+@pytest.mark.parametrize("persists", [False, True], ids=["once", "for good"])
+@pytest.mark.parametrize("kind", WRITES)
+def test_a_write_gives_an_error_or_is_whole(server, start_server, injector, kind, persists):
+    twin = fill(start_server())
+    last_write = [admin.write("o2", {"t/text": "to undo"}) for admin in (server.admin, twin.admin)]
+    method, url, body = WRITES[kind]
+    request = method, url.replace("{last_write}", str(last_write[0])), body
+    send(twin.admin, *request).ok()
+
+    for failures, (reply, failed) in enumerate(attempts(server, injector, request, persists)):
+        if server.admin.revision() != last_write[0]:
+            break
+        assert failed
+        assert_refused(reply)
+    print(f"{failures} failures")
+    assert failures and (reply is None or reply.ok())
+    assert lasting(server.admin) == lasting(twin.admin)
+
+
+def lasting(admin):
+    return [admin.get("/v1/" + route).ok().text
+            for route in ("select?format=ndjson", "tags", "users")]
