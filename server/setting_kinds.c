@@ -3,6 +3,7 @@
 #include <math.h>
 
 #include "base/ascii.h"
+#include "base/datetime.h"
 #include "base/number.h"
 #include "server/choices.h"
 #include "server/settings.h"
@@ -89,6 +90,17 @@ static bool parse_seconds(const char *text, void *field)
     return true;
 }
 
+/* 0 is refused: it could as well mean none as no limit. */
+static bool parse_retention(const char *text, void *field)
+{
+    int64_t *seconds = field;
+    struct error ignored;
+    *seconds = 0;
+    return slice_equal_caseless(slice_of(text), S("forever")) ||
+           (duration_parse(slice_of(text), seconds, &ignored) == BQ_OK && *seconds > 0 &&
+            *seconds <= INT64_C(1000) * MAX_SECONDS);
+}
+
 static bool parse_log_format(const char *text, void *field)
 {
     bool is_json = slice_equal_caseless(slice_of(text), S("json"));
@@ -118,3 +130,7 @@ const struct setting_kind setting_seconds = {
     .parse = parse_seconds};
 const struct setting_kind setting_log_format = {
     .placeholder = "text|json", .advice = "Give text or json.", .parse = parse_log_format};
+const struct setting_kind setting_retention = {
+    .placeholder = "DURATION",
+    .advice = "Give a duration above 0, such as 30d, 90s or PT12H; or \"forever\".",
+    .parse = parse_retention};

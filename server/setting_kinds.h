@@ -19,3 +19,4 @@ extern const struct setting_kind setting_count;      /* unsigned */
 extern const struct setting_kind setting_size;       /* uint64_t, of bytes */
 extern const struct setting_kind setting_seconds;    /* int64_t, of milliseconds */
 extern const struct setting_kind setting_log_format; /* enum log_format */
+extern const struct setting_kind setting_retention;  /* int64_t, of seconds; 0 for ever */
