@@ -55,8 +55,12 @@ enum bq_status condition_refuse_operator(const struct condition *condition, cons
     struct error *err = error_of(condition);
     error_set(err, BQ_TYPE_MISMATCH, "The operator %s does not work on %.*s, whose type is %s.",
               spelling, SHOWN(tag->path), type_name(tag->type));
-    error_hint(err, "Use %s, as in %.*s %s.", types[tag->type].choices, SHOWN(tag->path),
-               types[tag->type].example);
+    if (strcmp(spelling, "!=") == 0 && tag != &id_tag)
+        error_hint(err, "Write it as in has %.*s and not %.*s %s.", SHOWN(tag->path),
+                   SHOWN(tag->path), types[tag->type].example);
+    else
+        error_hint(err, "Use %s, as in %.*s %s.", types[tag->type].choices, SHOWN(tag->path),
+                   types[tag->type].example);
     return error_at(err, condition->syntax->operator_position);
 }
 

@@ -114,7 +114,7 @@ static enum bq_status build_links_to(struct condition *condition, struct step **
     struct plan *plan = condition->plan;
     if (condition->tag->type != TYPE_LINK)
         return condition_refuse_operator(condition, "links to");
-    struct step *subquery;
+    struct step *subquery = NULL;
     const struct object_set *targets;
     TRY(build_other(condition, condition->syntax->first, &subquery));
     TRY(check_bounded(condition->syntax->first, view_error(plan->view)));
@@ -141,8 +141,12 @@ static enum bq_status build(struct condition *condition, struct step **out)
         return step_not(plan, *out, out);
     }
     condition->tag = &id_tag;
-    if (syntax->path.size && tag_find(plan->view, syntax->path, &condition->tag) != BQ_OK)
-        return error_at(view_error(plan->view), syntax->path_position);
+    enum bq_status status =
+        syntax->path.size ? tag_find(plan->view, syntax->path, &condition->tag) : BQ_OK;
+    if (status != BQ_OK) {
+        error_at(view_error(plan->view), syntax->path_position);
+        return status;
+    }
     if (syntax->kind == SYNTAX_LINKS_TO)
         return build_links_to(condition, out);
     if (syntax->kind != SYNTAX_COMPARE)

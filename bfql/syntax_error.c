@@ -90,7 +90,7 @@ static const struct {
     {WANT_ANYTHING, "\\",
      "Outside a string there is nothing to escape: check the shell's quoting."},
     {WANT_CONDITION, "!", "Write `not`."},
-    {WANT_CONDITION, "*", "To match every object, leave out `where`."},
+    {WANT_CONDITION, "*", "To match every object, write id matches \"\"."},
     {WANT_CONDITION, "select where", "Give the condition alone; the tags to show go in `select`."},
     {WANT_CONDITION, "exists", "Write `has`."},
     {WANT_PATH, "id", "Every object has an id. To find one, write id is \"moby-dick\"."},

@@ -35,7 +35,8 @@ bool subscription_read_place(struct subscription *subscription, struct slice id)
 static enum bq_status fail_gone(struct view *view, const char *why)
 {
     error_set(view_error(view), BQ_GONE, "%s", why);
-    return error_hint(view_error(view), "Select again, and go on from that reply's revision.");
+    error_hint(view_error(view), "Select again, and go on from that reply's revision.");
+    return BQ_GONE;
 }
 
 static enum bq_status open_feed(struct subscription *subscription, struct view *view,

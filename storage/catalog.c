@@ -31,7 +31,7 @@ static enum bq_status replace(struct change *change, struct slice key, struct sl
     struct view *view = change->view;
     struct slice old;
     TRY(catalog_get(view, key, &old));
-    if (!old.data == !record.data && slice_equal(old, record))
+    if (old.data && record.data ? slice_equal(old, record) : old.data == record.data)
         return BQ_OK;
     TRY(log_catalog_edit(change, key, old));
     view->tags = (struct number_map){0};

@@ -85,7 +85,11 @@ enum bq_status tag_find(struct view *view, struct slice path, const struct tag *
     TRY(tag_nearest(view, path, &near));
     struct error *err = view_error(view);
     error_set(err, BQ_UNKNOWN_TAG, "There is no tag %.*s.", SHOWN(path));
-    if (near)
+    if (path.size && memchr(path.data, '*', path.size))
+        error_hint(err, "Name each tag: only `select` takes a wildcard.");
+    else if (path.size && memchr(path.data, ' ', path.size))
+        error_hint(err, "A path has no spaces. To sort downwards, put a - before it.");
+    else if (near)
         error_hint(err, "Did you mean %.*s?", SLICE_ARGS(near->path));
     else if (path.size && memchr(path.data, '/', path.size))
         error_hint(err, "Check the spelling, or define the tag first.");

@@ -90,7 +90,7 @@ static enum bq_status change_matches(struct request *request, struct change *cha
                             &altered));
         changed += altered;
     }
-    buffer_printf(&request->reply.body, "{\"matched\":%ju,\"changed\":%ju,\"revision\":%ju}",
+    buffer_printf(&request->reply.body, "{\"matched\":%ju,\"changed\":%ju,\"revision\":%ju}\n",
                   (uintmax_t)matches->count, (uintmax_t)changed, (uintmax_t)view_revision(view));
     return BQ_OK;
 }

@@ -101,7 +101,7 @@ static enum bq_status prepare(struct json_reply *reply)
                                  plan->matches->count, clock_monotonic_ns() - paged_at};
         TRY(add_plan(select, paging, faceting, out));
     }
-    buffer_add_char(out, '}');
+    buffer_add(out, S("}\n"));
     return buffer_check(out, &select->request->err);
 }
 

@@ -63,7 +63,7 @@ static enum bq_status add_piece(struct importer *importer, struct slice base64, 
         TRY(load_blob_append(importer->load, buffer_slice(&importer->text)));
     if (!last)
         return BQ_OK;
-    if (blob->bit_count == 6 || blob->bits % (1U << blob->bit_count))
+    if (blob->bit_count >= 6 || blob->bits % (1U << blob->bit_count))
         return refuse_base64(importer);
     *blob = (struct blob_reading){0};
     struct binary *stored = buffer_extend(&importer->blobs, sizeof *stored);

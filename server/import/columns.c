@@ -177,8 +177,11 @@ static enum bq_status add_new(struct importer *importer, struct slice path, stru
     struct slice namespace_name, name;
     if (!importer->options->create_tags) {
         enum bq_status status = tag_find(importer->view, path, &none);
-        if (status == BQ_UNKNOWN_TAG && !slice_starts_with(slice_of(err->hint), S("Did you")))
-            error_hint(err, "Check the spelling, or add create_tags=true.");
+        char guess[sizeof err->hint] = "Check the spelling.";
+        if (slice_starts_with(slice_of(err->hint), S("Did you")))
+            memcpy(guess, err->hint, sizeof guess);
+        if (status == BQ_UNKNOWN_TAG)
+            error_hint(err, "%s To make a new tag, add create_tags=true.", guess);
         return status == BQ_OK ? BQ_UNKNOWN_TAG : status;
     }
     slice_split(path, '/', &namespace_name, &name);

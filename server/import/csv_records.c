@@ -214,6 +214,16 @@ static void warn_of_layout(struct importer *importer, const struct csv_layout *l
             (uintmax_t)layout->header_line);
 }
 
+/* For when the header has been read. That media type is what curl sends unless told otherwise. */
+static enum bq_status check_line_breaks(struct importer *importer)
+{
+    if (importer->source.line > 1 ||
+        !slice_equal(importer->options->media_type, S("application/x-www-form-urlencoded")))
+        return BQ_OK;
+    error_set(importer->err, BQ_INVALID_REQUEST, "The table is a single line, so it has no rows.");
+    return error_hint(importer->err, "curl -d @FILE drops line breaks: use --data-binary @FILE.");
+}
+
 static enum bq_status import_table(struct table *table)
 {
     struct importer *importer = table->importer;
@@ -225,7 +235,9 @@ static enum bq_status import_table(struct table *table)
         return BQ_OK;
     if (importer->is_first_pass)
         warn_of_layout(importer, layout);
-    TRY(read_header(table));
+    enum bq_status status = read_header(table);
+    TRY(check_line_breaks(importer));
+    TRY(status);
     for (;;) {
         struct csv_row row;
         TRY(csv_read_row(&table->reader, &row));

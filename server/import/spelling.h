@@ -28,7 +28,7 @@ struct numeral {
     bool has_mark;     /* It has a point or a comma, so the convention matters. */
     bool is_whole;     /* It has neither a fraction nor an exponent. */
     bool is_code;      /* It starts as a postcode or a phone number does: 00501, +4930123456. */
-    bool is_in_threes; /* It is all in threes, as 192.168.100.200 and 555 123 456 are. */
+    bool is_in_threes; /* It may be an address or a phone number: 10.100.200.100, 555 123 456. */
     bool is_ledger;    /* It is negative in the way of (12) or 12-. */
 };
 

@@ -45,18 +45,21 @@ static bool take_groups(struct slice *rest, struct slice first, struct slice bet
     if (!first.size || first.size > 3 || first.data[0] == '0')
         return false;
     size_t count = 1, twos = 0, last = 0;
+    bool are_bytes = first.size < 3 || slice_compare(first, S("255")) <= 0;
     for (; take_text(rest, between); count++) {
         struct slice group = take_digits(rest);
         last = group.size;
         twos += last == 2;
+        are_bytes &= slice_compare(group, S("255")) <= 0;
         if (last != 2 && last != 3)
             return false;
         add(out, group);
     }
     bool is_comma = between.data[0] == ',', is_point = between.data[0] == '.';
     out->has_mark = is_comma || is_point;
-    out->is_in_threes =
-        (is_point || between.data[0] == ' ') && first.size == 3 && count >= 3 && !rest->size;
+    bool is_address = is_point && count == 4 && are_bytes;
+    bool is_phone = (is_point || between.data[0] == ' ') && first.size == 3 && count >= 3;
+    out->is_in_threes = (is_address || is_phone) && !rest->size;
     return last == 3 && (!twos || (is_comma && first.size < 3 && twos == count - 2));
 }
 
@@ -65,7 +68,10 @@ static bool take_exponent(struct slice *rest, struct numeral *out)
     struct slice start = *rest;
     if (!take_char(rest, 'e'))
         return true;
+    size_t before_sign = rest->size;
     take_sign(rest);
+    /* No program spells a number as 2310009E13, but catalogues name things so. */
+    out->is_code |= out->is_whole && out->size > 2 && rest->size == before_sign;
     bool has_digits = take_digits(rest).size;
     add(out, slice_head(start, start.size - rest->size));
     out->is_whole = false;

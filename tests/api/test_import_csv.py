@@ -207,3 +207,16 @@ def test_a_row_cut_by_the_readers_window_at_any_byte(admin, fresh, encoding):
     body = "id,v,w\r\n" + "".join(row % n + filler for n in range(size + 12))
     imported(admin, body.encode(encoding), namespace=fresh)
     assert objects(admin, fresh) == {f"{n:02}": {"v": '😀"\r\n', "w": "é"} for n in range(size + 12)}
+
+
+@pytest.mark.parametrize("cells", [["192.168.100.200", "10.100.200.100"], ["2310009E13", "1E5"]])
+def test_addresses_and_codes_that_could_be_numbers_stay_text(admin, fresh, cells):
+    imported(admin, column(cells), namespace=fresh)
+    assert [found["v"] for found in objects(admin, fresh).values()] == cells
+
+
+@pytest.mark.parametrize("body", ["id,namea,Marsb,Venus", "id,n,1,n"])
+def test_a_table_that_curl_ran_into_one_line_is_refused(admin, body):
+    reply = admin.post("/v1/import?namespace=t&create_tags=true", body=body,
+                       headers={"Content-Type": "application/x-www-form-urlencoded"})
+    assert "--data-binary" in reply.problem(400, "invalid_request")["hint"]

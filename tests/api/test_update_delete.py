@@ -171,6 +171,11 @@ def test_every_tag_needs_the_right_to_write(server, store, dry_run):
     assert store.select() == before
 
 
+def test_a_wildcard_is_not_taken_for_a_near_tag(unchanged_store):
+    for pattern in "*", "t/*":
+        assert "wildcard" in delete(unchanged_store, "has t/n", [pattern]).problem(400)["hint"]
+
+
 @both_routes
 def test_a_read_only_token_changes_nothing(server, store, url, body):
     reader = server.client(store.make_token("admin", read_only=True)["token"])

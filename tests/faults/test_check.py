@@ -213,6 +213,6 @@ def test_any_damaged_byte_gets_a_verdict(original, data):
         content[at] ^= dice.randrange(1, 256)
         (data / "data.mdb").write_bytes(content)
         done = run_binary("check", "--data", data)
-        assert done.returncode == 0 or done.stderr.startswith("buffquill: "), (at, done)
+        assert (done.returncode, "buffquill: " in done.stderr) in [(0, False), (1, True)], at
         verdicts.add(done.returncode)
     assert verdicts == {0, 1}

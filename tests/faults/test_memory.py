@@ -49,7 +49,7 @@ WRITES = {
     "number": ("PUT", object_url("new", "t/number"), "123456789012345 "),
     "upload": ("PUT", object_url("o9", "t/file"), FILE * 20),
     "remove": ("DELETE", object_url("o2"), None),
-    "update": ("POST", "/v1/update", {"update": {"t/text": "Größe"}, "where": WHERE}),
+    "update": ("POST", "/v1/update", {"update": {"t/text": "Größe"}, "where": "t/real > 20.5"}),
     "delete": ("POST", "/v1/delete", {"delete": ["t/text", "t/next"], "where": "t/number > 99"}),
     "csv": ("POST", "/v1/import?format=csv", CSV),
     "ndjson": ("POST", "/v1/import?format=ndjson&create_tags=true", NDJSON),
