@@ -30,8 +30,14 @@ void check_note(struct check *check, enum damage damage, const char *format, ...
     va_start(args, format);
     vsnprintf(sentence + used, sizeof sentence - (size_t)used, format, args);
     va_end(args);
+
+    /* Names from a damaged store may hold any bytes. */
+    struct error said;
+    error_set(&said, BQ_CORRUPT, "%s", sentence);
+    for (char *c = said.detail; *c; c++)
+        *c = (unsigned char)*c < ' ' ? '?' : *c;
     check->findings->faults[damage]++;
-    check->findings->tell(check->findings, sentence);
+    check->findings->tell(check->findings, said.detail);
 }
 
 enum bq_status check_absorb(struct check *check, enum damage damage, enum bq_status status)

@@ -118,6 +118,7 @@ BEYOND_REPAIR = {
     "a lost chunk of a long text": ("chunks", lose_a_long_text, "long value"),
     "a lost blob": ("blobs", lose(b"h"), "missing"),
     "a lost tag": ("catalog", lose(b"t"), "leads to no tag"),
+    "a path that is no text": ("catalog", flip(b"t", 8, 0x80), "Tag t/?ext"),
     "a lost path": ("catalog", lose(b"p"), "does not lead to it"),
     "a lost namespace": ("catalog", lose(b"nt"), "namespace is missing"),
     "a lost user": ("catalog", lose(b"u"), "leads to no user"),

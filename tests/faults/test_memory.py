@@ -118,19 +118,25 @@ def test_a_read_gives_an_error_or_the_right_answer(server, injector, kind):
 @pytest.mark.parametrize("kind", WRITES)
 def test_a_write_gives_an_error_or_is_whole(server, start_server, injector, kind, persists):
     twin = fill(start_server())
-    last_write = [admin.write("o2", {"t/text": "to undo"}) for admin in (server.admin, twin.admin)]
+    twin.admin.write("o2", {"t/text": "to undo"})
+    admin, revision = server.admin, server.admin.write("o2", {"t/text": "to undo"})
     method, url, body = WRITES[kind]
-    request = method, url.replace("{last_write}", str(last_write[0])), body
+    request = method, url.replace("{last_write}", str(revision)), body
     send(twin.admin, *request).ok()
 
     for failures, (reply, failed) in enumerate(attempts(server, injector, request, persists)):
-        if server.admin.revision() != last_write[0]:
+        if admin.revision() == revision:
+            assert failed
+            assert_refused(reply)
+            continue
+        assert reply is None or reply.ok()
+        assert lasting(admin) == lasting(twin.admin)
+        if not (failed and reply):
             break
-        assert failed
-        assert_refused(reply)
+        # It did without that allocation. The later ones are still to be tried.
+        revision = admin.post(f"/v1/changes/{admin.revision()}/undo", {}).ok().json["revision"]
     print(f"{failures} failures")
-    assert failures and (reply is None or reply.ok())
-    assert lasting(server.admin) == lasting(twin.admin)
+    assert failures
 
 
 def lasting(admin):
