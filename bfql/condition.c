@@ -171,6 +171,13 @@ static enum bq_status build_range(struct condition *condition, struct operands o
     condition->range = range_of(condition->tag->type, condition->syntax->comparison,
                                 operand_of(condition, operands.items));
     condition->is_range = true;
+    if (condition->syntax->comparison == COMPARE_EQUAL) {
+        struct value *only = view_alloc(condition->plan->view, 1, sizeof *only);
+        if (!only)
+            return BQ_NO_MEMORY;
+        *only = condition->range.low;
+        condition->only = (struct values){only, 1};
+    }
     return filter_range(condition->plan->view, condition->tag, condition->range,
                         &condition->filter);
 }
@@ -202,6 +209,9 @@ static enum bq_status build_one_of(struct condition *condition, struct operands 
         if (!operand.side)
             items[values->count++] = operand.nearest;
     }
+    if (condition->syntax->comparison != COMPARE_IIS && condition->tag->type != TYPE_BINARY &&
+        condition->tag->type != TYPE_TERM)
+        condition->only = *values;
     if (condition->tag->type == TYPE_BINARY)
         return filter_custom(view, condition->tag, has_listed_mime, values, &condition->filter);
     return filter_one_of(view, condition->tag, *values,

@@ -10,6 +10,7 @@ struct condition {
     const struct tag *tag;
 
     struct filter *filter; /* What comes out; and, if it is a range, which. */
+    struct values only;
     bool is_range;
     struct value_range range;
 };

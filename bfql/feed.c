@@ -20,7 +20,7 @@ struct feed {
     struct past *past;
     struct feed_place *place;
     struct reach reach;
-    struct tag_sketch interest;
+    struct sketch interest;
     struct buffer tags;
 
     uint64_t revision; /* The one under way, or 0. */
@@ -40,10 +40,13 @@ static enum bq_status survey(struct feed *feed, const struct step *step, struct 
     const struct tag *tag = step->filter->tag;
     if (!tag || tag == &id_tag) {
         reach->any_tag = true;
-        memset(&feed->interest, 0xFF, sizeof feed->interest);
+        sketch_everything(&feed->interest);
         return BQ_OK;
     }
-    tag_sketch_add(&feed->interest, tag->number);
+    if (step->only.count)
+        sketch_values(&feed->interest, tag, step->only);
+    else
+        sketch_tag(&feed->interest, tag);
     if (!number_map_put(&reach->tags, view_arena(feed->view), tag->number, reach))
         return fail_no_memory(view_error(feed->view));
     if (!step->subquery)
@@ -74,13 +77,13 @@ enum bq_status feed_open(struct plan *plan, struct selection *selection, struct 
 
     struct tag_list selected;
     if (!selection_is_short(selection, &selected))
-        memset(&feed->interest, 0xFF, sizeof feed->interest);
+        sketch_everything(&feed->interest);
     for (size_t i = 0; i < selected.count; i++)
-        tag_sketch_add(&feed->interest, selected.items[i]->number);
+        sketch_tag(&feed->interest, selected.items[i]);
     return survey(feed, plan->root, &feed->reach);
 }
 
-struct tag_sketch feed_interest(const struct feed *feed)
+struct sketch feed_interest(const struct feed *feed)
 {
     return feed->interest;
 }

@@ -4,6 +4,7 @@
 #pragma once
 #include "bfql/plan.h"
 #include "bfql/selection.h"
+#include "bfql/sketch.h"
 
 enum feed_event_kind {
     FEED_CAUGHT_UP, /* With the view's revision. */
@@ -28,24 +29,6 @@ struct feed_place {
     object_number next_object; /* Where those events end, or 0 if they must be counted again. */
 };
 
-/* Some tags, or more: a bit stands for all the tags with the same number modulo its size. */
-struct tag_sketch {
-    uint64_t bits[16];
-};
-
-static inline void tag_sketch_add(struct tag_sketch *sketch, tag_number tag)
-{
-    sketch->bits[tag / 64 % COUNT_OF(sketch->bits)] |= UINT64_C(1) << (tag % 64);
-}
-
-static inline bool tag_sketches_meet(const struct tag_sketch *a, const struct tag_sketch *b)
-{
-    uint64_t shared = 0;
-    for (size_t i = 0; i < COUNT_OF(a->bits); i++)
-        shared |= a->bits[i] & b->bits[i];
-    return shared != 0;
-}
-
 struct feed;
 
 /* The plan must have been built with `replays`. Fails with BQ_GONE if the history after the place
@@ -53,8 +36,8 @@ struct feed;
 enum bq_status feed_open(struct plan *plan, struct selection *selection, struct feed_place *place,
                          struct feed **out);
 
-/* A revision that touches none of these tags, and leaves rights alone, has no events. */
-struct tag_sketch feed_interest(const struct feed *feed);
+/* A revision that this does not meet has no events. */
+struct sketch feed_interest(const struct feed *feed);
 
 enum bq_status feed_next(struct feed *feed, struct feed_event *out);
 

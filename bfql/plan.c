@@ -59,7 +59,8 @@ enum bq_status step_not(struct plan *plan, struct step *inner, struct step **out
     if (!children)
         return BQ_NO_MEMORY;
     children[0] = inner;
-    return new_step(plan, (struct step){STEP_NOT, inner->cost, false, NULL, children, 1}, out);
+    return new_step(
+        plan, (struct step){STEP_NOT, inner->cost, .children = children, .child_count = 1}, out);
 }
 
 enum bq_status step_estimate(struct step *step)
@@ -147,8 +148,8 @@ enum bq_status step_join(struct plan *plan, enum step_kind kind, struct step **s
         bounded += steps[i]->bounded;
         cost = steps[i]->cost > cost ? steps[i]->cost : cost;
     }
-    struct step joined = {kind, cost,  kind == STEP_AND ? bounded > 0 : bounded == count,
-                          NULL, steps, count};
+    struct step joined = {kind, cost, kind == STEP_AND ? bounded > 0 : bounded == count,
+                          .children = steps, .child_count = count};
     TRY(new_step(plan, joined, out));
     TRY(order_children(plan, *out));
     if (kind == STEP_AND && steps[0]->bounded && steps[0]->cost == COST_LOOKUP)

@@ -13,6 +13,7 @@ struct step {
     enum filter_cost cost;
     bool bounded; /* It holds only for objects that exist. */
     struct filter *filter;
+    struct values only; /* If any: the filter holds for no other value. */
     struct step **children;
     size_t child_count;
 

@@ -153,6 +153,7 @@ static enum bq_status build(struct condition *condition, struct step **out)
         return build_presence(condition, out);
     TRY(condition_build(condition));
     TRY(step_filter(plan, condition->filter, out));
+    (*out)->only = condition->only;
     return describe(condition, *out);
 }
 

@@ -11,7 +11,7 @@ struct subscription {
     const json_t *fields; /* select, and those of where.h. */
     uint64_t epoch;
     struct feed_place place;
-    struct tag_sketch interest; /* As of the last round. */
+    struct sketch interest; /* As of the last round. */
 };
 
 enum { EVENT_ID_SIZE = 64 };

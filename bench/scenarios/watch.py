@@ -4,6 +4,7 @@ import resource
 from contextlib import ExitStack, closing
 from statistics import median, quantiles
 from time import perf_counter, sleep
+from urllib.parse import quote
 
 from bench.contestants.buffquill import Buffquill
 from bench.driver.connection import Connection
@@ -12,16 +13,21 @@ from bench.measure import load
 from bench.options import Options
 from bench.table import Table, progress, ratio
 
-WATCHERS = 1000
 WRITERS = 32
 TIMED_WRITES = 200
 WRITTEN_TAG = "nicholas/rating"
-FIRST_VALUE = 1000  # Above any that the writers set, so each watcher tests them all in vain.
+FIRST_VALUE = 1000  # Above any that the writers set, so that they match no watcher.
+CASES = [
+    ("none", 0, "", ""),
+    ("1,000, of a range in another tag", 1000, "terry/rating", "{tag} >= {n} and {tag} <= {n}"),
+    ("1,000, of a value in the tag written", 1000, WRITTEN_TAG, "{tag} = {n}"),
+    ("50, of a range in the tag written", 50, WRITTEN_TAG, "{tag} >= {n} and {tag} <= {n}"),
+]
 
 
-def start_watcher(store: Buffquill, tag: str, value: int) -> Connection:
+def start_watcher(store: Buffquill, where: str) -> Connection:
     link = store.server.connect()
-    path = f"/v1/watch?select=library/title&where={tag}+%3D+{value}"
+    path = f"/v1/watch?select=library/title&where={quote(where)}"
     link.socket.sendall(link.encode("GET", path, None))
     link.read_head()
     return link
@@ -46,21 +52,21 @@ def run(options: Options) -> Table:
     table = Table(f"Watchers: {store.workload}", "watchers", "delay, median, ms", "p99, ms",
                   "writes/s", "ratio", "s to catch up after")
     alone = None
-    for label, tag in [("none", ""), (f"{WATCHERS:,} on another tag", "terry/rating"),
-                       (f"{WATCHERS:,} on the tag written", WRITTEN_TAG)]:
+    for label, count, tag, where in CASES:
         progress(f"watchers: {label}")
         with store.open(scratch=True), ExitStack() as links:
-            watchers = [links.enter_context(closing(start_watcher(store, tag, FIRST_VALUE + n)))
-                        for n in range(WATCHERS if tag else 0)]
+            queries = (where.format(tag=tag, n=FIRST_VALUE + n) for n in range(count))
+            watchers = [links.enter_context(closing(start_watcher(store, query)))
+                        for query in queries]
             delays = []
-            for number in range(0, len(watchers), WATCHERS // TIMED_WRITES):
+            for number in range(0, count - 1, max(1, count // TIMED_WRITES)):
                 sleep(0.05)
                 delays.append(delay_ms(store, tag, watchers, number))
             rate = store.rate("write", WRITERS, options.seconds)
             alone = alone or rate
             if watchers:
-                table.add(label, median(delays), quantiles(delays, n=100)[-1], rate,
-                          ratio(rate, alone), delay_ms(store, tag, watchers, WATCHERS - 1) / 1e3)
+                table.add(label, median(delays), quantiles(delays, n=100, method="inclusive")[-1], rate,
+                          ratio(rate, alone), delay_ms(store, tag, watchers, count - 1) / 1e3)
             else:
                 table.add(label, None, None, rate)
     return table

@@ -4,9 +4,8 @@
 #include <unistd.h>
 
 #include "server/api/exchange.h"
-#include "storage/history.h"
 
-enum { SCOUT_WAIT_MS = 100, SCOUT_MAX_TOUCHES = 10000, NICENESS = 10 };
+enum { SCOUT_WAIT_MS = 100, NICENESS = 10 };
 
 enum bq_status watchers_open(struct api *api, struct error *err)
 {
@@ -50,37 +49,12 @@ static void wake(struct watcher *watcher)
     pool_submit(watchers->workers, &exchange->task);
 }
 
-/* False where it is quicker, or safer, to wake everybody. */
-static bool sketch_news(struct view *view, struct watchers *watchers)
-{
-    size_t touches = 0;
-    if (history_horizon(view) > watchers->known)
-        return false;
-    for (struct revision revision = {watchers->known};;) {
-        if (history_next(view, revision.number, &revision) != BQ_OK)
-            return false;
-        if (!revision.number)
-            return true;
-        if (revision.kind != CHANGE_WRITE && revision.kind != CHANGE_UPDATE &&
-            revision.kind != CHANGE_DELETE)
-            return false; /* It may have changed rights. */
-        struct touched touched = {0};
-        do {
-            if (history_next_touched(view, revision.number, &touched) != BQ_OK ||
-                ++touches > SCOUT_MAX_TOUCHES)
-                return false;
-            if (touched.tag)
-                tag_sketch_add(&watchers->touched, touched.tag->number);
-        } while (touched.tag);
-    }
-}
-
 static void scout(struct task *task)
 {
     struct api *api = OWNER_OF(task, struct api, watchers.scouting);
     struct watchers *watchers = &api->watchers;
     watchers->latest = watchers->known;
-    watchers->touched = (struct tag_sketch){0};
+    watchers->touched = (struct sketch){0};
     int64_t heartbeat = api->settings->watch_heartbeat_ms;
     unsigned wait = heartbeat && heartbeat < SCOUT_WAIT_MS ? (unsigned)heartbeat : SCOUT_WAIT_MS;
     if (!store_wait_for_revision(api->store, watchers->known + 1, wait))
@@ -90,8 +64,10 @@ static void scout(struct task *task)
     bool opened =
         view_open(api->store, &(struct caller){CALLER_SYSTEM}, NULL, &err, &view) == BQ_OK;
     watchers->latest = opened ? view_revision(view) : store_revision(api->store);
-    if (!opened || !sketch_news(view, watchers))
-        memset(&watchers->touched, 0xFF, sizeof watchers->touched);
+    if (opened)
+        sketch_news(&watchers->touched, view, watchers->known);
+    else
+        sketch_everything(&watchers->touched);
     view_close(view);
 }
 
@@ -120,7 +96,7 @@ static void spread_news(struct task *task)
     for (struct watcher *watcher = watchers->sleeping, *next; watcher; watcher = next) {
         next = watcher->next;
         if (*watcher->revision < watchers->known &&
-            !tag_sketches_meet(watcher->interest, &watchers->touched))
+            !sketches_meet(watcher->interest, &watchers->touched))
             *watcher->revision = watchers->known;
         if (is_heartbeat_due(watcher, now) || *watcher->revision < watchers->known)
             wake(watcher);

@@ -1,7 +1,7 @@
 /* watchers.h: the streams that wait for news. For the API's core, on the event loop.
  *
- * One task at a time reads which tags the newest revisions touched. Only the watchers with an
- * interest in those are woken; the others are moved past them without any work. Woken watchers run
+ * One task at a time sketches what the newest revisions wrote. Only the watchers with an
+ * interest in that are woken; the others are moved past them without any work. Woken watchers run
  * on threads of low priority, so many of them delay each other rather than the writers. */
 #pragma once
 #include "bfql/feed.h"
@@ -13,7 +13,7 @@ struct exchange;
 /* What a stream that waits shares with the core, which touches it only between pieces. */
 struct watcher {
     uint64_t *revision; /* That it has got to. */
-    const struct tag_sketch *interest;
+    const struct sketch *interest;
     bool caught_up;     /* Its producer need not be called until there is news. */
     bool heartbeat_due; /* Its producer should send something, news or not. */
 
@@ -30,9 +30,9 @@ struct watchers {
 
     struct task scouting;
     bool is_scouting;
-    uint64_t known;            /* The revision that every sleeper has got to. */
-    uint64_t latest;           /* What the scout found: */
-    struct tag_sketch touched; /* the tags touched after `known`, up to that. */
+    uint64_t known;        /* The revision that every sleeper has got to. */
+    uint64_t latest;       /* What the scout found: */
+    struct sketch touched; /* what was written after `known`, up to that. */
 };
 
 enum bq_status watchers_open(struct api *api, struct error *err);

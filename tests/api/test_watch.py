@@ -63,6 +63,22 @@ def test_a_change_to_what_an_object_links_to_moves_it(admin, watch):
     assert told(watcher) == [("enter", {"id": "a"}), ("leave", {"id": "a"})]
 
 
+@pytest.mark.parametrize("kind, where, value", [
+    ("integer", "t/x = 3.0", 3), ("float", "t/x = 0", -0.0), ("string", 't/x in ("a", "b")', "b"),
+    ("string", 't/x iis "B"', "b"), ("link", 't/x is "b"', "b"), ("boolean", "t/x is true", True),
+])
+@pytest.mark.parametrize("count", [1, 40])
+def test_a_sleeping_watcher_of_one_value_hears_it_come_and_go(admin, watch, kind, where, value,
+                                                              count):
+    admin.make_tag("t/x", kind)
+    admin.import_records({"id": str(n), "t/n": n} for n in range(count))
+    watcher = watch(admin, where=where, select=[])
+    for name, new in ("enter", value), ("leave", None):
+        assert told(watcher) == []
+        admin.post("/v1/update", {"update": {"t/x": new}, "where": "has t/n"}).ok()
+        assert told(watcher) == [(name, {"id": str(n)}) for n in range(count)]
+
+
 def test_tableql_can_be_watched(admin, watch):
     watcher = watch(admin, lang="tableql", namespace="t", where="whale", select=[])
     admin.write("a", {"t/name": "A Whale"})
