@@ -50,7 +50,8 @@ def check_main_job(prefix, start_server, monkeypatch, **settings):
 
 
 def test_meson_install(clone, tmp_path, start_server, monkeypatch):
-    run("meson", "setup", "build", f"--prefix={tmp_path}/prefix", "-Dunit_tests=disabled", cwd=clone)
+    run("meson", "setup", "build", f"--prefix={tmp_path}/prefix", "-Dunit_tests=disabled",
+        "-Dbuildtype=debug", cwd=clone)  # The package is the optimised one.
     run("meson", "install", "-C", "build", cwd=clone)
     shutil.rmtree(clone.parent)
     check_main_job(tmp_path / "prefix", start_server, monkeypatch)
