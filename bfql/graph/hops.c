@@ -9,6 +9,7 @@
 enum {
     VALUES_FOR_ONE_LOOKUP = 2, /* Reading this many terms costs about as much as looking one up. */
     STEPS_BETWEEN_CHECKS = 256,
+    NODES_AT_ONCE = 1 << 17, /* So that a hop stops soon after it has passed EDGES_MAX. */
 };
 
 bool tag_holds_nodes(const struct tag *tag)
@@ -28,17 +29,33 @@ static struct objects only_objects(const struct graph *graph, struct objects nod
     return nodes;
 }
 
+static enum bq_status check_room(struct graph *graph, const struct buffer *edges, size_t more)
+{
+    if (BUFFER_COUNT(edges, struct edge) + more <= EDGES_MAX)
+        return BQ_OK;
+    struct error *err = view_error(graph->view);
+    error_set(err, BQ_QUERY_TOO_COMPLEX, "The query follows more than %d relations at once.",
+              EDGES_MAX);
+    return error_hint(err, "Start from fewer nodes, follow fewer tags, or take fewer hops.");
+}
+
 static enum bq_status follow_links(struct graph *graph, const struct tag *tag,
                                    enum direction direction, struct objects nodes,
                                    struct buffer *edges)
 {
-    graph->links.size = 0;
-    TRY((direction == FORWARD ? links_from : links_to)(graph->view, tag, only_objects(graph, nodes),
-                                                       &graph->links));
-    struct objects links = objects_in(&graph->links);
-    struct edge *edge = buffer_extend(edges, links.count * sizeof *edge);
-    for (size_t i = 0; edge && i < links.count; i++)
-        edge[i] = (struct edge){(node_number)(links.items[i] >> 32), (node_number)links.items[i]};
+    nodes = only_objects(graph, nodes);
+    for (size_t done = 0; done < nodes.count; done += NODES_AT_ONCE) {
+        size_t left = nodes.count - done;
+        struct objects some = {nodes.items + done, left < NODES_AT_ONCE ? left : NODES_AT_ONCE};
+        graph->links.size = 0;
+        TRY((direction == FORWARD ? links_from : links_to)(graph->view, tag, some, &graph->links));
+        struct objects links = objects_in(&graph->links);
+        TRY(check_room(graph, edges, links.count));
+        struct edge *edge = buffer_extend(edges, links.count * sizeof *edge);
+        for (size_t i = 0; edge && i < links.count; i++)
+            edge[i] =
+                (struct edge){(node_number)(links.items[i] >> 32), (node_number)links.items[i]};
+    }
     return BQ_OK;
 }
 
@@ -65,8 +82,10 @@ static enum bq_status follow_texts(struct graph *graph, const struct tag *tag,
             if (!term_is_node(&term))
                 continue;
             TRY(node_of_term(graph, &term, &edge.target));
-            if (!targets || is_among(*targets, edge.target))
-                buffer_append(edges, &edge, sizeof edge);
+            if (targets && !is_among(*targets, edge.target))
+                continue;
+            TRY(check_room(graph, edges, 1));
+            buffer_append(edges, &edge, sizeof edge);
         }
     }
     return BQ_OK;

@@ -31,6 +31,9 @@ enum bq_status node_term(struct graph *graph, node_number node, struct term *out
 /* Links, pointers and terms: the tags whose values may be nodes. Hops pass over any other. */
 bool tag_holds_nodes(const struct tag *tag);
 
+/* The next two fail with BQ_QUERY_TOO_COMPLEX rather than leave more than this in `edges`. */
+enum { EDGES_MAX = 10000000 };
+
 /* Appends a struct edge for each value of the tags that leads from one of the nodes (FORWARD), or
  * to one (BACKWARD). The nodes may come in any order, and repeat. The edges come in no order, and
  * one comes again for each other tag or named graph that has it. */

@@ -48,6 +48,9 @@ enum bq_status admit_import(struct request *request, struct view *view, uint64_t
 enum bq_status handle_import(struct request *request);
 enum bq_status handle_export(struct request *request, struct view *view);
 
+/* paths.c */
+enum bq_status handle_paths(struct request *request, struct view *view);
+
 /* quads.c */
 enum bq_status handle_quads(struct request *request, struct view *view);
 

@@ -437,6 +437,40 @@ paths:
           content: {application/octet-stream: *bytes}
         <<: *errors
 
+  /v1/paths:
+    post:
+      operationId: paths
+      summary: Find relations with a path selector
+      tags: [Graph]
+      security: *readers
+      parameters: [*min-revision]
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              type: object
+              required: [query]
+              properties:
+                query: *string
+                via: {type: array, items: *string, description: The tags to follow.}
+                direction: {type: string, enum: [right, left]}
+                prefixes: {type: object, additionalProperties: *string}
+                min_revision: *revision
+      responses:
+        200:
+          description: Pairs of a source's id and a target's, as stored.
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [relations]
+                properties:
+                  relations:
+                    type: array
+                    items: {type: array, items: *string, minItems: 2, maxItems: 2}
+        <<: *errors
+
   /v1/quads:
     post:
       operationId: quads

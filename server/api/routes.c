@@ -38,6 +38,8 @@ const struct route routes[] = {
     {.method = "GET", .path = "/v1/export", .summary = "Stream all that the caller can read",
      .parameters = "format,guard", .needs = ACCESS_READ, .read = handle_export},
 
+    {.method = "POST", .path = "/v1/paths", .summary = "Find relations with a path selector",
+     .needs = ACCESS_READ, .body = BODY_JSON, .read = handle_paths},
     {.method = "POST", .path = "/v1/quads", .summary = "Find statements with a quad filter",
      .needs = ACCESS_READ, .body = BODY_JSON, .read = handle_quads},
 

@@ -171,6 +171,7 @@ static const struct {
      "/v1/select {\"explain\":true,\"params\":{\"n\":3,\"s\":\"1\",\"l\":[1,\"2\"]},\"where\":"},
     {"tableql", fuzz_query,
      "/v1/select {\"explain\":true,\"lang\":\"tableql\",\"namespace\":\"t\",\"where\":"},
+    {"paths", fuzz_query, "/v1/paths {\"query\":"},
     {"quads", fuzz_query, "/v1/quads {\"query\":"},
 };
 

@@ -1,0 +1,15 @@
+/* leg.h: the walks between two neighbouring stops of a path. For this folder only. */
+#pragma once
+#include "bfql/dialects/paths/pattern.h"
+
+struct leg {
+    struct course course;
+    const struct node_pattern *first, *last; /* NULL for any node. */
+    uint64_t min_skipped, max_skipped;
+};
+
+/* Walks from the `starts`, or from anywhere if that is NULL. Adds the nodes where matching walks
+ * end to an empty set, or else their relations to an empty buffer, as `source << 32 | target` and
+ * with repeats: one of the two is NULL. */
+enum bq_status leg_walk(const struct leg *leg, const struct nodes *starts, struct node_set *ends,
+                        struct buffer *relations);

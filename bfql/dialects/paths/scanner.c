@@ -1,0 +1,97 @@
+#include "bfql/dialects/paths/scanner.h"
+
+#include "base/ascii.h"
+
+static bool is_space(char c)
+{
+    return c == ' ' || (c >= '\t' && c <= '\r');
+}
+
+static struct slice take(struct path_scanner *scanner, size_t size)
+{
+    struct slice taken = slice_head(scanner->rest, size);
+    for (size_t i = 0; i < taken.size; i++) {
+        if (taken.data[i] == '\n')
+            scanner->position = (struct position){scanner->position.line + 1, 1};
+        else if ((taken.data[i] & 0xC0) != 0x80)
+            scanner->position.column++;
+    }
+    scanner->rest = slice_after(scanner->rest, size);
+    return taken;
+}
+
+static void skip_space_and_comments(struct path_scanner *scanner)
+{
+    for (bool in_comment = false; scanner->rest.size; take(scanner, 1)) {
+        char c = scanner->rest.data[0];
+        in_comment = c == ';' || (in_comment && c != '\n');
+        if (!in_comment && !is_space(c))
+            return;
+    }
+}
+
+static bool is_escape(struct slice text, size_t at)
+{
+    return text.data[at] == '\\' && at + 1 < text.size &&
+           (text.data[at + 1] == '"' || text.data[at + 1] == '\\');
+}
+
+/* With its quotes, or 0 if it has no end. */
+static size_t string_size(struct slice text)
+{
+    for (size_t at = 1; at < text.size; at += 1 + is_escape(text, at))
+        if (text.data[at] == '"')
+            return at + 1;
+    return 0;
+}
+
+size_t path_unquote(struct slice spelling, char *out)
+{
+    size_t size = 0;
+    for (size_t at = 1; at + 1 < spelling.size; at++) {
+        at += is_escape(spelling, at);
+        out[size++] = spelling.data[at];
+    }
+    return size;
+}
+
+static bool ends_word(char c)
+{
+    return is_space(c) || c == '(' || c == ')' || c == '"' || c == ';';
+}
+
+static enum path_token_kind kind_of_word(struct slice word)
+{
+    if (slice_equal(word, S("*")))
+        return PATH_TOKEN_STAR;
+    take_char(&word, '-');
+    return take_digits(&word).size && !word.size ? PATH_TOKEN_INTEGER : PATH_TOKEN_WORD;
+}
+
+enum bq_status path_scan(struct path_scanner *scanner, struct path_token *out, struct error *err)
+{
+    skip_space_and_comments(scanner);
+    struct slice rest = scanner->rest;
+    *out = (struct path_token){PATH_TOKEN_END, .position = scanner->position};
+    if (!rest.size)
+        return BQ_OK;
+
+    size_t size = 1;
+    if (rest.data[0] == '(' || rest.data[0] == ')') {
+        out->kind = rest.data[0] == '(' ? PATH_TOKEN_OPEN : PATH_TOKEN_CLOSE;
+    } else if (rest.data[0] == '"') {
+        out->kind = PATH_TOKEN_STRING;
+        size = string_size(rest);
+    } else {
+        while (size < rest.size && !ends_word(rest.data[size]))
+            size++;
+        out->kind = kind_of_word(slice_head(rest, size));
+    }
+    if (!size) {
+        error_set(err, BQ_SYNTAX_ERROR, "The string has no closing quote.");
+        error_hint(err, "End it with \". Inside it, write a quote as \\\".");
+        return error_at(err, out->position);
+    }
+    out->spelling = take(scanner, size);
+    return BQ_OK;
+}

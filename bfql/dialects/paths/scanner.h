@@ -1,0 +1,29 @@
+/* scanner.h: cuts a path selector, which must be UTF-8, into tokens. For this folder only. */
+#pragma once
+#include "base/error.h"
+
+enum path_token_kind {
+    PATH_TOKEN_END,
+    PATH_TOKEN_OPEN,
+    PATH_TOKEN_CLOSE,
+    PATH_TOKEN_STAR,
+    PATH_TOKEN_INTEGER,
+    PATH_TOKEN_STRING,
+    PATH_TOKEN_WORD, /* Anything else. */
+};
+
+struct path_token {
+    enum path_token_kind kind;
+    struct slice spelling;
+    struct position position;
+};
+
+struct path_scanner {
+    struct slice rest;
+    struct position position; /* Of `rest`. */
+};
+
+enum bq_status path_scan(struct path_scanner *scanner, struct path_token *out, struct error *err);
+
+/* The size of a string token's text, which it writes to room for as many bytes as its spelling. */
+size_t path_unquote(struct slice spelling, char *out);
