@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 from bench.options import Options
-from bench.scenarios import age, generate, growth, mixed, peers, text, watch, width
+from bench.scenarios import age, generate, graph, growth, mixed, peers, text, watch, width
 from bench.table import Table
 
 SCENARIOS: dict[str, Callable[[Options], Table]] = {
@@ -13,6 +13,7 @@ SCENARIOS: dict[str, Callable[[Options], Table]] = {
     "age": age.run,
     "mixed": mixed.run,
     "text": text.run,
+    "graph": graph.run,
     "watch": watch.run,
     "generate": generate.run,
 }

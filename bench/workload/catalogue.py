@@ -46,18 +46,22 @@ def book_id(index: int) -> str:
     return f"book-{index + 1:07}"
 
 
+def wordnet_lines() -> Iterator[str]:
+    folder = Path(os.environ.get("WNSEARCHDIR", "/usr/share/wordnet"))
+    for part in ("noun", "verb", "adj", "adv"):
+        yield from (folder / f"data.{part}").read_text("ascii").splitlines()
+
+
 def read_wordnet() -> tuple[list[str], list[tuple[str, str]]]:
     """The sentences of the glosses and the names of the people."""
-    folder = Path(os.environ.get("WNSEARCHDIR", "/usr/share/wordnet"))
     sentences, people = [], []
-    for part in ("noun", "verb", "adj", "adv"):
-        for line in (folder / f"data.{part}").read_text("ascii").splitlines():
-            head, _, gloss = line.partition(" | ")
-            if head[9:13] == "18 n":
-                people += re.findall(r" ([A-Z][a-z]+)_([A-Z][a-z]+) ", head)
-            for text in re.sub(r'["`\\]', "", gloss).split(";"):
-                if 15 <= len(text := text.strip(" .")) <= 160:
-                    sentences.append(text[0].upper() + text[1:] + ".")
+    for line in wordnet_lines():
+        head, _, gloss = line.partition(" | ")
+        if head[9:13] == "18 n":
+            people += re.findall(r" ([A-Z][a-z]+)_([A-Z][a-z]+) ", head)
+        for text in re.sub(r'["`\\]', "", gloss).split(";"):
+            if 15 <= len(text := text.strip(" .")) <= 160:
+                sentences.append(text[0].upper() + text[1:] + ".")
     return sentences, people
 
 

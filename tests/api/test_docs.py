@@ -13,7 +13,7 @@ import pytest
 from harness import CHECKOUT, PATIENCE, environment
 
 PAGES = {name: (CHECKOUT / "docs" / name).read_text()
-         for name in ("api.md", "bfql.md", "tableql.md", "graph.md", "quads.md")}
+         for name in ("api.md", "bfql.md", "tableql.md", "graph.md", "quads.md", "paths.md")}
 SHORTHAND = re.search(r"^api\(\) .*", PAGES["api.md"], re.M)[0]
 LANGUAGES = {"bfql.md": {}, "tableql.md": {"lang": "tableql", "namespace": "library"}}
 
@@ -78,3 +78,15 @@ def test_quad_filters_find_what_the_manual_says(admin):
         else:
             subjects = set(re.findall(r"^<urn:buffquill:object:(.*?)>", reply.ok().text, re.M))
             assert (subjects or {"nothing"}) == set(shown.split(", ")), query
+
+
+def test_path_selectors_find_what_the_manual_says(admin):
+    load_sample(admin)
+    rows = re.search(r"\| Path \| Relations \|\n.*\n((?:\|.*\n)+)", PAGES["paths.md"])[1]
+    for query, shown in (row.strip("| ").split(" | ") for row in rows.splitlines()):
+        reply = admin.post("/v1/paths", {"query": query.strip("`")})
+        if shown.startswith("error "):
+            reply.problem(400, shown.split("`")[1])
+        else:
+            found = set(map(" → ".join, reply.ok().json["relations"]))
+            assert (found or {"nothing"}) == set(shown.split(", ")), query

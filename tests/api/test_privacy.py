@@ -188,6 +188,16 @@ def probe_quads(send):
         send("GET", "/v1/export", query={"format": name})
 
 
+def probe_paths(send):
+    for query in ("(* *)", '("book1" * *)', '(* * "book2")', '(* "ghost1")', '("author1")',
+                  '(* (only "author1"))', '((not "author1") *)', '(* (and "author1" "book2"))',
+                  '(* (* 3 1) *)', '(("ghost-without-values" "ghost1" "book3") *)'):
+        for direction in "right", "left":
+            send("POST", "/v1/paths", {"query": query, "direction": direction})
+    for path in "library/author", "library/like", *HIDDEN_TAGS:
+        send("POST", "/v1/paths", {"query": "(* *)", "via": [path]})
+
+
 def probe_history(send):
     latest = send("GET", "/v1/changes").json["revision"]
     listings = [("/v1/changes", {}), ("/v1/changes", {"newest_first": True, "since": 9}),
@@ -213,6 +223,7 @@ def probe_reads(send):
     probe_select(send)
     probe_watch(send)
     probe_tableql(send)
+    probe_paths(send)
     probe_quads(send)
     probe_object_reads(send)
     probe_catalog_reads(send)
@@ -369,7 +380,8 @@ def test_nor_can_an_anonymous_caller(twins):
 
 def test_the_probes_do_tell_the_twins_apart_for_a_reader(twins):
     plain, secretive, tokens = twins
-    for probe in probe_history, probe_quads, probe_tableql, probe_object_reads, probe_catalog_reads:
+    for probe in (probe_history, probe_paths, probe_quads, probe_tableql, probe_object_reads,
+                  probe_catalog_reads):
         assert (converse(plain.client(tokens["bob"]), probe)
                 != converse(secretive.client(tokens["bob"]), probe))
 

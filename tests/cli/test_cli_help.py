@@ -73,6 +73,7 @@ def test_a_mistake_is_explained_before_anything_is_sent(stand_in, arguments, wor
 
 @pytest.mark.parametrize("command, method, url", [
     ("query", "POST", "/v1/select"), ("query", "POST", "/v1/quads"),
+    ("query", "POST", "/v1/paths"),
     ("update", "POST", "/v1/update"), ("delete", "POST", "/v1/delete"),
     ("import", "POST", "/v1/import?xxxxxxxxxx"), ("export", "GET", "/v1/export?xxxxxxxxxx"),
     ("changes", "GET", "/v1/changes?xxxxxxxxxx"), ("history", "GET", "/v1/history/a?xxxxxxxxxx"),

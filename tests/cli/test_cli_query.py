@@ -191,6 +191,15 @@ def test_tableql_and_its_warnings(reader):
         assert "moby-dick" in done.out and re.search("Warning: .*yaer", done.err)
 
 
+def test_paths(reader):
+    assert reader("query", "--lang=paths", '("tom-sawyer" *)', "--direction=left",
+                  "--via=library/follows,library/author").ok().lines == [
+        '["huckleberry-finn","tom-sawyer"]']
+    table = reader("query", "--lang=paths", '("emma")', "--format=table").ok().lines
+    assert table[0].split() == ["source", "target"] and table[-1].split() == ["emma", "jane-austen"]
+    reader("query", "--lang=paths", "(1 emma)").fails(1, "\n     ^^^^")
+
+
 def test_quads(reader):
     assert reader("query", "--lang=quads", ":emma; b:author", "--limit=5",
                   "--prefixes", "b=urn:buffquill:tag:library/").ok().lines == [

@@ -34,6 +34,7 @@ READS = {
                                       "params": {"texts": ["fresh whale", "Ü"]}}),
     "tableql": ("POST", "/v1/select", {"where": 'text contains "word1" and number < 200',
                                        "lang": "tableql", "namespace": "t"}),
+    "paths": ("POST", "/v1/paths", {"query": '((not "o9") (* 4 1) (only "o7") * (not "o3"))'}),
     "quads": ("POST", "/v1/quads", {"query": "", "limit": 50}),
     "tags": ("GET", "/v1/tags", None),
     "history": ("GET", "/v1/history/o2", None),
