@@ -27,21 +27,29 @@ static enum bq_status find_relation_tag(struct view *view, struct slice path,
 }
 
 /* Pointers lead out of the store, so they are followed only when asked for. */
-static enum bq_status read_via(struct request *request, struct graph *graph, struct tag_list *out)
+static enum bq_status default_via(struct graph *graph, struct tag_list *out)
 {
-    struct view *view = graph_view(graph);
-    struct slice_list paths = {0};
-    struct tag_list all = {0};
-    TRY(field_strings(request->json, "via", &request->arena, &paths, &request->err));
-    if (!paths.items)
-        TRY(graph_tags(graph, &all));
-    *out = (struct tag_list){view_alloc(view, paths.count + all.count, sizeof(struct tag *))};
+    struct tag_list all;
+    TRY(graph_tags(graph, &all));
+    *out = (struct tag_list){view_alloc(graph_view(graph), all.count, sizeof(struct tag *))};
     if (!out->items)
         return BQ_NO_MEMORY;
     for (size_t i = 0; i < all.count; i++)
         if (all.items[i]->type == TYPE_LINK || all.items[i]->type == TYPE_TERM)
             out->items[out->count++] = all.items[i];
+    return BQ_OK;
+}
 
+static enum bq_status read_via(struct request *request, struct graph *graph, struct tag_list *out)
+{
+    struct view *view = graph_view(graph);
+    struct slice_list paths = {0};
+    TRY(field_strings(request->json, "via", &request->arena, &paths, &request->err));
+    if (!paths.items)
+        return default_via(graph, out);
+    *out = (struct tag_list){view_alloc(view, paths.count, sizeof(struct tag *))};
+    if (!out->items)
+        return BQ_NO_MEMORY;
     for (size_t i = 0; i < paths.count; i++)
         TRY(find_relation_tag(view, paths.items[i], &out->items[i]));
     tag_list_sort((struct tag_list){out->items, paths.count});

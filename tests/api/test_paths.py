@@ -117,12 +117,13 @@ def test_bad_fields(reader, fields):
 ])
 def test_syntax_errors_give_their_place(reader, query, line, column, hint):
     problem = ask(reader, query).problem(400, "syntax_error")
-    assert (problem["line"], problem["column"]) == (line, column) and hint in problem["hint"]
+    assert problem["position"] == {"line": line, "column": column} and hint in problem["hint"]
 
 
 def test_nesting_is_limited_but_length_is_not(reader):
     expect(reader, "(" * 200 + "1" + ")" * 200, "1>3 1>5")
-    assert ask(reader, "(" * 201).problem(400, "query_too_complex")["column"] == 201
+    problem = ask(reader, "(" * 201).problem(400, "query_too_complex")
+    assert problem["position"]["column"] == 201
     expect(reader, "(" + "71 72 73 " * 2000 + "74)", "73>74")
     expect(reader, f"(({' '.join(map(str, range(100, 5000)))} 8) *)", "8>3")
 
@@ -143,8 +144,8 @@ def test_a_dense_graph_is_walked_by_sets_up_to_a_limit(admin):
 
 def test_the_deadline_holds(server):
     fill(server.admin, {1: [1]})
-    server.restart(query_timeout="50ms")
-    ask(server.admin, "(" + "1 (* 99999 99999) " * 3000 + "1)").problem(504, "timeout")
+    server.restart(query_timeout=0.05)
+    ask(server.admin, "(" + "1 (* 99999 99999) " * 3000 + "1)").problem(503, "timeout")
 
 
 def test_a_long_reply_is_whole_and_in_order(admin):
