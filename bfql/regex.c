@@ -130,3 +130,8 @@ enum bq_status regex_search(void *regex, struct value value, bool *found)
     return error_hint(err,
                       "Avoid a repeat inside a repeat, or raise the server's max_regex_steps.");
 }
+
+size_t regex_match_start(const struct regex *regex)
+{
+    return pcre2_get_startchar(regex->engine->match);
+}

@@ -11,3 +11,6 @@ enum bq_status regex_compile(struct plan *plan, struct slice pattern, bool casel
 /* A value_test of a regex on valid UTF-8. One that runs out of steps or memory fails with
  * BQ_QUERY_TOO_COMPLEX; it never just misses. */
 enum bq_status regex_search(void *regex, struct value value, bool *found);
+
+/* The byte where the match began, straight after a search that found one. */
+size_t regex_match_start(const struct regex *regex);

@@ -47,6 +47,8 @@ static const struct setting table[] = {
     {FIELD(max_spool_bytes, size), "64GiB", "Disk space for the bodies of all requests under way"},
     {FIELD(max_nesting, count), "200", "How deeply a query may nest"},
     {FIELD(max_regex_steps, count), "1000000", "Steps that a regex may take from one place"},
+    {FIELD(max_versa_steps, count), "50000000", "Steps that a Versa query may take"},
+    {FIELD(max_versa_memory, size), "256MiB", "The memory of a Versa query, with its answer"},
     {FIELD(max_connections, count), "10000", "Open connections"},
     {FIELD(max_queued_requests, count), "4096", "Requests that may wait for each kind of work"},
     {FIELD(max_streams, count), "1024", "Replies that may be streamed at once"},

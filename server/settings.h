@@ -26,9 +26,11 @@ struct settings {
     uint64_t max_query_bytes;
     uint64_t max_header_bytes;
     uint64_t max_spool_bytes;
+    uint64_t max_versa_memory;
 
     unsigned max_nesting;
     unsigned max_regex_steps;
+    unsigned max_versa_steps;
     unsigned max_connections;
     unsigned max_queued_requests;
     unsigned max_streams;

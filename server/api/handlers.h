@@ -54,6 +54,9 @@ enum bq_status handle_paths(struct request *request, struct view *view);
 /* quads.c */
 enum bq_status handle_quads(struct request *request, struct view *view);
 
+/* versa.c */
+enum bq_status handle_versa(struct request *request, struct view *view);
+
 /* changes.c */
 enum bq_status handle_change_list(struct request *request, struct view *view);
 enum bq_status handle_change_get(struct request *request, struct view *view);

@@ -494,6 +494,43 @@ paths:
         200: {description: The statements., content: {application/n-quads: *bytes}}
         <<: *errors
 
+  /v1/versa:
+    post:
+      operationId: versa
+      summary: Evaluate a Versa query
+      tags: [Graph]
+      security: *readers
+      parameters: [*min-revision]
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              type: object
+              required: [query]
+              properties:
+                query: *string
+                prefixes: {type: object, additionalProperties: *string}
+                variables:
+                  type: object
+                  additionalProperties: {}
+                  description: A value for each $name, spelt as a result is.
+                min_revision: *revision
+      responses:
+        200:
+          description: The query's value.
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [result]
+                properties:
+                  result:
+                    description: >-
+                      A string, a number or a boolean; an array for a list or a set; {"@id": IRI}
+                      for a resource; null for a number that is not finite.
+        <<: *errors
+
   /v1/changes:
     get:
       operationId: listChanges

@@ -42,6 +42,8 @@ const struct route routes[] = {
      .needs = ACCESS_READ, .body = BODY_JSON, .read = handle_paths},
     {.method = "POST", .path = "/v1/quads", .summary = "Find statements with a quad filter",
      .needs = ACCESS_READ, .body = BODY_JSON, .read = handle_quads},
+    {.method = "POST", .path = "/v1/versa", .summary = "Evaluate a Versa query",
+     .needs = ACCESS_READ, .body = BODY_JSON, .read = handle_versa},
 
     {.method = "GET", .path = "/v1/objects/{id}", .summary = "Read an object",
      .parameters = "select", .needs = ACCESS_READ, .quick = true, .read = handle_object_get},

@@ -137,6 +137,7 @@ static void start(void)
                      "--log-requests=false",
                      "--query-timeout=2",
                      "--revision-timeout=0",
+                     "--max-versa-steps=200000",
                      NULL};
     require(settings_load(&service.settings, flags, &service.arena, &err) == BQ_OK &&
                 uv_loop_init(&service.loop) == 0 &&

@@ -173,6 +173,8 @@ static const struct {
      "/v1/select {\"explain\":true,\"lang\":\"tableql\",\"namespace\":\"t\",\"where\":"},
     {"paths", fuzz_query, "/v1/paths {\"query\":"},
     {"quads", fuzz_query, "/v1/quads {\"query\":"},
+    {"versa", fuzz_query,
+     "/v1/versa {\"variables\":{\"q\":\"map($q,.)\",\"l\":[1,[true],{\"@id\":\"1\"}]},\"query\":"},
 };
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)

@@ -1,0 +1,15 @@
+/* evaluate.h: the value of a tree, in a context. */
+#pragma once
+#include "bfql/dialects/versa/syntax.h"
+#include "bfql/dialects/versa/value.h"
+
+enum bq_status versa_evaluate(struct versa *versa, const struct versa_syntax *node,
+                              struct versa_value context, struct versa_value *out);
+
+/* For an argument that is a query: there, a variable's string is the query. */
+enum bq_status versa_ask(struct versa *versa, const struct versa_syntax *query,
+                         struct versa_value context, struct versa_value *out);
+
+/* traversal.c */
+enum bq_status versa_evaluate_chain(struct versa *versa, const struct versa_syntax *chain,
+                                    struct versa_value context, struct versa_value *out);

@@ -1,0 +1,50 @@
+/* value.h: Versa's conversions, comparisons and sets. */
+#pragma once
+#include "bfql/dialects/versa/machine.h"
+
+/* convert.c */
+
+/* What stands for a collection where one value is wanted. It is a collection only if empty. */
+struct versa_value versa_first(struct versa_value value);
+
+bool versa_to_boolean(struct versa_value value);
+enum bq_status versa_to_number(struct versa *versa, struct versa_value value, double *out);
+enum bq_status versa_to_text(struct versa *versa, struct versa_value value, struct slice *out);
+enum bq_status versa_convert(struct versa *versa, struct versa_value value, enum versa_type type,
+                             struct versa_value *out);
+
+/* A statement's object. A string points into the term. */
+enum bq_status versa_of_term(struct versa *versa, const struct term *term, struct versa_value *out);
+
+/* Whether the value is the resource with that IRI. */
+enum bq_status versa_is_named(struct versa *versa, struct versa_value value, const char *iri,
+                              bool *out);
+
+/* set.c: values are the same if their types are too. So 1 is not "1", though they are equal. */
+
+enum bq_status versa_same(struct versa *versa, struct versa_value a, struct versa_value b,
+                          bool *out);
+
+/* Says how often a collection holds a value. It lives among the values. */
+struct tally {
+    const struct versa_value *items;
+    struct tally_slot *slots;
+    size_t mask;
+};
+
+enum bq_status tally_make(struct versa *versa, struct versa_value collection, struct tally *out);
+enum bq_status tally_count(struct versa *versa, const struct tally *tally, struct versa_value value,
+                           size_t *out);
+
+/* The first of each of a list's values, as a set. */
+enum bq_status versa_distinct(struct versa *versa, struct versa_value list,
+                              struct versa_value *out);
+
+/* compare.c: both convert `b` to the type of `a`. */
+
+enum versa_order { ORDER_NONE, ORDER_LESS = 1, ORDER_LEVEL = 2, ORDER_GREATER = 4 };
+
+enum bq_status versa_equal(struct versa *versa, struct versa_value a, struct versa_value b,
+                           bool *out);
+enum bq_status versa_order(struct versa *versa, struct versa_value a, struct versa_value b,
+                           enum versa_order *out);

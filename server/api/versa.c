@@ -1,0 +1,48 @@
+/* versa.c: POST /v1/versa. */
+#include "server/api/fields.h"
+#include "server/api/graph_query.h"
+#include "server/api/handlers.h"
+#include "server/formats/versa_json.h"
+
+static enum bq_status bind_variables(const json_t *variables, struct versa *versa,
+                                     struct error *err)
+{
+    if (!variables || json_is_null(variables))
+        return BQ_OK;
+    if (!json_is_object(variables))
+        return fail(err, BQ_INVALID_REQUEST, "The field \"variables\" must be an object, not %s.",
+                    json_kind(variables));
+    struct slice name;
+    const json_t *json;
+    for (void *cursor = NULL; (json = json_next_member(variables, &cursor, &name));) {
+        struct versa_value value;
+        if (versa_from_json(versa, json, &value, err) != BQ_OK)
+            return error_prefix(err, "In the variable $%.*s: ", SHOWN(name));
+        TRY(versa_bind(versa, name, value));
+    }
+    return BQ_OK;
+}
+
+enum bq_status handle_versa(struct request *request, struct view *view)
+{
+    const struct settings *settings = request->settings;
+    struct versa_limits limits = {settings->max_versa_memory, settings->max_versa_steps,
+                                  settings->max_nesting, settings->max_regex_steps};
+    struct error *err = &request->err;
+    struct slice text;
+    struct graph *graph;
+    struct versa *versa;
+    struct versa_value result;
+    TRY(fields_only(request->json, GRAPH_QUERY_FIELDS ",variables", err));
+    TRY(graph_query_read(request, view, &text, &graph));
+    TRY(versa_open(graph, limits, &versa));
+    TRY(bind_variables(json_object_get(request->json, "variables"), versa, err));
+    TRY(versa_run(versa, text, &result));
+
+    struct buffer *body = &request->reply.body;
+    reply_add_revision(&request->reply, graph_view(graph));
+    buffer_add(body, S("{\"result\":"));
+    TRY(json_add_versa(body, versa, result));
+    buffer_add(body, S("}\n"));
+    return buffer_check(body, err);
+}
