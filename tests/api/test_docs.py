@@ -13,7 +13,8 @@ import pytest
 from harness import CHECKOUT, PATIENCE, environment
 
 PAGES = {name: (CHECKOUT / "docs" / name).read_text()
-         for name in ("api.md", "bfql.md", "tableql.md", "graph.md", "quads.md", "paths.md")}
+         for name in ("api.md", "bfql.md", "tableql.md", "graph.md", "quads.md", "paths.md",
+                      "versa.md")}
 SHORTHAND = re.search(r"^api\(\) .*", PAGES["api.md"], re.M)[0]
 LANGUAGES = {"bfql.md": {}, "tableql.md": {"lang": "tableql", "namespace": "library"}}
 
@@ -90,3 +91,12 @@ def test_path_selectors_find_what_the_manual_says(admin):
         else:
             found = set(map(" → ".join, reply.ok().json["relations"]))
             assert (found or {"nothing"}) == set(shown.split(", ")), query
+
+
+def test_versa_gives_what_the_manual_says(admin):
+    load_sample(admin)
+    rows = "".join(re.findall(r"\| Query \| Result \|\n.*\n((?:\|.*\n)+)", PAGES["versa.md"]))
+    assert rows
+    for query, shown in (row.strip("|` ").split("` | `") for row in rows.splitlines()):
+        reply = admin.post("/v1/versa", {"query": query.replace("\\|", "|")})
+        assert reply.ok().json["result"] == json.loads(shown), query

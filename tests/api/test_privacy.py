@@ -198,6 +198,19 @@ def probe_paths(send):
         send("POST", "/v1/paths", {"query": "(* *)", "via": [path]})
 
 
+def probe_versa(send):
+    nodes = "[:ghost1, :book1, :author1, :book2, :ghost-without-values, :nobody]"
+    for query in ("all()", "all() - library:note -> *", "all() |- library:likes -> :book2",
+                  'all() - @"urn:hidden:said" -> *', "vault:file(:book1)", "vaul:file",
+                  "all() |- vtrav:any -> *", f"{nodes} - vtrav:any -> *", f"set({nodes})",
+                  f"{nodes} <- vtrav:any - *", '["Whale tale 1", 3, true] <- vtrav:any - *',
+                  f"distribute({nodes}, properties(), properties(., vtrav:inverse), type(.))",
+                  "properties(vtrav:any)", "traverse(vtrav:any, vtrav:any)",
+                  *(f"traverse({nodes}, vtrav:any, vtrav:{way}, vtrav:transitive)"
+                    for way in ("forward", "inverse"))):
+        send("POST", "/v1/versa", {"query": query})
+
+
 def probe_history(send):
     latest = send("GET", "/v1/changes").json["revision"]
     listings = [("/v1/changes", {}), ("/v1/changes", {"newest_first": True, "since": 9}),
@@ -225,6 +238,7 @@ def probe_reads(send):
     probe_tableql(send)
     probe_paths(send)
     probe_quads(send)
+    probe_versa(send)
     probe_object_reads(send)
     probe_catalog_reads(send)
 
@@ -381,7 +395,7 @@ def test_nor_can_an_anonymous_caller(twins):
 def test_the_probes_do_tell_the_twins_apart_for_a_reader(twins):
     plain, secretive, tokens = twins
     for probe in (probe_history, probe_paths, probe_quads, probe_tableql, probe_object_reads,
-                  probe_catalog_reads):
+                  probe_catalog_reads, probe_versa):
         assert (converse(plain.client(tokens["bob"]), probe)
                 != converse(secretive.client(tokens["bob"]), probe))
 

@@ -227,3 +227,15 @@ def test_how_graph_results_are_laid_out(stand_in, language, flags, fields, reply
     head, _, sent = fake.requests[0].rpartition("\n")
     assert head.startswith(f"POST /v1/{language} ")
     assert json.loads(sent) == {"query": "(1 2)", **fields}
+
+
+def test_versa(reader):
+    versa = "query", "--lang=versa"
+    assert reader(*versa, "b:author(@$book)", "--variables", "book=emma",
+                  "--prefixes", "b=urn:buffquill:tag:library/").ok().records == [
+        {"@id": "urn:buffquill:object:jane-austen"}]
+    assert reader(*versa, "sum($n)", "--variables", '{"n": [1, 2]}').ok().records == [3]
+    table = reader(*versa, "distribute(:emma, string(library:title()), number(library:year()))",
+                   "--format=table").ok()
+    assert table.lines[-1].split() == ["Emma", "1815"]
+    reader(*versa, "length(b:author)").fails(1, "\n         ^^^^^^^^")

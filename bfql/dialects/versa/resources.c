@@ -3,7 +3,7 @@
 #include "bfql/dialects/versa/search.h"
 #include "storage/filter.h"
 
-enum { STEPS_IN_HOP = 16 };
+enum { STEPS_IN_HOP = 16, MANY_NODES = 1024 };
 
 /* What a function borrows for a walk, and release_walk gives back. */
 struct node_walk {
@@ -19,7 +19,7 @@ static enum bq_status release_walk(struct node_walk *walk, enum bq_status status
     return status;
 }
 
-/* A collection of distinct resources. */
+/* Many nodes are put in ascending order, in which their ids and values are quickest to read. */
 static enum bq_status collect_nodes(struct versa *versa, const struct node_set *set,
                                     enum versa_type type, struct versa_value *out)
 {
@@ -28,8 +28,14 @@ static enum bq_status collect_nodes(struct versa *versa, const struct node_set *
     struct versa_value *items = versa_alloc(versa, nodes.count, sizeof *items);
     if (!items)
         return versa->err->status;
-    for (size_t i = 0; i < nodes.count; i++)
-        items[i] = versa_resource(nodes.items[i]);
+    if (nodes.count < MANY_NODES) {
+        for (size_t i = 0; i < nodes.count; i++)
+            items[i] = versa_resource(nodes.items[i]);
+    } else {
+        for (size_t byte = 0, count = 0; count < nodes.count; byte++)
+            for (unsigned bits = (unsigned char)set->bits.data[byte]; bits; bits &= bits - 1)
+                items[count++] = versa_resource((node_number)(8 * byte + __builtin_ctz(bits)));
+    }
     *out = (struct versa_value){(uint8_t)type, .size = (uint32_t)nodes.count, .items = items};
     return versa_spend(versa, nodes.count);
 }
