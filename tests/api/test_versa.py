@@ -323,7 +323,8 @@ def test_an_error_points_at_its_place(admin, query, code, words):
 
 @pytest.mark.parametrize("fields, words", [
     ({"variables": []}, "variables"), ({"variables": {"x": None}}, "$x"),
-    ({"variables": {"x": [{"id": "a"}]}}, "$x"), ({"limit": 1}, "limit"), ({"query": None}, "query")])
+    ({"variables": {"x": [{"id": "a"}]}}, "$x"), ({"limit": 1}, "limit"),
+    ({"query": None}, "query")])
 def test_bad_fields_are_named(admin, fields, words):
     reply = admin.post("/v1/versa", {"query": "1", **fields})
     assert words in reply.problem(400, "invalid_request")["detail"]
