@@ -8,7 +8,7 @@
 #include "server/choices.h"
 #include "server/settings.h"
 
-enum { MAX_COUNT = 1000000, MAX_SECONDS = 365 * 24 * 60 * 60 };
+enum { MAX_COUNT = 1000000, MAX_STEPS = 2000000000, MAX_SECONDS = 365 * 24 * 60 * 60 };
 
 static bool parse_text(const char *text, void *field)
 {
@@ -50,13 +50,23 @@ static bool parse_switch(const char *text, void *field)
     return false;
 }
 
-static bool parse_count(const char *text, void *field)
+static bool parse_up_to(int64_t most, const char *text, void *field)
 {
     int64_t count;
-    if (!integer_parse(slice_of(text), &count) || count < 1 || count > MAX_COUNT)
+    if (!integer_parse(slice_of(text), &count) || count < 1 || count > most)
         return false;
     *(unsigned *)field = (unsigned)count;
     return true;
+}
+
+static bool parse_count(const char *text, void *field)
+{
+    return parse_up_to(MAX_COUNT, text, field);
+}
+
+static bool parse_steps(const char *text, void *field)
+{
+    return parse_up_to(MAX_STEPS, text, field);
 }
 
 static bool parse_size(const char *text, void *field)
@@ -120,6 +130,9 @@ const struct setting_kind setting_origins = {
 const struct setting_kind setting_switch = {.advice = "Give true or false.", .parse = parse_switch};
 const struct setting_kind setting_count = {
     .placeholder = "N", .advice = "Give a whole number from 1 to 1000000.", .parse = parse_count};
+const struct setting_kind setting_steps = {.placeholder = "N",
+                                           .advice = "Give a whole number from 1 to 2000000000.",
+                                           .parse = parse_steps};
 const struct setting_kind setting_size = {
     .placeholder = "SIZE",
     .advice = "Give a whole number above 0, of bytes, KiB, MiB, GiB or TiB; or \"unlimited\".",

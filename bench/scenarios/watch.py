@@ -65,7 +65,8 @@ def run(options: Options) -> Table:
             rate = store.rate("write", WRITERS, options.seconds)
             alone = alone or rate
             if watchers:
-                table.add(label, median(delays), quantiles(delays, n=100, method="inclusive")[-1], rate,
+                p99 = quantiles(delays, n=100, method="inclusive")[-1]
+                table.add(label, median(delays), p99, rate,
                           ratio(rate, alone), delay_ms(store, tag, watchers, count - 1) / 1e3)
             else:
                 table.add(label, None, None, rate)

@@ -185,3 +185,11 @@ def test_a_chosen_token_must_fit_in_a_header(tmp_path):
                       env={"BUFFQUILL_ADMIN_TOKEN": "two words"})
     assert done.returncode == 2 and "no spaces" in done.stderr
     assert "two words" not in done.stderr
+
+
+def test_every_default_is_a_value_that_its_setting_takes(start_server):
+    defaults = dict(re.findall(r"^#(\w+) = (.+)", SAMPLE.read_text(), re.M))
+    del defaults["data"], defaults["listen"]
+    defaults.pop("url", None)
+    assert len(defaults) > 20
+    start_server(**defaults).admin.get("/ready").ok()

@@ -75,7 +75,7 @@ static size_t size_of(void *memory)
 static void *counted(void *memory, size_t freed)
 {
     long long more = (long long)size_of(memory) - (long long)freed;
-    long long heap = control->heap += more;
+    long long heap = atomic_fetch_add(&control->heap, more) + more;
     if (heap > control->heap_peak)
         control->heap_peak = heap;
     return memory;

@@ -292,7 +292,7 @@ static enum bq_status read_expression(struct scanner *scanner, struct versa_synt
     for (struct versa_syntax *last = start; last; last = last->next)
         TRY(read_step(scanner, &last->next));
     *out = start;
-    if (!start->next)
+    if (!start || !start->next)
         return BQ_OK;
     TRY(new_node(scanner->versa, VERSA_CHAIN, start->position, out));
     (*out)->first = start;
