@@ -149,11 +149,20 @@ REFUSALS = {
 
 
 @pytest.fixture(scope="module")
-def capped(start_module_server):
-    """One worker, and 600 MiB for all that it writes to. A sanitizer needs more by itself."""
+def filled(start_module_server):
     server = start_module_server(workers=1)
     fill(server.admin)
     server.admin.write("long", {"t/long": "a" * 1_000_000 + "!"})
+    return server
+
+
+@pytest.fixture
+def capped(filled):
+    """One worker, and 600 MiB for all that it writes to. A sanitizer needs more by itself.
+
+    The process is new, since the cap also counts what malloc has kept from earlier requests.
+    """
+    server = filled.restart()
     if not is_sanitized():
         resource.prlimit(server.process.pid, resource.RLIMIT_DATA, (600 << 20, 600 << 20))
     return server
