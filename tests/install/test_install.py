@@ -46,7 +46,7 @@ def check_main_job(prefix, start_server, monkeypatch, **settings):
     server.stop()
     run(program, "check", "--data", server.data)
     assert list(prefix.glob("share/man/man1/buffquill.1*"))
-    assert (prefix / "share/bash-completion/completions/buffquill").is_file()
+    assert (prefix / "share/bash-completion/completions/buffquill.bash").is_file()
 
 
 def test_meson_install(clone, tmp_path, start_server, monkeypatch):
