@@ -60,16 +60,27 @@ static void require(bool holds, const char *what)
     abort();
 }
 
+static int connect_and_send(struct slice bytes)
+{
+    const char *port = strrchr(http_address(service.http), ':') + 1;
+    struct sockaddr_in address = {
+        AF_INET, htons((uint16_t)strtoul(port, NULL, 10)), {htonl(INADDR_LOOPBACK)}};
+    sigset_t alarms, before; /* libFuzzer's would interrupt these calls. */
+    sigemptyset(&alarms);
+    sigaddset(&alarms, SIGALRM);
+    pthread_sigmask(SIG_BLOCK, &alarms, &before);
+    int fd = socket(AF_INET, SOCK_STREAM, 0);
+    require(fd >= 0 && connect(fd, (struct sockaddr *)&address, sizeof address) == 0, "connect");
+    require(send(fd, bytes.data, bytes.size, 0) == (ssize_t)bytes.size, "send");
+    pthread_sigmask(SIG_SETMASK, &before, NULL);
+    return fd;
+}
+
 /* Turns the server's loop while it sends and reads. Gives the start of the reply. */
 static const char *exchange(struct slice bytes, bool hang_up)
 {
     static char start[1024];
-    const char *port = strrchr(http_address(service.http), ':') + 1;
-    struct sockaddr_in address = {
-        AF_INET, htons((uint16_t)strtoul(port, NULL, 10)), {htonl(INADDR_LOOPBACK)}};
-    int fd = socket(AF_INET, SOCK_STREAM, 0);
-    require(fd >= 0 && connect(fd, (struct sockaddr *)&address, sizeof address) == 0, "connect");
-    require(send(fd, bytes.data, bytes.size, 0) == (ssize_t)bytes.size, "send");
+    int fd = connect_and_send(bytes);
     if (hang_up)
         shutdown(fd, SHUT_WR);
     size_t kept = 0;
