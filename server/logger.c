@@ -20,8 +20,10 @@ enum {
 
 struct logger {
     bool as_json;
+    _Atomic uint64_t dropped;
+
+    pthread_mutex_t line_lock; /* Guards these two. */
     struct buffer line;
-    uint64_t dropped;
     uint64_t dropped_and_told;
 
     pthread_t thread;
@@ -80,6 +82,7 @@ enum bq_status logger_open(enum log_format format, struct logger **out, struct e
     if (!log)
         return fail_no_memory(err);
     *log = (struct logger){.as_json = format == LOG_JSON,
+                           .line_lock = PTHREAD_MUTEX_INITIALIZER,
                            .lock = PTHREAD_MUTEX_INITIALIZER,
                            .changed = PTHREAD_COND_INITIALIZER};
     int failure = pthread_create(&log->thread, NULL, write_until_closed, log);
@@ -110,11 +113,22 @@ static bool post_line(struct logger *log)
     return fits;
 }
 
+static void begin_line(struct logger *log, struct slice event)
+{
+    struct buffer *line = &log->line;
+    buffer_clear(line);
+    buffer_add(line, log->as_json ? S("{\"time\":\"") : S("time="));
+    datetime_print(line, clock_wall_us());
+    if (log->as_json)
+        buffer_add_char(line, '"');
+    logger_text(log, S("event"), event);
+}
+
 static void tell_of_dropped_lines(struct logger *log)
 {
     if (log->dropped == log->dropped_and_told)
         return;
-    logger_begin(log, S("dropped"));
+    begin_line(log, S("dropped"));
     logger_count(log, S("lines"), log->dropped - log->dropped_and_told);
     if (post_line(log))
         log->dropped_and_told = log->dropped;
@@ -144,13 +158,8 @@ void logger_close(struct logger *log)
 
 void logger_begin(struct logger *log, struct slice event)
 {
-    struct buffer *line = &log->line;
-    buffer_clear(line);
-    buffer_add(line, log->as_json ? S("{\"time\":\"") : S("time="));
-    datetime_print(line, clock_wall_us());
-    if (log->as_json)
-        buffer_add_char(line, '"');
-    logger_text(log, S("event"), event);
+    pthread_mutex_lock(&log->line_lock);
+    begin_line(log, event);
 }
 
 static void add_name(struct logger *log, struct slice name)
@@ -229,6 +238,7 @@ void logger_end(struct logger *log)
         tell_of_dropped_lines(log);
     else
         log->dropped++;
+    pthread_mutex_unlock(&log->line_lock);
 }
 
 uint64_t logger_dropped(const struct logger *log)

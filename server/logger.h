@@ -1,5 +1,4 @@
 /* logger.h: lines of named fields on the standard error, as text or as JSON.
- * For the event loop only.
  * A thread of its own does the writing, so a reader that stalls costs lines, and never time. */
 #pragma once
 #include "server/settings.h"
@@ -11,8 +10,8 @@ enum bq_status logger_open(enum log_format format, struct logger **out, struct e
 /* Writes what is waiting, unless nobody takes it. Takes NULL. */
 void logger_close(struct logger *log);
 
-/* A line is its event, any fields, then logger_end. A text may hold any bytes; an empty one is left
- * out. */
+/* A line is its event, any fields, then logger_end; other threads wait meanwhile. A text may hold
+ * any bytes; an empty one is left out. */
 void logger_begin(struct logger *log, struct slice event);
 void logger_text(struct logger *log, struct slice name, struct slice text);
 void logger_count(struct logger *log, struct slice name, uint64_t count);

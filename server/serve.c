@@ -11,8 +11,7 @@ static const int stop_signals[] = {SIGTERM, SIGINT};
 
 struct service {
     const struct settings *settings;
-    uv_loop_t loop;
-    struct inbox inbox;
+    struct loops loops;
     struct api api;
     struct http_server *http;
     struct trimmer trimmer;
@@ -25,7 +24,6 @@ static void on_stop_signal(uv_signal_t *watcher, int number)
 {
     (void)number;
     struct service *service = watcher->data;
-    api_stop(&service->api);
     http_stop(service->http);
 }
 
@@ -33,7 +31,7 @@ static enum bq_status watch_signals(struct service *service, struct error *err)
 {
     for (size_t i = 0; i < COUNT_OF(stop_signals); i++) {
         uv_signal_t *watcher = &service->watchers[i];
-        int failure = uv_signal_init(&service->loop, watcher);
+        int failure = uv_signal_init(&loop_here()->uv, watcher);
         if (!failure) {
             service->watcher_count++;
             watcher->data = service;
@@ -56,9 +54,9 @@ static enum bq_status start(struct service *service, struct error *err)
 {
     const struct settings *settings = service->settings;
     struct api *api = &service->api;
-    TRY(api_open(api, settings, &service->inbox, err));
+    TRY(api_open(api, settings, service->loops.count, err));
     struct http_application application = api_application(api);
-    TRY(http_open(&service->loop, &service->inbox, settings, &application, &service->http, err));
+    TRY(http_open(&service->loops, settings, &application, &service->http, err));
     api->http = service->http;
 
     struct store_options options = {.directory = settings->data,
@@ -67,9 +65,10 @@ static enum bq_status start(struct service *service, struct error *err)
                                     .announce = explain_delay};
     TRY(store_open(&options, &api->store, err));
     TRY(first_start(api->store, err));
-    TRY(trimmer_start(&service->trimmer, &service->loop, api, err));
+    TRY(trimmer_start(&service->trimmer, api, err));
     TRY(courier_start(api->store, settings, &service->courier, err));
-    return watch_signals(service, err);
+    TRY(watch_signals(service, err));
+    return loops_start(&service->loops, err);
 }
 
 static void announce(const char *address)
@@ -83,35 +82,31 @@ static void announce(const char *address)
 
 static enum bq_status run(struct service *service, struct error *err)
 {
-    TRY(inbox_open(&service->inbox, &service->loop, err));
     enum bq_status status = start(service, err);
     if (status == BQ_OK)
         announce(http_address(service->http));
     else
         http_stop(service->http);
-    uv_run(&service->loop, UV_RUN_DEFAULT);
+    loops_run(&service->loops);
 
     courier_stop(service->courier);
     trimmer_stop(&service->trimmer);
-    http_free(service->http);
+    http_close(service->http);
     api_close(&service->api);
     if (service->api.store)
         store_close(service->api.store);
     for (size_t i = 0; i < service->watcher_count; i++)
         uv_close((uv_handle_t *)&service->watchers[i], NULL);
-    inbox_close(&service->inbox);
-    uv_run(&service->loop, UV_RUN_DEFAULT);
     return status;
 }
 
 static enum bq_status serve(const struct settings *settings, struct error *err)
 {
     struct service service = {.settings = settings};
-    int failure = uv_loop_init(&service.loop);
-    if (failure)
-        return fail_errno(err, -failure, "start the event loop");
-    enum bq_status status = run(&service, err);
-    uv_loop_close(&service.loop);
+    enum bq_status status = loops_open(&service.loops, settings->event_loops, err);
+    if (status == BQ_OK)
+        status = run(&service, err);
+    loops_close(&service.loops);
     return status;
 }
 

@@ -31,6 +31,7 @@ static const struct setting table[] = {
     {FIELD(listen, address), "127.0.0.1:8420", "Where to listen; port 0 picks a free one"},
     {FIELD(anonymous_read, switch), "false", "Let anyone read public tags without a token"},
     {FIELD(cors_origins, origins), "", "Origins whose pages may call the API, or *"},
+    {FIELD(event_loops, count), "8", "The most threads that serve connections, one to a core"},
     {FIELD(workers, count), "16", "The most threads for each kind of work"},
     {FIELD(history_retention, retention), "30d", "How long changes can be listed and undone"},
 

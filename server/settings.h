@@ -35,6 +35,7 @@ struct settings {
     unsigned max_queued_requests;
     unsigned max_streams;
     unsigned max_watchers;
+    unsigned event_loops;
     unsigned workers;
 
     /* 0 stands for no limit; in revision_timeout, for no wait. */

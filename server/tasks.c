@@ -6,7 +6,6 @@
 enum { STACK_BYTES = 8 << 20 };
 
 struct pool {
-    struct inbox *inbox;
     const char *name;
     pthread_mutex_t lock;
     pthread_cond_t changed;
@@ -17,6 +16,8 @@ struct pool {
     unsigned thread_count;
     pthread_t threads[];
 };
+
+static _Thread_local struct inbox *own_inbox;
 
 static void queue_push(struct task_queue *queue, struct task *task)
 {
@@ -52,9 +53,19 @@ enum bq_status inbox_open(struct inbox *inbox, uv_loop_t *loop, struct error *er
     *inbox = (struct inbox){.lock = PTHREAD_MUTEX_INITIALIZER};
     int failure = uv_async_init(loop, &inbox->bell, on_bell);
     if (failure)
-        return fail_errno(err, -failure, "start the event loop");
+        return fail_errno(err, -failure, "start an event loop");
     uv_unref((uv_handle_t *)&inbox->bell);
     return BQ_OK;
+}
+
+void inbox_adopt(struct inbox *inbox)
+{
+    own_inbox = inbox;
+}
+
+struct inbox *inbox_here(void)
+{
+    return own_inbox;
 }
 
 void inbox_post(struct inbox *inbox, struct task *task)
@@ -92,34 +103,46 @@ static void *work(void *argument)
         pool->unfinished--;
         pthread_mutex_unlock(&pool->lock);
         if (reports)
-            inbox_post(pool->inbox, task);
+            inbox_post(task->home, task);
     }
     return NULL;
 }
 
-/* Returns an error number. */
-static int add_thread(struct pool *pool)
+int thread_start(pthread_t *thread, void *(*run)(void *), void *argument)
 {
     pthread_attr_t attributes;
     int failure = pthread_attr_init(&attributes);
     if (failure)
         return failure;
     pthread_attr_setstacksize(&attributes, STACK_BYTES);
-    failure = pthread_create(&pool->threads[pool->thread_count], &attributes, work, pool);
+    failure = pthread_create(thread, &attributes, run, argument);
     pthread_attr_destroy(&attributes);
-    if (!failure)
-        pool->thread_count++;
     return failure;
 }
 
-enum bq_status pool_open(struct inbox *inbox, const char *name, unsigned max_threads,
-                         struct pool **out, struct error *err)
+bool ration_take(_Atomic uint64_t *taken, uint64_t more, uint64_t limit)
+{
+    uint64_t before = *taken;
+    while (more <= limit - before)
+        if (atomic_compare_exchange_weak(taken, &before, before + more))
+            return true;
+    return false;
+}
+
+static int add_thread(struct pool *pool)
+{
+    int failure = thread_start(&pool->threads[pool->thread_count], work, pool);
+    pool->thread_count += !failure;
+    return failure;
+}
+
+enum bq_status pool_open(const char *name, unsigned max_threads, struct pool **out,
+                         struct error *err)
 {
     struct pool *pool = malloc(sizeof *pool + max_threads * sizeof pool->threads[0]);
     if (!pool)
         return fail_no_memory(err);
-    *pool = (struct pool){.inbox = inbox,
-                          .name = name,
+    *pool = (struct pool){.name = name,
                           .lock = PTHREAD_MUTEX_INITIALIZER,
                           .changed = PTHREAD_COND_INITIALIZER,
                           .max_threads = max_threads};
@@ -134,23 +157,23 @@ enum bq_status pool_open(struct inbox *inbox, const char *name, unsigned max_thr
 
 void pool_submit(struct pool *pool, struct task *task)
 {
+    task->home = own_inbox;
     pthread_mutex_lock(&pool->lock);
     queue_push(&pool->tasks, task);
-    bool all_busy = ++pool->unfinished > pool->thread_count;
+    /* If no more threads can be had, the task waits for one that exists. */
+    if (++pool->unfinished > pool->thread_count && pool->thread_count < pool->max_threads &&
+        !pool->closing)
+        add_thread(pool);
     pthread_mutex_unlock(&pool->lock);
     pthread_cond_signal(&pool->changed);
-
-    /* If no more threads can be had, the task waits for one that exists. */
-    if (all_busy && pool->thread_count < pool->max_threads)
-        add_thread(pool);
 }
 
 struct pool_load pool_load(struct pool *pool)
 {
     pthread_mutex_lock(&pool->lock);
     unsigned unfinished = pool->unfinished;
-    pthread_mutex_unlock(&pool->lock);
     unsigned running = unfinished < pool->thread_count ? unfinished : pool->thread_count;
+    pthread_mutex_unlock(&pool->lock);
     return (struct pool_load){running, unfinished - running};
 }
 

@@ -1,7 +1,7 @@
-/* tasks.h: moves work from the event loop to other threads, and its outcome back.
- * Only inbox_post may be called off the loop. */
+/* tasks.h: moves work from an event loop to other threads, and its outcome back. */
 #pragma once
 #include <pthread.h>
+#include <stdatomic.h>
 #include <uv.h>
 
 #include "base/error.h"
@@ -11,8 +11,10 @@
 
 /* Embedded in whatever it is about, which must last until `done` has been called. */
 struct task {
-    void (*run)(struct task *task);  /* On a thread of the pool. */
-    void (*done)(struct task *task); /* On the loop. If NULL, `run` may free the task. */
+    void (*run)(struct task *task); /* On a thread of the pool. */
+    void (*done)(
+        struct task *task); /* On the loop that submitted it. If NULL, `run` may free it. */
+    struct inbox *home;
     struct task *next;
 };
 
@@ -30,17 +32,27 @@ struct inbox {
 
 enum bq_status inbox_open(struct inbox *inbox, uv_loop_t *loop, struct error *err);
 
-/* Has the task's `done` called on a later turn of the loop. */
+/* Makes it the calling thread's own, which runs its loop. Other threads have none. */
+void inbox_adopt(struct inbox *inbox);
+struct inbox *inbox_here(void);
+
+/* Has the task's `done` called on a later turn of the loop. Any thread may post. */
 void inbox_post(struct inbox *inbox, struct task *task);
 
 /* Only once every thread that posts has ended. The loop must then turn once more. */
 void inbox_close(struct inbox *inbox);
 
+/* Starts a thread with room for a parser to recurse. Returns an error number. */
+int thread_start(pthread_t *thread, void *(*run)(void *), void *argument);
+
+/* Adds to what several threads share, unless that would take it past the limit. */
+bool ration_take(_Atomic uint64_t *taken, uint64_t more, uint64_t limit);
+
 /* Threads, started as they are needed, that run tasks in order of arrival. */
 struct pool;
 
-enum bq_status pool_open(struct inbox *inbox, const char *name, unsigned max_threads,
-                         struct pool **out, struct error *err);
+enum bq_status pool_open(const char *name, unsigned max_threads, struct pool **out,
+                         struct error *err);
 void pool_submit(struct pool *pool, struct task *task);
 
 struct pool_load {

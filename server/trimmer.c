@@ -22,7 +22,7 @@ static enum bq_status run_step(struct change *change, void *context)
 static void on_step_written(struct write_job *job)
 {
     struct trimmer *trimmer = job->context;
-    inbox_post(trimmer->inbox, &trimmer->task);
+    inbox_post(trimmer->task.home, &trimmer->task);
 }
 
 static void submit_step(uv_timer_t *timer);
@@ -63,15 +63,14 @@ static void on_step_done(struct task *task)
         rest(trimmer);
 }
 
-enum bq_status trimmer_start(struct trimmer *trimmer, uv_loop_t *loop, struct api *api,
-                             struct error *err)
+enum bq_status trimmer_start(struct trimmer *trimmer, struct api *api, struct error *err)
 {
-    int failure = uv_timer_init(loop, &trimmer->timer);
+    int failure = uv_timer_init(&loop_here()->uv, &trimmer->timer);
     if (failure)
         return fail_errno(err, -failure, "start a timer");
     uv_unref((uv_handle_t *)&trimmer->timer);
     trimmer->api = api;
-    trimmer->inbox = api->inbox;
+    trimmer->task.home = inbox_here();
     trimmer->retention = api->settings->history_retention;
     trimmer->task.done = on_step_done;
     rest(trimmer);

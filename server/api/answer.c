@@ -90,15 +90,14 @@ static enum bq_status begin_stream(struct exchange *exchange)
 {
     const struct settings *settings = exchange->api->settings;
     exchange->watches = exchange->request.reply.stream.watcher != NULL;
-    unsigned *count = exchange_stream_count(exchange);
-    if (*count >= (exchange->watches ? settings->max_watchers : settings->max_streams)) {
+    unsigned limit = exchange->watches ? settings->max_watchers : settings->max_streams;
+    if (!ration_take(exchange_stream_count(exchange), 1, limit)) {
         struct error *err = &exchange->request.err;
         reply_clear(&exchange->request.reply);
         error_set(err, BQ_BUSY, "The server is streaming too many replies at once.");
         return error_hint(err, "Try again shortly, or raise the server's %s.",
                           exchange->watches ? "max_watchers" : "max_streams");
     }
-    (*count)++;
     exchange->streaming = true;
     return BQ_OK;
 }

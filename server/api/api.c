@@ -9,19 +9,19 @@ const char *const lane_names[LANE_COUNT] = {
 /* A handler may open a view of its own beside the one that its request holds. */
 unsigned api_max_views(const struct settings *settings)
 {
-    return settings->max_connections + LANE_COUNT * settings->workers + 1;
+    return settings->max_connections + LANE_COUNT * settings->workers + settings->event_loops;
 }
 
-enum bq_status api_open(struct api *api, const struct settings *settings, struct inbox *inbox,
+enum bq_status api_open(struct api *api, const struct settings *settings, unsigned loop_count,
                         struct error *err)
 {
-    *api = (struct api){.settings = settings, .inbox = inbox, .metrics = metrics_new()};
+    *api = (struct api){.settings = settings, .metrics = metrics_new()};
     if (!api->metrics)
         return fail_no_memory(err);
     TRY(logger_open(settings->log_format, &api->log, err));
     for (size_t i = 0; i < LANE_COUNT; i++)
-        TRY(pool_open(inbox, lane_names[i], settings->workers, &api->lanes[i], err));
-    return watchers_open(api, err);
+        TRY(pool_open(lane_names[i], settings->workers, &api->lanes[i], err));
+    return watchers_open(api, loop_count, err);
 }
 
 void api_close(struct api *api)
@@ -95,14 +95,19 @@ static void on_finished(struct http_call *call)
     struct exchange *exchange = call->state;
     if (!exchange)
         return;
+    exchange_release(exchange);
     if (exchange->streaming)
         (*exchange_stream_count(exchange))--;
-    exchange_release(exchange);
     int64_t nanoseconds = clock_monotonic_ns() - call->began_ns;
     exchange_log(exchange, nanoseconds);
     metrics_count(exchange->api->metrics, exchange->route, exchange_outcome(exchange), nanoseconds);
     buffer_free(&exchange->request.reply.headers);
     buffer_free(&exchange->request.reply.body);
+}
+
+static void on_stopping(void *api)
+{
+    watchers_stop(api);
 }
 
 struct http_application api_application(struct api *api)
@@ -113,5 +118,6 @@ struct http_application api_application(struct api *api)
                                      .refused = on_refused,
                                      .drained = on_drained,
                                      .departed = on_departed,
-                                     .finished = on_finished};
+                                     .finished = on_finished,
+                                     .stopping = on_stopping};
 }

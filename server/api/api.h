@@ -1,5 +1,5 @@
 /* api.h: the application behind the HTTP server: it checks each request against the route table,
- * runs its handler on the right thread, and answers. For the event loop only. */
+ * runs its handler on the right thread, and answers. All event loops share it. */
 #pragma once
 #include "server/api/watchers.h"
 #include "server/http/http.h"
@@ -19,27 +19,24 @@ extern const char *const lane_names[LANE_COUNT];
 
 struct api {
     const struct settings *settings;
-    struct inbox *inbox;
 
-    /* The caller sets these before the loop runs. */
+    /* The caller sets these before the loops run. */
     struct store *store;
     const struct http_server *http;
 
     struct logger *log;
     struct metrics *metrics;
     struct pool *lanes[LANE_COUNT];
-    unsigned stream_count;
-    struct watchers watchers;
+    struct pool *scouts, *watch_workers;
+    struct watchers *watchers; /* For each loop. */
+    _Atomic uint64_t stream_count, watcher_count;
     _Atomic uint64_t json_memory; /* Held by the parsed bodies of all requests. */
 };
 
-/* Even after a failure, it must be closed; that is done once the loop has ended. */
-enum bq_status api_open(struct api *api, const struct settings *settings, struct inbox *inbox,
+/* Even after a failure, it must be closed; that is done once the loops have ended. */
+enum bq_status api_open(struct api *api, const struct settings *settings, unsigned loop_count,
                         struct error *err);
 void api_close(struct api *api);
-
-/* Ends the replies that would never end by themselves, for a server that is stopping. */
-void api_stop(struct api *api);
 
 struct http_application api_application(struct api *api);
 

@@ -51,7 +51,7 @@ static void on_written(struct task *task)
 static void on_write_done(struct write_job *job)
 {
     struct exchange *exchange = job->context;
-    inbox_post(exchange->api->inbox, &exchange->task);
+    inbox_post(exchange->task.home, &exchange->task);
 }
 
 static void finish(struct exchange *exchange, enum bq_status status)
@@ -60,7 +60,7 @@ static void finish(struct exchange *exchange, enum bq_status status)
     const struct route *route = exchange->route;
     if (status == BQ_OK && route->write && !request->skips_write) {
         deadline_start(&request->deadline, 0);
-        exchange->task = (struct task){.done = on_written};
+        exchange->task = (struct task){.done = on_written, .home = inbox_here()};
         exchange->job = (struct write_job){
             .caller = request->caller,
             .kind = route->kind,

@@ -48,9 +48,9 @@ static inline bool route_writes_in_bulk(const struct route *route)
            route->kind == CHANGE_UNDO || route->kind == CHANGE_PURGE;
 }
 
-static inline unsigned *exchange_stream_count(const struct exchange *exchange)
+static inline _Atomic uint64_t *exchange_stream_count(const struct exchange *exchange)
 {
-    return exchange->watches ? &exchange->api->watchers.count : &exchange->api->stream_count;
+    return exchange->watches ? &exchange->api->watcher_count : &exchange->api->stream_count;
 }
 
 /* admit.c */

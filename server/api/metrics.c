@@ -15,10 +15,9 @@ static const int64_t bounds_us[] = {100,     250,     500,     1000,     2500,  
                                     1000000, 2500000, 5000000, 10000000, 30000000};
 
 struct tally {
-    uint64_t count;
-    double seconds;
-    uint64_t in_bucket[COUNT_OF(bounds_us) + 1];
-    uint64_t with_status[STATUS_LIMIT];
+    _Atomic uint64_t microseconds;
+    _Atomic uint64_t in_bucket[COUNT_OF(bounds_us) + 1];
+    _Atomic uint64_t with_status[STATUS_LIMIT];
 };
 
 struct metrics {
@@ -41,8 +40,7 @@ void metrics_count(struct metrics *metrics, const struct route *route, int http_
     size_t bucket = 0;
     while (bucket < COUNT_OF(bounds_us) && nanoseconds > bounds_us[bucket] * 1000)
         bucket++;
-    tally->count++;
-    tally->seconds += (double)nanoseconds / 1e9;
+    tally->microseconds += (uint64_t)nanoseconds / 1000 + 1; /* Never 0 once it is in use. */
     tally->in_bucket[bucket]++;
     tally->with_status[(unsigned)http_status % STATUS_LIMIT]++;
 }
@@ -89,22 +87,22 @@ static void add_histogram(struct buffer *out, const struct tally *tally, size_t 
             buffer_printf(out, ",le=\"+Inf\"} %ju\n", (uintmax_t)so_far);
     }
     begin_sample(out, "buffquill_request_duration_seconds_sum", row);
-    buffer_printf(out, "} %.6f\n", tally->seconds);
+    buffer_printf(out, "} %.6f\n", (double)tally->microseconds / 1e6);
     begin_sample(out, "buffquill_request_duration_seconds_count", row);
-    buffer_printf(out, "} %ju\n", (uintmax_t)tally->count);
+    buffer_printf(out, "} %ju\n", (uintmax_t)so_far);
 }
 
 static void add_requests(struct buffer *out, const struct metrics *metrics)
 {
     add_family(out, "buffquill_requests_total", "counter", "Requests that have ended.");
     for (size_t row = 0; row <= route_count; row++)
-        if (metrics->tallies[row].count)
+        if (metrics->tallies[row].microseconds)
             add_statuses(out, &metrics->tallies[row], row);
 
     add_family(out, "buffquill_request_duration_seconds", "histogram",
                "Time from a request's first byte to its reply's last.");
     for (size_t row = 0; row <= route_count; row++)
-        if (metrics->tallies[row].count)
+        if (metrics->tallies[row].microseconds)
             add_histogram(out, &metrics->tallies[row], row);
 }
 
@@ -112,7 +110,7 @@ static void add_load(struct buffer *out, struct api *api, unsigned queued_writes
 {
     struct http_load load = http_load(api->http);
     add_gauge(out, "buffquill_connections", load.connections, "Open connections.");
-    add_gauge(out, "buffquill_streams", api->stream_count, "Replies being streamed.");
+    add_gauge(out, "buffquill_streams", (double)api->stream_count, "Replies being streamed.");
     add_gauge(out, "buffquill_spool_bytes", (double)load.spooled_bytes,
               "Disk space set aside for request bodies.");
     add_gauge(out, "buffquill_json_bytes", (double)atomic_load(&api->json_memory),
@@ -158,7 +156,6 @@ static void add_process(struct buffer *out, const struct api *api)
                   "Memory in use, with the cached part of the data file.");
 }
 
-/* The route is `quick`, so this runs on the loop. */
 enum bq_status handle_metrics(struct request *request)
 {
     struct api *api = request->exchange->api;

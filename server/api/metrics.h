@@ -1,4 +1,4 @@
-/* metrics.h: counts the requests of each route, for GET /metrics. For the event loop only. */
+/* metrics.h: counts the requests of each route, for GET /metrics. Any thread may count. */
 #pragma once
 #include "server/api/routes.h"
 

@@ -1,5 +1,6 @@
 #include "server/api/watchers.h"
 
+#include <stdlib.h>
 #include <sys/resource.h>
 #include <unistd.h>
 
@@ -7,19 +8,29 @@
 
 enum { SCOUT_WAIT_MS = 100, NICENESS = 10 };
 
-enum bq_status watchers_open(struct api *api, struct error *err)
+enum bq_status watchers_open(struct api *api, unsigned loop_count, struct error *err)
 {
+    api->watchers = calloc(loop_count, sizeof *api->watchers);
+    if (!api->watchers)
+        return fail_no_memory(err);
+    for (unsigned i = 0; i < loop_count; i++)
+        api->watchers[i].api = api;
     unsigned threads = (uv_available_parallelism() + 1) / 2;
     /* Two at least, so that one slow query does not hold up all the others. */
-    TRY(pool_open(api->inbox, "watch", threads < 2 ? 2 : threads, &api->watchers.workers, err));
-    return pool_open(api->inbox, "scout", 1, &api->watchers.scout, err);
+    TRY(pool_open("watch", threads < 2 ? 2 : threads, &api->watch_workers, err));
+    return pool_open("scout", loop_count, &api->scouts, err);
 }
 
 void watchers_close(struct api *api)
 {
-    api->watchers.stopping = true;
-    pool_close(api->watchers.scout);
-    pool_close(api->watchers.workers);
+    pool_close(api->scouts);
+    pool_close(api->watch_workers);
+    free(api->watchers);
+}
+
+static struct watchers *watchers_here(const struct api *api)
+{
+    return &api->watchers[loop_here()->number];
 }
 
 static void produce_humbly(struct task *task)
@@ -34,7 +45,7 @@ static void produce_humbly(struct task *task)
 static void wake(struct watcher *watcher)
 {
     struct exchange *exchange = watcher->exchange;
-    struct watchers *watchers = &exchange->api->watchers;
+    struct watchers *watchers = watchers_here(exchange->api);
     if (watcher->link) {
         *watcher->link = watcher->next;
         if (watcher->next)
@@ -46,13 +57,13 @@ static void wake(struct watcher *watcher)
         return;
     }
     exchange->task = (struct task){.run = produce_humbly, .done = exchange_on_produced};
-    pool_submit(watchers->workers, &exchange->task);
+    pool_submit(exchange->api->watch_workers, &exchange->task);
 }
 
 static void scout(struct task *task)
 {
-    struct api *api = OWNER_OF(task, struct api, watchers.scouting);
-    struct watchers *watchers = &api->watchers;
+    struct watchers *watchers = OWNER_OF(task, struct watchers, scouting);
+    struct api *api = watchers->api;
     watchers->latest = watchers->known;
     watchers->touched = (struct sketch){0};
     int64_t heartbeat = api->settings->watch_heartbeat_ms;
@@ -79,7 +90,7 @@ static void send_scout(struct watchers *watchers)
         return;
     watchers->is_scouting = true;
     watchers->scouting = (struct task){.run = scout, .done = spread_news};
-    pool_submit(watchers->scout, &watchers->scouting);
+    pool_submit(watchers->api->scouts, &watchers->scouting);
 }
 
 static bool is_heartbeat_due(struct watcher *watcher, int64_t now)
@@ -107,7 +118,7 @@ static void spread_news(struct task *task)
 
 void watcher_continue(struct exchange *exchange)
 {
-    struct watchers *watchers = &exchange->api->watchers;
+    struct watchers *watchers = watchers_here(exchange->api);
     struct watcher *watcher = exchange->request.reply.stream.watcher;
     int64_t now = clock_monotonic_ns();
     watcher->exchange = exchange;
@@ -135,9 +146,10 @@ void watcher_depart(struct exchange *exchange)
         wake(watcher);
 }
 
-void api_stop(struct api *api)
+void watchers_stop(struct api *api)
 {
-    api->watchers.stopping = true;
-    while (api->watchers.sleeping)
-        wake(api->watchers.sleeping);
+    struct watchers *watchers = watchers_here(api);
+    watchers->stopping = true;
+    while (watchers->sleeping)
+        wake(watchers->sleeping);
 }

@@ -1,4 +1,4 @@
-/* watchers.h: the streams that wait for news. For the API's core, on the event loop.
+/* watchers.h: the streams that wait for news. For the API's core, on the event loops.
  *
  * One task at a time sketches what the newest revisions wrote. Only the watchers with an
  * interest in that are woken; the others are moved past them without any work. Woken watchers run
@@ -22,9 +22,9 @@ struct watcher {
     int64_t sent_ns;
 };
 
+/* Those of one loop. */
 struct watchers {
-    struct pool *scout, *workers;
-    unsigned count;
+    struct api *api;
     bool stopping;
     struct watcher *sleeping;
 
@@ -35,8 +35,11 @@ struct watchers {
     struct sketch touched; /* what was written after `known`, up to that. */
 };
 
-enum bq_status watchers_open(struct api *api, struct error *err);
+enum bq_status watchers_open(struct api *api, unsigned loop_count, struct error *err);
 void watchers_close(struct api *api);
+
+/* Ends the streams of the calling loop, for a server that is stopping. */
+void watchers_stop(struct api *api);
 
 /* Has the watcher's next piece made, now or when there is news. */
 void watcher_continue(struct exchange *exchange);

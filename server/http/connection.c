@@ -96,7 +96,7 @@ static void on_closed(uv_handle_t *socket)
 {
     struct connection *connection = OWNER_OF(socket, struct connection, socket);
     end_call(connection);
-    server_forget(connection->server, connection);
+    branch_forget(connection);
     buffer_free(&connection->kept);
     free(connection);
 }
@@ -198,14 +198,14 @@ static void on_turn(struct task *task)
 {
     struct connection *connection = OWNER_OF(task, struct connection, task);
     connection_enter(connection, CONNECTION_IDLE);
-    if (connection->server->stopping)
+    if (connection->server->stops)
         linger(connection);
     connection_advance(connection);
 }
 
 static bool step_answered(struct connection *connection, unsigned calls_this_turn)
 {
-    bool stays_open = connection->call->keep_alive && !connection->server->stopping;
+    bool stays_open = connection->call->keep_alive && !connection->server->stops;
     connection->call->shown.answered = true;
     end_call(connection);
     if (!stays_open) {
@@ -213,7 +213,7 @@ static bool step_answered(struct connection *connection, unsigned calls_this_tur
     } else if (connection->unread.size && calls_this_turn >= CALLS_PER_TURN) {
         connection_enter(connection, CONNECTION_YIELDING);
         connection->task.done = on_turn;
-        inbox_post(connection->server->inbox, &connection->task);
+        inbox_post(&connection->branch->loop->inbox, &connection->task);
     } else {
         connection_enter(connection, CONNECTION_IDLE);
     }
@@ -273,8 +273,8 @@ static bool keep_unread(struct connection *connection, struct slice more)
 static void on_space_wanted(uv_handle_t *socket, size_t suggested, uv_buf_t *out)
 {
     (void)suggested;
-    struct http_server *server = OWNER_OF(socket, struct connection, socket)->server;
-    *out = uv_buf_init(server->read_space, sizeof server->read_space);
+    struct branch *branch = OWNER_OF(socket, struct connection, socket)->branch;
+    *out = uv_buf_init(branch->read_space, sizeof branch->read_space);
 }
 
 static void on_read(uv_stream_t *socket, ssize_t size, const uv_buf_t *space)

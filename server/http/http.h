@@ -1,5 +1,6 @@
-/* http.h: an HTTP/1.1 server that knows no route. Everything here happens on the event loop, but
- * another thread may read a call while the application owes it an answer.
+/* http.h: an HTTP/1.1 server that knows no route. All that befalls a call happens on its
+ * connection's event loop, but another thread may read a call while the application owes it an
+ * answer.
  *
  * A connection carries one call at a time, so pipelined requests are answered in order:
  *
@@ -12,8 +13,8 @@
 #pragma once
 #include "base/arena.h"
 #include "server/http/body.h"
+#include "server/loops.h"
 #include "server/settings.h"
-#include "server/tasks.h"
 
 enum { HTTP_LENGTH_UNKNOWN = -1 };
 
@@ -55,6 +56,8 @@ struct http_application {
     void (*drained)(struct http_call *call);  /* The client can take more of a streamed reply. */
     void (*departed)(struct http_call *call); /* The answer that is owed will reach nobody. */
     void (*finished)(struct http_call *call); /* Always the last, however the call went. */
+
+    void (*stopping)(void *context); /* Once on each loop: time to end the endless replies. */
 };
 
 struct http_reply {
@@ -82,9 +85,9 @@ void http_abort(struct http_call *shown);
 
 struct http_server;
 
-/* Binds `settings->listen`. Calls come once the loop runs; bodies are spooled in `settings->data`.
- * Even after a failure, the loop must be run, and then the server freed. */
-enum bq_status http_open(uv_loop_t *loop, struct inbox *inbox, const struct settings *settings,
+/* Binds `settings->listen`. Calls come once the loops run; bodies are spooled in `settings->data`.
+ * Even after a failure, it must be stopped, the loops run, and then it and they closed. */
+enum bq_status http_open(struct loops *loops, const struct settings *settings,
                          const struct http_application *application, struct http_server **out,
                          struct error *err);
 
@@ -101,7 +104,8 @@ struct http_load {
 
 struct http_load http_load(const struct http_server *server);
 
-/* Takes no more requests, and lets the loop end once those under way have been answered. They are
- * cut short after shutdown_timeout, or by a second call. These two take NULL. */
+/* Takes no more requests, and lets the loops end once those under way have been answered. They are
+ * cut short after shutdown_timeout, or by a second call. These two are for the first loop,
+ * and take NULL. */
 void http_stop(struct http_server *server);
-void http_free(struct http_server *server);
+void http_close(struct http_server *server);

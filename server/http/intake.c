@@ -28,11 +28,10 @@ enum bq_status intake_admit(struct call *call, uint64_t size, struct error *err)
         return too_large(budget, "Send it in parts, or raise the server's max_spool_bytes.", err);
 
     uint64_t more = size - call->intake.reserved;
-    if (more > budget - server->spooled_bytes) {
+    if (!ration_take(&server->spooled_bytes, more, budget)) {
         error_set(err, BQ_BUSY, "The server is taking too many large requests at once.");
         return error_hint(err, "Try again shortly, or raise the server's max_spool_bytes.");
     }
-    server->spooled_bytes += more;
     call->intake.reserved = size;
     return BQ_OK;
 }
@@ -127,7 +126,8 @@ static void close_file(struct task *task)
 void intake_release(struct call *call)
 {
     struct http_server *server = call->connection->server;
-    server->spooled_bytes -= call->intake.reserved;
+    if (call->intake.reserved)
+        server->spooled_bytes -= call->intake.reserved;
     buffer_free(&call->intake.pending);
 
     int fd = call->shown.body.fd;

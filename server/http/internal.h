@@ -2,6 +2,7 @@
 #pragma once
 #include <llhttp.h>
 #include <netinet/in.h>
+#include <stdatomic.h>
 
 #include "server/http/http.h"
 
@@ -10,30 +11,45 @@ enum {
     ADDRESS_TEXT_SIZE = INET6_ADDRSTRLEN + sizeof "[]:65535",
 };
 
+/* The part of the server that one event loop has to itself. */
+struct branch {
+    struct http_server *server;
+    struct loop *loop;
+    struct connection *connections;
+    atomic_uint load; /* Those, and the ones on their way here. */
+    uv_timer_t sweeper;
+
+    struct stop_order {
+        struct task task;
+        struct branch *branch;
+    } stop_orders[2];
+    unsigned stops_heard;
+    uint64_t stop_by; /* On the loop's clock, like all times here; 0 for never. */
+
+    time_t date_second;
+    char date[sizeof "Thu, 01 Jan 1970 00:00:00 GMT"];
+    char read_space[READ_BYTES]; /* Shared, so that an idle connection needs none. */
+};
+
 struct http_server {
     const struct settings *settings;
     struct http_application application;
-    struct inbox *inbox;
     struct pool *disk;
-
-    uv_tcp_t listener;
-    char address[ADDRESS_TEXT_SIZE];
-    bool accept_owed; /* Memory ran out, and libuv offers no other client until one is taken. */
-    uv_timer_t sweeper;
-    bool stopping;
-    uint64_t stop_by; /* On the loop's clock, like all times here; 0 for never. */
-
-    struct connection *connections;
     unsigned max_connections;
-    unsigned admitted_count;
-    unsigned surplus_count;
-    uint64_t spooled_bytes;
+    char address[ADDRESS_TEXT_SIZE];
 
-    uint64_t next_request_id;
-    time_t date_second;
-    char date[sizeof "Thu, 01 Jan 1970 00:00:00 GMT"];
+    /* These two are the first loop's. */
+    uv_tcp_t listener;
+    bool accept_owed; /* Memory ran out, and libuv offers no other client until one is taken. */
 
-    char read_space[READ_BYTES]; /* Shared, so that an idle connection needs none. */
+    atomic_uint stops; /* How often it has been told to. */
+    atomic_uint admitted_count;
+    atomic_uint surplus_count;
+    _Atomic uint64_t spooled_bytes;
+    _Atomic uint64_t next_request_id;
+
+    unsigned branch_count;
+    struct branch branches[];
 };
 
 enum connection_state {
@@ -59,6 +75,8 @@ enum connection_state {
 struct connection {
     uv_tcp_t socket;
     struct http_server *server;
+    struct branch *branch;
+    int moving_fd; /* The socket, on its way there from the first loop. */
     struct connection *previous;
     struct connection *next;
     struct task task;
@@ -72,7 +90,7 @@ struct connection {
     unsigned linger_rounds;
     struct call *call;
 
-    struct slice unread; /* In the server's read_space while advancing, else in `kept`. */
+    struct slice unread; /* In the branch's read_space while advancing, else in `kept`. */
     struct buffer kept;
     uint64_t to_skip; /* What is left of the body of a request that was answered without it. */
 
@@ -134,7 +152,14 @@ enum bq_status address_listen(uv_tcp_t *listener, const char *address, uv_connec
 void address_of_client(uv_tcp_t *socket, char out[ADDRESS_TEXT_SIZE]); /* Empty if it has gone. */
 
 /* server.c */
-void server_forget(struct http_server *server, struct connection *connection);
+void server_accept(struct http_server *server);
+void server_uncount(const struct connection *connection);
+
+/* branch.c: all on the branch's own loop, but for the stop. */
+void branch_take(struct branch *branch, struct connection *connection);
+void branch_forget(struct connection *connection);
+void branch_adjust_sweeper(struct branch *branch);
+void branch_stop(struct branch *branch, unsigned times_before);
 
 /* connection.c */
 void connection_start(struct connection *connection);

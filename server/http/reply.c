@@ -139,15 +139,15 @@ void reply_choose_id(struct call *call)
     spell_hexadecimal(call->shown.id, call->connection->server->next_request_id++);
 }
 
-static struct slice current_date(struct http_server *server)
+static struct slice current_date(struct branch *branch)
 {
     time_t now = time(NULL);
     struct tm parts;
-    if (now != server->date_second && gmtime_r(&now, &parts)) {
-        strftime(server->date, sizeof server->date, "%a, %d %b %Y %H:%M:%S GMT", &parts);
-        server->date_second = now;
+    if (now != branch->date_second && gmtime_r(&now, &parts)) {
+        strftime(branch->date, sizeof branch->date, "%a, %d %b %Y %H:%M:%S GMT", &parts);
+        branch->date_second = now;
     }
-    return slice_of(server->date);
+    return slice_of(branch->date);
 }
 
 static void add_opening(struct call *call, int status)
@@ -158,7 +158,7 @@ static void add_opening(struct call *call, int status)
     buffer_add_char(out, ' ');
     buffer_add(out, slice_of(reason_phrase(status)));
     buffer_add(out, S("\r\nDate: "));
-    buffer_add(out, current_date(call->connection->server));
+    buffer_add(out, current_date(call->connection->branch));
     buffer_add(out, S("\r\nBuffquill-Request-Id: "));
     buffer_add(out, slice_of(call->shown.id));
     buffer_add(out, S("\r\n"));
@@ -191,7 +191,7 @@ static bool can_skip_body(const struct call *call)
 static void add_persistence(struct call *call)
 {
     struct connection *connection = call->connection;
-    if (connection->server->stopping || (!call->received && !can_skip_body(call)))
+    if (connection->server->stops || (!call->received && !can_skip_body(call)))
         call->keep_alive = false;
     if (call->keep_alive && !call->received)
         connection->to_skip = (uint64_t)call->shown.declared_length;

@@ -1,102 +1,95 @@
-/* server.c: accepts connections, keeps the one timer that watches them all, and stops. */
+/* server.c: accepts connections, deals them out to the event loops, and stops. */
+#include <fcntl.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <sys/resource.h>
+#include <unistd.h>
 
 #include "base/deadline.h"
 #include "server/http/internal.h"
 
 enum {
-    SWEEP_MS = 100,
     DISK_THREADS = 4,
     MAX_SURPLUS = 64,       /* Past this many, a client over the limit is not even told. */
     SPARE_DESCRIPTORS = 64, /* For the store and for scratch files. */
 };
 
-static void accept_client(struct http_server *server);
-
-static void break_all(struct http_server *server, bool only_idle)
+static atomic_uint *count_for(const struct connection *connection)
 {
-    for (struct connection *each = server->connections; each; each = each->next)
-        if (!only_idle || each->state == CONNECTION_IDLE)
-            connection_break(each);
-}
-
-/* A connection leaves the list only in its close callback, so the list holds still meanwhile. */
-static void on_sweep(uv_timer_t *sweeper)
-{
-    struct http_server *server = OWNER_OF(sweeper, struct http_server, sweeper);
-    uint64_t now = uv_now(sweeper->loop);
-    if (server->stop_by && now >= server->stop_by)
-        break_all(server, false);
-    for (struct connection *each = server->connections; each; each = each->next)
-        connection_sweep(each, now);
-    if (server->accept_owed)
-        accept_client(server);
-}
-
-/* The timer runs only while there is something to watch, and keeps the loop alive until then. */
-static void adjust_sweeper(struct http_server *server)
-{
-    uv_handle_t *handle = (uv_handle_t *)&server->sweeper;
-    if (server->connections || server->accept_owed) {
-        if (!uv_is_active(handle))
-            uv_timer_start(&server->sweeper, on_sweep, SWEEP_MS, SWEEP_MS);
-    } else if (server->stopping) {
-        uv_close(handle, NULL);
-    } else {
-        uv_timer_stop(&server->sweeper);
-    }
-}
-
-static unsigned *count_for(struct http_server *server, const struct connection *connection)
-{
+    struct http_server *server = connection->server;
     return connection->surplus ? &server->surplus_count : &server->admitted_count;
 }
 
-static void remember(struct http_server *server, struct connection *connection)
+void server_uncount(const struct connection *connection)
 {
-    connection->server = server;
-    connection->surplus = server->admitted_count >= server->max_connections;
-    ++*count_for(server, connection);
-    connection->next = server->connections;
-    if (connection->next)
-        connection->next->previous = connection;
-    server->connections = connection;
+    connection->branch->load--;
+    --*count_for(connection);
 }
 
-void server_forget(struct http_server *server, struct connection *connection)
+static void settle_in(struct connection *connection, bool usable)
 {
-    --*count_for(server, connection);
-    if (connection->previous)
-        connection->previous->next = connection->next;
-    else
-        server->connections = connection->next;
-    if (connection->next)
-        connection->next->previous = connection->previous;
-    adjust_sweeper(server);
+    branch_take(connection->branch, connection);
+    (usable ? connection_start : connection_break)(connection);
 }
 
-static void accept_client(struct http_server *server)
+static void on_arrival(struct task *task)
+{
+    struct connection *connection = OWNER_OF(task, struct connection, task);
+    uv_tcp_init(&connection->branch->loop->uv, &connection->socket);
+    bool opened = uv_tcp_open(&connection->socket, connection->moving_fd) == 0;
+    if (!opened)
+        close(connection->moving_fd);
+    settle_in(connection, opened && !connection->branch->stops_heard);
+}
+
+static void on_departure(uv_handle_t *socket)
+{
+    struct connection *connection = OWNER_OF(socket, struct connection, socket);
+    connection->task.done = on_arrival;
+    inbox_post(&connection->branch->loop->inbox, &connection->task);
+}
+
+/* A handle cannot change loops, so a copy of its descriptor goes ahead of it. */
+static struct branch *choose_branch(struct http_server *server, struct connection *connection)
+{
+    struct branch *first = server->branches, *idlest = first;
+    for (unsigned i = 1; i < server->branch_count; i++)
+        if (first[i].load < idlest->load)
+            idlest = &first[i];
+    uv_os_fd_t fd;
+    if (idlest == first || uv_fileno((uv_handle_t *)&connection->socket, &fd) != 0)
+        return first;
+    connection->moving_fd = fcntl(fd, F_DUPFD_CLOEXEC, 0);
+    return connection->moving_fd >= 0 ? idlest : first;
+}
+
+void server_accept(struct http_server *server)
 {
     struct connection *connection = calloc(1, sizeof *connection);
     server->accept_owed = !connection;
-    if (connection) {
-        uv_tcp_init(server->listener.loop, &connection->socket);
-        remember(server, connection);
-        if (uv_accept((uv_stream_t *)&server->listener, (uv_stream_t *)&connection->socket) != 0 ||
-            (connection->surplus && server->surplus_count > MAX_SURPLUS))
-            connection_break(connection);
-        else
-            connection_start(connection);
+    if (!connection) {
+        branch_adjust_sweeper(server->branches);
+        return;
     }
-    adjust_sweeper(server);
+    connection->server = server;
+    connection->surplus = server->admitted_count >= server->max_connections;
+    ++*count_for(connection);
+    uv_tcp_init(server->listener.loop, &connection->socket);
+    bool usable =
+        uv_accept((uv_stream_t *)&server->listener, (uv_stream_t *)&connection->socket) == 0 &&
+        (!connection->surplus || server->surplus_count <= MAX_SURPLUS);
+    connection->branch = usable ? choose_branch(server, connection) : server->branches;
+    connection->branch->load++;
+    if (connection->branch == server->branches)
+        settle_in(connection, usable);
+    else
+        uv_close((uv_handle_t *)&connection->socket, on_departure);
 }
 
 static void on_client(uv_stream_t *listener, int status)
 {
     if (status == 0)
-        accept_client(OWNER_OF(listener, struct http_server, listener));
+        server_accept(OWNER_OF(listener, struct http_server, listener));
 }
 
 /* Raises the limit on open files as far as it goes, and says how many connections then fit. */
@@ -116,23 +109,28 @@ static unsigned connections_that_fit(unsigned wanted)
     return (unsigned)room;
 }
 
-enum bq_status http_open(uv_loop_t *loop, struct inbox *inbox, const struct settings *settings,
+enum bq_status http_open(struct loops *loops, const struct settings *settings,
                          const struct http_application *application, struct http_server **out,
                          struct error *err)
 {
-    struct http_server *server = *out = calloc(1, sizeof *server);
+    struct http_server *server = *out =
+        calloc(1, sizeof *server + loops->count * sizeof server->branches[0]);
     if (!server)
         return fail_no_memory(err);
     server->settings = settings;
     server->application = *application;
-    server->inbox = inbox;
     server->max_connections = connections_that_fit(settings->max_connections);
     /* No run answers a thousand requests a microsecond, so ids do not repeat after a restart. */
     server->next_request_id = (uint64_t)clock_wall_us() * 1000;
-    uv_timer_init(loop, &server->sweeper);
-    uv_tcp_init(loop, &server->listener);
+    server->branch_count = loops->count;
+    for (unsigned i = 0; i < loops->count; i++) {
+        server->branches[i].server = server;
+        server->branches[i].loop = &loops->each[i];
+        uv_timer_init(&loops->each[i].uv, &server->branches[i].sweeper);
+    }
+    uv_tcp_init(&loops->each[0].uv, &server->listener);
 
-    TRY(pool_open(inbox, "spool", DISK_THREADS, &server->disk, err));
+    TRY(pool_open("spool", DISK_THREADS, &server->disk, err));
     return address_listen(&server->listener, settings->listen, on_client, server->address, err);
 }
 
@@ -148,24 +146,28 @@ struct http_load http_load(const struct http_server *server)
 
 void http_stop(struct http_server *server)
 {
-    if (!server)
+    if (!server || server->stops == COUNT_OF(server->branches->stop_orders))
         return;
-    if (server->stopping) {
-        break_all(server, false);
-        return;
-    }
-    int64_t timeout = server->settings->shutdown_timeout_ms;
-    server->stop_by = timeout ? uv_now(server->listener.loop) + (uint64_t)timeout : 0;
-    server->stopping = true;
+    unsigned times_before = server->stops++;
+    if (!times_before)
+        uv_close((uv_handle_t *)&server->listener, NULL);
     server->accept_owed = false;
-    uv_close((uv_handle_t *)&server->listener, NULL);
-    break_all(server, true);
-    adjust_sweeper(server);
+    for (unsigned i = 0; i < server->branch_count; i++)
+        branch_stop(&server->branches[i], times_before);
 }
 
-void http_free(struct http_server *server)
+static void on_sweeper_closed(uv_handle_t *sweeper)
 {
-    if (server)
-        pool_close(server->disk);
-    free(server);
+    struct http_server *server = OWNER_OF(sweeper, struct branch, sweeper)->server;
+    if (--server->branch_count == 0)
+        free(server);
+}
+
+void http_close(struct http_server *server)
+{
+    if (!server)
+        return;
+    pool_close(server->disk);
+    for (unsigned i = 0; i < server->branch_count; i++)
+        uv_close((uv_handle_t *)&server->branches[i].sweeper, on_sweeper_closed);
 }

@@ -43,8 +43,7 @@ static struct {
     char directory[64];
     struct arena arena;
     struct settings settings;
-    uv_loop_t loop;
-    struct inbox inbox;
+    struct loops loops;
     struct api api;
     struct http_server *http;
     unsigned inputs_left;
@@ -85,9 +84,9 @@ static const char *exchange(struct slice bytes, bool hang_up)
         shutdown(fd, SHUT_WR);
     size_t kept = 0;
     for (ssize_t got = -1; got != 0;) {
-        struct pollfd waits[] = {{fd, POLLIN}, {uv_backend_fd(&service.loop), POLLIN}};
-        uv_run(&service.loop, UV_RUN_NOWAIT);
-        poll(waits, COUNT_OF(waits), uv_backend_timeout(&service.loop) ? 10 : 0);
+        struct pollfd waits[] = {{fd, POLLIN}, {uv_backend_fd(&loop_here()->uv), POLLIN}};
+        uv_run(&loop_here()->uv, UV_RUN_NOWAIT);
+        poll(waits, COUNT_OF(waits), uv_backend_timeout(&loop_here()->uv) ? 10 : 0);
         char room[1 << 16];
         got = waits[0].revents ? recv(fd, room, sizeof room, 0) : -1;
         if (got < 0 && waits[0].revents)
@@ -151,13 +150,12 @@ static void start(void)
                      "--max-versa-steps=200000",
                      NULL};
     require(settings_load(&service.settings, flags, &service.arena, &err) == BQ_OK &&
-                uv_loop_init(&service.loop) == 0 &&
-                inbox_open(&service.inbox, &service.loop, &err) == BQ_OK &&
-                api_open(&service.api, &service.settings, &service.inbox, &err) == BQ_OK,
+                loops_open(&service.loops, 1, &err) == BQ_OK &&
+                api_open(&service.api, &service.settings, 1, &err) == BQ_OK,
             "setting up");
     struct http_application application = api_application(&service.api);
-    require(http_open(&service.loop, &service.inbox, &service.settings, &application, &service.http,
-                      &err) == BQ_OK &&
+    require(http_open(&service.loops, &service.settings, &application, &service.http, &err) ==
+                    BQ_OK &&
                 store_open(&(struct store_options){service.directory}, &service.api.store, &err) ==
                     BQ_OK &&
                 first_start(service.api.store, &err) == BQ_OK,
@@ -168,15 +166,12 @@ static void start(void)
 
 static void stop(void)
 {
-    api_stop(&service.api);
     http_stop(service.http);
-    uv_run(&service.loop, UV_RUN_DEFAULT);
-    http_free(service.http);
+    loops_run(&service.loops);
+    http_close(service.http);
     api_close(&service.api);
     store_close(service.api.store);
-    inbox_close(&service.inbox);
-    uv_run(&service.loop, UV_RUN_DEFAULT);
-    require(uv_loop_close(&service.loop) == 0, "closing the loop");
+    loops_close(&service.loops);
     static const char *const files[] = {"data.mdb", "lock.mdb"};
     for (size_t i = 0; i < COUNT_OF(files); i++) {
         char path[128];
