@@ -101,3 +101,39 @@ bool crew_settle(struct errand *errand)
     crew_end_work();
     return ran;
 }
+
+struct division {
+    size_t count;
+    void (*work)(void *context, size_t part);
+    void *context;
+    atomic_size_t next;
+};
+
+struct portion {
+    struct errand errand; /* First, so that its address is the portion's. */
+    struct division *division;
+};
+
+static void take_parts(struct errand *errand)
+{
+    struct division *division = ((struct portion *)errand)->division;
+    for (size_t part; (part = division->next++) < division->count;)
+        division->work(division->context, part);
+}
+
+void crew_divide(size_t count, void (*work)(void *context, size_t part), void *context)
+{
+    struct division division = {count, work, context};
+    struct portion portions[CREW_MAX_HANDS + 1];
+    for (size_t i = 0; i < COUNT_OF(portions); i++)
+        portions[i] = (struct portion){{take_parts}, &division};
+    crew_start_work();
+    size_t helped = 0;
+    while (helped < CREW_MAX_HANDS && helped + 1 < count &&
+           crew_offer(&portions[helped + 1].errand))
+        helped++;
+    take_parts(&portions[0].errand);
+    for (; helped; helped--)
+        crew_settle(&portions[helped].errand);
+    crew_end_work();
+}

@@ -2,6 +2,7 @@
  * it must be able to do all of the work alone. Any thread may call these. */
 #pragma once
 #include <stdbool.h>
+#include <stddef.h>
 
 /* Embedded in whatever it is about, which must last until it has been settled. */
 struct errand {
@@ -21,3 +22,6 @@ bool crew_offer(struct errand *errand);
 
 /* Takes the errand back if it has not started, and else waits for it. True if it ran. */
 bool crew_settle(struct errand *errand);
+
+/* Calls `work` for each part below `count`, here and on any idle cores, and waits for them all. */
+void crew_divide(size_t count, void (*work)(void *context, size_t part), void *context);

@@ -52,6 +52,11 @@ static struct intern_slot *probe(const struct intern *table, struct slice text, 
     }
 }
 
+static bool is_full(const struct intern *table)
+{
+    return table->count * 3 >= table->capacity * 2;
+}
+
 static bool grow(struct intern *table)
 {
     size_t capacity = table->capacity ? table->capacity * 2 : FIRST_CAPACITY;
@@ -74,7 +79,7 @@ static bool grow(struct intern *table)
 
 struct interned *intern_add(struct intern *table, struct slice text, bool *added)
 {
-    if (table->count * 3 >= table->capacity * 2 && !grow(table))
+    if (is_full(table) && !grow(table))
         return NULL;
     uint32_t hash = hash_of(text);
     struct intern_slot *slot = probe(table, text, hash);
@@ -115,7 +120,13 @@ struct interned *intern_next(const struct intern *table, const struct interned *
 
 size_t intern_memory(const struct intern *table)
 {
-    return table->entries.size + table->capacity * sizeof *table->slots;
+    return table->entries.size + (is_full(table) ? 3 : 1) * table->capacity * sizeof *table->slots;
+}
+
+void intern_seal(struct intern *table)
+{
+    free(table->slots);
+    *table = (struct intern){.entries = table->entries};
 }
 
 void intern_free(struct intern *table)

@@ -23,7 +23,11 @@ struct interned *intern_find(const struct intern *table, struct slice text);
 /* Walks the entries in the order they were added: start with NULL, and stop at NULL. */
 struct interned *intern_next(const struct intern *table, const struct interned *previous);
 
+/* The most that it takes before the next addition has returned. */
 size_t intern_memory(const struct intern *table);
+
+/* Frees all that intern_next does not need. Nothing can be found or added afterwards. */
+void intern_seal(struct intern *table);
 void intern_free(struct intern *table);
 
 static inline struct slice interned_text(const struct interned *entry)

@@ -295,6 +295,8 @@ static size_t encode_texts(struct rows all, size_t limit, struct buffer *out)
     do {
         struct texts more = taken;
         more.extent = extend(taken.extent, all, 1);
+        if (more.extent.rows.count + 8 < all.count)
+            __builtin_prefetch(all.items[more.extent.rows.count + 8].bytes);
         for (size_t i = taken.extent.rows.count; i < more.extent.rows.count; i++)
             add_text(&more, &dictionary, i);
         bool coded;

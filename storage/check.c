@@ -119,7 +119,7 @@ static void check_free(struct check *check)
     buffer_free(&check->rows);
     buffer_free(&check->text);
     equals_update_free(&check->equals);
-    words_update_free(&check->words);
+    mill_free(&check->mill);
 }
 
 static enum bq_status kv_check(struct kv *kv, struct findings *findings, struct error *err)

@@ -19,7 +19,7 @@ struct check {
 
     struct buffer rows, text;
     struct equals_update equals;
-    struct words_update words;
+    struct mill mill;
 };
 
 void check_look_at(struct check *check, const char *format, ...) PRINTF_LIKE(2);

@@ -88,16 +88,17 @@ struct zone_sums {
 /* Adds the postings of one object, each once. */
 static enum bq_status add_postings(struct check *check, struct zone_sums *sums)
 {
-    struct buffer *postings = &check->words.postings;
+    TRY(mill_finish(check->view, &check->mill));
+    struct buffer *postings = &check->mill.postings;
     uint64_t *items = BUFFER_ITEMS(postings, uint64_t);
     size_t count = BUFFER_COUNT(postings, uint64_t);
-    if (postings->failed || !sort_numbers(items, count, 4))
+    if (!sort_numbers(items, count, 4))
         return fail_no_memory(check->view->err);
     for (size_t i = 0; i < count; i++)
         if (!i || items[i] != items[i - 1])
             sums->postings += check_hash(items[i], 0, S(""));
     postings->size = 0;
-    return check->words.vocabulary.unwritten.size
+    return check->mill.vocabulary.unwritten.size
                ? fail_check(check, "The index vocabulary lacks a word.")
                : BQ_OK;
 }
@@ -118,7 +119,7 @@ static enum bq_status sum_texts(struct check *check, const struct tag *tag, zone
                 continue;
             }
             zone_set_add(&sums->posted, row->offset);
-            TRY(words_post_row(check->view, &check->words, tag->type, row));
+            TRY(mill_feed(check->view, &check->mill, tag->type, row));
             if (rows.count == 1 || row[1].offset != row->offset)
                 TRY(add_postings(check, sums));
         }
@@ -159,7 +160,7 @@ enum bq_status check_words(struct check *check, const struct tag *tag)
     uint64_t fresh_sum = 0;
     TRY(check_vocabulary(check, tag));
     TRY(sum_fresh(check, tag, &fresh_sum));
-    TRY(vocabulary_begin(check->view, &check->words.vocabulary, tag->number));
+    TRY(vocabulary_begin(check->view, &check->mill.vocabulary, tag->number));
     for (zone_number zone = 0;; zone++) {
         TRY(next_zone(check->view, tag, zone, &zone));
         if (zone == NO_ZONE)

@@ -116,6 +116,7 @@ enum bq_status ids_write(struct change *change)
     if (change->rehearsal)
         return BQ_OK;
     struct id_writer writer = {change->view};
+    intern_seal(&change->ids.known);
     enum bq_status status =
         change->ids.unwritten ? write_column(&writer, &change->ids.known) : BQ_OK;
     intern_free(&change->ids.known);

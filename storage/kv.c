@@ -195,16 +195,34 @@ enum bq_status kv_next(struct view *view, enum table table, struct slice prefix,
     return arrive(view, table, to_lmdb(prefix), MDB_NEXT, prefix, out);
 }
 
+/* Appending spares the search, and leaves pages full rather than half full. LMDB makes room for
+ * dirty pages only between calls, so each takes about a page's worth. */
+static enum bq_status append_members(struct view *view, enum table table, struct slice key,
+                                     const uint64_t *ascending, size_t count)
+{
+    enum { AT_ONCE = 512 };
+    for (size_t done = 0; done < count; done += AT_ONCE) {
+        MDB_val name = to_lmdb(key);
+        MDB_val run[2] = {{sizeof *ascending, (void *)(ascending + done)},
+                          {count - done < AT_ONCE ? count - done : AT_ONCE}};
+        view->writes++;
+        int code = mdb_cursor_put(view->cursors[table], &name, run, MDB_APPENDDUP | MDB_MULTIPLE);
+        TRY(kv_explain(view->kv, code, view->err));
+    }
+    return BQ_OK;
+}
+
 enum bq_status kv_member_add(struct view *view, enum table table, struct slice key,
                              const uint64_t *ascending, size_t count)
 {
     uint64_t later = NO_MEMBER;
     if (count > 1)
         TRY(kv_member_seek(view, table, key, ascending[0], &later));
-    /* Appending spares the search, and leaves pages full rather than half full. */
-    unsigned flags = count > 1 && later == NO_MEMBER ? MDB_APPENDDUP : MDB_NODUPDATA;
+    if (count > 1 && later == NO_MEMBER)
+        return append_members(view, table, key, ascending, count);
     for (size_t i = 0; i < count; i++) {
-        int code = put(view, table, key, (struct slice){(const char *)&ascending[i], 8}, flags);
+        int code =
+            put(view, table, key, (struct slice){(const char *)&ascending[i], 8}, MDB_NODUPDATA);
         if (code != MDB_KEYEXIST)
             TRY(kv_explain(view->kv, code, view->err));
     }

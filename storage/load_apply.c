@@ -10,7 +10,7 @@
 #include "storage/ids.h"
 #include "storage/load_state.h"
 
-enum { STRETCH_MAX_BYTES = 64 << 20, STRETCH_MIN_EDITS = 4096 };
+enum { STRETCH_MAX_BYTES = 64 << 20, STRETCH_MIN_EDITS = 4096, LOOK_AHEAD = 16 };
 
 struct applier {
     struct load *load;
@@ -172,8 +172,14 @@ static enum bq_status apply_column(struct applier *applier, size_t column)
         zone_number zone = zone_of(order[i] >> 32);
         struct batch *batch;
         TRY(batch_begin(applier->change, applier->tags[column], zone, &batch));
-        for (; i < count && zone_of(order[i] >> 32) == zone; i++)
+        for (; i < count && zone_of(order[i] >> 32) == zone; i++) {
+            if (i + 2 * LOOK_AHEAD < count) { /* One column's edits lie far apart. */
+                __builtin_prefetch(&edits[(uint32_t)order[i + 2 * LOOK_AHEAD]].add);
+                __builtin_prefetch(&edits[(uint32_t)order[i + 2 * LOOK_AHEAD]].keep);
+                __builtin_prefetch(edits[(uint32_t)order[i + LOOK_AHEAD]].add.items);
+            }
             TRY(batch_edit(batch, zone_offset(order[i] >> 32), &edits[(uint32_t)order[i]]));
+        }
         TRY(batch_end(batch, NULL));
     }
     buffer_free(&applier->orders[column]);

@@ -62,19 +62,24 @@ static enum bq_status find_or_add(struct view *view, struct vocabulary_writer *w
     return buffer_check(&writer->unwritten, view->err);
 }
 
+bool vocabulary_recall(const struct vocabulary_writer *writer, enum word_use use, struct slice word,
+                       word_number *out)
+{
+    const struct interned *entry = intern_find(&writer->known[use - 1], word);
+    *out = entry ? entry->number : UNLISTED_WORD;
+    return entry || word_is_long(word);
+}
+
 enum bq_status vocabulary_number(struct view *view, struct vocabulary_writer *writer,
                                  enum word_use use, struct slice word, word_number *out)
 {
-    struct intern *known = &writer->known[use - 1];
-    struct interned *entry = intern_find(known, word);
-    *out = entry ? entry->number : UNLISTED_WORD;
-    if (entry || word_is_long(word))
+    if (vocabulary_recall(writer, use, word, out))
         return BQ_OK;
     TRY(find_or_add(view, writer, use, word, out));
     if (*out == UNLISTED_WORD)
         return BQ_OK;
     bool added;
-    entry = intern_add(known, word, &added);
+    struct interned *entry = intern_add(&writer->known[use - 1], word, &added);
     if (!entry)
         return fail_no_memory(view->err);
     entry->number = *out;

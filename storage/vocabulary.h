@@ -25,6 +25,10 @@ struct vocabulary_writer {
 enum bq_status vocabulary_begin(struct view *view, struct vocabulary_writer *writer,
                                 tag_number tag);
 
+/* Numbers the word if that needs no look at the store. It changes nothing, so threads may share. */
+bool vocabulary_recall(const struct vocabulary_writer *writer, enum word_use use, struct slice word,
+                       word_number *out);
+
 /* Writes nothing, so the word may be in the store. */
 enum bq_status vocabulary_number(struct view *view, struct vocabulary_writer *writer,
                                  enum word_use use, struct slice word, word_number *out);

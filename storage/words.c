@@ -1,63 +1,30 @@
 #include "storage/words.h"
 
 #include "base/sort.h"
-#include "base/unicode.h"
 #include "storage/chunks.h"
 #include "storage/postings.h"
 #include "storage/presence.h"
-#include "storage/tokenizer.h"
 
 enum { FRESH_MAX_OBJECTS = 128, FRESH_MAX_BYTES = 128 << 10, POSTINGS_MAX_BYTES = 32 << 20 };
-
-static enum bq_status post_words(struct view *view, struct words_update *update, enum word_use use,
-                                 struct slice text, uint32_t offset)
-{
-    for (struct slice word; (word = take_word(&text)).size;) {
-        word_number number;
-        TRY(vocabulary_number(view, &update->vocabulary, use, word, &number));
-        uint64_t posting = posting_of(number, offset);
-        buffer_append(&update->postings, &posting, sizeof posting);
-    }
-    return BQ_OK;
-}
-
-enum bq_status words_post_row(struct view *view, struct words_update *update, enum value_type type,
-                              const struct row *row)
-{
-    struct slice text;
-    TRY(row_text(view, row, &update->text, &text));
-    text = searched_text(type, text);
-    if (!text_is_ascii(text)) {
-        buffer_clear(&update->folded);
-        unicode_fold(&update->folded, text);
-        TRY(buffer_check(&update->folded, view->err));
-        struct slice folded = buffer_slice(&update->folded);
-        if (!slice_equal_caseless(text, folded)) {
-            TRY(post_words(view, update, WORD_FOR_CASELESS, folded, row->offset));
-            return post_words(view, update, WORD_FOR_EXACT, text, row->offset);
-        }
-    }
-    return post_words(view, update, WORD_FOR_BOTH, text, row->offset);
-}
 
 /* Gathers the postings of the walk's next objects, until it ends or they fill their room. */
 static enum bq_status gather_postings(struct view *view, struct words_update *update,
                                       struct column_walk *walk)
 {
-    update->postings.size = 0;
+    update->mill.postings.size = 0;
     do {
         TRY(column_take_rows(view, walk, &update->rows));
         struct rows rows = rows_in(&update->rows);
         for (size_t i = 0; i < rows.count; i++) {
-            if (update->postings.size > POSTINGS_MAX_BYTES &&
+            if (update->mill.postings.size > POSTINGS_MAX_BYTES &&
                 (i == 0 || rows.items[i].offset != rows.items[i - 1].offset)) {
                 walk->from = rows.items[i].offset;
-                return BQ_OK;
+                return mill_finish(view, &update->mill);
             }
-            TRY(words_post_row(view, update, walk->column.type, &rows.items[i]));
+            TRY(mill_feed(view, &update->mill, walk->column.type, &rows.items[i]));
         }
     } while (update->rows.size);
-    return BQ_OK;
+    return mill_finish(view, &update->mill);
 }
 
 /* Gives the stale objects their postings, and empties the zone's fresh column. */
@@ -67,15 +34,15 @@ static enum bq_status merge(struct view *view, struct words_update *update, cons
     struct zone_set kept;
     TRY(presence_read(view, tag, zone, &kept));
     zone_set_subtract(&kept, stale);
-    TRY(vocabulary_begin(view, &update->vocabulary, tag->number));
+    TRY(vocabulary_begin(view, &update->mill.vocabulary, tag->number));
     struct column_walk walk = {column_in(TABLE_COLUMNS, tag), zone, stale};
     while (walk.from < ZONE_OBJECTS) {
         TRY(gather_postings(view, update, &walk));
-        uint64_t *postings = BUFFER_ITEMS(&update->postings, uint64_t);
-        size_t count = BUFFER_COUNT(&update->postings, uint64_t);
-        if (update->postings.failed || !sort_numbers(postings, count, 4))
+        uint64_t *postings = BUFFER_ITEMS(&update->mill.postings, uint64_t);
+        size_t count = BUFFER_COUNT(&update->mill.postings, uint64_t);
+        if (!sort_numbers(postings, count, 4))
             return fail_no_memory(view->err);
-        TRY(vocabulary_write(view, &update->vocabulary));
+        TRY(vocabulary_write(view, &update->mill.vocabulary));
         TRY(postings_merge(view, tag->number, zone, &kept, postings, count));
         TRY(view_check_deadline(view));
         zone_set_fill(&kept, 0, ZONE_OBJECTS);
@@ -132,12 +99,9 @@ enum bq_status words_follow(struct view *view, struct words_update *update, cons
 
 void words_update_free(struct words_update *update)
 {
-    vocabulary_writer_free(&update->vocabulary);
-    buffer_free(&update->postings);
+    mill_free(&update->mill);
     buffer_free(&update->rows);
     buffer_free(&update->copies);
-    buffer_free(&update->text);
-    buffer_free(&update->folded);
     arena_free(&update->arena);
 }
 

@@ -3,7 +3,7 @@
  * tag's fresh column, which searches scan and which overrides the postings. Once a zone has enough
  * fresh rows they are merged in. Postings of objects that lost the tag linger until then. */
 #pragma once
-#include "storage/vocabulary.h"
+#include "storage/mill.h"
 
 static inline bool words_cover(enum value_type type)
 {
@@ -12,18 +12,14 @@ static inline bool words_cover(enum value_type type)
 
 /* Room to work in. It starts zeroed. */
 struct words_update {
-    struct vocabulary_writer vocabulary;
-    struct buffer postings, rows, copies, text, folded;
+    struct mill mill;
+    struct buffer rows, copies;
     struct arena arena;
 };
 
 /* Catches up with objects whose values have changed in the tag's column. */
 enum bq_status words_follow(struct view *view, struct words_update *update, const struct tag *tag,
                             zone_number zone, const struct zone_set *changed);
-
-/* Appends the row's postings, in any order and with repeats, once the vocabulary has begun. */
-enum bq_status words_post_row(struct view *view, struct words_update *update, enum value_type type,
-                              const struct row *row);
 void words_update_free(struct words_update *update);
 
 /* Deletes the tag's whole word index. */

@@ -1,6 +1,8 @@
+#include <errno.h>
 #include <sodium.h>
 #include <stdarg.h>
 #include <stdio.h>
+#include <unistd.h>
 
 #include "base/json_text.h"
 #include "base/unicode.h"
@@ -195,6 +197,9 @@ enum bq_status import_run(const struct import_request *request, struct buffer *r
     TRY(view_open(request->store, &request->caller, request->deadline, err, &importer.view));
     enum bq_status status = read_file(&importer);
     view_close(importer.view);
+    /* This spares the disk what the system has not yet written of it, and frees the rest. */
+    if (request->body.fd >= 0 && ftruncate(request->body.fd, 0) != 0 && status == BQ_OK)
+        status = fail_errno(err, errno, "empty a scratch file");
     if (status == BQ_OK)
         status = importer_commit(&importer, report);
     importer_free(&importer);
