@@ -1,5 +1,5 @@
 /* Rewrites a column: takes out each run of neighbouring blocks that a write touches, merges the
- * new rows in, and cuts the result into full blocks again. */
+ * new rows in, and cuts the result into nearly full blocks again. */
 #include "storage/column.h"
 
 /* A run ends here even if the next block is touched too, so that it stays in the cache. */
@@ -106,16 +106,28 @@ static enum bq_status merge(struct rewrite *rewrite, uint32_t end, struct rows *
     return BQ_OK;
 }
 
+/* What a block leaves free when it is cut, so that most later writes need not split it. Numbers
+ * need a bitmap once one is removed. Ids, and the rows of other tables, stay as they are. */
+static size_t slack_of(const struct column *column)
+{
+    if (column->table != TABLE_COLUMNS || load_be32(column->prefix.bytes) == TAG_IDS)
+        return 0;
+    return column->layout == LAYOUT_TEXT ? 128 : 256;
+}
+
 static enum bq_status put_blocks(struct rewrite *rewrite, struct rows rows)
 {
-    while (rows.count) {
+    const struct column *column = rewrite->column;
+    for (size_t limit = PAGE_RECORD_MAX; rows.count;) {
         buffer_clear(&rewrite->encoded);
-        size_t taken =
-            block_encode(rewrite->column->layout, rows, PAGE_RECORD_MAX, &rewrite->encoded);
+        size_t taken = block_encode(column->layout, rows, limit, &rewrite->encoded);
         TRY(buffer_check(&rewrite->encoded, rewrite->view->err));
+        if (taken < rows.count && limit > PAGE_RECORD_MAX - slack_of(column)) {
+            limit -= slack_of(column);
+            continue;
+        }
         struct key key = block_key_for(rewrite, rows.items[taken - 1].offset);
-        TRY(kv_put(rewrite->view, rewrite->column->table, key_slice(&key),
-                   buffer_slice(&rewrite->encoded)));
+        TRY(kv_put(rewrite->view, column->table, key_slice(&key), buffer_slice(&rewrite->encoded)));
         rows = (struct rows){rows.items + taken, rows.count - taken};
     }
     return BQ_OK;
