@@ -66,7 +66,15 @@ struct visit {
     const word_number *words, *words_end;
 };
 
-static enum bq_status read_page(struct view *view, const struct visit *visit, struct zone_set *set)
+/* Asking for all of a page at once would stall, so it is asked for in sips, between other work. */
+static void sip(struct slice *bytes)
+{
+    prefetch_bytes(slice_head(*bytes, 128));
+    *bytes = slice_after(*bytes, 128);
+}
+
+static enum bq_status read_page(struct view *view, const struct visit *visit, struct slice next,
+                                struct zone_set *set)
 {
     struct page page;
     TRY(parse_page(view, visit->bytes, visit->last, &page));
@@ -76,7 +84,9 @@ static enum bq_status read_page(struct view *view, const struct visit *visit, st
          word++) {
         found[count] = (uint16_t)search_page(&page, *word);
         count += word_at(&page, found[count]) == *word;
+        sip(&next);
     }
+    prefetch_bytes(next);
     for (size_t i = 0; i < count; i++)
         zone_set_add_packed(set, set_at(&page, found[i]));
     return BQ_OK;
@@ -85,21 +95,25 @@ static enum bq_status read_page(struct view *view, const struct visit *visit, st
 enum bq_status postings_read(struct view *view, tag_number tag, zone_number zone,
                              const word_number *words, size_t count, struct zone_set *set)
 {
-    struct visit visit = {0}; /* Each page is read while the next is on its way from memory. */
+    /* In an old store the pages lie anywhere, so the waits for several are made to overlap. */
     for (size_t i = 0; i < count;) {
-        struct visit next = {.words = words + i};
-        TRY(find_page(view, page_key(tag, zone, words[i]), &next.bytes, &next.last));
-        if (next.last == NO_WORD)
-            break;
-        prefetch_bytes(next.bytes);
-        while (i < count && words[i] <= next.last)
-            i++;
-        next.words_end = words + i;
-        if (visit.words)
-            TRY(read_page(view, &visit, set));
-        visit = next;
+        struct visit visits[WALK_AHEAD], *end = visits;
+        for (; i < count && end < visits + WALK_AHEAD; end++) {
+            TRY(find_page(view, page_key(tag, zone, words[i]), &end->bytes, &end->last));
+            if (end->last == NO_WORD) {
+                i = count;
+                break;
+            }
+            prefetch_bytes(slice_head(end->bytes, 256));
+            end->words = words + i;
+            while (i < count && words[i] <= end->last)
+                i++;
+            end->words_end = words + i;
+        }
+        for (const struct visit *visit = visits; visit < end; visit++)
+            TRY(read_page(view, visit, visit + 1 < end ? visit[1].bytes : S(""), set));
     }
-    return visit.words ? read_page(view, &visit, set) : BQ_OK;
+    return BQ_OK;
 }
 
 enum bq_status postings_read_unlisted(struct view *view, tag_number tag, zone_number zone,
@@ -109,7 +123,7 @@ enum bq_status postings_read_unlisted(struct view *view, tag_number tag, zone_nu
     struct visit visit = {.last = word, &word, &word + 1};
     struct key key = page_key(tag, zone, word);
     TRY(kv_get(view, TABLE_POSTINGS, key_slice(&key), &visit.bytes));
-    return visit.bytes.data ? read_page(view, &visit, set) : BQ_OK;
+    return visit.bytes.data ? read_page(view, &visit, S(""), set) : BQ_OK;
 }
 
 enum bq_status postings_each(struct view *view, tag_number tag, zone_number zone,
