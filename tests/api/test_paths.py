@@ -120,6 +120,11 @@ def test_syntax_errors_give_their_place(reader, query, line, column, hint):
     assert problem["position"] == {"line": line, "column": column} and hint in problem["hint"]
 
 
+def test_any_white_space_parts_tokens(reader):
+    plain = ask(reader, "(11 *)").ok().json
+    assert plain["relations"] and ask(reader, "\u3000(11\u00a0*\u2003) ;é").ok().json == plain
+
+
 def test_nesting_is_limited_but_length_is_not(reader):
     expect(reader, "(" * 200 + "1" + ")" * 200, "1>3 1>5")
     problem = ask(reader, "(" * 201).problem(400, "query_too_complex")

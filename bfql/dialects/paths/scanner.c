@@ -1,32 +1,17 @@
 #include "bfql/dialects/paths/scanner.h"
 
 #include "base/ascii.h"
+#include "base/unicode.h"
 
-static bool is_space(char c)
+static void skip_space_and_comments(struct lexer *scanner)
 {
-    return c == ' ' || (c >= '\t' && c <= '\r');
-}
-
-static struct slice take(struct path_scanner *scanner, size_t size)
-{
-    struct slice taken = slice_head(scanner->rest, size);
-    for (size_t i = 0; i < taken.size; i++) {
-        if (taken.data[i] == '\n')
-            scanner->position = (struct position){scanner->position.line + 1, 1};
-        else if ((taken.data[i] & 0xC0) != 0x80)
-            scanner->position.column++;
-    }
-    scanner->rest = slice_after(scanner->rest, size);
-    return taken;
-}
-
-static void skip_space_and_comments(struct path_scanner *scanner)
-{
-    for (bool in_comment = false; scanner->rest.size; take(scanner, 1)) {
-        char c = scanner->rest.data[0];
+    for (bool in_comment = false; scanner->rest.size;) {
+        size_t size = 0;
+        int32_t c = utf8_next(scanner->rest, &size);
         in_comment = c == ';' || (in_comment && c != '\n');
-        if (!in_comment && !is_space(c))
+        if (!in_comment && !unicode_is_space(c))
             return;
+        lexer_take(scanner, size);
     }
 }
 
@@ -55,9 +40,15 @@ size_t path_unquote(struct slice spelling, char *out)
     return size;
 }
 
-static bool ends_word(char c)
+static size_t word_size(struct slice text)
 {
-    return is_space(c) || c == '(' || c == ')' || c == '"' || c == ';';
+    size_t size = 0;
+    for (size_t next = 0; size < text.size; size = next) {
+        int32_t c = utf8_next(text, &next);
+        if (unicode_is_space(c) || c == '(' || c == ')' || c == '"' || c == ';')
+            break;
+    }
+    return size;
 }
 
 static enum path_token_kind kind_of_word(struct slice word)
@@ -68,7 +59,7 @@ static enum path_token_kind kind_of_word(struct slice word)
     return take_digits(&word).size && !word.size ? PATH_TOKEN_INTEGER : PATH_TOKEN_WORD;
 }
 
-enum bq_status path_scan(struct path_scanner *scanner, struct path_token *out, struct error *err)
+enum bq_status path_scan(struct lexer *scanner, struct path_token *out, struct error *err)
 {
     skip_space_and_comments(scanner);
     struct slice rest = scanner->rest;
@@ -83,8 +74,7 @@ enum bq_status path_scan(struct path_scanner *scanner, struct path_token *out, s
         out->kind = PATH_TOKEN_STRING;
         size = string_size(rest);
     } else {
-        while (size < rest.size && !ends_word(rest.data[size]))
-            size++;
+        size = word_size(rest);
         out->kind = kind_of_word(slice_head(rest, size));
     }
     if (!size) {
@@ -92,6 +82,6 @@ enum bq_status path_scan(struct path_scanner *scanner, struct path_token *out, s
         error_hint(err, "End it with \". Inside it, write a quote as \\\".");
         return error_at(err, out->position);
     }
-    out->spelling = take(scanner, size);
+    out->spelling = lexer_take(scanner, size);
     return BQ_OK;
 }

@@ -1,6 +1,6 @@
 /* scanner.h: cuts a path selector, which must be UTF-8, into tokens. For this folder only. */
 #pragma once
-#include "base/error.h"
+#include "bfql/lexer.h"
 
 enum path_token_kind {
     PATH_TOKEN_END,
@@ -18,12 +18,7 @@ struct path_token {
     struct position position;
 };
 
-struct path_scanner {
-    struct slice rest;
-    struct position position; /* Of `rest`. */
-};
-
-enum bq_status path_scan(struct path_scanner *scanner, struct path_token *out, struct error *err);
+enum bq_status path_scan(struct lexer *scanner, struct path_token *out, struct error *err);
 
 /* The size of a string token's text, which it writes to room for as many bytes as its spelling. */
 size_t path_unquote(struct slice spelling, char *out);

@@ -9,7 +9,7 @@
 #include "bfql/syntax.h"
 
 struct parser {
-    struct path_scanner scanner;
+    struct lexer scanner;
     struct path_token token; /* The next one. */
     struct arena *arena;
     struct error *err;
@@ -129,7 +129,7 @@ static enum bq_status read_count(struct parser *parser, uint64_t *out)
 
 static bool at_skip(const struct parser *parser)
 {
-    struct path_scanner ahead = parser->scanner;
+    struct lexer ahead = parser->scanner;
     struct path_token token = parser->token;
     if (token.kind == PATH_TOKEN_OPEN && path_scan(&ahead, &token, parser->err) != BQ_OK)
         return false; /* The expression will fail alike. */
@@ -223,7 +223,8 @@ enum bq_status path_syntax_parse(struct slice text, unsigned max_nesting, struct
                                  struct path_stop **out, struct error *err)
 {
     TRY(syntax_check_encoding(text, err));
-    struct parser parser = {{text, {1, 1}}, .arena = arena, .err = err, .max_depth = max_nesting};
+    struct parser parser = {lexer_start(text), .arena = arena, .err = err,
+                            .max_depth = max_nesting};
     TRY(advance(&parser));
     if (parser.token.kind != PATH_TOKEN_OPEN)
         return expected(&parser, "(", "A path is a list, such as (1 * 2) or (\"emma\" *).");
