@@ -33,16 +33,15 @@ enum bq_status handle_versa(struct request *request, struct view *view)
     struct graph *graph;
     struct versa *versa;
     struct versa_value result;
+    struct versa_writer *writer;
     TRY(fields_only(request->json, GRAPH_QUERY_FIELDS ",variables", err));
     TRY(graph_query_read(request, view, &text, &graph));
+    view = graph_view(graph);
     TRY(versa_open(graph, limits, &versa));
     TRY(bind_variables(json_object_get(request->json, "variables"), versa, err));
     TRY(versa_run(versa, text, &result));
+    TRY(versa_writer_open(view, versa, result, &writer));
 
-    struct buffer *body = &request->reply.body;
-    reply_add_revision(&request->reply, graph_view(graph));
-    buffer_add(body, S("{\"result\":"));
-    TRY(json_add_versa(body, versa, result));
-    buffer_add(body, S("}\n"));
-    return buffer_check(body, err);
+    reply_add_revision(&request->reply, view);
+    return reply_start_stream(&request->reply, (struct stream){versa_writer_produce, writer, -1});
 }

@@ -8,5 +8,12 @@
 enum bq_status versa_from_json(struct versa *versa, const json_t *json, struct versa_value *out,
                                struct error *err);
 
-/* NaN and the infinities are null. All of `out` counts against the query's memory. */
-enum bq_status json_add_versa(struct buffer *out, struct versa *versa, struct versa_value value);
+/* Writes {"result": …}, a piece at a time. NaN and the infinities are null. */
+struct versa_writer;
+
+/* It lives as long as the view. */
+enum bq_status versa_writer_open(struct view *view, struct versa *versa, struct versa_value result,
+                                 struct versa_writer **out);
+
+/* A stream's `produce`. */
+enum bq_status versa_writer_produce(void *writer, struct buffer *out, bool *finished);

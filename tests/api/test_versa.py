@@ -158,6 +158,8 @@ TRUE = """
     not(or(lt(1, "x"), gte(1, "x"))) ; eq([1, [2]], ["1", [2]]) ; neq([1, 2], [2, 1]) ; eq([5], 5)
     eq(set(1, 2), [2, 1, 1]) ; eq([1, 2], set(2, 1)) ; neq([1, 1], set(1, 2)) ; gt([10, 0], [9])
     lt([], [0]) ; lte([], []) ; neq(set(1), set(1, 2)) ; member([1, 2], "2") ; not(member([], 1))
+    eq(set(1), "1") ; eq(set(1, 2), set("2", "1")) ; eq([1, 2], set("2", "1")) ; eq(set(), [])
+    neq(set(1, "1"), set(1, 2)) ; neq(set(1, 2), set(1, "1")) ; eq(set([1], h:a), set(h:a, ["1"]))
     and(1, "x", [0]) ; not(and(1, 0)) ; or(0, "", 3) ; or(true, find-regex("a", "("))
     isResource(h:a) ; isResource([h:a]) ; isLiteral("http://poets.example/a") ; isLiteral(1)
     starts-with("abc", "ab") ; starts-with("", "") ; not(starts-with("a", "ab")) ; contains("", "")
@@ -270,6 +272,33 @@ def test_each_type_of_tag_reads_forward_and_backward(admin, name, value):
           [[value], [node("one-of-each")], [node("one-of-each")]], variables={"v": value})
 
 
+@pytest.mark.parametrize("count", [6, 3000])
+@pytest.mark.parametrize("kind", ["link", "term", "pointer"])
+def test_the_order_of_nodes_does_not_tell_which_have_hidden_values(start_server, kind, count):
+    targets = [f"https://example.org/{n}" for n in range(count)]
+    values = [{"type": "uri", "value": each} for each in targets] if kind == "term" else targets
+    answers = []
+    for secretive in [], targets[::-2]:
+        server = start_server()
+        server.admin.make_tag("t/to", kind, many=True)
+        server.admin.make_tag("t/secret", "integer", private=True)
+        server.admin.import_records({"id": each, "t/secret": 1} for each in ["other", *secretive])
+        server.admin.write("a", {"t/to": values})
+        answers.append(versa(server.make_user("eve"), """[
+            all(), :a - t:to -> *, traverse(:a, t:to, vtrav:forward, vtrav:transitive),
+            traverse(all(), t:to, vtrav:inverse, vtrav:transitive)]"""))
+    assert [len(part) for part in answers[0]] == [count + 2, count, count, 1]
+    assert answers[0] == answers[1]
+
+
+def test_a_long_answer_is_streamed_whole(admin):
+    text = 'é"\n白\x01' * 100_000  # Pieces end inside characters, and beside escapes.
+    rows = [[n, [], [str(n), [True]], node(f"n%20{n}")] for n in range(10_000)]
+    reply = post(admin, '[$text, $rows, "", $text]', variables={"text": text, "rows": rows}).ok()
+    assert reply.headers["Transfer-Encoding"] == "chunked"
+    assert reply.json == {"result": [text, rows, "", text]}
+
+
 def test_variables(admin):
     variables = {"who": h("pond")[0], "id": "one-of-each", "my-list": [1.5, ["x", False]],
                  "test": "gt(1)"}
@@ -300,6 +329,9 @@ def test_a_query_may_run_itself_if_that_ends(admin):
     ("$¦", "syntax_error", "variable's name"),
     ("[¦nope:a]", "syntax_error", '"nope"'),
     ("[¦lenght(1)]", "syntax_error", "Did you mean length()?"),
+    ("¦count([1])", "syntax_error", "Did you mean length()?"),
+    ("h:a - ¦t/i -> *", "syntax_error", "with a colon"),
+    ("¦<urn:a> - t:i -> *", "syntax_error", '@"https://'),
     ("¦eq()", "syntax_error", "at least 1 argument."),
     ("¦union(1, 2, 3)", "syntax_error", "at most 2 arguments"),
     ("¦contains(1, 2, 3)", "syntax_error", "versa:ignore-case"),

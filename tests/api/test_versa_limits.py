@@ -35,7 +35,8 @@ RUNAWAYS = {
     "pairs": ("all(all(true))", STEPS),
     "text": (nested("map(concat(., .), #)", 60, '"ab"'), MEMORY),
     "statements": (":n0" + " - [t:next, t:next] -> *" * 60, STEPS),
-    "answer": (DOUBLED, MEMORY + "|" + STEPS),
+    "answer": (DOUBLED, MEMORY),
+    "repeated text": (nested("map([., .], #)", 10, f'"{"a" * 10_000}"'), MEMORY),
     "long answer": ("all() - t:text -> *", MEMORY),
     "hashing": (f"length(set({DOUBLED}))", STEPS),
     "comparing": (f"eq({DOUBLED}, {DOUBLED})", STEPS),
@@ -64,6 +65,7 @@ def test_a_runaway_meets_a_limit(admin, name):
     ("length(traverse(:n5, t:next, vtrav:inverse, vtrav:transitive))", CHAIN),
     ('length(all() |- t:text -> contains(" 1999"))', 11),  # It reads 4 MB, and keeps none.
     ('length(all(contains(t:text(), " 1999")))', 11),
+    ("eq(union(head(all(), 5000), 1), union(head(all(), 5000), 2))", False),
     (":n0" + " - t:next -> *" * 1000, [{"@id": "urn:buffquill:object:n1000"}]),
     (nested("(#)", 200, "1"), 1),
 ], ids=lambda value: str(value)[:30])

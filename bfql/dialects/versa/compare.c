@@ -12,6 +12,37 @@ static enum bq_status convert_both(struct versa *versa, struct versa_value *a,
     return versa_convert(versa, *b, a->type, b);
 }
 
+/* Whether each of the items is equal to one of the others. Those of different types may be so
+ * without being the same. `turned` says that it is the items that get converted. */
+static enum bq_status all_have_equals(struct versa *versa, struct versa_value items,
+                                      struct versa_value others, bool turned, bool *out)
+{
+    struct tally tally;
+    TRY(tally_make(versa, others, &tally));
+    *out = true;
+    for (size_t i = 0; *out && i < items.size; i++) {
+        size_t same;
+        TRY(tally_count(versa, &tally, items.items[i], &same));
+        *out = same > 0;
+        for (size_t j = 0; !*out && j < others.size; j++)
+            TRY(turned ? versa_equal(versa, others.items[j], items.items[i], out)
+                       : versa_equal(versa, items.items[i], others.items[j], out));
+    }
+    return BQ_OK;
+}
+
+static enum bq_status sets_equal(struct versa *versa, struct versa_value a, struct versa_value b,
+                                 bool *out)
+{
+    struct scratch scratch;
+    scratch_open(versa, &scratch);
+    enum bq_status status = all_have_equals(versa, a, b, false, out);
+    if (status == BQ_OK && *out)
+        status = all_have_equals(versa, b, a, true, out);
+    scratch_close(versa, &scratch);
+    return status;
+}
+
 enum bq_status versa_equal(struct versa *versa, struct versa_value a, struct versa_value b,
                            bool *out)
 {
@@ -19,6 +50,8 @@ enum bq_status versa_equal(struct versa *versa, struct versa_value a, struct ver
         TRY(versa_distinct(versa, a, &a)); /* A set has no order to compare. */
     if (a.type != b.type)
         TRY(convert_both(versa, &a, &b));
+    if (a.type == VERSA_SET && a.size == b.size)
+        return sets_equal(versa, a, b, out);
     if (a.type != VERSA_LIST) {
         TRY(versa_same(versa, a, b, out));
         *out = *out && !(a.type == VERSA_NUMBER && isnan(a.number));

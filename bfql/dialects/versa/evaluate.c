@@ -90,5 +90,6 @@ enum bq_status versa_run(struct versa *versa, struct slice query, struct versa_v
     struct versa_syntax *root;
     TRY(syntax_check_encoding(query, versa->err));
     TRY(versa_parse(versa, query, (struct position){1, 1}, true, &root));
-    return versa_evaluate(versa, root, (struct versa_value){0}, out);
+    TRY(versa_evaluate(versa, root, (struct versa_value){0}, out));
+    return versa_blame(versa, versa_check_unshared(versa, *out), root->position);
 }

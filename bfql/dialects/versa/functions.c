@@ -62,6 +62,14 @@ static const struct versa_function functions[] = {
     {"find-regex", "ss", 2, CONTEXT_FIRST | MAY_IGNORE_CASE, call_find_regex},
 };
 
+/* What other languages call some of them. By spelling alone, count() would be round(). */
+static const struct {
+    const char *theirs, *ours;
+} other_names[] = {
+    {"count", "length"}, {"size", "length"},      {"first", "head"},         {"last", "tail"},
+    {"distinct", "set"}, {"regex", "find-regex"}, {"matches", "find-regex"}, {"str", "string"},
+};
+
 enum bq_status versa_function_find(struct slice name, const struct versa_function **out,
                                    struct error *err)
 {
@@ -69,6 +77,9 @@ enum bq_status versa_function_find(struct slice name, const struct versa_functio
         if (slice_equal(name, slice_of((*out)->name)))
             return BQ_OK;
     error_set(err, BQ_SYNTAX_ERROR, "There is no function %.*s().", SHOWN(name));
+    for (size_t i = 0; i < COUNT_OF(other_names); i++)
+        if (slice_equal_caseless(name, slice_of(other_names[i].theirs)))
+            return error_hint(err, "Did you mean %s()?", other_names[i].ours);
     for (unsigned limit = 0; limit <= 2; limit++)
         for (size_t i = 0; i < COUNT_OF(functions); i++)
             if (text_distance(name, slice_of(functions[i].name), limit) <= limit)

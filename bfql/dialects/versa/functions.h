@@ -74,6 +74,9 @@ enum bq_status versa_filter(struct versa *versa, struct versa_value list,
 /* sorting.c */
 versa_run_function call_sort, call_sortq, call_extreme;
 
+/* As sort() does with one argument. */
+enum bq_status versa_sort(struct versa *versa, struct versa_value list, struct versa_value *out);
+
 /* strings.c */
 versa_run_function call_concat, call_starts_with, call_contains, call_split, call_substring,
     call_string_length, call_find_regex;

@@ -59,16 +59,37 @@ enum bq_status versa_blame(struct versa *versa, enum bq_status status, struct po
     return status;
 }
 
-enum bq_status versa_check_memory(struct versa *versa, size_t more)
+static enum bq_status refuse_memory(struct versa *versa)
 {
-    size_t held = versa->used + versa->stack.size + view_arena(versa->view)->size +
-                  versa->regex_plan.memory_elsewhere;
-    if (more <= versa->limits.memory && held <= versa->limits.memory - more)
-        return BQ_OK;
     error_set(versa->err, BQ_QUERY_TOO_COMPLEX, "The query needs more than %ju bytes of memory.",
               (uintmax_t)versa->limits.memory);
     return error_hint(versa->err, "Ask for less at a time, drop duplicates with set(), or raise "
                                   "the server's max_versa_memory.");
+}
+
+enum bq_status versa_check_memory(struct versa *versa, size_t more)
+{
+    size_t held = versa->used + versa->stack.size + view_arena(versa->view)->size +
+                  versa->regex_plan.memory_elsewhere;
+    bool fits = more <= versa->limits.memory && held <= versa->limits.memory - more;
+    return fits ? BQ_OK : refuse_memory(versa);
+}
+
+/* What is left of the room after the value. It stops once that is negative. */
+static int64_t room_after(struct versa_value value, int64_t room)
+{
+    if (!versa_is_collection(value))
+        return room - value.size;
+    room -= (int64_t)(value.size * sizeof value);
+    for (size_t i = 0; i < value.size && room >= 0; i++)
+        if (value.items[i].size)
+            room = room_after(value.items[i], room);
+    return room;
+}
+
+enum bq_status versa_check_unshared(struct versa *versa, struct versa_value value)
+{
+    return room_after(value, (int64_t)versa->limits.memory) >= 0 ? BQ_OK : refuse_memory(versa);
 }
 
 enum bq_status versa_spend(struct versa *versa, uint64_t steps)

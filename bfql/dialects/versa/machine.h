@@ -33,9 +33,19 @@ struct versa {
     struct buffer variables, regexes;       /* Of pointers. */
     struct plan regex_plan;                 /* Only for what regexes share. */
     struct number_map predicates;           /* By node. */
+    struct filter *existing;
     struct node_set everything;
     bool has_everything;
 };
+
+/* Fails unless so many more bytes fit in the query's memory. */
+enum bq_status versa_check_memory(struct versa *versa, size_t more);
+
+/* Counts work against the limit, and now and then looks at the clock. */
+enum bq_status versa_spend(struct versa *versa, uint64_t steps);
+
+/* Fails unless the value would fit in the limit with a copy of each part that it shares. */
+enum bq_status versa_check_unshared(struct versa *versa, struct versa_value value);
 
 /* Memory for values. On failure it sets the error, whose status the caller returns. */
 void *versa_alloc(struct versa *versa, size_t count, size_t item_size);

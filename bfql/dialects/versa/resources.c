@@ -1,9 +1,9 @@
-/* resources.c: the functions that ask the graph. Closures run on node numbers, and read no id. */
+/* resources.c: the functions that ask the graph. Closures run on node numbers. */
 #include "bfql/dialects/versa/functions.h"
 #include "bfql/dialects/versa/search.h"
 #include "storage/filter.h"
 
-enum { STEPS_IN_HOP = 16, MANY_NODES = 1024 };
+enum { STEPS_IN_HOP = 16 };
 
 /* What a function borrows for a walk, and release_walk gives back. */
 struct node_walk {
@@ -19,25 +19,54 @@ static enum bq_status release_walk(struct node_walk *walk, enum bq_status status
     return status;
 }
 
-/* Many nodes are put in ascending order, in which their ids and values are quickest to read. */
-static enum bq_status collect_nodes(struct versa *versa, const struct node_set *set,
-                                    enum versa_type type, struct versa_value *out)
+static enum bq_status keep_subjects(struct versa *versa, zone_number zone, struct zone_set *nodes)
 {
-    TRY(node_set_check(set, versa->err));
-    struct nodes nodes = node_set_nodes(set);
-    struct versa_value *items = versa_alloc(versa, nodes.count, sizeof *items);
-    if (!items)
+    if (!versa->existing)
+        TRY(filter_existing(versa->view, &versa->existing));
+    TRY(view_check_deadline(versa->view));
+    return versa->existing->narrow(versa->existing, zone, nodes);
+}
+
+/* Subjects come in the store's order, in which their ids and values are quickest to read. Other
+ * nodes follow in order of IRI, since their numbers would tell which of them have hidden values. */
+static enum bq_status list_nodes(struct versa *versa, const struct buffer *bits, size_t count,
+                                 bool only_subjects, struct versa_value *out)
+{
+    struct versa_value *item = versa_alloc(versa, count, sizeof *item), others;
+    if (!item)
         return versa->err->status;
-    if (nodes.count < MANY_NODES) {
-        for (size_t i = 0; i < nodes.count; i++)
-            items[i] = versa_resource(nodes.items[i]);
-    } else {
-        for (size_t byte = 0, count = 0; count < nodes.count; byte++)
-            for (unsigned bits = (unsigned char)set->bits.data[byte]; bits; bits &= bits - 1)
-                items[count++] = versa_resource((node_number)(8 * byte + __builtin_ctz(bits)));
+    *out = (struct versa_value){VERSA_LIST, .size = (uint32_t)count, .items = item};
+    size_t mark = versa_mark(versa);
+    for (zone_number zone = 0; zone * sizeof(struct zone_set) < bits->size; zone++) {
+        struct slice part = slice_after(buffer_slice(bits), zone * sizeof(struct zone_set));
+        struct zone_set nodes = {0};
+        memcpy(&nodes, part.data, slice_head(part, sizeof nodes).size);
+        if (zone_set_is_empty(&nodes))
+            continue;
+        struct zone_set subjects = nodes;
+        if (!only_subjects)
+            TRY(keep_subjects(versa, zone, &subjects));
+        FOR_EACH_OFFSET (offset, &subjects)
+            *item++ = versa_resource(zone_start(zone) + offset);
+        zone_set_subtract(&nodes, &subjects);
+        FOR_EACH_OFFSET (offset, &nodes)
+            TRY(versa_push(versa, versa_resource(zone_start(zone) + offset)));
     }
-    *out = (struct versa_value){(uint8_t)type, .size = (uint32_t)nodes.count, .items = items};
-    return versa_spend(versa, nodes.count);
+    TRY(versa_pop_list(versa, mark, &others));
+    TRY(versa_sort(versa, others, &others));
+    memcpy(item, others.items, others.size * sizeof *item);
+    return versa_spend(versa, count);
+}
+
+/* The walk's lists are dropped first, so that the items can have their memory. */
+static enum bq_status list_reached(struct versa *versa, struct node_walk *walk, bool only_subjects,
+                                   struct versa_value *out)
+{
+    TRY(node_set_check(&walk->reached, versa->err));
+    size_t count = node_set_nodes(&walk->reached).count;
+    buffer_free(&walk->reached.list);
+    buffer_free(&walk->edges);
+    return list_nodes(versa, &walk->reached.bits, count, only_subjects, out);
 }
 
 static enum bq_status add_resources(struct versa *versa, struct versa_value collection,
@@ -52,14 +81,11 @@ static enum bq_status add_resources(struct versa *versa, struct versa_value coll
 
 static enum bq_status add_subjects(struct versa *versa, struct node_set *set)
 {
-    struct filter *existing;
-    TRY(filter_existing(versa->view, &existing));
     object_number limit = view_object_limit(versa->view);
     for (zone_number zone = 0; zone_start(zone) < limit; zone++) {
         struct zone_set objects;
         zone_set_fill(&objects, 0, zone_size(zone, limit));
-        TRY(view_check_deadline(versa->view));
-        TRY(existing->narrow(existing, zone, &objects));
+        TRY(keep_subjects(versa, zone, &objects));
         FOR_EACH_OFFSET (offset, &objects)
             node_set_add(set, zone_start(zone) + offset);
     }
@@ -84,7 +110,7 @@ static enum bq_status find_everything(struct versa *versa, struct buffer *edges)
             node_set_add(&versa->everything, BUFFER_ITEMS(edges, struct edge)[j].target);
     }
     versa->has_everything = true;
-    return BQ_OK;
+    return node_set_check(&versa->everything, versa->err);
 }
 
 enum bq_status call_all(struct versa *versa, const struct versa_call *call, struct versa_value *out)
@@ -92,7 +118,8 @@ enum bq_status call_all(struct versa *versa, const struct versa_call *call, stru
     struct node_walk walk = {0};
     if (!versa->has_everything)
         TRY(release_walk(&walk, find_everything(versa, &walk.edges)));
-    TRY(collect_nodes(versa, &versa->everything, VERSA_LIST, out));
+    size_t count = node_set_nodes(&versa->everything).count;
+    TRY(list_nodes(versa, &versa->everything.bits, count, false, out));
     return call->count ? versa_filter(versa, *out, call->syntax->first, out) : BQ_OK;
 }
 
@@ -121,7 +148,7 @@ static enum bq_status find_instances(struct versa *versa, node_number class, str
     for (size_t i = 0; i < count; i++)
         node_set_add(&walk->reached, BUFFER_ITEMS(&walk->edges, struct edge)[i].source);
     TRY(versa_spend(versa, 2 * STEPS_IN_HOP + count));
-    return collect_nodes(versa, &walk->reached, VERSA_LIST, out);
+    return list_reached(versa, walk, true, out);
 }
 
 enum bq_status call_type(struct versa *versa, const struct versa_call *call,
@@ -177,7 +204,9 @@ static enum bq_status step_transitively(struct versa *versa, const struct versa_
         TRY(add_resources(versa, ends, &walk->from));
     }
     TRY(close_over(versa, via, direction, walk));
-    TRY(collect_nodes(versa, &walk->reached, VERSA_SET, out));
+    /* Only subjects are reached backward, and only they give anything in one more step. */
+    TRY(list_reached(versa, walk, direction == BACKWARD || has_literals, out));
+    out->type = VERSA_SET;
     if (has_literals && direction == FORWARD) {
         TRY(unite(versa, starts, *out, &starts));
         return step_once(versa, &starts, predicates, FORWARD, out);

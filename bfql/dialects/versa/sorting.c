@@ -89,6 +89,12 @@ static enum bq_status arrange(struct versa *versa, struct versa_value list,
     return status == BQ_OK ? versa_pop_list(versa, mark, out) : status;
 }
 
+enum bq_status versa_sort(struct versa *versa, struct versa_value list, struct versa_value *out)
+{
+    *out = list;
+    return list.size > 1 ? arrange(versa, list, (struct ordering){0}, false, out) : BQ_OK;
+}
+
 static enum bq_status sort_by(struct versa *versa, const struct versa_call *call, size_t key,
                               size_t choices, struct versa_value *out)
 {

@@ -198,6 +198,17 @@ static enum bq_status read_variable(struct scanner *scanner, struct versa_syntax
     return BQ_OK;
 }
 
+/* For a word, maybe empty, that is no value. */
+static const char *hint_for_word(struct slice word, struct slice after)
+{
+    if (word.size && slice_starts_with(after, S("/")))
+        return "Write a tag with a colon, as in library:title.";
+    if (!word.size && slice_starts_with(after, S("<")) && !slice_starts_with(after, S("<-")))
+        return "Write an IRI as in @\"https://example.org/a\".";
+    return "Write a resource as prefix:name or :id, a string in straight quotes, and a call as in "
+           "all().";
+}
+
 static enum bq_status read_word(struct scanner *scanner, struct versa_syntax *node)
 {
     struct lexer before = scanner->lexer;
@@ -208,10 +219,9 @@ static enum bq_status read_word(struct scanner *scanner, struct versa_syntax *no
     node->value = versa_boolean(slice_equal(word, S("true")));
     if (node->value.truth || slice_equal(word, S("false")))
         return BQ_OK;
+    const char *hint = hint_for_word(word, scanner->lexer.rest);
     scanner->lexer = before;
-    return scan_expected(scanner, "a value",
-                         "Write a resource as prefix:name or :id, a string in straight quotes, "
-                         "and a call as in all().");
+    return scan_expected(scanner, "a value", hint);
 }
 
 static enum bq_status read_number(struct versa *versa, struct slice text, struct versa_syntax *node)

@@ -77,7 +77,8 @@ enum bq_status versa_open(struct graph *graph, struct versa_limits limits, struc
 /* Gives `$name` its value, whose texts must last as long as the view. */
 enum bq_status versa_bind(struct versa *versa, struct slice name, struct versa_value value);
 
-/* Takes any bytes, which must last as long as the view. A failure has the position of its cause. */
+/* Takes any bytes, which must last as long as the view. A failure has the position of its cause.
+ * The result would fit in the memory limit even if its parts shared nothing, so writing it ends. */
 enum bq_status versa_run(struct versa *versa, struct slice query, struct versa_value *out);
 
 /* The rest is for those who make variables, and those who write results out. */
@@ -97,9 +98,3 @@ enum bq_status versa_read_ahead(struct versa *versa, const struct versa_value *i
 size_t versa_mark(const struct versa *versa);
 enum bq_status versa_push(struct versa *versa, struct versa_value item);
 enum bq_status versa_pop_list(struct versa *versa, size_t mark, struct versa_value *out);
-
-/* Fails unless so many more bytes fit in the query's memory. */
-enum bq_status versa_check_memory(struct versa *versa, size_t more);
-
-/* Counts work against the limit, and now and then looks at the clock. */
-enum bq_status versa_spend(struct versa *versa, uint64_t steps);
