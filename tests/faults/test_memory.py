@@ -17,6 +17,21 @@ from .stores import FILE, LONG_ID, binary, fill
 
 WHERE = ('t/text imatches "STRASSE" and (t/number in (1, 5, 300) or t/real > 20.5) '
          'and t/text regex "^w.*[0-9]" and not t/next is "o7" or t/labels iis "RÉD"')
+TABLEQL = 'strasse number<20 text~="^w" OR labels=RED flag when is empty x!=1 ORDER BY text DESC'
+PREFIXES = {"x": "urn:buffquill:tag:t/"}
+TRIG = """@prefix : <urn:buffquill:object:> . @prefix g: <urn:g:> .
+    :o2 a g:Kind ; g:said "ja"@de, 7 . g:graph { :o7 g:said :o2, [], <urn:outside> . }"""
+QUAD_FILTER = (':o2, :o300; (x:file | not t:text; {node} but not $s) | ; ; "fresh whale", :o7 '
+               '| /^:o1.$/c; t:number, t:labels; /^r/i, "12"^xsd:integer | ; g:said')
+VERSA = r"""[
+    distribute($starts, properties(), x:file(), . <- t:next - *, concat(., t:real())),
+    sort(traverse(:o300, t:next, vtrav:forward, vtrav:transitive), v:number, v:descending,
+         t:number()),
+    length(traverse([:o2, "fresh whale"], vtrav:any, vtrav:inverse, vtrav:transitive)),
+    traverse(:o7, g:said, vtrav:forward, vtrav:transitive),
+    filter(set(:o7 - t:labels -> *), $test, "find-regex(\"^c\", versa:ignore-case)"),
+    :o9 |- t:text -> contains("STRASSE", versa:ignore-case), all() |- t:number -> eq(7),
+    difference(head(all(), 3), type(g:Kind)), eq(set(1, :a), set("1", :a)), @"a b"]"""
 CSV = "id,t/text,t/number,t/labels\n" + "".join(
     f'o{i},imported {i} Ünï,{-i},"[""a"",""b""]"\n' for i in range(300, 500))
 NDJSON = "".join(json.dumps(record) + "\n" for record in [
@@ -32,10 +47,14 @@ READS = {
     "select by URL": ("GET", "/v1/select?format=csv&where=" + quote(WHERE), None),
     "params": ("POST", "/v1/select", {"where": "t/text in $texts", "format": "ndjson",
                                       "params": {"texts": ["fresh whale", "Ü"]}}),
-    "tableql": ("POST", "/v1/select", {"where": 'text contains "word1" and number < 200',
-                                       "lang": "tableql", "namespace": "t"}),
+    "tableql": ("POST", "/v1/select", {"where": TABLEQL, "lang": "tableql", "namespace": "t"}),
     "paths": ("POST", "/v1/paths", {"query": '((not "o9") (* 4 1) (only "o7") * (not "o3"))'}),
     "quads": ("POST", "/v1/quads", {"query": "", "limit": 50}),
+    "quad filter": ("POST", "/v1/quads", {"query": QUAD_FILTER, "prefixes": PREFIXES}),
+    "versa": ("POST", "/v1/versa", {"query": VERSA, "prefixes": PREFIXES, "variables": {
+        "starts": [{"@id": "o2"}, {"@id": "nowhere"}], "test": "gt(string-length(), 2)"}}),
+    "long versa": ("POST", "/v1/versa", {"query": "map([., t:text(:o2)], head(all(), 30))"}),
+    "rdf export": ("GET", "/v1/export?format=trig", None),
     "tags": ("GET", "/v1/tags", None),
     "history": ("GET", "/v1/history/o2", None),
     "changes": ("GET", "/v1/changes", None),
@@ -99,6 +118,7 @@ def server(start_server, injector):
 
 @pytest.mark.parametrize("kind", READS)
 def test_a_read_gives_an_error_or_the_right_answer(server, injector, kind):
+    server.admin.post("/v1/import?format=trig&create_tags=true", body=TRIG).ok()
     expected = send(server.admin, *READS[kind]).ok(200).body
     failures = 0
     for persists in False, True:
