@@ -29,8 +29,12 @@ server_deps = [
 python = find_program('/usr/bin/python3', 'python3')
 openapi_json = custom_target('openapi', input: 'api/openapi.yaml', output: 'openapi_json.inc',
   command: [python, files('api/openapi_to_c.py'), '@INPUT@', meson.project_version(), '@OUTPUT@'])
+console_files = custom_target('console', output: 'console_files.inc', depfile: 'console_files.d',
+  command: [python, files('console/embed.py'), meson.current_source_dir() / 'console/web',
+    '@OUTPUT@', '@DEPFILE@'])
 
 server_lib = static_library('server',
+  console_files,
   openapi_json,
   'api/admit.c',
   'api/answer.c',
@@ -80,6 +84,7 @@ server_lib = static_library('server',
   'api/webhooks.c',
   'api/where.c',
   'choices.c',
+  'console/console.c',
   'events.c',
   'first_start.c',
   'formats/history_json.c',

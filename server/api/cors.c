@@ -49,6 +49,11 @@ enum bq_status cors_answer_preflight(struct request *request)
 
 void cors_add_headers(struct request *request)
 {
+    const struct route *route = request->exchange->route;
+    if (route && route->any_origin) {
+        reply_add_header(&request->reply, S("Access-Control-Allow-Origin"), S("*"));
+        return;
+    }
     if (!*request->settings->cors_origins)
         return;
     reply_add_header(&request->reply, S("Vary"), S("Origin"));

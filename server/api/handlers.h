@@ -25,6 +25,11 @@ enum bq_status handle_value_delete(struct request *request, struct change *chang
 /* openapi.c */
 enum bq_status handle_openapi(struct request *request);
 
+/* ../console/console.c */
+enum bq_status handle_console_page(struct request *request);
+enum bq_status handle_console_file(struct request *request);
+enum bq_status handle_tableql_module(struct request *request);
+
 /* select.c */
 enum bq_status handle_select(struct request *request, struct view *view);
 

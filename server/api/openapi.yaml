@@ -22,6 +22,7 @@ tags:
   - {name: Schema, description: Namespaces and tags.}
   - {name: Users, description: Users and their tokens.}
   - {name: Webhooks, description: "A query's events, POSTed to a URL."}
+  - {name: Console, description: What browsers load.}
   - {name: Service, description: Probes and figures.}
 
 x-parts:
@@ -204,6 +205,45 @@ paths:
         200:
           description: This document.
           content: {application/json: {schema: {type: object, additionalProperties: true}}}
+        <<: *errors
+
+  /:
+    get:
+      operationId: consolePage
+      summary: Open the console
+      tags: [Console]
+      security: []
+      responses:
+        200: {description: The page., headers: *etag, content: {text/html: *bytes}}
+        304: *not-modified
+        <<: *errors
+  /console/{file}:
+    get:
+      operationId: consoleFile
+      summary: Read one of the console's files
+      tags: [Console]
+      security: []
+      parameters:
+        - {name: file, in: path, required: true, schema: *string, description: It may hold slashes.}
+      responses:
+        200:
+          description: The file. Its name and content may change with any version.
+          headers: *etag
+          content: {text/javascript: *bytes, text/css: *bytes, image/svg+xml: *bytes}
+        304: *not-modified
+        <<: *errors
+  /tableql.js:
+    get:
+      operationId: tableqlModule
+      summary: Read the TableQL module for web pages
+      tags: [Console]
+      security: []
+      responses:
+        200:
+          description: An ES module that exports `initTableQL`. Any origin may import it.
+          headers: *etag
+          content: {text/javascript: *bytes}
+        304: *not-modified
         <<: *errors
 
   /v1/select:

@@ -10,6 +10,7 @@ enum bq_status path_parse(struct slice text, struct arena *arena, struct path *o
         return BQ_OK;
     text = slice_after(text, 1);
     for (size_t count = 0; count < MAX_PATH_SEGMENTS;) {
+        out->rests[count] = text;
         struct slice *segment = &out->segments[count++];
         bool more = slice_split(text, '/', segment, &text);
         TRY(url_decode_segment(segment, arena, err));
@@ -39,7 +40,7 @@ static bool has_path(const struct route *route, const struct path *path)
     const char *pattern = route->path;
     for (size_t i = 0; i < path->count; i++) {
         if (!*pattern)
-            return false;
+            return route->open_ended;
         struct slice wanted = next_of_pattern(&pattern);
         struct slice given = path->segments[i];
         if (is_placeholder(wanted) ? !given.size : !slice_equal(wanted, given))
@@ -61,9 +62,10 @@ const struct route *router_find(const struct path *path, struct slice method)
 void router_bind(const struct route *route, const struct path *path, struct request *request)
 {
     const char *pattern = route->path;
-    for (size_t i = 0, bound = 0; i < path->count && bound < COUNT_OF(request->path); i++)
+    for (size_t i = 0, bound = 0; *pattern && bound < COUNT_OF(request->path); i++)
         if (is_placeholder(next_of_pattern(&pattern)))
-            request->path[bound++] = path->segments[i];
+            request->path[bound++] =
+                route->open_ended && !*pattern ? path->rests[i] : path->segments[i];
 }
 
 void router_list_methods(const struct path *path, struct buffer *out)

@@ -7,7 +7,8 @@ enum { MAX_PATH_SEGMENTS = 8 };
 /* It is split before it is decoded, so a segment may hold a slash. */
 struct path {
     struct slice segments[MAX_PATH_SEGMENTS];
-    size_t count; /* 0 for one that no route can have. */
+    struct slice rests[MAX_PATH_SEGMENTS]; /* From each segment to the end, as it was sent. */
+    size_t count;                          /* 0 for one that no route can have. */
 };
 
 enum bq_status path_parse(struct slice text, struct arena *arena, struct path *out,

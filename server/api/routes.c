@@ -14,6 +14,13 @@ const struct route routes[] = {
     {.method = "GET", .path = "/openapi.json", .summary = "Describe the API",
      .needs = ACCESS_OPEN, .quick = true, .work = handle_openapi},
 
+    {.method = "GET", .path = "/", .summary = "Open the console",
+     .needs = ACCESS_OPEN, .quick = true, .work = handle_console_page},
+    {.method = "GET", .path = "/console/{file}", .summary = "Read one of the console's files",
+     .needs = ACCESS_OPEN, .open_ended = true, .quick = true, .work = handle_console_file},
+    {.method = "GET", .path = "/tableql.js", .summary = "Read the TableQL module for web pages",
+     .needs = ACCESS_OPEN, .any_origin = true, .quick = true, .work = handle_tableql_module},
+
     {.method = "GET", .path = "/v1/backup", .summary = "Copy the whole store",
      .needs = ACCESS_ADMIN, .read = handle_backup},
 

@@ -24,6 +24,8 @@ struct route {
     enum access needs;
     enum body_kind body;
     enum change_kind kind; /* For `write`, and for an import. */
+    bool open_ended;       /* Its last {name} is all the rest of the path, and is not decoded. */
+    bool any_origin;       /* Any site's pages may read it, whatever cors_origins says. */
 
     /* `read` or `work` is first tried on the event loop, which spares a small job the trip to a
      * worker. See request_needs_worker. */

@@ -168,7 +168,8 @@ def probe_object_reads(send):
 
 
 def probe_catalog_reads(send):
-    send("GET", "/openapi.json")
+    for url in "/openapi.json", "/", "/console/main.js", "/tableql.js":
+        send("GET", url)
     for url in ("/health", "/ready", "/metrics", "/v1/me", "/v1/users", "/v1/users/eve",
                 "/v1/users/bob", "/v1/users/eve/tokens", "/v1/users/admin/tokens", "/v1/namespaces",
                 "/v1/namespaces/library", "/v1/namespaces/vault", "/v1/tags",
