@@ -18,75 +18,82 @@ const AXE = readFileSync(new URL("node_modules/axe-core/axe.min.js", import.meta
 
 /** Chromium logs every 4xx reply. From the API that is an answer, which the page must show. */
 function isRefusal(message) {
-  return /status of 4\d\d/.test(message.text()) && message.location().url.includes("/v1/");
+    return /status of 4\d\d/.test(message.text()) && message.location().url.includes("/v1/");
 }
 
 export const test = base.extend({
-  // Options, for test.use: the server's settings, and whether it holds the sample library.
-  settings: [{}, { option: true }],
-  sample: [true, { option: true }],
+    // Options, for test.use: the server's settings, and whether it holds the sample library.
+    settings: [{}, { option: true }],
+    sample: [true, { option: true }],
 
-  server: async ({ settings, sample }, use) => {
-    const server = await new Server().start(settings);
-    try {
-      if (sample) await server.loadSample();
-      await use(server);
-    } finally {
-      await server.stop();
-    }
-  },
-
-  // What the page has logged or thrown. A test that expects some takes them out.
-  // It depends on `server` so that the page is closed before the server stops.
-  errors: [
-    async ({ context, server }, use) => {
-      const errors = [];
-      context.on("weberror", (thrown) => errors.push(thrown.error().stack));
-      context.on("console", (message) => {
-        if (message.type() !== "error" || isRefusal(message)) return;
-        errors.push(`${message.text()} (${message.location().url.replace(server.url, "")})`);
-      });
-      await use(errors);
-      expect(errors, "the browser's console").toEqual([]);
+    server: async ({ settings, sample }, use) => {
+        const server = await new Server().start(settings);
+        try {
+            if (sample) await server.loadSample();
+            await use(server);
+        } finally {
+            await server.stop();
+        }
     },
-    { auto: true },
-  ],
 
-  // Signs in as the link does, with the admin's token unless given another, and goes to the
-  // route. With a token of null it only goes there.
-  open: async ({ page, server }, use) => {
-    await use(async (route = "#/", token = server.token) => {
-      if (token !== null) {
-        await page.goto(`${server.url}/#token=${token}`);
-        await page.waitForURL((url) => !url.hash.includes("token="));
-      }
-      await page.goto(`${server.url}/${route}`);
-    });
-  },
+    // What the page has logged or thrown. A test that expects some takes them out.
+    // It depends on `server` so that the page is closed before the server stops.
+    errors: [
+        async ({ context, server }, use) => {
+            const errors = [];
+            context.on("weberror", (thrown) => errors.push(thrown.error().stack));
+            context.on("console", (message) => {
+                if (message.type() !== "error" || isRefusal(message)) return;
+                errors.push(
+                    `${message.text()} (${message.location().url.replace(server.url, "")})`,
+                );
+            });
+            await use(errors);
+            expect(errors, "the browser's console").toEqual([]);
+        },
+        { auto: true },
+    ],
+
+    // Signs in as the link does, with the admin's token unless given another, and goes to the
+    // route. With a token of null it only goes there.
+    open: async ({ page, server }, use) => {
+        await use(async (route = "#/", token = server.token) => {
+            if (token !== null) {
+                await page.goto(`${server.url}/#token=${token}`);
+                await page.waitForURL((url) => !url.hash.includes("token="));
+            }
+            await page.goto(`${server.url}/${route}`);
+        });
+    },
 });
 
 /** Fails on any serious or critical finding of axe-core in the page as it now is. */
 export async function expectAccessible(page) {
-  if (!(await page.evaluate(() => "axe" in window))) await page.evaluate(AXE);
-  const findings = await page.evaluate(async () => {
-    const { violations } = await window.axe.run({ resultTypes: ["violations"], preload: false });
-    return violations
-      .filter(({ impact }) => impact === "serious" || impact === "critical")
-      .flatMap(({ id, nodes }) => nodes.map((node) => `${id}: ${node.html} ${node.failureSummary}`));
-  });
-  expect(findings, "axe-core's findings").toEqual([]);
+    if (!(await page.evaluate(() => "axe" in window))) await page.evaluate(AXE);
+    const findings = await page.evaluate(async () => {
+        const { violations } = await window.axe.run({
+            resultTypes: ["violations"],
+            preload: false,
+        });
+        return violations
+            .filter(({ impact }) => impact === "serious" || impact === "critical")
+            .flatMap(({ id, nodes }) =>
+                nodes.map((node) => `${id}: ${node.html} ${node.failureSummary}`),
+            );
+    });
+    expect(findings, "axe-core's findings").toEqual([]);
 }
 
 /** The page passes axe-core in light, and in dark at a phone's width, which it must fit. */
 export async function expectAccessibleEverywhere(page) {
-  const viewport = page.viewportSize();
-  await expectAccessible(page);
-  await page.emulateMedia({ colorScheme: "dark" });
-  await page.setViewportSize(PHONE);
-  await expect
-    .poll(() => page.evaluate(() => document.documentElement.scrollWidth))
-    .toBeLessThanOrEqual(PHONE.width);
-  await expectAccessible(page);
-  await page.emulateMedia({ colorScheme: "light" });
-  await page.setViewportSize(viewport);
+    const viewport = page.viewportSize();
+    await expectAccessible(page);
+    await page.emulateMedia({ colorScheme: "dark" });
+    await page.setViewportSize(PHONE);
+    await expect
+        .poll(() => page.evaluate(() => document.documentElement.scrollWidth))
+        .toBeLessThanOrEqual(PHONE.width);
+    await expectAccessible(page);
+    await page.emulateMedia({ colorScheme: "light" });
+    await page.setViewportSize(viewport);
 }
