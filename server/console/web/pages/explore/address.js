@@ -1,0 +1,108 @@
+// What the explore page shows is in its address, to be shared, reloaded and gone back to.
+
+import { href, push, replace } from "../../lib/router.js";
+import { namespaceOf } from "../../lib/schema.js";
+
+/** @typedef {import("../../lib/schema.js").Schema} Schema */
+/** @typedef {Record<string, string | null | undefined>} Edits An empty one removes its name. */
+
+/** `selects` marks those that find objects, and so fill the table. */
+export const LANGUAGES = [
+    { lang: "bfql", name: "BFQL", selects: true, about: "Find objects by their tags",
+        placeholder: "Type a query, or the name of a tag" },
+    { lang: "tableql", name: "TableQL", selects: true, about: "Search with a few words",
+        placeholder: "Search" },
+    { lang: "paths", name: "Paths", selects: false, about: "See how objects are connected",
+        placeholder: '("an-id" *)' },
+    { lang: "quads", name: "Quads", selects: false, about: "Pick statements out of the graph",
+        placeholder: "subject; predicate; object" },
+    { lang: "versa", name: "Versa", selects: false, about: "Follow links and compute",
+        placeholder: ":an-id - namespace:tag -> *" },
+];
+
+/** Stands for an empty list, since an empty parameter is an absent one. */
+const NONE = "-";
+
+/** @param {string[]} paths */
+export function listParam(paths) {
+    return paths.join(",") || NONE;
+}
+
+export class Address {
+    /** Whether the newest history entry is a query that is still being typed. */
+    #typing = false;
+
+    /**
+     * @param {URLSearchParams} params
+     * @param {Schema} schema
+     */
+    constructor(params, schema) {
+        this.params = new URLSearchParams(params);
+        this.schema = schema;
+        /** @type {string[]} The cursors that led to this page of results. */
+        this.cursors = history.state?.cursors ?? [];
+    }
+
+    get language() {
+        return LANGUAGES.find(({ lang }) => lang === this.params.get("lang")) ?? LANGUAGES[0];
+    }
+
+    get lang() {
+        return this.language.lang;
+    }
+
+    get query() {
+        return this.params.get("q") ?? "";
+    }
+
+    /** TableQL's table: by default, the namespace of the most used tag. */
+    get namespace() {
+        const [busiest] = [...this.schema.tags].sort((a, b) => b.count - a.count);
+        return this.params.get("ns") ?? (busiest ? namespaceOf(busiest.path) : "");
+    }
+
+    get dialect() {
+        return { lang: this.lang, namespace: this.namespace };
+    }
+
+    /** As `order_by` spells it; empty for the default order. */
+    get sort() {
+        const sort = this.params.get("sort") ?? "";
+        const path = sort.replace(/^-/, "");
+        return path === "id" || this.schema.byPath.has(path) ? sort : "";
+    }
+
+    /** The fields of a request that say which objects are meant. */
+    get matching() {
+        const where = this.query.trim() ? this.query : undefined;
+        return this.lang === "tableql" ? { ...this.dialect, where } : { where };
+    }
+
+    /**
+     * The tags that the user chose and that still exist, or nothing if the choice is ours.
+     * @param {"columns" | "facets"} name
+     */
+    chosen(name) {
+        return this.params.get(name)?.split(",").filter((path) => this.schema.byPath.has(path));
+    }
+
+    /**
+     * Adds a history entry, except that a run of typing makes only one.
+     * @param {Edits} edits
+     * @param {{typed?: boolean, cursors?: string[]}} [options]
+     */
+    change(edits, { typed = false, cursors = [] } = {}) {
+        const before = href("/", this.params) + this.cursors;
+        for (const [name, value] of Object.entries(edits)) {
+            if (value) this.params.set(name, value);
+            else this.params.delete(name);
+        }
+        this.cursors = cursors;
+        const target = href("/", this.params);
+        if (target + cursors !== before) {
+            (typed && this.#typing ? replace : push)(target);
+            if (cursors.length > 0) history.replaceState({ cursors }, "");
+        }
+        this.#typing = typed;
+    }
+}

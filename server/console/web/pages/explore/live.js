@@ -1,0 +1,56 @@
+// Waits for a query's result to change. The page then selects again, rather than patching rows in:
+// that keeps the order, count and facets right, and a change to a million objects costs one event.
+
+import { ApiError, hasStatus, send } from "../../lib/api.js";
+
+/** A hidden tab does not watch, since a browser allows few connections to one server. */
+async function whenVisible() {
+    while (document.hidden) {
+        await new Promise((resolve) => {
+            document.addEventListener("visibilitychange", resolve, { once: true });
+        });
+    }
+}
+
+/**
+ * Resolves at the stream's first event, or at its end.
+ * @param {Response} response
+ */
+async function firstEvent(response) {
+    const reader = response.body?.pipeThrough(new TextDecoderStream()).getReader();
+    for (let lastLine = ""; reader;) {
+        const { value, done } = await reader.read();
+        const text = lastLine + value;
+        if (done || /^event:/m.test(text)) return;
+        lastLine = text.slice(text.lastIndexOf("\n") + 1);
+    }
+}
+
+/**
+ * Resolves once the matches may differ from what they were at the revision.
+ * @param {import("../../lib/api.js").Query} matching
+ * @param {number} since
+ * @param {AbortSignal} signal
+ */
+export async function nextChange(matching, since, signal) {
+    const ended = new AbortController();
+    document.addEventListener("visibilitychange", () => ended.abort(), { signal: ended.signal });
+    try {
+        const options = {
+            query: { ...matching, since }, signal: AbortSignal.any([signal, ended.signal]),
+        };
+        if (!document.hidden) await firstEvent(await send("GET", "/v1/watch", options));
+    } catch (error) {
+        // A broken stream or an expired revision is mended by selecting again.
+        if (error instanceof ApiError && !hasStatus(error, 410)) throw error;
+    } finally {
+        ended.abort();
+    }
+    await whenVisible();
+    signal.throwIfAborted();
+}
+
+/** Whether trying again later may help. @param {unknown} error */
+export function isPassing(error) {
+    return [0, 502, 503, 504].some((status) => hasStatus(error, status));
+}

@@ -1,0 +1,135 @@
+// The card at the top of the explore page: the language, the query, its problems, and examples.
+
+import { ApiError } from "../../lib/api.js";
+import { fill, h, icon } from "../../lib/dom.js";
+import { namespaceOf } from "../../lib/schema.js";
+import { LANGUAGES } from "./address.js";
+import { colour, createEditor } from "./editor.js";
+import { graphTokens } from "./graph/results.js";
+import { complete } from "./language/complete.js";
+import { tokensOf } from "./language/spelling.js";
+import { spanAt } from "./language/tokens.js";
+import { refill, segmented } from "./widgets.js";
+
+/** @typedef {import("../../lib/api.js").Problem} Problem */
+/** @typedef {Pick<Problem, "detail" | "hint" | "position">} Complaint */
+/** @typedef {import("./examples.js").Example} Example */
+
+const PROBLEMS_SHOWN = 3;
+
+/**
+ * @param {unknown} problem A warning, or anything that was thrown.
+ * @returns {Complaint}
+ */
+function complaintOf(problem) {
+    if (problem instanceof ApiError) return problem.problem;
+    if (problem instanceof Error) return { detail: problem.message };
+    return /** @type {Problem} */ (problem);
+}
+
+/**
+ * @param {import("./page.js").Explorer} explorer
+ * @param {object} sources
+ * @param {(path: string) => unknown[]} sources.valuesOf
+ * @param {() => Promise<Example[]>} sources.findExamples For the address as it is now.
+ * @param {AbortSignal} sources.signal
+ */
+export function createQueryBox({ address, go }, { valuesOf, findExamples, signal }) {
+    /** @param {string} text */
+    const tokenize = (text) => (address.language.selects
+        ? tokensOf(address.dialect, text) : graphTokens(address.lang, text));
+    const editor = createEditor({
+        tokenize,
+        complete: (text, caret) => (address.language.selects
+            ? complete({ ...address.dialect, tags: address.schema.tags, valuesOf }, text, caret)
+            : undefined),
+        onInput: (q) => go({ q }, { typed: true }),
+        onSubmit: () => go({}),
+    });
+    const head = h("div", { class: "query-head" });
+    const problems = h("div", { id: "query-problems", role: "status" });
+    const examples = h("div", { class: "examples", role: "group", "aria-label": "Examples" });
+    const element = h("section", { class: "card query", "aria-label": "Query box" },
+        head, h("div", { class: "query-field" }, icon("search"), editor.element),
+        problems, examples);
+
+    /** @type {Map<string, string>} What was last typed in each language. */
+    const drafts = new Map();
+    /** The language and namespace that the head and the examples are drawn for. */
+    let drawnFor = "";
+
+    /** @param {string} lang */
+    function switchTo(lang) {
+        drafts.set(address.lang, address.query);
+        go({ lang: lang === LANGUAGES[0].lang ? null : lang, q: drafts.get(lang) });
+    }
+
+    function namespacePicker() {
+        const names = new Set(address.schema.tags.map(({ path }) => namespaceOf(path)));
+        const select = h("select", { value: address.namespace, "data-key": "namespace" },
+            [...names.add(address.namespace)].map((name) => h("option", null, name)));
+        select.addEventListener("change",
+            () => go({ ns: select.value, sort: null, columns: null, facets: null }));
+        return h("label", { class: "row" }, "Namespace", select);
+    }
+
+    /** @param {Example} example */
+    function exampleButton({ label, query }) {
+        return h("button", { type: "button", title: query, onclick: () => go({ q: query }) },
+            h("span", null, label), " ", h("code", null, colour(query, tokenize(query))));
+    }
+
+    async function drawLanguage() {
+        const { lang, about, placeholder } = address.language;
+        const drawing = drawnFor;
+        const options = LANGUAGES.map((each) => ({ ...each, value: each.lang, title: each.about }));
+        refill(head, segmented("Language", options, lang, switchTo),
+            h("p", { class: "muted" }, about), lang === "tableql" && namespacePicker());
+        editor.input.placeholder = placeholder;
+        element.dataset.lang = lang;
+        fill(problems);
+        fill(examples);
+        // Whatever keeps the examples away will be reported by the query itself.
+        const found = await findExamples().catch(() => []);
+        if (drawing === drawnFor) fill(examples, found.map(exampleButton));
+    }
+
+    document.addEventListener("keydown", (event) => {
+        const busy = event.target instanceof Element
+            && event.target.closest("input, textarea, select, dialog");
+        if (event.key !== "/" || busy || event.ctrlKey || event.metaKey) return;
+        event.preventDefault();
+        editor.input.focus();
+    }, { signal });
+
+    return {
+        element,
+        focus: () => editor.input.focus({ preventScroll: true }),
+
+        /** Follows the address. */
+        update() {
+            editor.setText(address.query);
+            element.classList.toggle("blank", address.query === "");
+            const wanted = `${address.lang} ${address.namespace}`;
+            if (wanted === drawnFor) return;
+            drawnFor = wanted;
+            drawLanguage();
+        },
+
+        /**
+         * Underlines each in the query, and spells out the first few.
+         * @param {unknown[]} found
+         * @param {"error" | "warning"} level
+         */
+        showProblems(found, level) {
+            const complaints = found.map(complaintOf);
+            const { query } = address;
+            const tokens = tokenize(query);
+            const positions = complaints.flatMap(({ position }) => position ?? []);
+            editor.mark(positions.map((at) => ({ ...spanAt(query, tokens, at), level })));
+            fill(problems, complaints.slice(0, PROBLEMS_SHOWN).map(({ detail, hint }) =>
+                h("p", { class: level }, icon("warning"),
+                    h("span", null, detail, " ", h("span", { class: "muted" }, hint)))));
+        },
+    };
+}
