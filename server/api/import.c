@@ -109,6 +109,7 @@ static enum bq_status read_options(struct request *request, struct import_option
     }
     TRY(request_flag(request, "create_tags", &out->create_tags));
     TRY(request_flag(request, "dry_run", &out->dry_run));
+    TRY(request_flag(request, "describe", &out->describe));
     TRY(read_conventions(request, out));
     return read_table_options(request, out);
 }

@@ -428,6 +428,7 @@ paths:
         - {name: create_tags, in: query, schema: *flag, description: Define the tags that are new.}
         - {name: types, in: query, schema: *string, description: "`column:type,…`, for new tags."}
         - {name: dry_run, in: query, schema: *flag, description: "Report, and change nothing."}
+        - {name: describe, in: query, schema: *flag, description: Adds `columns` to the report.}
         - {name: encoding, in: query, schema: *string, description: The file's character set.}
         - {name: decimal, in: query, schema: *string, description: "`point` or `comma`."}
         - {name: date_order, in: query, schema: {type: string, enum: [dmy, mdy, ymd]}}
@@ -455,6 +456,18 @@ paths:
                     type: object
                     additionalProperties: {$ref: "#/components/schemas/Type"}
                   warnings: *strings
+                  columns:
+                    type: array
+                    items:
+                      type: object
+                      description: One that fills no tag has no `tag`, `type` or `many`.
+                      required: [name, examples]
+                      properties:
+                        name: *string
+                        tag: *string
+                        type: {$ref: "#/components/schemas/Type"}
+                        many: *flag
+                        examples: *strings
                   revision: *revision
         <<: *errors
   /v1/export:

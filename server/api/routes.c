@@ -39,7 +39,7 @@ const struct route routes[] = {
 
     {.method = "POST", .path = "/v1/import", .summary = "Load a file, all or nothing",
      .parameters = "format,id,namespace,create_tags,types,dry_run,encoding,decimal,date_order,"
-                   "years_from,separator,header,skip,null,quotes,ragged,guard",
+                   "years_from,separator,header,skip,null,quotes,ragged,guard,describe",
      .needs = ACCESS_WRITE, .body = BODY_RAW, .kind = CHANGE_IMPORT, .admit = admit_import,
      .work = handle_import},
     {.method = "GET", .path = "/v1/export", .summary = "Stream all that the caller can read",

@@ -80,6 +80,8 @@ static void add_report(struct buffer *out, const struct commit *commit, uint64_t
     buffer_add(out, S("},\"warnings\":["));
     buffer_add(out, buffer_slice(&commit->importer->warnings));
     buffer_add_char(out, ']');
+    if (commit->importer->options->describe)
+        describe_columns(commit->importer, out);
     add_count(out, S("revision"), revision);
     buffer_add(out, S("}\n"));
     out->failed |= commit->importer->warnings.failed;

@@ -29,6 +29,8 @@ struct column {
     bool verbatim;
     struct conventions conventions;
     struct survey *survey; /* Made when first needed. */
+    struct slice examples[3];
+    size_t example_count;
 
     uint64_t last_record;    /* That had it. */
     struct column *follower; /* What came after it then, and so will most likely do again. */
@@ -150,6 +152,15 @@ enum bq_status binary_divert(struct importer *importer, const struct column *col
                              struct slice base64, bool last);
 enum bq_status convert_binary(struct importer *importer, const struct item *item,
                               struct value *out);
+
+/* describe.c */
+
+/* Keeps the first few values of a column as its examples. */
+enum bq_status describe_note(struct importer *importer, struct column *column,
+                             const struct item *item);
+
+/* Appends the report's member `columns`. */
+void describe_columns(const struct importer *importer, struct buffer *out);
 
 /* schema.c */
 enum bq_status schema_read(struct importer *importer, const struct item *schema);

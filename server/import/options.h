@@ -13,6 +13,7 @@ struct import_options {
     struct slice types;
     bool create_tags;
     bool dry_run;
+    bool describe;
 
     int decimal;    /* An enum decimal_mark, or NOT_GIVEN. */
     int date_order; /* An enum date_order, or NOT_GIVEN. */

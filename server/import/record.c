@@ -81,6 +81,8 @@ static enum bq_status put(struct importer *importer, struct column *column, cons
 
 enum bq_status record_put(struct importer *importer, struct column *column, const struct item *item)
 {
+    if (importer->options->describe && !column->skipped)
+        TRY(describe_note(importer, column, item));
     if (column->skipped || item->kind == ITEM_NULL || put(importer, column, item) == BQ_OK)
         return BQ_OK;
     return importer_locate(importer, item->line, column->name);

@@ -163,6 +163,26 @@ def test_a_dry_run_reports_the_same_and_changes_nothing(admin):
     assert imported(admin, "id,n\na,1\n") == {**rehearsal, "revision": revision + 1}
 
 
+def test_describe_gives_each_column_its_tag_and_examples(admin):
+    long = "x" + "é" * 50
+    table = ("id,Length (mm),note,junk,blank\n"
+             f"a,1,{long},j,\nb,1,,j,\nc,2,,j,\nd,3,,j,\ne,4.5,,j,\n")
+    report = imported(admin, table, describe=True, types="junk:skip", warning="has no values")
+    assert report["columns"] == [
+        {"name": "Length (mm)", "tag": "t/Length_mm", "type": "float", "many": False,
+         "examples": ["1", "2", "3"]},
+        {"name": "note", "tag": "t/note", "type": "string", "many": False,
+         "examples": [long[:40]]},
+        {"name": "junk", "examples": []},
+        {"name": "blank", "examples": []}]
+    records = '{"id": "a", "set": [true, false], "note": null}'
+    assert imported(admin, records, describe=True, format="ndjson")["columns"] == [
+        {"name": "set", "tag": "t/set", "type": "boolean", "many": True,
+         "examples": ["true", "false"]},
+        {"name": "note", "tag": "t/note", "type": "string", "many": False, "examples": []}]
+    assert "columns" not in imported(admin, "id,n\na,1\n")
+
+
 def test_long_binaries_of_one_record_keep_apart(admin):
     blobs = {"a": b"a" * 900_001, "small": b"hi", "b": b"b" * 1_100_000}
     record = {name: {"base64": base64.encodebytes(blob).decode(), "mime": "a/b"}
