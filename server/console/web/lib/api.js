@@ -122,9 +122,10 @@ function refusal(status, contentType, text) {
  */
 export async function send(method, path, { query, body, headers, signal } = {}) {
     const json = body === undefined ? undefined : stringifyJson(body);
+    const type = json && { "Content-Type": "application/json" };
     const response = await fetch(apiUrl(path, query), {
         method,
-        headers: { ...credentials, ...(json && { "Content-Type": "application/json" }), ...headers },
+        headers: { ...credentials, ...type, ...headers },
         body: json,
         cache: "no-store",
         signal,

@@ -125,23 +125,31 @@ function termInput(label, initial) {
 }
 
 /**
+ * @param {Blob} blob
+ * @returns {Promise<string>}
+ */
+export function dataUrl(blob) {
+    return new Promise((resolve, reject) => {
+        const reader = new FileReader();
+        reader.onload = () => resolve(String(reader.result));
+        reader.onerror = () => reject(reader.error);
+        reader.readAsDataURL(blob);
+    });
+}
+
+/**
  * @param {string} label
  * @returns {Input}
  */
 function binaryInput(label) {
     const element = h("input", { type: "file", required: true, "aria-label": label });
-    const read = () => new Promise((resolve, reject) => {
+    const read = async () => {
         const file = element.files?.[0];
         if (!file)
             throw new Error("Choose a file.");
-        const reader = new FileReader();
-        reader.onerror = () => reject(reader.error);
-        reader.onload = () => resolve({
-            mime: file.type || "application/octet-stream",
-            base64: String(reader.result).split(",")[1] ?? "",
-        });
-        reader.readAsDataURL(file);
-    });
+        const base64 = (await dataUrl(file)).split(",")[1] ?? "";
+        return { mime: file.type || "application/octet-stream", base64 };
+    };
     return { element, read };
 }
 

@@ -1,4 +1,4 @@
-// Routes live in the fragment, as in #/objects/emma or #/?q=…, so the server has one page to serve.
+// Routes live in the fragment, as in #/objects/emma or #/?q=…, so the server serves one page.
 
 import { isAbort } from "./api.js";
 import { fill, h } from "./dom.js";

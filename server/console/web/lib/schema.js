@@ -23,7 +23,14 @@ export const TYPES = /** @type {const} */ ([
  * @property {string[]} [readers] Shown to its admins.
  */
 
-/** @typedef {{name: string, description: string, iri: string | null, admins?: string[]}} Namespace */
+/**
+ * @typedef {object} Namespace
+ * @property {string} name
+ * @property {string} description
+ * @property {string | null} iri
+ * @property {string[]} [admins]
+ */
+
 /** @typedef {{tags: Tag[], namespaces: Namespace[], byPath: Map<string, Tag>}} Schema */
 
 /** @type {Promise<Schema> | null} */

@@ -85,6 +85,25 @@ export function field(label, control, help) {
 }
 
 /**
+ * @param {string} title
+ * @param {Child} subtitle
+ * @param {Child[]} actions
+ */
+export function pageHead(title, subtitle, ...actions) {
+    return h("div", { class: "page-head" },
+        h("div", null, h("h1", null, title), h("p", { class: "muted" }, subtitle)),
+        h("div", { class: "row wrap" }, ...actions));
+}
+
+/**
+ * The heading of a table's column of buttons.
+ * @param {import("./dom.js").Props} [props]
+ */
+export function actionsHeading(props) {
+    return h("th", props, h("span", { class: "visually-hidden" }, "Actions"));
+}
+
+/**
  * A table that scrolls sideways when it must.
  * @param {string} label
  * @param {(string | HTMLTableCellElement)[]} headings
@@ -128,6 +147,7 @@ export const toasts = h("div", { class: "toasts", role: "status" });
  * @param {{action?: {label: string, run: () => unknown}, failed?: boolean}} [options]
  */
 export function toast(message, { action, failed } = {}) {
+    /** @type {HTMLElement} */
     const element = h("div", { class: ["toast", failed && "danger"] },
         icon(failed ? "warning" : "check"), h("span", null, message),
         action && button(action.label, async () => {
@@ -163,7 +183,8 @@ export function toastError(error) {
  */
 export function dialog({ title, body, action, submit, danger, wide }) {
     const heading = h("h2", { id: uniqueId() }, title);
-    const element = h("dialog", { class: ["dialog", wide && "wide"], "aria-labelledby": heading.id });
+    const element =
+        h("dialog", { class: ["dialog", wide && "wide"], "aria-labelledby": heading.id });
     const close = () => element.close();
     /** @type {T | Promise<T> | undefined} */
     let outcome;

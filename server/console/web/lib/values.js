@@ -57,7 +57,8 @@ function showTerm(term, length) {
         term.datatype?.replace("http://www.w3.org/2001/XMLSchema#", "xsd:"),
         term.graph && `in ${term.graph}`,
     ].filter(Boolean);
-    return h("span", { class: "value term" }, term.type === "uri" ? showUrl(term.value, text) : text,
+    return h("span", { class: "value term" },
+        term.type === "uri" ? showUrl(term.value, text) : text,
         notes.length > 0 && h("small", { class: "muted" }, ` ${notes.join(" ")}`));
 }
 

@@ -1,0 +1,133 @@
+// Shows how a file will be read, rehearsing again at each correction, and then imports it.
+
+import { ApiError, isAbort } from "../../lib/api.js";
+import { fill, h, icon } from "../../lib/dom.js";
+import { formatBytes, plural } from "../../lib/format.js";
+import { refresh } from "../../lib/router.js";
+import { button, form, problemBox } from "../../lib/ui.js";
+import { columnsTable } from "./columns.js";
+import { SAMPLE_BYTES, lacksIdColumn, rehearse, runImport } from "./job.js";
+import { importOptions } from "./options.js";
+
+/** As in "book_id", "Order ID" or "userId". */
+const ID_LIKE = /(^|[\W_])(id|Id|ID)$|[a-z]Id$/;
+
+/** @param {string[]} warnings */
+export function warningsBox(warnings) {
+    return warnings.length > 0 && h("div", { class: "notice warning" }, icon("info"),
+        h("div", null, warnings.map((warning) => h("p", null, warning))));
+}
+
+/** @param {unknown} error */
+function importProblem(error) {
+    const { position, column } = error instanceof ApiError ? error.problem : {};
+    return problemBox(error, position
+        && h("p", { class: "hint" }, `Line ${position.line}`, column && `, column ${column}`, "."));
+}
+
+/** @param {Awaited<ReturnType<typeof rehearse>>} report */
+function summarise({ objects, values, created_tags: created, partial }) {
+    const counts = [
+        plural(objects, "object"), plural(values, "value"),
+        plural(Object.keys(created).length, "new tag"),
+    ].join(", ");
+    return partial ? `${counts} in the first ${formatBytes(SAMPLE_BYTES)}` : counts;
+}
+
+/**
+ * @param {File} file
+ * @param {import("../../lib/schema.js").Namespace[]} namespaces
+ * @param {AbortSignal} signal Also stops the import, which the server then gives up.
+ * @param {(outcome: import("./job.js").Outcome) => void} done
+ */
+export function review(file, namespaces, signal, done) {
+    const options = importOptions(file, namespaces);
+    const columns = columnsTable();
+    const status = h("p", { class: "spacer", role: "status" });
+    const notes = h("div", { class: "notes" });
+    const progress = h("progress", { hidden: true, "aria-label": "Import" });
+    const start = h("button", { class: "button primary", disabled: true }, "Import");
+    const settings = h("fieldset", { onchange: preview }, options.element, columns.element);
+    const query = () => ({ ...options.query(), types: columns.types(options.query().id) });
+    let rehearsal = new AbortController();
+    let idIsSettled = false;
+
+    /**
+     * Without a column "id", ids come from a first column that looks like one and repeats no value.
+     * @param {AbortSignal} stop
+     */
+    async function rehearseFindingIds(stop) {
+        try {
+            return await rehearse(file, query(), stop);
+        } catch (error) {
+            if (idIsSettled || !lacksIdColumn(error))
+                throw error;
+        }
+        options.offerIds([], "");
+        const generated = await rehearse(file, query(), stop);
+        const id = generated.columns[0]?.name ?? "";
+        const keyed = ID_LIKE.test(id)
+            && await rehearse(file, { ...query(), id }, stop).catch(() => null);
+        stop.throwIfAborted();
+        if (!keyed || keyed.objects !== generated.objects)
+            return generated;
+        options.offerIds([], id);
+        return keyed;
+    }
+
+    /** @param {unknown} error */
+    function showProblem(error) {
+        if (isAbort(error))
+            return;
+        fill(status, "Nothing has been stored.");
+        fill(notes, importProblem(error));
+        options.revealFor((error instanceof ApiError && error.problem.hint) || "");
+    }
+
+    async function preview() {
+        rehearsal.abort();
+        rehearsal = new AbortController();
+        start.disabled = true;
+        fill(status, "Reading…");
+        try {
+            const report = await rehearseFindingIds(AbortSignal.any([signal, rehearsal.signal]));
+            idIsSettled = true;
+            options.offerIds(report.columns.map(({ name }) => name));
+            columns.show(report);
+            fill(status, summarise(report));
+            fill(notes, warningsBox(report.warnings));
+            start.disabled = false;
+        } catch (error) {
+            showProblem(error);
+        }
+    }
+
+    /** @param {number} fraction */
+    function showProgress(fraction) {
+        // The server tells nothing until it is done, so from then on the bar has no value.
+        if (fraction < 1)
+            progress.value = fraction;
+        else
+            progress.removeAttribute("value");
+        fill(status, fraction < 1
+            ? `Sending: ${Math.floor(fraction * 100)}%` : "Checking and storing…");
+    }
+
+    async function submit() {
+        settings.disabled = true;
+        progress.hidden = false;
+        showProgress(0);
+        await runImport(file, query(), signal, showProgress).then(done, showProblem);
+        settings.disabled = false;
+        progress.hidden = true;
+    }
+
+    preview();
+    return form({ class: "card review" }, submit,
+        h("div", { class: "review-head" },
+            h("div", { class: "card-head" }, icon("file"), h("h2", null, file.name),
+                h("span", { class: "badge" }, formatBytes(file.size)), status,
+                h("div", { class: "row" }, button("Cancel", refresh), start), progress),
+            notes),
+        settings);
+}

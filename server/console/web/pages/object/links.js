@@ -1,0 +1,85 @@
+// The objects that this one links to, and those that link to it.
+
+import { post } from "../../lib/api.js";
+import { h } from "../../lib/dom.js";
+import { formatCount } from "../../lib/format.js";
+import { exploreHref } from "../../lib/router.js";
+import { objectLink } from "../../lib/values.js";
+import { titleOf, titleTags } from "./titles.js";
+
+/** @typedef {import("./page.js").Subject} Subject */
+/** @typedef {import("../../lib/schema.js").Tag} Tag */
+/** @typedef {import("../../lib/values.js").StoredObject} StoredObject */
+
+const LINKS_SHOWN = 10;
+
+/**
+ * @param {Subject} subject
+ * @param {object} fields
+ * @returns {Promise<{objects: StoredObject[], count: number}>}
+ */
+function selectTitles({ schema, signal }, fields) {
+    const select = titleTags(schema.tags).map((tag) => tag.path);
+    return post("/v1/select", { ...fields, select, limit: LINKS_SHOWN, count: true }, { signal });
+}
+
+/**
+ * @param {Subject} subject
+ * @param {string} caption
+ * @param {Tag} tag
+ * @param {StoredObject[]} objects
+ * @param {import("../../lib/dom.js").Child} rest
+ */
+function group({ schema }, caption, tag, objects, rest) {
+    return h("div", { role: "group", "aria-label": `${caption} ${tag.path}` },
+        h("h3", null, `${caption} `, h("code", null, tag.path)),
+        h("ul", null,
+            objects.map((object) => h("li", null,
+                objectLink(object.id, titleOf(object, schema.tags)))),
+            rest && h("li", { class: "muted" }, rest)));
+}
+
+/**
+ * @param {Subject} subject
+ * @param {Tag} tag
+ * @param {string[]} targets
+ */
+async function outgoing(subject, tag, targets) {
+    const ids = targets.slice(0, LINKS_SHOWN);
+    const where = `id in (${ids.map((_, place) => `$id${place}`).join(", ")})`;
+    const params = Object.fromEntries(ids.map((id, place) => [`id${place}`, id]));
+    const { objects } = await selectTitles(subject, { where, params });
+    const more = targets.length - ids.length;
+    return group(subject, "Links to, by", tag,
+        ids.map((id) => objects.find((object) => object.id === id) ?? { id }),
+        more > 0 && `and ${formatCount(more)} more`);
+}
+
+/**
+ * @param {Subject} subject
+ * @param {Tag} tag
+ */
+async function incoming(subject, tag) {
+    // An id has no control characters, so JSON quotes it just as BFQL does.
+    const where = `${tag.path} is ${JSON.stringify(subject.id)}`;
+    const { objects, count } = await selectTitles(subject, { where });
+    return count > 0 && group(subject, "Linked from, by", tag, objects,
+        count > 1 && h("a", { href: exploreHref(where) }, `Explore all ${formatCount(count)}`));
+}
+
+/**
+ * @param {Subject} subject
+ * @param {StoredObject} object
+ */
+export async function linksCard(subject, object) {
+    const tags = subject.schema.tags.filter((tag) => tag.type === "link");
+    const groups = await Promise.all([
+        ...tags.filter((tag) => tag.path in object)
+            .map((tag) => outgoing(subject, tag, [object[tag.path]].flat().map(String))),
+        ...tags.map((tag) => incoming(subject, tag)),
+    ]);
+    return h("section", { class: "card", "aria-label": "Links" },
+        h("div", { class: "card-head" }, h("h2", null, "Links")),
+        h("div", { class: "card-body stack links" },
+            groups.some(Boolean) ? groups : h("p", { class: "muted" }, "None, in or out.")));
+}
