@@ -16,6 +16,8 @@ import { components, layOut, NODE_HEIGHT } from "./layout.js";
 const MAX_LABEL_LENGTH = 36;
 const PADDING = 11;
 const ARROW = 7;
+/** A wide drawing shrinks this far to fit, and beyond that scrolls. */
+const MIN_SCALE = 0.75;
 
 const ruler = h("canvas").getContext("2d");
 
@@ -35,7 +37,7 @@ function clip(label) {
 function outline(route, backward) {
     if (route.length === 1) {
         const [x, y] = [route[0].x + route[0].width / 2, route[0].y - NODE_HEIGHT / 2];
-        return [`M${x - 9} ${y}c0 -13 18 -13 18 -5`, `M${x + 9} ${y}l-3.5 -6h7z`];
+        return [`M${x - 9} ${y}c0 -10 18 -10 18 -4`, `M${x + 9} ${y}l-3 -5h6z`];
     }
     const way = Math.sign(route[1].x - route[0].x);
     const drop = way < 0 === backward ? 0 : 8;
@@ -105,7 +107,8 @@ function drawComponent(relations, { labelOf, kindOf, named, backward }) {
             svg("text", { x: x + width / 2, y }, clip(labelOf(id))),
         ),
     );
-    return svg("svg", { width, height, viewBox: `0 0 ${width} ${height}` }, edges, links);
+    const style = { "min-width": `${width * MIN_SCALE}px` };
+    return svg("svg", { width, viewBox: `0 0 ${width} ${height}`, style }, edges, links);
 }
 
 /**
@@ -115,9 +118,16 @@ function drawComponent(relations, { labelOf, kindOf, named, backward }) {
  */
 export function drawGraph(relations, look) {
     if (ruler) ruler.font = `13px ${getComputedStyle(document.body).fontFamily}`;
-    return h(
+    const drawing = h(
         "div",
         { class: "drawing", role: "group", "aria-label": "Graph" },
         components(relations).map((part) => drawComponent(part, look)),
     );
+    // By the next frame it is in the page. A hub's node may be far down, in the middle of its fan.
+    requestAnimationFrame(() => {
+        const start = drawing.querySelector(".named")?.getBoundingClientRect();
+        const frame = drawing.getBoundingClientRect();
+        if (start) drawing.scrollTop = start.top - frame.top - frame.height / 2;
+    });
+    return drawing;
 }

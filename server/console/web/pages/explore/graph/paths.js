@@ -5,6 +5,7 @@ import { formatCount, plural } from "../../../lib/format.js";
 import { emptyState } from "../../../lib/ui.js";
 import { objectLink } from "../../../lib/values.js";
 import { isTitle } from "../sample.js";
+import { segmented } from "../widgets.js";
 import { drawGraph } from "./drawing.js";
 import { listing } from "./listing.js";
 import { readStart } from "./reading.js";
@@ -42,6 +43,26 @@ function namedIds(query) {
 }
 
 /**
+ * As many relations as can be drawn. If not all, those nearest to the named nodes.
+ * @param {Edge[]} relations
+ * @param {Set<string>} named
+ */
+function drawable(relations, named) {
+    if (relations.length <= MAX_DRAWN) return relations;
+    /** @type {Set<Edge>} */
+    const near = new Set();
+    const reached = new Set(named);
+    for (const id of reached) {
+        if (near.size >= MAX_DRAWN) break;
+        for (const relation of relations.filter((each) => each.includes(id))) {
+            near.add(relation);
+            reached.add(relation[0]).add(relation[1]);
+        }
+    }
+    return [...new Set([...near, ...relations])].slice(0, MAX_DRAWN);
+}
+
+/**
  * A reply holds only ids. This looks up what the nodes are called, and which tag makes each
  * relation. Sets are not fetched, since one may hold a million links.
  * @param {Edge[]} relations
@@ -76,21 +97,19 @@ async function describe(relations, followed, schema, signal) {
 }
 
 /**
- * Buttons of which one is pressed. The first choice is the default.
+ * Chooses a parameter's value. The first is the default.
  * @param {Search} search
- * @param {string} name The parameter.
+ * @param {string} parameter
  * @param {string} label
- * @param {Record<string, string>} choices
+ * @param {Record<string, string>} names
  */
-function switcher({ params, setParams }, name, label, choices) {
-    const values = Object.keys(choices);
-    const current = values.find((value) => value === params.get(name)) ?? values[0];
-    const buttons = values.map((value) => {
-        const onclick = () => setParams({ [name]: value === values[0] ? null : value });
-        const props = { "aria-pressed": value === current, "data-control": value, onclick };
-        return h("button", { type: "button", ...props }, choices[value]);
-    });
-    return h("div", { class: "segmented", role: "group", "aria-label": label }, buttons);
+function switcher({ params, setParams }, parameter, label, names) {
+    const options = Object.entries(names).map(([value, name]) => ({ value, name }));
+    const usual = options[0].value;
+    const current = options.find(({ value }) => value === params.get(parameter))?.value ?? usual;
+    return segmented(label, options, current, (value) =>
+        setParams({ [parameter]: value === usual ? null : value }),
+    );
 }
 
 /**
@@ -105,7 +124,7 @@ function viaChips({ setParams }, offered, followed, colourOf) {
         const isOn = followed.includes(tag);
         const next = offered.filter((other) => followed.includes(other) !== (other === tag));
         const onclick = () => setParams({ via: next.map(({ path }) => path).join(",") || null });
-        const props = { "aria-pressed": isOn, "data-control": tag.path, onclick };
+        const props = { "aria-pressed": isOn, "data-key": tag.path, onclick };
         return h("button", { type: "button", class: ["chip", colourOf(tag)], ...props }, tag.path);
     });
     const label = h("span", { class: "muted" }, "Via");
@@ -152,14 +171,15 @@ export async function runPaths(search, schema) {
         return { summary, request, content: [head, ...list] };
     }
 
-    const drawn = relations.slice(0, MAX_DRAWN);
+    const named = namedIds(query);
+    const drawn = drawable(relations, named);
     const { labelOf, tagOf } = await describe(drawn, followed, schema, signal);
     const kindOf = (/** @type {Edge} */ relation) => {
         const tag = tagOf(relation);
         return tag ? { tag: tag.path, colour: colourOf(tag) } : {};
     };
-    const drawing = drawGraph(drawn, { labelOf, kindOf, named: namedIds(query), backward });
-    const note = `The drawing has the first ${formatCount(drawn.length)}. The list has more.`;
+    const drawing = drawGraph(drawn, { labelOf, kindOf, named, backward });
+    const note = `The drawing has ${formatCount(drawn.length)} of them. The list has more.`;
     const foot = drawn.length < relations.length && h("p", { class: "card-foot muted" }, note);
     return { summary, request, content: [head, drawing, foot] };
 }

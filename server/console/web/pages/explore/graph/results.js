@@ -1,6 +1,7 @@
 // The three graph languages, as the explore page sees them.
-import { fill, h } from "../../../lib/dom.js";
+import { h } from "../../../lib/dom.js";
 import { loadSchema } from "../../../lib/schema.js";
+import { refill } from "../widgets.js";
 import { runPaths } from "./paths.js";
 import { runQuads } from "./quads.js";
 import { runVersa } from "./versa.js";
@@ -36,11 +37,6 @@ const RUNNERS = { paths: runPaths, quads: runQuads, versa: runVersa };
 export async function showGraphResults(root, search) {
     const { summary, request, content } = await RUNNERS[search.lang](search, await loadSchema());
     search.signal.throwIfAborted();
-    // A control that has run the query again is replaced by its like, which keeps the focus.
-    const focused = root.querySelector(":focus")?.getAttribute("data-control");
-    fill(root, h("div", { class: "card graph-results" }, content));
-    for (const control of root.querySelectorAll("button")) {
-        if (control.dataset.control === focused) control.focus();
-    }
+    refill(root, h("div", { class: "card graph-results" }, content));
     return { summary, request };
 }
