@@ -8,8 +8,8 @@ import { namespaceOf } from "../../lib/schema.js";
 
 /** `selects` marks those that find objects, and so fill the table. */
 export const LANGUAGES = [
-    { lang: "bfql", name: "BFQL", selects: true, about: "Find objects by their tags",
-        placeholder: "Type a query, or the name of a tag" },
+    { lang: "bfql", name: "BFQL", selects: true, placeholder: "Type a tag's name to begin",
+        about: "Find objects by the values that people have tagged them with" },
     { lang: "tableql", name: "TableQL", selects: true, about: "Search with a few words",
         placeholder: "Search" },
     { lang: "paths", name: "Paths", selects: false, about: "See how objects are connected",
@@ -26,6 +26,15 @@ const NONE = "-";
 /** @param {string[]} paths */
 export function listParam(paths) {
     return paths.join(",") || NONE;
+}
+
+/** @param {Schema} schema */
+function busiestNamespace({ tags }) {
+    /** @type {Map<string, number>} */
+    const totals = new Map();
+    for (const { path, count } of tags)
+        totals.set(namespaceOf(path), (totals.get(namespaceOf(path)) ?? 0) + count);
+    return [...totals].sort((a, b) => b[1] - a[1])[0]?.[0] ?? "";
 }
 
 export class Address {
@@ -55,10 +64,9 @@ export class Address {
         return this.params.get("q") ?? "";
     }
 
-    /** TableQL's table: by default, the namespace of the most used tag. */
+    /** TableQL's table: by default, the namespace that holds the most values. */
     get namespace() {
-        const [busiest] = [...this.schema.tags].sort((a, b) => b.count - a.count);
-        return this.params.get("ns") ?? (busiest ? namespaceOf(busiest.path) : "");
+        return this.params.get("ns") ?? busiestNamespace(this.schema);
     }
 
     get dialect() {

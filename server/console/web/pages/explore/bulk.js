@@ -29,7 +29,8 @@ import { tagChecklist } from "./widgets.js";
  * @param {Explorer} explorer
  * @param {Bulk} bulk
  */
-async function carryOut({ address, reload }, { route, title, action, outcome, form, read }) {
+async function carryOut(explorer, { route, title, action, outcome, form, read }) {
+    const { address, reload, visit } = explorer;
     const { matching, dialect, query } = address;
     const path = `/v1/${route}`;
     const where = h("pre", { class: "bulk-query" }, colour(query, tokensOf(dialect, query)));
@@ -47,7 +48,6 @@ async function carryOut({ address, reload }, { route, title, action, outcome, fo
         const counts = h("p", { class: "bulk-counts" },
             h("span", null, h("strong", null, formatCount(matched)), " matched"), " ",
             h("span", null, h("strong", null, formatCount(changed)), " would change"));
-        const visit = location.hash;
         const reply = await dialog({
             title: changed ? "Nothing has changed yet" : "There is nothing to change",
             body: [where, h("p", null, preview.summary), counts],
@@ -61,7 +61,7 @@ async function carryOut({ address, reload }, { route, title, action, outcome, fo
             else offerUndo(outcome(plural(reply.changed, "object")), reply.revision, reload);
             reload();
         }
-        if (reply || location.hash !== visit) return;
+        if (reply || visit.aborted) return;
     }
 }
 

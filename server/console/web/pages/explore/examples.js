@@ -1,16 +1,17 @@
 // Example queries, made from a sample of the store so that each finds something.
-import { comparison, equality, fieldOf, splitPath } from "./language/spelling.js";
-import { isCategory, isCode, isTitle, profile } from "./sample.js";
+import { comparison, equality, fieldOf, literalOf, splitPath } from "./language/spelling.js";
+import { isCategory, isCode, isTitle, leader, profile, ranked } from "./sample.js";
 
 /**
  * @typedef {import("./language/spelling.js").Dialect} Dialect
  * @typedef {import("./sample.js").Profile} Profile
  * @typedef {import("./sample.js").Row} Row
  * @typedef {{label: string, query: string}} Example
- * @typedef {{dialect: Dialect, rows: Row[], profiles: Profile[]}} Sample
+ * @typedef {{dialect: Dialect, rows: Row[], profiles: Profile[]}} Sample The leader comes first.
  */
 
 const MAX_EXAMPLES = 6;
+const SHORT_TEXT = 12;
 const DULL_WORDS = new Set(["about", "after", "their", "there", "these", "which", "while", "with"]);
 
 /** A word that several values have, if there is one. @param {Profile} text */
@@ -33,12 +34,11 @@ function findText({ profiles }) {
     return word ? { tag: text.tag, word } : undefined;
 }
 
-/** The category with the most kinds, and its commonest value. @param {Sample} sample */
+/** A category, one with short names if possible, and its commonest values. @param {Sample} it */
 function findKind({ profiles }) {
-    const [kind] = profiles
-        .filter((each) => each.tag.type === "string" && isCategory(each))
-        .sort((a, b) => b.distinct.length - a.distinct.length);
-    return kind && { tag: kind.tag, value: kind.distinct[0] };
+    const kinds = profiles.filter((each) => each.tag.type === "string" && isCategory(each));
+    const kind = kinds.find((each) => each.length < SHORT_TEXT) ?? kinds[0];
+    return kind && { tag: kind.tag, value: kind.distinct[0], second: kind.distinct[1] };
 }
 
 /**
@@ -144,6 +144,24 @@ function searchField(sample) {
     return { label: "Search one field", query };
 }
 
+/** @param {Sample} sample @returns {Example | undefined} */
+function oneOf(sample) {
+    const kind = findKind(sample);
+    if (kind?.second === undefined) return undefined;
+    const list = [kind.value, kind.second].map((each) => literalOf(sample.dialect, "string", each));
+    return { label: "Pick from a list", query: `${kind.tag.path} in (${list.join(", ")})` };
+}
+
+/** @param {Sample} sample @returns {Example | undefined} */
+function pattern({ dialect, profiles }) {
+    const text = profiles.find((each) => each.tag.type === "string" && !isCode(each));
+    const start = text?.values.map((value) => /^\p{L}+/u.exec(value)?.[0]).find(Boolean);
+    if (!text || !start) return undefined;
+    const operator = dialect.lang === "tableql" ? "~=" : "regex";
+    const query = comparison(dialect, text.tag, operator, `^${start}`);
+    return { label: "Match a pattern", query };
+}
+
 /** @param {Sample} sample @returns {Example} */
 function sort({ dialect, profiles, rows }) {
     const { tag } = findMiddle(profiles, rows, "integer", "float", "datetime") ?? {};
@@ -157,13 +175,13 @@ function sort({ dialect, profiles, rows }) {
  * @returns {Example[]}
  */
 export function examplesFor(dialect, tags, rows) {
-    const profiles = profile(tags, rows).sort(
-        (a, b) => b.filled - a.filled || Number(isTitle(b)) - Number(isTitle(a)),
-    );
-    if (profiles.length === 0) return [];
-    const makers =
-        dialect.lang === "tableql"
-            ? [searchText, searchField, combine, compareDates, findGaps, sort]
-            : [searchText, combine, followLink, mixNamespaces, findGaps, compareDates];
+    const isField = (/** @type {{path: string}} */ { path }) => fieldOf(dialect, path) !== path;
+    const found = profile(dialect.lang === "tableql" ? tags.filter(isField) : tags, rows);
+    const main = leader(found);
+    if (!main) return [];
+    const profiles = [main, ...ranked(found, () => 0).filter((each) => each !== main)];
+    const makers = dialect.lang === "tableql"
+        ? [searchText, searchField, combine, compareDates, findGaps, sort, pattern]
+        : [searchText, combine, followLink, mixNamespaces, findGaps, compareDates, oneOf, pattern];
     return makers.flatMap((make) => make({ dialect, rows, profiles }) ?? []).slice(0, MAX_EXAMPLES);
 }

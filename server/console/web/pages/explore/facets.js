@@ -8,7 +8,7 @@ import { listParam } from "./address.js";
 import { histogram } from "./histogram.js";
 import { requires, toggle, withoutRange, withRange } from "./language/narrow.js";
 import { equality, isScalar, pathsIn, textOf } from "./language/spelling.js";
-import { chooseFacets, isCategory } from "./sample.js";
+import { chooseFacets } from "./sample.js";
 import { dropdown, refill, tagChecklist, tagName } from "./widgets.js";
 
 /** @typedef {import("../../lib/schema.js").Tag} Tag */
@@ -34,7 +34,7 @@ function valueText({ type }, value) {
 }
 
 /** @param {import("./page.js").Explorer} explorer */
-export function createFacets({ address, go }) {
+export function createFacets({ address, go, visit }) {
     const list = h("div", { class: "facet-list" });
     const opener = button("Facets", () => setOpen(list.hidden),
         { icon: "filter", kind: "quiet small" });
@@ -114,8 +114,8 @@ export function createFacets({ address, go }) {
             h("header", null, h("h2", { title: tag.description || null }, tagName(tag.path)),
                 widened !== undefined && h("button", {
                     type: "button", class: "facet-more", "data-key": tag.path,
-                    onclick: () => narrow(widened),
-                }, "Clear range")),
+                    "aria-label": `Clear the range of ${tag.path}`, onclick: () => narrow(widened),
+                }, "Clear")),
             facet.count === 0 && h("p", { class: "help" }, "No match has this tag."),
             buckets
                 ? histogram(tag, buckets, (range) => narrow(withRange(dialect, query, tag, range)))
@@ -149,7 +149,9 @@ export function createFacets({ address, go }) {
         list.ariaBusy = null;
     }
 
-    setOpen(matchMedia(BESIDE_THE_TABLE).matches);
+    const beside = matchMedia(BESIDE_THE_TABLE);
+    beside.addEventListener("change", () => setOpen(beside.matches), { signal: visit });
+    setOpen(beside.matches);
     return {
         element,
 
@@ -165,14 +167,10 @@ export function createFacets({ address, go }) {
          */
         async show(profiles, revision, signal) {
             const named = pathsIn(address.dialect, address.query);
-            const asked = profiles
-                .filter((each) => named.includes(each.tag.path))
-                .filter((each) => isScalar(each.tag.type) || isCategory(each))
-                .map(({ tag }) => tag.path);
             const matches = JSON.stringify(address.matching);
             const steady = (matches === chosenFor && paths.length > 0) || profiles.length === 0;
             chosenFor = matches;
-            paths = address.chosen("facets") ?? (steady ? paths : chooseFacets(profiles, asked));
+            paths = address.chosen("facets") ?? (steady ? paths : chooseFacets(profiles, named));
             paths = paths.filter((path) => address.schema.byPath.has(path));
             catchUp = () => load(revision, signal);
             if (!list.hidden) await load(revision, signal);

@@ -1,14 +1,12 @@
 // The explore page: a query box, and its answer as the user types.
 
-import { isAbort, post } from "../../lib/api.js";
+import { isAbort } from "../../lib/api.js";
 import { fill, h } from "../../lib/dom.js";
 import { href, setTitle } from "../../lib/router.js";
 import { forgetSchema, loadSchema } from "../../lib/schema.js";
 import { canWrite } from "../../lib/session.js";
 import { emptyState } from "../../lib/ui.js";
 import { Address } from "./address.js";
-import { examplesFor } from "./examples.js";
-import { graphExamples } from "./graph/results.js";
 import { createGraphPanel } from "./graph_panel.js";
 import { isPassing, nextChange } from "./live.js";
 import { createQueryBox } from "./query_box.js";
@@ -19,6 +17,7 @@ import { pause } from "./widgets.js";
  * What the page's panels share.
  * @typedef {object} Explorer
  * @property {Address} address
+ * @property {AbortSignal} visit Aborted when the page is left.
  * @property {(...change: Parameters<Address["change"]>) => void} go Changes it, and shows that.
  * @property {() => void} reload Shows the same address, after the store has changed.
  */
@@ -29,23 +28,11 @@ const TYPING_PAUSE_MS = 80;
 const FACETS_PAUSE_MS = 200;
 const LIVE_PAUSE_MS = 250;
 const RETRY_PAUSE_MS = 2000;
-const SAMPLE_SIZE = 100;
 
 function welcome() {
     const advice = "Objects appear here once they have values under tags that you may read.";
     return h("div", { class: "card" }, emptyState("Nothing to explore yet", advice,
         canWrite() && h("a", { class: "button primary", href: href("/import") }, "Import a file")));
-}
-
-/**
- * @param {Address} address
- * @param {AbortSignal} signal
- */
-async function findExamples({ language, dialect, schema, matching }, signal) {
-    if (!language.selects) return graphExamples(language.lang, signal);
-    const request = { ...matching, where: undefined, limit: SAMPLE_SIZE };
-    const { objects } = await post("/v1/select", request, { signal });
-    return examplesFor(dialect, schema.tags, objects);
 }
 
 /**
@@ -62,6 +49,7 @@ export async function show(root, { params, signal: visit }) {
     /** @type {Explorer} */
     const explorer = {
         address,
+        visit,
         go(edits, options) {
             address.change(edits, options);
             run({ typed: options?.typed });
@@ -70,9 +58,7 @@ export async function show(root, { params, signal: visit }) {
     };
     const results = createResults(explorer);
     const graph = createGraphPanel(explorer);
-    const box = createQueryBox(explorer, {
-        valuesOf: results.valuesOf, findExamples: () => findExamples(address, visit), signal: visit,
-    });
+    const box = createQueryBox(explorer, results.valuesOf);
     const output = h("div", { class: "explore-output" });
     let running = new AbortController();
 

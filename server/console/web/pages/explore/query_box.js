@@ -1,11 +1,13 @@
 // The card at the top of the explore page: the language, the query, its problems, and examples.
 
-import { ApiError } from "../../lib/api.js";
+import { ApiError, post } from "../../lib/api.js";
 import { fill, h, icon } from "../../lib/dom.js";
+import { href } from "../../lib/router.js";
 import { namespaceOf } from "../../lib/schema.js";
 import { LANGUAGES } from "./address.js";
 import { colour, createEditor } from "./editor.js";
-import { graphTokens } from "./graph/results.js";
+import { examplesFor } from "./examples.js";
+import { graphExamples, graphTokens } from "./graph/results.js";
 import { complete } from "./language/complete.js";
 import { tokensOf } from "./language/spelling.js";
 import { spanAt } from "./language/tokens.js";
@@ -16,6 +18,7 @@ import { refill, segmented } from "./widgets.js";
 /** @typedef {import("./examples.js").Example} Example */
 
 const PROBLEMS_SHOWN = 3;
+const SAMPLE_SIZE = 100;
 
 /**
  * @param {unknown} problem A warning, or anything that was thrown.
@@ -28,13 +31,21 @@ function complaintOf(problem) {
 }
 
 /**
- * @param {import("./page.js").Explorer} explorer
- * @param {object} sources
- * @param {(path: string) => unknown[]} sources.valuesOf
- * @param {() => Promise<Example[]>} sources.findExamples For the address as it is now.
- * @param {AbortSignal} sources.signal
+ * @param {import("./address.js").Address} address
+ * @param {AbortSignal} signal
  */
-export function createQueryBox({ address, go }, { valuesOf, findExamples, signal }) {
+async function findExamples({ language, dialect, schema, matching }, signal) {
+    if (!language.selects) return graphExamples(language.lang, signal);
+    const request = { ...matching, where: undefined, limit: SAMPLE_SIZE };
+    const { objects } = await post("/v1/select", request, { signal });
+    return examplesFor(dialect, schema.tags, objects);
+}
+
+/**
+ * @param {import("./page.js").Explorer} explorer
+ * @param {(path: string) => unknown[]} valuesOf Some values of a tag, to offer as completions.
+ */
+export function createQueryBox({ address, go, visit }, valuesOf) {
     /** @param {string} text */
     const tokenize = (text) => (address.language.selects
         ? tokensOf(address.dialect, text) : graphTokens(address.lang, text));
@@ -73,6 +84,17 @@ export function createQueryBox({ address, go }, { valuesOf, findExamples, signal
         return h("label", { class: "row" }, "Namespace", select);
     }
 
+    /** What a newcomer tries first, and BFQL refuses. @param {string} text */
+    function isPlainWords(text) {
+        return address.lang === "bfql" && text.trim() !== ""
+            && tokenize(text).every(({ kind }) => ["word", "string", "number"].includes(kind));
+    }
+
+    /** @param {string} q */
+    function searchInstead(q) {
+        return h("a", { href: href("/", { lang: "tableql", q }) }, "Search for the words instead");
+    }
+
     /** @param {Example} example */
     function exampleButton({ label, query }) {
         return h("button", { type: "button", title: query, onclick: () => go({ q: query }) },
@@ -90,7 +112,7 @@ export function createQueryBox({ address, go }, { valuesOf, findExamples, signal
         fill(problems);
         fill(examples);
         // Whatever keeps the examples away will be reported by the query itself.
-        const found = await findExamples().catch(() => []);
+        const found = await findExamples(address, visit).catch(() => []);
         if (drawing === drawnFor) fill(examples, found.map(exampleButton));
     }
 
@@ -100,7 +122,7 @@ export function createQueryBox({ address, go }, { valuesOf, findExamples, signal
         if (event.key !== "/" || busy || event.ctrlKey || event.metaKey) return;
         event.preventDefault();
         editor.input.focus();
-    }, { signal });
+    }, { signal: visit });
 
     return {
         element,
@@ -129,7 +151,8 @@ export function createQueryBox({ address, go }, { valuesOf, findExamples, signal
             editor.mark(positions.map((at) => ({ ...spanAt(query, tokens, at), level })));
             fill(problems, complaints.slice(0, PROBLEMS_SHOWN).map(({ detail, hint }) =>
                 h("p", { class: level }, icon("warning"),
-                    h("span", null, detail, " ", h("span", { class: "muted" }, hint)))));
+                    h("span", null, detail, " ", h("span", { class: "muted" }, hint), " ",
+                        isPlainWords(query) && searchInstead(query)))));
         },
     };
 }

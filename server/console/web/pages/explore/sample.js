@@ -33,8 +33,8 @@ export function profile(tags, rows) {
         for (const value of values) {
             seen.set(textOf(value), { value, count: (seen.get(textOf(value))?.count ?? 0) + 1 });
         }
-        const ranked = [...seen.values()].sort((a, b) => b.count - a.count);
-        const distinct = ranked.map((each) => each.value);
+        const counted = [...seen.values()].sort((a, b) => b.count - a.count);
+        const distinct = counted.map((each) => each.value);
         const length = values.reduce((sum, value) => sum + textOf(value).length, 0) / values.length;
         return [{ tag, filled: cells.length, values, distinct, length }];
     });
@@ -57,14 +57,27 @@ export function isCategory({ tag, values, distinct, length }) {
 }
 
 /**
- * The best few by a score, the earlier of equals first.
+ * The tag that best stands for the rows: a title if many have one, or else the most used.
  * @param {Profile[]} profiles
- * @param {number} count
- * @param {(profile: Profile) => number} score
+ * @returns {Profile | undefined}
  */
-function best(profiles, count, score) {
-    const sorted = [...profiles].sort((a, b) => score(b) - score(a));
-    return sorted.slice(0, count).map(({ tag }) => tag.path);
+export function leader(profiles) {
+    const weight = (/** @type {Profile} */ each) => each.filled * (isTitle(each) ? 3 : 1);
+    return [...profiles].sort((a, b) => weight(b) - weight(a))[0];
+}
+
+/**
+ * Best first. A tag counts for more if most rows have it, and in the leader's namespace.
+ * @param {Profile[]} profiles
+ * @param {(profile: Profile) => number} merit Where being in every row is worth 3.
+ */
+export function ranked(profiles, merit) {
+    const fullest = Math.max(...profiles.map((each) => each.filled));
+    const home = splitPath(leader(profiles)?.tag.path ?? "").namespace;
+    /** @param {Profile} each */
+    const score = (each) => merit(each) + Math.round((each.filled / fullest) * 3)
+        + Number(splitPath(each.tag.path).namespace === home);
+    return [...profiles].sort((a, b) => score(b) - score(a));
 }
 
 /**
@@ -73,32 +86,28 @@ function best(profiles, count, score) {
  * @param {string[]} named The paths in the query and the sort.
  */
 export function chooseColumns(profiles, named) {
-    const fullest = Math.max(...profiles.map((each) => each.filled));
-    return best(profiles, MAX_COLUMNS, (each) => {
-        const share = each.filled / fullest;
-        if (isTitle(each) && share >= 0.3) return 20 + share;
-        if (named.includes(each.tag.path)) return each.length > LONG_TEXT ? 9 : 10;
-        const dull = isCode(each) || each.tag.type === "pointer";
-        const bonus = dull ? -3 : each.length > LONG_TEXT ? -1 : isScalar(each.tag.type) ? 0 : 0.5;
-        return Math.round(share * 3) + bonus;
-    });
+    const first = leader(profiles);
+    return ranked(profiles, (each) => {
+        const isLong = each.length > LONG_TEXT;
+        if (each === first && isTitle(each)) return 20;
+        if (named.includes(each.tag.path)) return isLong ? 6 : 10;
+        if (isCode(each) || each.tag.type === "pointer") return -3;
+        if (isLong) return -1.5;
+        return isScalar(each.tag.type) || each.tag.type === "boolean" ? 0 : 0.5;
+    }).slice(0, MAX_COLUMNS).map(({ tag }) => tag.path);
 }
 
 /**
  * Categories and quantities in turn. Counting a tag whose every value differs is slow and says
  * nothing, so such text is left for the user to ask for.
  * @param {Profile[]} profiles
- * @param {string[]} kept Those to show in any case, such as one that has just been clicked.
+ * @param {string[]} named The paths in the query.
  */
-export function chooseFacets(profiles, kept) {
-    const fullest = Math.max(...profiles.map((each) => each.filled));
-    const useful = profiles.filter((each) => !isCode(each) && each.filled >= fullest / 4);
-    const fill = (/** @type {Profile} */ each) => Math.round((each.filled / fullest) * 3);
-    const categories = best(useful.filter(isCategory), MAX_FACETS, (each) => {
-        return fill(each) - each.distinct.length / each.values.length;
-    });
-    const quantities = best(useful.filter(({ tag }) => isScalar(tag.type)), MAX_FACETS, fill);
-    const inTurn = Array.from({ length: MAX_FACETS }, (_, at) => [categories[at], quantities[at]]);
-    const all = new Set([...kept, ...inTurn.flat().filter(Boolean)]);
-    return [...all].slice(0, Math.max(MAX_FACETS, kept.length));
+export function chooseFacets(profiles, named) {
+    const useful = ranked(profiles, (each) => (named.includes(each.tag.path) ? 10 : 0))
+        .filter((each) => !isCode(each));
+    const categories = useful.filter(isCategory);
+    const quantities = useful.filter(({ tag }) => isScalar(tag.type));
+    const inTurn = useful.flatMap((_, index) => [categories[index], quantities[index]]);
+    return inTurn.filter(Boolean).slice(0, MAX_FACETS).map(({ tag }) => tag.path);
 }
