@@ -1,7 +1,7 @@
 // Starts the console: signs in, draws the frame, and hands the rest to the router.
 
 import { fill, h } from "./lib/dom.js";
-import { mount, refresh, replace } from "./lib/router.js";
+import { mount, replace, showRoute } from "./lib/router.js";
 import { onSessionChange, resume, session, signIn } from "./lib/session.js";
 import { button, problemBox, toast, toastError, toasts } from "./lib/ui.js";
 import { applyTheme, header } from "./pages/frame/header.js";
@@ -50,7 +50,7 @@ onSessionChange(showFrame);
 addEventListener("popstate", () => {
     const token = takeLinkedToken();
     if (token === null)
-        refresh();
+        showRoute();
     else
         start(token);
 });

@@ -1,17 +1,15 @@
 // JSON that keeps 64-bit integers exact: one that a number would round is a bigint.
 
 const LONG_DIGITS = /\d{16}/;
-const WHOLE_NUMBER = /^-?\d+$/;
+const STRING_OR_NUMBER = /"[^"\\]*(?:\\.[^"\\]*)*"|-?\d[\d.eE+-]*/g;
 
 /**
- * @param {string} _key
- * @param {unknown} value
- * @param {{source?: string}} [context]
+ * Not every browser shows a reviver the source of a number, so its digits are wrapped beforehand.
+ * @param {string} token
  */
-function keepExact(_key, value, context) {
-    const source = context?.source ?? "";
-    const rounded = typeof value === "number" && !Number.isSafeInteger(value);
-    return rounded && WHOLE_NUMBER.test(source) ? BigInt(source) : value;
+function wrapIfRounded(token) {
+    const isRounded = /^-?\d+$/.test(token) && !Number.isSafeInteger(Number(token));
+    return isRounded ? `{"$digits":"${token}"}` : token;
 }
 
 /**
@@ -20,7 +18,10 @@ function keepExact(_key, value, context) {
  */
 export function parseJson(text) {
     // A reviver makes parsing several times slower, and few replies need it.
-    return LONG_DIGITS.test(text) ? JSON.parse(text, keepExact) : JSON.parse(text);
+    if (!LONG_DIGITS.test(text))
+        return JSON.parse(text);
+    return JSON.parse(text.replace(STRING_OR_NUMBER, wrapIfRounded),
+        (_key, value) => (value?.$digits ? BigInt(value.$digits) : value));
 }
 
 /**

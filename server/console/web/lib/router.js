@@ -60,7 +60,7 @@ export function exploreHref(query) {
 export function navigate(target) {
     if (target !== location.hash)
         push(target);
-    return refresh();
+    return showRoute();
 }
 
 /**
@@ -99,8 +99,14 @@ export function currentRoute() {
     return { page, path: rest, params: new URLSearchParams(query) };
 }
 
-/** Shows the current route afresh. */
+/** Shows the current route afresh, scrolled as it is now. */
 export async function refresh() {
+    const top = scrollY;
+    await showRoute();
+    scrollTo({ top });
+}
+
+export async function showRoute() {
     const main = outlet;
     if (!main)
         return;
@@ -142,5 +148,5 @@ export function noSuchPage() {
 export function mount(element) {
     visit.abort();
     outlet = element;
-    return refresh();
+    return showRoute();
 }

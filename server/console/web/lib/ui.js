@@ -202,6 +202,8 @@ export function dialog({ title, body, action, submit, danger, wide }) {
         element.addEventListener("close", () => {
             removeEventListener("route", close);
             element.remove();
+            if (document.activeElement === document.body) // What opened it is gone.
+                document.querySelector("main")?.focus({ preventScroll: true });
             // A write that was under way when the dialog was dismissed still counts.
             resolve(Promise.resolve(outcome).catch(() => undefined));
         });

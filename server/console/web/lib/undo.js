@@ -3,6 +3,7 @@
 import { hasStatus, post } from "./api.js";
 import { h } from "./dom.js";
 import { plural } from "./format.js";
+import { refresh } from "./router.js";
 import { confirm, toast } from "./ui.js";
 
 const CONFLICTS_SHOWN = 8;
@@ -45,9 +46,10 @@ export async function undo(revision) {
  * answers with the revision of somebody else's change.
  * @param {string} message
  * @param {number} revision
- * @param {() => unknown} undone
+ * @param {() => unknown} undone Updates the page, if that is still the one shown.
  */
 export function offerUndo(message, revision, undone) {
-    const run = async () => await undo(revision) && undone();
+    const page = document.querySelector(".page");
+    const run = async () => await undo(revision) && (page?.isConnected ? undone() : refresh());
     toast(message, { action: { label: "Undo", run } });
 }

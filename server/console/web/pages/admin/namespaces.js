@@ -2,7 +2,7 @@
 
 import { request } from "../../lib/api.js";
 import { h } from "../../lib/dom.js";
-import { plural } from "../../lib/format.js";
+import { formatCount } from "../../lib/format.js";
 import { href } from "../../lib/router.js";
 import { loadSchema, namespaceOf } from "../../lib/schema.js";
 import { canWrite, isSiteAdmin } from "../../lib/session.js";
@@ -45,9 +45,9 @@ function row(namespace, tagCount) {
     return h("tr", null,
         h("th", { scope: "row" }, h("a", { href: tagsHref }, name),
             h("p", { class: "help" }, description)),
-        h("td", { class: "nowrap" }, plural(tagCount, "tag")),
-        h("td", null,
-            admins?.length ? nameChips(admins) : h("span", { class: "muted" }, "Site admins")),
+        h("td", null, formatCount(tagCount)),
+        h("td", null, admins?.length === 0
+            ? h("span", { class: "muted" }, "Site admins") : nameChips(admins)),
         h("td", { class: "actions" }, mayAdminister(namespace) && [
             iconButton("edit", `Edit ${name}`, () => editNamespace(namespace)),
             iconButton("trash", `Delete ${name}`, () => remove(`/v1/namespaces/${name}`, name,

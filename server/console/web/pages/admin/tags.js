@@ -3,7 +3,7 @@
 import { request } from "../../lib/api.js";
 import { fill, h, icon } from "../../lib/dom.js";
 import { formatCount, plural } from "../../lib/format.js";
-import { exploreHref, refresh } from "../../lib/router.js";
+import { currentRoute, exploreHref, href, refresh, replace } from "../../lib/router.js";
 import { TYPES, loadSchema, namespaceOf, typeName } from "../../lib/schema.js";
 import { isSiteAdmin } from "../../lib/session.js";
 import { button, confirm, field, iconButton, pageHead } from "../../lib/ui.js";
@@ -114,7 +114,10 @@ function row(tag, administered) {
 export async function tagsSection(only) {
     const { namespaces, tags } = await loadSchema();
     const own = namespaces.filter(mayAdminister).map(({ name }) => name);
-    const filter = h("input", { type: "search", placeholder: "Filter", "aria-label": "Filter" });
+    const filter = h("input", {
+        type: "search", placeholder: "Filter", "aria-label": "Filter",
+        value: currentRoute().params.get("filter"),
+    });
     const list = h("div", { class: "stack" });
     /** @param {number} limit */
     function showRows(limit) {
@@ -128,7 +131,10 @@ export async function tagsSection(only) {
         fill(list, listing("Tags", headings, rows, wanted ? "None matches the filter." : ""),
             found.length > limit && button("Show more", () => showRows(limit + PAGE_SIZE)));
     }
-    filter.addEventListener("input", () => showRows(PAGE_SIZE));
+    filter.addEventListener("input", () => {
+        replace(href(only ? `/admin/tags/${only}` : "/admin/tags", { filter: filter.value }));
+        showRows(PAGE_SIZE);
+    });
     showRows(PAGE_SIZE);
     return [
         pageHead(only ? `Tags in ${only}` : "Tags",

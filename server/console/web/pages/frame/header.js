@@ -1,9 +1,9 @@
 // The bar above every page: where to go, the theme, and who is signed in.
 
 import { fill, h, icon } from "../../lib/dom.js";
-import { currentRoute, href } from "../../lib/router.js";
+import { currentRoute, href, navigate, objectHref } from "../../lib/router.js";
 import { canWrite, session, signOut } from "../../lib/session.js";
-import { button, iconButton } from "../../lib/ui.js";
+import { button, dialog, field, iconButton } from "../../lib/ui.js";
 import { logo, signInDialog } from "./sign_in.js";
 
 const THEME_KEY = "buffquill.theme";
@@ -47,6 +47,14 @@ function markCurrentPage() {
         link.ariaCurrent = link.dataset.page === (page === "objects" ? "" : page) ? "page" : null;
 }
 
+/** An object needs no creating, so its page is all that a new one takes. */
+async function newObject() {
+    const id = h("input", { required: true, spellcheck: "false", autocapitalize: "off" });
+    const body = field("Id", id, "Any text, such as a slug or a URL. If it is in use, that opens.");
+    if (await dialog({ title: "New object", body, action: "Open", submit: () => true }))
+        await navigate(objectHref(id.value));
+}
+
 function account() {
     const { me } = session;
     if (!me)
@@ -66,7 +74,8 @@ export function header(main) {
     return h("header", { class: "topbar" },
         button("Skip to the content", () => main.focus(), { kind: "skip" }),
         h("a", { class: "brand", href: href("/") }, logo(), "buffquill"),
-        nav, h("div", { class: "row" }, themeButton, account()));
+        nav, h("div", { class: "row" },
+            canWrite() && iconButton("plus", "New object", newObject), themeButton, account()));
 }
 
 addEventListener("route", markCurrentPage);

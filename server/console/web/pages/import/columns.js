@@ -15,7 +15,7 @@ export function columnsTable() {
     const chosen = new Map();
     /** @type {Map<string, string[]>} Kept, since a column that is left out is not read. */
     const examples = new Map();
-    const element = h("div", { class: "columns" });
+    const element = h("div", { class: "file-columns" });
 
     /**
      * @param {Column} column
@@ -47,7 +47,7 @@ export function columnsTable() {
             h("td", null, typeSelect(column, tag !== undefined && !isNew)),
             h("td", { class: "nowrap" }, tag ? h("code", null, tag) : "none", " ",
                 isNew && h("span", { class: "badge accent" }, "new")),
-            h("td", { class: "examples" }, examples.get(name)?.join("  ·  ")));
+            h("td", { class: "samples" }, examples.get(name)?.join("  ·  ")));
     }
 
     return {

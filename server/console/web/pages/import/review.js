@@ -48,6 +48,7 @@ export function review(file, namespaces, signal, done) {
     const progress = h("progress", { hidden: true, "aria-label": "Import" });
     const start = h("button", { class: "button primary", disabled: true }, "Import");
     const settings = h("fieldset", { onchange: preview }, options.element, columns.element);
+    /** @returns {import("../../lib/api.js").Query} */
     const query = () => ({ ...options.query(), types: columns.types(options.query().id) });
     let rehearsal = new AbortController();
     let idIsSettled = false;
@@ -57,20 +58,20 @@ export function review(file, namespaces, signal, done) {
      * @param {AbortSignal} stop
      */
     async function rehearseFindingIds(stop) {
-        try {
-            return await rehearse(file, query(), stop);
-        } catch (error) {
+        const report = await rehearse(file, query(), stop).catch((error) => {
             if (idIsSettled || !lacksIdColumn(error))
                 throw error;
-        }
-        options.offerIds([], "");
-        const generated = await rehearse(file, query(), stop);
-        const id = generated.columns[0]?.name ?? "";
+            options.offerIds([], "");
+            return rehearse(file, query(), stop);
+        });
+        if (idIsSettled || query().id !== "")
+            return report;
+        const id = report.columns[0]?.name ?? "";
         const keyed = ID_LIKE.test(id)
             && await rehearse(file, { ...query(), id }, stop).catch(() => null);
         stop.throwIfAborted();
-        if (!keyed || keyed.objects !== generated.objects)
-            return generated;
+        if (!keyed || keyed.objects !== report.objects)
+            return report;
         options.offerIds([], id);
         return keyed;
     }

@@ -1,4 +1,4 @@
-// Writes one value. Each write is conditional, so it never overwrites what the user has not seen.
+// Writes one value. A save is conditional, so it never overwrites what the user has not seen.
 
 import {
     hasStatus, objectPath, parseJson, request, send, stringifyJson, upload,
@@ -139,7 +139,7 @@ export async function editor(subject, tag, exists) {
                 + "Save again to replace that.");
         });
         await reportSaved(subject, tag, reading, reply);
-        await subject.reload(tag);
+        return tag;
     }
     return { element, save, cancel: () => cancelled.abort() };
 }
@@ -171,9 +171,12 @@ export async function addValue(subject, tags) {
     }
     let current = await choose();
     choice.addEventListener("change", async () => (current = await choose()));
+    // Dismissing the dialog stops an upload.
     addEventListener("close", () => current.cancel(), { capture: true, once: true });
-    await dialog({
+    const added = await dialog({
         title: "Add a value", body: [field("Tag", choice), slot], action: "Save",
         submit: () => current.save(),
     });
+    if (added)
+        await subject.reload(added);
 }

@@ -31,8 +31,9 @@ function selectTitles({ schema, signal }, fields) {
  * @param {import("../../lib/dom.js").Child} rest
  */
 function group({ schema }, caption, tag, objects, rest) {
-    return h("div", { role: "group", "aria-label": `${caption} ${tag.path}` },
-        h("h3", null, `${caption} `, h("code", null, tag.path)),
+    return h("div", { role: "group", "aria-label": `${caption}: ${tag.path}` },
+        h("h3", { class: "row" },
+            h("span", { class: "badge" }, caption), h("code", null, tag.path)),
         h("ul", null,
             objects.map((object) => h("li", null,
                 objectLink(object.id, titleOf(object, schema.tags)))),
@@ -50,7 +51,7 @@ async function outgoing(subject, tag, targets) {
     const params = Object.fromEntries(ids.map((id, place) => [`id${place}`, id]));
     const { objects } = await selectTitles(subject, { where, params });
     const more = targets.length - ids.length;
-    return group(subject, "Links to, by", tag,
+    return group(subject, "Out", tag,
         ids.map((id) => objects.find((object) => object.id === id) ?? { id }),
         more > 0 && `and ${formatCount(more)} more`);
 }
@@ -63,7 +64,7 @@ async function incoming(subject, tag) {
     // An id has no control characters, so JSON quotes it just as BFQL does.
     const where = `${tag.path} is ${JSON.stringify(subject.id)}`;
     const { objects, count } = await selectTitles(subject, { where });
-    return count > 0 && group(subject, "Linked from, by", tag, objects,
+    return count > 0 && group(subject, "In", tag, objects,
         count > 1 && h("a", { href: exploreHref(where) }, `Explore all ${formatCount(count)}`));
 }
 

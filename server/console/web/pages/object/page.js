@@ -64,7 +64,7 @@ function heading(subject, object, tags) {
     const unused = subject.schema.tags.filter((tag) => tag.writable && !(tag.path in object));
     setTitle(title ?? object.id);
     return pageHead(title ?? object.id,
-        [title && [h("code", null, object.id), " · "], plural(tags.length, "value")],
+        [title && ["id ", h("code", null, object.id), " · "], plural(tags.length, "value")],
         button("Copy JSON", () => copyText(stringifyJson(object, 2)), { icon: "copy" }),
         canWrite() && tags.some((tag) => tag.writable)
             && button("Delete", () => deleteObject(subject), { icon: "trash", kind: "danger" }),
@@ -110,6 +110,7 @@ export async function show(root, { path, signal }) {
     const shown = new Map();
     /** @type {Subject} */
     const subject = { id, schema: await loadSchema(), signal, reload };
+    let reloads = 0;
 
     /**
      * Keeps the row of an unchanged value, and with it any edit under way or sound playing.
@@ -126,7 +127,12 @@ export async function show(root, { path, signal }) {
 
     /** @param {Tag} [edited] */
     async function reload(edited) {
+        const turn = ++reloads;
         const object = await readObject(id, signal);
+        if (turn !== reloads)
+            return;
+        /** @param {HTMLElement} slot */
+        const into = (slot) => (/** @type {Node} */ card) => turn === reloads && fill(slot, card);
         const tags = subject.schema.tags.filter((tag) => tag.path in object);
         for (const tagPath of shown.keys())
             if (!(tagPath in object) || tagPath === edited?.path)
@@ -135,8 +141,8 @@ export async function show(root, { path, signal }) {
         fill(values, namespaceCards(subject, tags, (tag) => rowOf(tag, object)));
         if (edited)
             (shown.get(edited.path)?.row ?? head).querySelector("button")?.focus();
-        linksCard(subject, object).catch(problemBox).then((card) => fill(links, card));
-        historyCard(subject).catch(problemBox).then((card) => fill(history, card));
+        linksCard(subject, object).catch(problemBox).then(into(links));
+        historyCard(subject).catch(problemBox).then(into(history));
     }
 
     await reload();

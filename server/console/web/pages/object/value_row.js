@@ -26,12 +26,12 @@ export function valueRow(subject, tag, value) {
         h("div", { class: "shown" },
             binary && preview(path, binary, tag.path, subject.signal), showValue(value, tag.type)),
         h("div", { class: "tools" },
+            binary && iconButton("download", `Download ${tag.path}`,
+                () => download(fileName(subject.id, tag.path, binary), "GET", path)),
             canWrite() && tag.writable && [
                 editButton,
                 iconButton("trash", `Remove ${tag.path}`, () => removeValue(subject, tag)),
-            ],
-            binary && iconButton("download", `Download ${tag.path}`,
-                () => download(fileName(subject.id, tag.path, binary), "GET", path))),
+            ]),
     ];
 
     async function startEditing() {
@@ -42,7 +42,8 @@ export function valueRow(subject, tag, value) {
             editButton.focus();
         };
         const onkeydown = (/** @type {KeyboardEvent} */ event) => event.key === "Escape" && stop();
-        fill(cell, form({ class: "value-editor", onkeydown }, save, element,
+        const submit = () => save().then(() => subject.reload(tag));
+        fill(cell, form({ class: "value-editor", onkeydown }, submit, element,
             h("div", { class: "row" }, h("button", { class: "button primary small" }, "Save"),
                 button("Cancel", stop, { kind: "small" }),
                 h("span", { class: "help" }, tag.description))));
