@@ -49,7 +49,7 @@ test("a dropped file is previewed, corrected and imported", async ({ page, open,
     expect((await server.api("GET", "/v1/select")).objects).toEqual([]);
 });
 
-test("what the server cannot guess is asked for", async ({ page, open, server }) => {
+test("options are guessed, or asked for", async ({ page, open, server }) => {
     await open("#/import");
     await drop(page, "visits.csv", "visit_id,day\n7,01/02/2024\n8,03/04/2024\n");
     await expect(page.getByRole("alert")).toContainText("date_order");
@@ -60,6 +60,10 @@ test("what the server cannot guess is asked for", async ({ page, open, server })
     await drop(page, "orders.csv", "user_id,item\n7,tea\n7,cake\n");
     await expect(summary(page)).toHaveText("2 objects, 4 values, 2 new tags");
     await expect(page.getByLabel("Ids from")).toHaveValue("");
+
+    await drop(page, "rows.ndjson", '{"id": "a", "shop/price": 2}');
+    await expect(page.getByRole("cell", { name: "shop/price new" })).toBeVisible();
+    await expect(page.getByLabel("Namespace")).toHaveValue("");
 
     const turtle = '@prefix s: <https://schema.org/> . <https://example.org/a> s:name "A" .';
     for (const undoButtons of [1, 0]) {

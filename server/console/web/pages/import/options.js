@@ -90,6 +90,9 @@ export function importOptions(file, namespaces) {
                     .map((name) => h("option", { value: name }, name)));
             id.value = chosen;
         },
+        clearNamespace() {
+            namespace.value = "";
+        },
         /** @param {string} hint Unfolds the parameters if it names one. */
         revealFor(hint) {
             more.open ||= Object.keys(PARAMETERS).some((name) => hint.includes(`${name}=`));

@@ -4,13 +4,11 @@ import { ApiError, isAbort } from "../../lib/api.js";
 import { fill, h, icon } from "../../lib/dom.js";
 import { formatBytes, plural } from "../../lib/format.js";
 import { refresh } from "../../lib/router.js";
-import { button, form, problemBox } from "../../lib/ui.js";
+import { button, form, problemBox, toast } from "../../lib/ui.js";
 import { columnsTable } from "./columns.js";
-import { SAMPLE_BYTES, lacksIdColumn, rehearse, runImport } from "./job.js";
+import { rehearseGuessing } from "./guess.js";
+import { SAMPLE_BYTES, rehearse, runImport } from "./job.js";
 import { importOptions } from "./options.js";
-
-/** As in "book_id", "Order ID" or "userId". */
-const ID_LIKE = /(^|[\W_])(id|Id|ID)$|[a-z]Id$/;
 
 /** @param {string[]} warnings */
 export function warningsBox(warnings) {
@@ -51,30 +49,7 @@ export function review(file, namespaces, signal, done) {
     /** @returns {import("../../lib/api.js").Query} */
     const query = () => ({ ...options.query(), types: columns.types(options.query().id) });
     let rehearsal = new AbortController();
-    let idIsSettled = false;
-
-    /**
-     * Without a column "id", ids come from a first column that looks like one and repeats no value.
-     * @param {AbortSignal} stop
-     */
-    async function rehearseFindingIds(stop) {
-        const report = await rehearse(file, query(), stop).catch((error) => {
-            if (idIsSettled || !lacksIdColumn(error))
-                throw error;
-            options.offerIds([], "");
-            return rehearse(file, query(), stop);
-        });
-        if (idIsSettled || query().id !== "")
-            return report;
-        const id = report.columns[0]?.name ?? "";
-        const keyed = ID_LIKE.test(id)
-            && await rehearse(file, { ...query(), id }, stop).catch(() => null);
-        stop.throwIfAborted();
-        if (!keyed || keyed.objects !== report.objects)
-            return report;
-        options.offerIds([], id);
-        return keyed;
-    }
+    let hasGuessed = false;
 
     /** @param {unknown} error */
     function showProblem(error) {
@@ -91,8 +66,11 @@ export function review(file, namespaces, signal, done) {
         start.disabled = true;
         fill(status, "Reading…");
         try {
-            const report = await rehearseFindingIds(AbortSignal.any([signal, rehearsal.signal]));
-            idIsSettled = true;
+            const stop = AbortSignal.any([signal, rehearsal.signal]);
+            const run = (changes = {}) => rehearse(file, { ...query(), ...changes }, stop);
+            const report = await (hasGuessed ? run() : rehearseGuessing(run, options));
+            stop.throwIfAborted();
+            hasGuessed = true;
             options.offerIds(report.columns.map(({ name }) => name));
             columns.show(report);
             fill(status, summarise(report));
@@ -115,11 +93,13 @@ export function review(file, namespaces, signal, done) {
     }
 
     async function submit() {
-        settings.disabled = true;
+        settings.disabled = start.disabled = true;
         progress.hidden = false;
         showProgress(0);
-        await runImport(file, query(), signal, showProgress).then(done, showProblem);
-        settings.disabled = false;
+        await runImport(file, query(), signal, showProgress).then(done, (error) => (isAbort(error)
+            ? toast("Stopped the import. If it had just finished, it is listed under Changes.")
+            : showProblem(error)));
+        settings.disabled = start.disabled = false;
         progress.hidden = true;
     }
 
