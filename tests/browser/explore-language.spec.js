@@ -104,11 +104,11 @@ test("narrowing keeps the meaning of what was there", () => {
 });
 
 test("a range replaces only the bounds that every match met", () => {
-    const range = { from: 10, to: 20, closed: false };
+    const range = { from: 10, to: 20 };
     expect(narrow.withRange(BFQL, "library/pages > 5 and has a/b", PAGES, range)).toBe(
         "has a/b and library/pages >= 10 and library/pages < 20",
     );
-    expect(narrow.withRange(TABLEQL, "pages<12 OR sea", PAGES, { ...range, closed: true })).toBe(
+    expect(narrow.withRange(TABLEQL, "pages<12 OR sea", PAGES, { ...range, last: true })).toBe(
         "pages<12 pages>=10 pages<=20 OR sea pages>=10 pages<=20",
     );
     expect(narrow.withoutRange(TABLEQL, "sea pages>=1 pages<2", PAGES)).toBe("sea");
@@ -135,6 +135,24 @@ test("each facet's value, however awkward, finds as many as the facet counted", 
     }
 });
 
+test("each bar of a histogram finds as many as it counted", async () => {
+    const tag = { path: "club/score", type: "float" };
+    await server.api("PUT", `/v1/tags/${tag.path}`, { type: tag.type });
+    const rows = Array.from({ length: 21 }, (_, step) => `score-${step},${(step * 7 + 1) / 100}`);
+    await server.api("POST", "/v1/import?namespace=club", `id,score\n${rows.join("\n")}`);
+    const others = tags.filter(({ path }) => ["author/born", "club/loan"].includes(path));
+    for (const each of [tag, ...others]) {
+        const { facets } = await select(BFQL, undefined, { facets: [each.path] });
+        const buckets = facets[each.path].histogram;
+        for (const [index, bucket] of buckets.entries()) {
+            const ends = { first: index === 0, last: index === buckets.length - 1 };
+            const where = narrow.withRange(BFQL, "", each, { ...bucket, ...ends });
+            expect(where).not.toMatch(/\.\d{9}/);
+            expect((await select(BFQL, where, { limit: 0 })).count, where).toBe(bucket.count);
+        }
+    }
+});
+
 test("every example finds something", async () => {
     const others = ["author", "club"].map((namespace) => ({ lang: "tableql", namespace }));
     for (const dialect of [BFQL, TABLEQL, ...others]) {
@@ -147,4 +165,6 @@ test("every example finds something", async () => {
         }
     }
     expect(examplesFor(BFQL, tags, [])).toEqual([]);
+    expect(examplesFor(BFQL, tags, [{ id: "a", "club/rating": 0.4 }])[0].query)
+        .toBe("club/rating >= 0.4");
 });

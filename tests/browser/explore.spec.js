@@ -168,7 +168,7 @@ test("the matches leave as a file or as a command", async ({ page, open, server,
     const q = `${AUSTEN} and not library/title is "it's $HOME"`;
     await open(route({ q, columns: "library/year", sort: "-library/year" }));
     const save = async (label) => {
-        await pressable(page, "Export").click();
+        if (label !== "Download") await pressable(page, "Export").click();
         const [file] = await Promise.all(
             [page.waitForEvent("download"), pressable(page, label).click()]);
         return (await readFile(await file.path(), "utf8")).trim().split(/\r?\n/);
@@ -186,6 +186,10 @@ test("the matches leave as a file or as a command", async ({ page, open, server,
     const env = { PATH: process.env.PATH, BUFFQUILL_TOKEN: server.token };
     const printed = execFileSync("sh", ["-c", command], { env, stdio: "pipe" });
     expect(JSON.parse(printed).objects).toEqual(objects);
+
+    await pressable(page, "Quads").click();
+    await box(page).fill(":emma; library:year");
+    expect(await save("Download")).toEqual([expect.stringMatching(/emma> .*year> "1815"/)]);
 });
 
 test("the live switch keeps the table current", async ({ page, open, server, errors }) => {

@@ -54,7 +54,7 @@ function findMiddle(profiles, rows, ...types) {
         const middle = values.sort((a, b) => (a < b ? -1 : Number(a > b)))[values.length >> 1];
         if (tag.type === "datetime") return { tag, value: `${middle.slice(0, 4)}-01-01` };
         const step = 10 ** Math.max(0, Math.min(2, String(Math.trunc(Number(middle))).length - 2));
-        const rounds = typeof middle === "number" && Math.abs(middle) < 1e15;
+        const rounds = typeof middle === "number" && middle >= 1 && middle < 1e15;
         return { tag, value: rounds ? Math.floor(middle / step) * step : middle };
     }
     return undefined;

@@ -1,6 +1,8 @@
 // The answer in one of the graph's languages, under its summary.
 
+import { download } from "../../lib/api.js";
 import { fill, h } from "../../lib/dom.js";
+import { button } from "../../lib/ui.js";
 import { showGraphResults } from "./graph/results.js";
 import { curlButton } from "./share.js";
 import { summaryOf } from "./widgets.js";
@@ -27,7 +29,11 @@ export function createGraphPanel({ address, go }) {
         const search = { lang, query, params, setParams: go, signal };
         const outcome = await showGraphResults(body, search);
         fill(summary, summaryOf(outcome.summary, performance.now() - started));
-        fill(tools, curlButton(() => outcome.request));
+        const { path, body: fields } = outcome.request;
+        const filename = lang === "quads" ? "statements.nq" : `${lang}.json`;
+        fill(tools, curlButton(() => outcome.request),
+            button("Download", () => download(filename, "POST", path, { body: fields }),
+                { icon: "download", kind: "quiet small" }));
     }
 
     return { element, show };

@@ -37,7 +37,7 @@ function wording({ type }, [{ from, to }]) {
 /**
  * @param {Tag} tag
  * @param {Bucket[]} buckets
- * @param {(range: {from: Edge, to: Edge, closed: boolean}) => void} narrow
+ * @param {(bucket: import("./language/narrow.js").Bucket) => void} narrow
  */
 export function histogram(tag, buckets, narrow) {
     const word = wording(tag, buckets);
@@ -49,14 +49,14 @@ export function histogram(tag, buckets, narrow) {
 
     const columns = buckets.map(({ from, to, count }, index) => {
         if (count === 0) return h("span");
-        const closed = index === buckets.length - 1;
-        const greatest = tag.type === "integer" && !closed ? BigInt(to) - 1n : to;
+        const last = index === buckets.length - 1;
+        const greatest = tag.type === "integer" && !last ? BigInt(to) - 1n : to;
         const range = [...new Set([word(from), word(greatest)])].join(" to ");
         const sayBucket = () => say(range, formatCount(count));
         return h("button", {
             type: "button", tabindex: -1, style: { "--share": count / tallest },
             "aria-label": `${range}: ${formatCount(count)}`,
-            onclick: () => narrow({ from, to, closed }),
+            onclick: () => narrow({ from, to, first: index === 0, last }),
             onpointerenter: sayBucket, onfocus: sayBucket, onblur: sayExtent,
         });
     });

@@ -2,7 +2,7 @@
 
 import { isAbort } from "../../lib/api.js";
 import { fill, h } from "../../lib/dom.js";
-import { href, setTitle } from "../../lib/router.js";
+import { currentRoute, href, refresh, setTitle } from "../../lib/router.js";
 import { forgetSchema, loadSchema } from "../../lib/schema.js";
 import { canWrite } from "../../lib/session.js";
 import { emptyState } from "../../lib/ui.js";
@@ -54,7 +54,11 @@ export async function show(root, { params, signal: visit }) {
             address.change(edits, options);
             run({ typed: options?.typed });
         },
-        reload: () => run({ again: true }),
+        reload() {
+            // An Undo button outlasts the visit that offered it.
+            if (!visit.aborted) run({ again: true });
+            else if (currentRoute().page === "") refresh();
+        },
     };
     const results = createResults(explorer);
     const graph = createGraphPanel(explorer);
@@ -112,7 +116,6 @@ export async function show(root, { params, signal: visit }) {
 
     /** Abandons whatever was under way. @param {{typed?: boolean, again?: boolean}} cause */
     async function run(cause) {
-        if (visit.aborted) return;
         running.abort();
         running = new AbortController();
         const signal = AbortSignal.any([visit, running.signal]);

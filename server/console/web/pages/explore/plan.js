@@ -33,15 +33,24 @@ const STEP_NAMES = {
 const CLAUSE_WORDS = { freeText: "contains", isEmpty: "is empty", isNotEmpty: "is not empty" };
 
 /**
+ * @param {Step[]} steps
+ * @returns {number}
+ */
+function longestTime(steps) {
+    return steps.reduce(
+        (most, step) => Math.max(most, step.time_ms, longestTime(step.steps ?? [])), 0);
+}
+
+/**
  * @param {Dialect} dialect
  * @param {Step} step
  * @param {number} depth
- * @param {number} total Milliseconds.
+ * @param {number} longest The time that fills a bar.
  * @returns {HTMLElement[]}
  */
-function stepRows(dialect, step, depth, total) {
+function stepRows(dialect, step, depth, longest) {
     const { condition, index, estimated_rows: expected, time_ms: time, steps = [] } = step;
-    const share = total > 0 ? Math.min(time / total, 1) : 0;
+    const share = longest > 0 ? time / longest : 0;
     const row = h("tr", null,
         h("th", { scope: "row", style: { "--depth": depth } }, condition
             ? h("code", null, colour(condition, tokensOf(dialect, condition)))
@@ -52,7 +61,7 @@ function stepRows(dialect, step, depth, total) {
         h("td", { class: "numeric" }, formatCount(step.actual_rows)),
         h("td", { class: "numeric nowrap" }, elapsed(time),
             h("span", { class: "plan-bar", style: { "--share": share } })));
-    return [row, ...steps.flatMap((inner) => stepRows(dialect, inner, depth + 1, total))];
+    return [row, ...steps.flatMap((inner) => stepRows(dialect, inner, depth + 1, longest))];
 }
 
 /**
@@ -60,15 +69,15 @@ function stepRows(dialect, step, depth, total) {
  * @param {Step[]} plan
  */
 export function planView(dialect, plan) {
-    const total = plan.reduce((sum, step) => sum + step.time_ms, 0);
+    const longest = longestTime(plan);
     const headings = ["Step", "Using", "Expected", "Found", "Time"].map(
         (text, index) => h("th", { scope: "col", class: [index > 1 && "numeric"] }, text));
     return [
         h("table", { class: "table plan", "aria-label": "Plan" },
             h("thead", null, h("tr", null, headings)),
-            h("tbody", null, plan.flatMap((step) => stepRows(dialect, step, 0, total)))),
-        h("p", { class: "help card-foot" }, `The server spent ${elapsed(total)} on these steps. `,
-            "It chose their order and their indexes; there are none to declare."),
+            h("tbody", null, plan.flatMap((step) => stepRows(dialect, step, 0, longest)))),
+        h("p", { class: "help card-foot" },
+            "The server orders the steps and keeps the indexes itself: there are none to declare."),
     ];
 }
 

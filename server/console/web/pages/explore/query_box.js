@@ -72,7 +72,9 @@ export function createQueryBox({ address, go, visit }, valuesOf) {
     /** @param {string} lang */
     function switchTo(lang) {
         drafts.set(address.lang, address.query);
-        go({ lang: lang === LANGUAGES[0].lang ? null : lang, q: drafts.get(lang) });
+        if (lang === address.lang) return;
+        const cleared = { view: null, via: null, direction: null };
+        go({ ...cleared, lang: lang === LANGUAGES[0].lang ? null : lang, q: drafts.get(lang) });
     }
 
     function namespacePicker() {

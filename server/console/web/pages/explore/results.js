@@ -102,13 +102,13 @@ export function createResults(explorer) {
         /** @type {(label: string, to: string[] | null) => HTMLElement} */
         const turn = (label, to) => button(label, () => to && go({}, { cursors: to }),
             { kind: "small", "aria-disabled": !to, "data-key": label });
+        const [first, last] = [skipped + 1, skipped + rows.length].map(formatCount);
         const unseen = profiles.filter(({ tag }) => !columns.includes(tag.path)).length;
         foot.hidden = (view() ?? "table") !== "table" || rows.length + skipped === 0;
         refill(foot,
-            h("span", { class: "muted" }, rows.length > 0 && [formatCount(skipped + 1), "–",
-                formatCount(skipped + rows.length), " of ", formatCount(count)],
-            unseen > 0 && ` · ${plural(unseen, "more tag")} under Columns`),
-            h("span", { class: "spacer" }),
+            h("span", { class: "muted spacer" },
+                rows.length > 0 && `${first}–${last} of ${formatCount(count)}`,
+                unseen > 0 && ` · ${plural(unseen, "more tag")} under Columns`),
             turn("Previous", cursors.length > 0 ? cursors.slice(0, -1) : null),
             turn("Next", next ? [...cursors, next] : null));
     }

@@ -93,7 +93,8 @@ export function chooseColumns(profiles, named) {
         if (named.includes(each.tag.path)) return isLong ? 6 : 10;
         if (isCode(each) || each.tag.type === "pointer") return -3;
         if (isLong) return -1.5;
-        return isScalar(each.tag.type) || each.tag.type === "boolean" ? 0 : 0.5;
+        if (each.tag.many) return -0.5;
+        return isCategory(each) && each.tag.type !== "boolean" ? 0.5 : 0;
     }).slice(0, MAX_COLUMNS).map(({ tag }) => tag.path);
 }
 

@@ -6,6 +6,7 @@ import { isSign, isWord } from "./tokens.js";
  * @typedef {import("./spelling.js").Dialect} Dialect
  * @typedef {import("./spelling.js").Tag} Tag
  * @typedef {import("./tokens.js").Token} Token
+ * @typedef {{from: unknown, to: unknown, first: boolean, last: boolean}} Bucket Of a histogram.
  * @typedef {{text: string, tokens: Token[]}} Condition
  * @typedef {{groups: Condition[][], order: string}} Outline An object matches if it meets every
  *   condition of some group. BFQL has brackets, and so needs only one group.
@@ -136,19 +137,34 @@ export function toggle(dialect, query, condition) {
 }
 
 /**
+ * An edge between two buckets of floats, without the noise of computing it: 3.9784999999999995 is
+ * 3.9785. `below` says that the short form belongs to the lower bucket.
+ * @param {unknown} edge
+ * @param {number} width Of the bucket.
+ */
+function tidy(edge, width) {
+    const short = typeof edge === "number" ? Number(edge.toPrecision(14)) : NaN;
+    const isNoise = Math.abs(short - Number(edge)) < width * 1e-9;
+    return { value: isNoise ? short : edge, below: isNoise && short < Number(edge) };
+}
+
+/**
  * The query with the tag held to a range of its matches. That implies the bounds which they all
  * met before, so those go.
  * @param {Dialect} dialect
  * @param {string} query
  * @param {Tag} tag
- * @param {{from: unknown, to: unknown, closed: boolean}} range `closed` if `to` counts.
+ * @param {Bucket} bucket
  */
-export function withRange(dialect, query, tag, { from, to, closed }) {
+export function withRange(dialect, query, tag, { from, to, first, last }) {
     const shared = (/** @type {Condition} */ each) =>
         bounds(dialect, tag)(each) && requires(dialect, query, each.text);
+    // The outermost edges are stored values, and must stay as they are.
+    const width = tag.type === "float" ? Number(to) - Number(from) : 0;
+    const [low, high] = [tidy(from, first ? 0 : width), tidy(to, last ? 0 : width)];
     return rewrite(dialect, query, shared, [
-        comparison(dialect, tag, ">=", from),
-        comparison(dialect, tag, closed ? "<=" : "<", to),
+        comparison(dialect, tag, low.below ? ">" : ">=", low.value),
+        comparison(dialect, tag, last || high.below ? "<=" : "<", high.value),
     ]);
 }
 

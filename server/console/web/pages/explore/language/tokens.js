@@ -14,7 +14,7 @@ const WORD_ENDS = String.raw`(?![\p{L}\p{M}\p{N}_/.:+-])`;
 /** @param {string} source */
 const sticky = (source) => new RegExp(source, "iuy");
 
-/** @type {[TokenKind, RegExp][]} The first that matches wins. */
+/** @type {[TokenKind, RegExp][]} */
 const BFQL_WORDS = [
     ["string", /"(?:[^"\\]|\\[^]?)*"?/y],
     ["string", /mime:[^\s(),;"]*/iy],
@@ -25,7 +25,6 @@ const BFQL_WORDS = [
     ["number", sticky(String.raw`(?:true|false|[-+]?\.?\d[\d.:+a-z-]*)${WORD_ENDS}`)],
     ["word", /[\p{L}\p{M}\p{N}_/.:+-]+/uy],
     ["operator", /[<>=!&|~]+/y],
-    ["punctuation", /[^]/uy],
 ];
 
 const SIGN = /:|==?|!=|~=|<=?|>=?/y;
@@ -73,11 +72,22 @@ class Scanner {
     }
 }
 
+/**
+ * @param {[TokenKind, RegExp][]} words Sticky patterns, of which the first that matches wins.
+ * @param {string} text
+ */
+export function tokensBy(words, text) {
+    const scanner = new Scanner(text);
+    while (!scanner.done) {
+        if (!words.some(([kind, pattern]) => scanner.take(kind, pattern)))
+            scanner.take("punctuation", /[^]/uy);
+    }
+    return scanner.tokens;
+}
+
 /** @param {string} text */
 export function bfqlTokens(text) {
-    const scanner = new Scanner(text);
-    while (!scanner.done) BFQL_WORDS.some(([kind, pattern]) => scanner.take(kind, pattern));
-    return scanner.tokens;
+    return tokensBy(BFQL_WORDS, text);
 }
 
 /** @param {Scanner} scanner */
