@@ -121,6 +121,9 @@ test("a Versa result is a value, a list or a table", async ({ page, open }) => {
         ...[":huckleberry-finn", "1884", "none"],
         ...[":tom-sawyer", "1876", "none"],
     ]);
+    await expect(page.locator(".editor .token-keyword")).toHaveText(["distribute", "sort"]);
+    const names = [":mark-twain", "library:author", "library:year", "club:notes"];
+    await expect(page.locator(".editor .token-tag")).toHaveText(names);
     await expectAccessible(page);
     await queryBox(page).fill('["a", [1, 2], number("x")]');
     await expect(cells(page)).toHaveText(["a", "12", "not a finite number"]);

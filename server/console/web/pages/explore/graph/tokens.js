@@ -1,5 +1,7 @@
 // Splits the graph languages into words, for colouring only.
 
+import { tokensBy } from "../language/tokens.js";
+
 /** @typedef {import("../language/tokens.js").TokenKind} TokenKind */
 
 const STRING = /"(?:[^"\\]|\\[^]?)*"?|'(?:[^'\\]|\\[^]?)*'?/y;
@@ -37,31 +39,10 @@ const WORDS = {
     ],
 };
 
-/** @type {[TokenKind, RegExp]} */
-const OTHER = ["punctuation", /[^]/uy];
-
-/**
- * @param {RegExp} pattern Sticky.
- * @param {string} text
- * @param {number} start
- */
-function matchAt(pattern, text, start) {
-    pattern.lastIndex = start;
-    return pattern.exec(text)?.[0] ?? "";
-}
-
 /**
  * @param {string} lang
  * @param {string} text
- * @returns {import("../language/tokens.js").Token[]}
  */
 export function graphTokens(lang, text) {
-    const tokens = [];
-    for (let start = 0; start < text.length;) {
-        const [kind, pattern] = WORDS[lang].find(([, each]) => matchAt(each, text, start)) ?? OTHER;
-        const word = matchAt(pattern, text, start);
-        if (word.trim()) tokens.push({ kind, text: word, start, end: start + word.length });
-        start += word.length;
-    }
-    return tokens;
+    return tokensBy(WORDS[lang], text);
 }
