@@ -9,6 +9,14 @@ COPY . .
 RUN dpkg-buildpackage --build=binary --no-sign && dpkg-deb --extract ../buffquill_*.deb /package \
     && dpkg-shlibdeps -O /package/usr/bin/buffquill | sed 's/^shlibs:Depends=//' > /depends
 
+# The broker of compose.cluster.yaml: the version that the tests run.
+FROM $BASE AS broker
+RUN apt-get update && apt-get install -y --no-install-recommends nats-server \
+    && apt-get clean && rm -rf /var/lib/apt/lists/* && install -d -o 4222 -g 4222 -m 700 /data
+USER 4222:4222
+VOLUME /data
+ENTRYPOINT ["nats-server"]
+
 FROM $BASE
 COPY --from=build /depends /tmp/
 RUN apt-get update \

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 from bench.options import Options
-from bench.scenarios import age, generate, graph, growth, mixed, peers, text, watch, width
+from bench.scenarios import age, cluster, generate, graph, growth, mixed, peers, text, watch, width
 from bench.table import Table
 
 SCENARIOS: dict[str, Callable[[Options], Table]] = {
@@ -15,5 +15,6 @@ SCENARIOS: dict[str, Callable[[Options], Table]] = {
     "text": text.run,
     "graph": graph.run,
     "watch": watch.run,
+    "cluster": cluster.run,
     "generate": generate.run,
 }
