@@ -26,8 +26,7 @@ class Link:
         self._changed = threading.Condition()
         self._listeners, self._connections = [], set()
         self._is_cut, self._held = False, set()
-        self.delay = 0  # Seconds, for each piece of a reply.
-        self._trap = None
+        self._trap, self._delay = None, 0
         self._sprung = threading.Event()
 
     def to(self, port):
@@ -63,9 +62,10 @@ class Link:
     def wait_until_held(self):
         assert self._sprung.wait(PATIENCE), f"nothing sprang {self._trap}"
 
-    def mend(self):
+    def mend(self, delay=0):
+        """Each piece of a reply then takes so many seconds."""
         with self._changed:
-            self._is_cut, self._held, self._trap, self.delay = False, set(), None, 0
+            self._is_cut, self._held, self._trap, self._delay = False, set(), None, delay
             self._changed.notify_all()
 
     def close(self):
@@ -105,8 +105,8 @@ class Link:
                         self._try_trap(recent, len(piece))
                     self._changed.wait_for(
                         lambda: direction not in self._held or connection not in self._connections)
-                    if direction == REPLIES and self.delay:
-                        self._changed.wait(self.delay)
+                    if direction == REPLIES and self._delay:
+                        self._changed.wait(self._delay)
                 target.sendall(piece)
         with contextlib.suppress(OSError):
             target.shutdown(socket.SHUT_WR)

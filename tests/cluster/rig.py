@@ -17,7 +17,6 @@ from harness import PATIENCE, Server
 from .links import Link
 
 TAGS = {"t/n": "integer", "t/mark": "string", "t/text": "string", "t/file": "binary"}
-IN_DOUBT = "The outcome of the write is unknown"
 
 
 def wait_until(condition, explain=lambda: "it never came about"):
@@ -31,7 +30,7 @@ def wait_until(condition, explain=lambda: "it never came about"):
 
 
 def is_in_doubt(reply):
-    return reply.status == 503 and reply.json["detail"].startswith(IN_DOUBT)
+    return reply.status == 503 and reply.json["code"] == "outcome_unknown"
 
 
 def define_tags(admin):

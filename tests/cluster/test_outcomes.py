@@ -68,6 +68,25 @@ def test_a_write_that_was_overtaken_is_made_once_afterwards(rig, threads, publis
     assert_alike_and_sound(rig)
 
 
+@pytest.mark.parametrize("change", ["update", "undo"])
+def test_a_bulk_change_that_was_overtaken_is_decided_and_counted_anew(rig, threads, change):
+    one, two = rig.add_nodes(2)
+    one.admin.import_records({"id": name, "t/n": 1, "t/mark": "the held write"} for name in "abc")
+    update = {"update": {"t/mark": "replaced"}, "where": "t/n = 1"}
+    replaced = one.admin.post("/v1/update", update).ok().json["revision"]
+    update["update"]["t/mark"] = "the held write"
+    request = {"update": ["/v1/update", update], "undo": [f"/v1/changes/{replaced}/undo"]}[change]
+    one.link.hold_at(REQUESTS, b"the held write")
+    reply = threads.submit(one.client(ADMIN_TOKEN).post, *request)
+    one.link.wait_until_held()
+    revision = two.admin.write("c", {"t/n": 2})
+    one.link.mend()
+    assert reply.result().ok().json == {
+        "update": {"matched": 2, "changed": 2, "revision": revision + 1},
+        "undo": {"undone": replaced, "changed": 3, "skipped": 0, "revision": revision + 1}}[change]
+    assert_alike_and_sound(rig)
+
+
 @pytest.mark.parametrize("direction", [REQUESTS, REPLIES])
 def test_a_node_that_cannot_find_out_says_so_and_catches_up_later(rig, threads, direction):
     one, two = rig.add_nodes(2)
@@ -220,11 +239,11 @@ def test_a_cut_off_node_says_so_refuses_writes_and_goes_on_reading(rig):
 
 def test_a_node_that_is_far_behind_says_so_and_refuses_writes(rig):
     one, two = rig.add_nodes(2)
-    two.stop()
+    two.restart(cluster_timeout=3).ready().link.cut()
     for n in range(1000):
         revision = one.admin.write("a", {"t/n": n})
-    two.link.delay = 0.1
-    two.start(cluster_timeout=2)
+    two.unready("This node is cut off from its cluster")
+    two.link.mend(delay=0.1)
     two.unready("This node is far behind its cluster")
     assert two.metric('cluster_state{state="behind"}') == 1
     assert two.metric("cluster_lag_entries") > 0
