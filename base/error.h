@@ -26,6 +26,7 @@ enum bq_status {
     BQ_BUSY,
     BQ_TIMEOUT,
     BQ_UNAVAILABLE,
+    BQ_OUTCOME_UNKNOWN, /* Of a write in a cluster: it takes effect once, or not at all. */
     BQ_STORAGE_FULL,
     BQ_NO_MEMORY,
     BQ_CORRUPT,

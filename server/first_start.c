@@ -51,10 +51,10 @@ static enum bq_status commit_admin(struct store *store, char *token, struct erro
 }
 
 /* `token` stays empty if the operator chose one. */
-static enum bq_status give_admin_token(struct store *store, char token[TOKEN_TEXT_SIZE],
-                                       struct error *err)
+static enum bq_status choose_token(struct store *store, char token[TOKEN_TEXT_SIZE], char **out,
+                                   struct error *err)
 {
-    char *chosen = getenv("BUFFQUILL_ADMIN_TOKEN");
+    char *chosen = *out = getenv("BUFFQUILL_ADMIN_TOKEN");
     if (chosen)
         TRY(check_chosen_token(chosen, err));
 
@@ -66,13 +66,29 @@ static enum bq_status give_admin_token(struct store *store, char token[TOKEN_TEX
         return fail_errno(err, errno, "replace admin.token");
 
     if (chosen && *chosen)
-        return commit_admin(store, chosen, err);
+        return BQ_OK;
 
     /* The file comes first: after a crash in between, nobody is locked out. */
     token_generate(token);
     TRY(save_token(path, token, err));
-    TRY(file_sync_directory(directory, err));
-    return commit_admin(store, token, err);
+    *out = token;
+    return file_sync_directory(directory, err);
+}
+
+static enum bq_status give_admin_token(struct store *store, char token[TOKEN_TEXT_SIZE],
+                                       struct error *err)
+{
+    char *chosen;
+    TRY(choose_token(store, token, &chosen, err));
+    return commit_admin(store, chosen, err);
+}
+
+static enum bq_status announce_token(struct store *store, const char *token)
+{
+    if (*token)
+        fprintf(stderr, "buffquill created the user admin, whose token is in %s/admin.token\n",
+                store_directory(store));
+    return BQ_OK;
 }
 
 enum bq_status first_start(struct store *store, struct error *err)
@@ -80,10 +96,37 @@ enum bq_status first_start(struct store *store, struct error *err)
     char token[TOKEN_TEXT_SIZE] = "";
     if (store_revision(store) == 0)
         TRY(give_admin_token(store, token, err));
-    if (*token)
-        fprintf(stderr, "buffquill created the user admin, whose token is in %s/admin.token\n",
-                store_directory(store));
-    return BQ_OK;
+    return announce_token(store, token);
+}
+
+struct first_admin {
+    struct store *store;
+    char token[TOKEN_TEXT_SIZE];
+};
+
+/* The token is chosen in the node's turn, so that only the node which wins saves one. */
+static enum bq_status add_admin_if_first(struct change *change, void *context)
+{
+    struct first_admin *first = context;
+    struct view *view = change_view(change);
+    char *chosen;
+    if (view_revision(view) > 0)
+        return BQ_OK;
+    TRY(choose_token(first->store, first->token, &chosen, view_error(view)));
+    return add_admin(change, chosen);
+}
+
+enum bq_status first_start_in_cluster(struct store *store, struct error *err)
+{
+    struct first_admin first = {store};
+    TRY(writer_run(store, &(struct write_job){.caller.kind = CALLER_SYSTEM,
+                                              .kind = CHANGE_USERS,
+                                              .err = err,
+                                              .context = &first,
+                                              .run = add_admin_if_first,
+                                              .alone = true,
+                                              .once = true}));
+    return announce_token(store, first.token);
 }
 
 enum bq_status admin_token_reset(struct store *store, struct error *err)

@@ -7,6 +7,7 @@
 #include <stdlib.h>
 #include <unistd.h>
 
+#include "server/cluster/cluster.h"
 #include "server/first_start.h"
 #include "storage/backup.h"
 
@@ -92,11 +93,26 @@ enum bq_status restore_command(const char *file, const char *data, struct error 
     return judge(&findings, err);
 }
 
-enum bq_status reset_token_command(const char *data, struct error *err)
+static enum bq_status join(const struct settings *settings, struct store *store,
+                           struct cluster **cluster, struct error *err)
+{
+    TRY(cluster_open(settings, cluster, err));
+    TRY(cluster_start(*cluster, store, err));
+    return cluster_await_ready(*cluster, settings->cluster_timeout_ms, err);
+}
+
+enum bq_status reset_token_command(const struct settings *settings, struct error *err)
 {
     struct store *store;
-    TRY(store_open(&(struct store_options){.directory = data, .must_exist = true}, &store, err));
-    enum bq_status status = admin_token_reset(store, err);
+    struct cluster *cluster = NULL;
+    struct store_options options = {
+        .directory = settings->data, .must_exist = true, .replicated = settings->cluster != NULL};
+    TRY(store_open(&options, &store, err));
+    enum bq_status status = options.replicated ? join(settings, store, &cluster, err) : BQ_OK;
+    if (status == BQ_OK)
+        status = admin_token_reset(store, err);
+    cluster_stop(cluster);
     store_close(store);
+    cluster_close(cluster);
     return status;
 }

@@ -3,6 +3,7 @@
 #include <stdio.h>
 
 #include "server/api/api.h"
+#include "server/cluster/herald.h"
 #include "server/first_start.h"
 #include "server/trimmer.h"
 #include "server/webhooks/courier.h"
@@ -15,7 +16,7 @@ struct service {
     struct api api;
     struct http_server *http;
     struct trimmer trimmer;
-    struct courier *courier;
+    struct herald herald;
     uv_signal_t watchers[COUNT_OF(stop_signals)];
     size_t watcher_count;
 };
@@ -24,6 +25,7 @@ static void on_stop_signal(uv_signal_t *watcher, int number)
 {
     (void)number;
     struct service *service = watcher->data;
+    cluster_hurry(service->api.cluster);
     http_stop(service->http);
 }
 
@@ -55,18 +57,26 @@ static enum bq_status start(struct service *service, struct error *err)
     const struct settings *settings = service->settings;
     struct api *api = &service->api;
     TRY(api_open(api, settings, service->loops.count, err));
+    if (settings->cluster)
+        TRY(cluster_open(settings, &api->cluster, err));
     struct http_application application = api_application(api);
     TRY(http_open(&service->loops, settings, &application, &service->http, err));
     api->http = service->http;
 
     struct store_options options = {.directory = settings->data,
+                                    .replicated = api->cluster != NULL,
                                     .max_views = api_max_views(settings),
                                     .max_queued_writes = settings->max_queued_requests,
                                     .announce = explain_delay};
     TRY(store_open(&options, &api->store, err));
-    TRY(first_start(api->store, err));
+    if (api->cluster) {
+        TRY(cluster_start(api->cluster, api->store, err));
+        TRY(herald_start(&service->herald, &loop_here()->uv, api->cluster, api->log, err));
+    } else {
+        TRY(first_start(api->store, err));
+    }
     TRY(trimmer_start(&service->trimmer, api, err));
-    TRY(courier_start(api->store, settings, &service->courier, err));
+    TRY(courier_start(api->store, settings, &api->courier, err));
     TRY(watch_signals(service, err));
     return loops_start(&service->loops, err);
 }
@@ -89,12 +99,14 @@ static enum bq_status run(struct service *service, struct error *err)
         http_stop(service->http);
     loops_run(&service->loops);
 
-    courier_stop(service->courier);
+    courier_stop(service->api.courier);
+    herald_stop(&service->herald);
     trimmer_stop(&service->trimmer);
     http_close(service->http);
     api_close(&service->api);
-    if (service->api.store)
-        store_close(service->api.store);
+    cluster_stop(service->api.cluster);
+    store_close(service->api.store);
+    cluster_close(service->api.cluster);
     for (size_t i = 0; i < service->watcher_count; i++)
         uv_close((uv_handle_t *)&service->watchers[i], NULL);
     return status;

@@ -9,11 +9,26 @@
 #include "server/settings.h"
 
 enum { MAX_COUNT = 1000000, MAX_STEPS = 2000000000, MAX_SECONDS = 365 * 24 * 60 * 60 };
+enum { MAX_NAME_SIZE = 64 };
 
 static bool parse_text(const char *text, void *field)
 {
     *(const char **)field = text;
     return *text != '\0';
+}
+
+static bool parse_optional_text(const char *text, void *field)
+{
+    *(const char **)field = *text ? text : NULL;
+    return true;
+}
+
+static bool parse_name(const char *text, void *field)
+{
+    for (const char *c = text; *c; c++)
+        if (!ascii_is_alnum_or(*c, "-_"))
+            return false;
+    return strlen(text) <= MAX_NAME_SIZE && parse_text(text, field);
 }
 
 /* A browser sends scheme://host[:port] and nothing more, so anything else would never match. */
@@ -100,6 +115,11 @@ static bool parse_seconds(const char *text, void *field)
     return true;
 }
 
+static bool parse_period(const char *text, void *field)
+{
+    return parse_seconds(text, field) && *(int64_t *)field >= 1000;
+}
+
 /* 0 is refused: it could as well mean none as no limit. */
 static bool parse_retention(const char *text, void *field)
 {
@@ -120,6 +140,18 @@ static bool parse_log_format(const char *text, void *field)
 
 const struct setting_kind setting_path = {
     .placeholder = "PATH", .advice = "Give a path.", .parse = parse_text};
+const struct setting_kind setting_text = {
+    .placeholder = "TEXT", .advice = "Give any text.", .parse = parse_optional_text};
+const struct setting_kind setting_file = {
+    .placeholder = "PATH", .advice = "Give a path.", .parse = parse_optional_text};
+const struct setting_kind setting_name = {.placeholder = "NAME",
+                                          .advice = "Give up to 64 letters, digits, - and _.",
+                                          .parse = parse_name};
+/* They are checked where they are used, since a refusal here would print any password in them. */
+const struct setting_kind setting_urls = {.placeholder = "URL,...",
+                                          .advice = "Give URLs like nats://10.0.0.1:4222.",
+                                          .is_list = true,
+                                          .parse = parse_optional_text};
 const struct setting_kind setting_address = {
     .placeholder = "HOST:PORT", .advice = "Write it like 127.0.0.1:8420.", .parse = parse_text};
 const struct setting_kind setting_origins = {
@@ -141,6 +173,10 @@ const struct setting_kind setting_seconds = {
     .placeholder = "SECONDS",
     .advice = "Give a number of seconds, such as 30 or 0.5, with no unit.",
     .parse = parse_seconds};
+const struct setting_kind setting_period = {
+    .placeholder = "SECONDS",
+    .advice = "Give a number of seconds, 1 at least, with no unit.",
+    .parse = parse_period};
 const struct setting_kind setting_log_format = {
     .placeholder = "text|json", .advice = "Give text or json.", .parse = parse_log_format};
 const struct setting_kind setting_retention = {

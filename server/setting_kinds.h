@@ -12,6 +12,10 @@ struct setting_kind {
 };
 
 extern const struct setting_kind setting_path;       /* const char * */
+extern const struct setting_kind setting_text;       /* const char *; NULL if empty */
+extern const struct setting_kind setting_file;       /* The same. */
+extern const struct setting_kind setting_name;       /* const char * */
+extern const struct setting_kind setting_urls;       /* const char *; NULL if empty */
 extern const struct setting_kind setting_address;    /* const char * */
 extern const struct setting_kind setting_origins;    /* const char * */
 extern const struct setting_kind setting_switch;     /* bool */
@@ -19,5 +23,6 @@ extern const struct setting_kind setting_count;      /* unsigned */
 extern const struct setting_kind setting_steps;      /* unsigned */
 extern const struct setting_kind setting_size;       /* uint64_t, of bytes */
 extern const struct setting_kind setting_seconds;    /* int64_t, of milliseconds */
+extern const struct setting_kind setting_period;     /* The same, but a second at least. */
 extern const struct setting_kind setting_log_format; /* enum log_format */
 extern const struct setting_kind setting_retention;  /* int64_t, of seconds; 0 for ever */

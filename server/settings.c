@@ -24,6 +24,7 @@ struct setting {
 
 #define FIELD(name, kind) #name, offsetof(struct settings, name), &setting_##kind
 #define TIME(name) #name, offsetof(struct settings, name##_ms), &setting_seconds
+#define PERIOD(name) #name, offsetof(struct settings, name##_ms), &setting_period
 
 static const struct setting table[] = {
     {FIELD(config, path), NULL, "A file of settings, as lines of name = value"},
@@ -66,6 +67,20 @@ static const struct setting table[] = {
     {TIME(webhook_retry), "1", "How long a webhook waits after its first failure"},
     {TIME(idle_timeout), "120", "How long an unused connection stays open"},
     {TIME(shutdown_timeout), "30", "How long a stop waits for the requests under way"},
+
+    {FIELD(cluster, urls), NULL, "NATS servers, through which to replicate the store"},
+    {FIELD(cluster_name, name), "buffquill", "Tells clusters on the same NATS servers apart"},
+    {FIELD(cluster_replicas, count), "3", "NATS servers that hold a new cluster's log"},
+    {PERIOD(cluster_timeout), "10", "How long a node may be out of touch or behind"},
+    {PERIOD(cluster_lease), "10", "How long webhooks wait for a node that has died"},
+    {FIELD(cluster_snapshot_bytes, size), "256MiB", "How much the log grows between snapshots"},
+    {FIELD(cluster_credentials, file), NULL, "A NATS .creds file"},
+    {FIELD(cluster_user, text), NULL, "A NATS user"},
+    {FIELD(cluster_password, text), NULL, "That user's password"},
+    {FIELD(cluster_token, text), NULL, "A NATS token"},
+    {FIELD(cluster_tls_ca, file), NULL, "The authority that signed the NATS servers' certificates"},
+    {FIELD(cluster_tls_cert, file), NULL, "A certificate to show the NATS servers"},
+    {FIELD(cluster_tls_key, file), NULL, "Its private key"},
 
     {FIELD(url, path)},
     {FIELD(token, path)},
@@ -306,7 +321,7 @@ enum bq_status settings_complete(struct settings *settings, struct arena *arena,
     struct source from_file = {0};
     for (size_t row = 0; row < COUNT_OF(table); row++) {
         const struct setting *setting = &table[row];
-        if (setting->kind->parse != setting_path.parse)
+        if (setting->kind->parse != setting_path.parse && setting->kind != &setting_urls)
             continue; /* Only the plain texts are of use to them. */
         char name[NAME_SIZE];
         const char **field = (const char **)(void *)((char *)settings + setting->offset);

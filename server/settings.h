@@ -15,6 +15,15 @@ struct settings {
 
     const char *url, *token; /* For the client commands, which may share the server's file. */
 
+    const char *cluster; /* NATS URLs, separated by commas; NULL on a single node. */
+    const char *cluster_name;
+    unsigned cluster_replicas;
+    int64_t cluster_timeout_ms;
+    int64_t cluster_lease_ms;
+    uint64_t cluster_snapshot_bytes;
+    const char *cluster_credentials, *cluster_user, *cluster_password, *cluster_token;
+    const char *cluster_tls_ca, *cluster_tls_cert, *cluster_tls_key;
+
     bool log_requests;
     enum log_format log_format;
     int64_t slow_query_time_ms; /* 0 logs none. */
@@ -58,7 +67,7 @@ enum bq_status settings_load(struct settings *settings, char *const *flags, stru
                              struct error *err);
 
 /* For the other commands, which read their own flags: fills in whichever of config, data, listen,
- * url and token is NULL, from the variables, the config file or the defaults. */
+ * url, token and cluster is NULL, from the variables, the config file or the defaults. */
 enum bq_status settings_complete(struct settings *settings, struct arena *arena, struct error *err);
 
 struct setting_flag {

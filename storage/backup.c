@@ -183,6 +183,9 @@ static enum bq_status begin_epoch(struct view *view, void *restore)
     uint64_t now = (uint64_t)clock_wall_us();
     head->revision = now > head->revision ? now : head->revision + LEAST_REVISION_GAP;
     randombytes_buf(&head->epoch, sizeof head->epoch);
+    TRY(kv_delete(view, TABLE_STATE, POSITION_KEY)); /* It has left any cluster. */
+    TRY(kv_delete(view, TABLE_STATE, LEASE_KEY));
+    TRY(kv_delete_prefix(view, TABLE_STATE, AUTHOR_PREFIX));
     return view_save_head(view);
 }
 

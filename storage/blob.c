@@ -90,8 +90,13 @@ static enum bq_status store_piece(struct change *change, void *context)
             TRY(abandon(change, upload));
         return blob_record_put(view, upload->binary->sha256, blob);
     }
+    bool alive = true;
     if (upload->offset == 0)
         upload->serial = ++view->head.last_serial;
+    else
+        TRY(blob_is_unfinished(view, upload->serial, &alive));
+    if (!alive)
+        return fail(view->err, BQ_TIMEOUT, "The upload stood still for too long, and has expired.");
     TRY(chunks_write(view, upload->serial, upload->offset,
                      (struct slice){upload->room, upload->size}));
     upload->stored = upload->offset + upload->size == upload->binary->size;
@@ -114,7 +119,7 @@ static enum bq_status store_file(struct upload *upload)
         enum bq_status status = read_piece(upload, offset);
         if (status == BQ_OK)
             status = run(upload, store_piece, upload->err);
-        struct error ignored; /* If tidying fails too, the next start does it. */
+        struct error ignored; /* If tidying fails too, the upload expires. */
         if (status != BQ_OK && offset)
             (void)run(upload, abandon, &ignored);
         TRY(status);

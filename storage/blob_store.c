@@ -186,16 +186,26 @@ enum bq_status blob_check_readable(struct view *view, struct binary *binary)
 enum bq_status blob_mark_unfinished(struct view *view, uint64_t serial, bool unfinished)
 {
     struct key key = key_u64(key_u8(NO_KEY, BLOB_UNFINISHED), serial);
-    return unfinished ? kv_put(view, TABLE_BLOBS, key_slice(&key), S(""))
+    int64_t now = clock_wall_us();
+    struct slice mark = {(const char *)&now, sizeof now};
+    return unfinished ? kv_put(view, TABLE_BLOBS, key_slice(&key), mark)
                       : kv_delete(view, TABLE_BLOBS, key_slice(&key));
 }
 
-enum bq_status blob_drop_if_unfinished(struct view *view, uint64_t serial)
+enum bq_status blob_is_unfinished(struct view *view, uint64_t serial, bool *out)
 {
     struct key key = key_u64(key_u8(NO_KEY, BLOB_UNFINISHED), serial);
     struct slice mark;
     TRY(kv_get(view, TABLE_BLOBS, key_slice(&key), &mark));
-    if (!mark.data)
+    *out = mark.data != NULL;
+    return BQ_OK;
+}
+
+enum bq_status blob_drop_if_unfinished(struct view *view, uint64_t serial)
+{
+    bool unfinished;
+    TRY(blob_is_unfinished(view, serial, &unfinished));
+    if (!unfinished)
         return BQ_OK;
     TRY(chunks_delete(view, serial));
     return blob_mark_unfinished(view, serial, false);
@@ -209,5 +219,22 @@ enum bq_status blobs_drop_unfinished(struct view *view)
         if (entry.key.size != prefix.size + 8U)
             return BQ_OK;
         TRY(blob_drop_if_unfinished(view, load_be64(entry.key.data + prefix.size)));
+    }
+}
+
+enum bq_status blobs_expire_unfinished(struct view *view, int64_t before)
+{
+    struct key prefix = key_u8(NO_KEY, BLOB_UNFINISHED);
+    for (uint64_t serial = 0;; serial++) {
+        struct entry entry;
+        struct key from = key_u64(prefix, serial);
+        TRY(kv_seek(view, TABLE_BLOBS, key_slice(&from), prefix.size, &entry));
+        if (entry.key.size != from.size)
+            return BQ_OK;
+        serial = load_be64(entry.key.data + prefix.size);
+        if (entry.record.size == sizeof before && (int64_t)load_u64(entry.record.data) >= before)
+            continue;
+        TRY(blob_mark_unfinished(view, serial, false));
+        TRY(chunks_discard(view, serial));
     }
 }

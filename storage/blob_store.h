@@ -5,7 +5,7 @@
  *   'h' hash             a blob_record
  *   'r' hash tag         how many values of that tag name it
  *   'g' time hash        it has been on offer since then
- *   'u' serial           an upload that has not finished
+ *   'u' serial           an upload that has not finished, and when it last moved
  *   'd' serial           chunks that nothing owns, of which any may be gone already */
 #pragma once
 #include "storage/block.h"
@@ -54,9 +54,13 @@ enum bq_status chunks_sweep(struct view *view, uint64_t until);
 enum bq_status chunks_discard(struct view *view, uint64_t serial);
 
 enum bq_status blob_mark_unfinished(struct view *view, uint64_t serial, bool unfinished);
+enum bq_status blob_is_unfinished(struct view *view, uint64_t serial, bool *out);
 
 /* A commit that was said to fail may yet have finished the upload, and then its bytes stay. */
 enum bq_status blob_drop_if_unfinished(struct view *view, uint64_t serial);
 
 /* Deletes what the uploads that a crash cut short have left. */
 enum bq_status blobs_drop_unfinished(struct view *view);
+
+/* Discards the uploads that have stood still since before a datetime, as those of a dead node. */
+enum bq_status blobs_expire_unfinished(struct view *view, int64_t before);

@@ -12,6 +12,7 @@
 #include "storage/data_directory.h"
 #include "storage/rebuild.h"
 #include "storage/schema_record.h"
+#include "storage/store_state.h"
 #include "storage/upkeep.h"
 
 void check_look_at(struct check *check, const char *format, ...)
@@ -176,7 +177,16 @@ enum bq_status store_check(const char *directory, struct findings *findings, str
     return with_store(directory, KV_FROZEN, kv_check, findings, err);
 }
 
+/* Indexes made again answer alike, but are not the records that other nodes' effects build on. */
+static enum bq_status repair_unless_shared(struct kv *kv, struct findings *findings,
+                                           struct error *err)
+{
+    TRY(upkeep_run(kv, replica_refuse_member,
+                   "Empty the directory and start the node: it takes a new copy.", err));
+    return kv_repair(kv, findings, err);
+}
+
 enum bq_status store_repair(const char *directory, struct findings *findings, struct error *err)
 {
-    return with_store(directory, KV_LIVE, kv_repair, findings, err);
+    return with_store(directory, KV_LIVE, repair_unless_shared, findings, err);
 }

@@ -91,6 +91,7 @@ enum bq_status history_trim(struct change *change, struct expiry expiry, bool *m
 {
     struct view *view = change->view;
     struct eraser eraser = {view, view->writes + TRIM_BUDGET};
+    TRY(blobs_expire_unfinished(view, expiry.uploads));
     TRY(blobs_expire_offers(view, expiry.uploads, eraser.until));
     TRY(chunks_sweep(view, eraser.until));
     enum bq_status status = trim_log(&eraser, expiry.changes);

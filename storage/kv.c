@@ -3,6 +3,7 @@
 #include <errno.h>
 #include <sys/statvfs.h>
 
+#include "storage/effects.h"
 #include "storage/kv_state.h"
 
 enum { NEARLY_NO_ROOM = 16 << 20 };
@@ -119,22 +120,26 @@ enum bq_status kv_get(struct view *view, enum table table, struct slice key, str
 
 enum bq_status kv_put(struct view *view, enum table table, struct slice key, struct slice record)
 {
+    effects_note(view, EFFECT_PUT, table, key, record);
     return kv_explain(view->kv, put(view, table, key, record, 0), view->err);
 }
 
 enum bq_status kv_append(struct view *view, enum table table, struct slice key, struct slice record)
 {
+    effects_note(view, EFFECT_APPEND, table, key, record);
     return kv_explain(view->kv, put(view, table, key, record, MDB_APPEND), view->err);
 }
 
 enum bq_status kv_delete(struct view *view, enum table table, struct slice key)
 {
     MDB_val name = to_lmdb(key), record;
+    effects_note(view, EFFECT_DELETE, table, key, S(""));
     return delete_found(view, table, move(view, table, &name, &record, MDB_SET), 0);
 }
 
 enum bq_status kv_delete_prefix(struct view *view, enum table table, struct slice prefix)
 {
+    effects_note(view, EFFECT_DELETE_PREFIX, table, prefix, S(""));
     for (;;) {
         struct entry entry;
         TRY(kv_seek(view, table, prefix, prefix.size, &entry));
@@ -146,6 +151,7 @@ enum bq_status kv_delete_prefix(struct view *view, enum table table, struct slic
 
 enum bq_status kv_clear(struct view *view, enum table table)
 {
+    effects_note(view, EFFECT_CLEAR, table, S(""), S(""));
     view->writes++;
     view->moves++;
     return kv_explain(view->kv, mdb_drop(view->txn, view->kv->handles[table], 0), view->err);
@@ -215,6 +221,8 @@ static enum bq_status append_members(struct view *view, enum table table, struct
 enum bq_status kv_member_add(struct view *view, enum table table, struct slice key,
                              const uint64_t *ascending, size_t count)
 {
+    effects_note(view, EFFECT_ADD_MEMBERS, table, key,
+                 (struct slice){(const char *)ascending, count * sizeof *ascending});
     uint64_t later = NO_MEMBER;
     if (count > 1)
         TRY(kv_member_seek(view, table, key, ascending[0], &later));
@@ -233,6 +241,7 @@ enum bq_status kv_member_remove(struct view *view, enum table table, struct slic
                                 uint64_t member)
 {
     MDB_val name = to_lmdb(key), record = {sizeof member, &member};
+    effects_note(view, EFFECT_REMOVE_MEMBER, table, key, from_lmdb(record));
     return delete_found(view, table, move(view, table, &name, &record, MDB_GET_BOTH), 0);
 }
 

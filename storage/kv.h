@@ -39,6 +39,9 @@ enum {
 enum { FORMAT_VERSION = 1 };
 
 #define HEAD_KEY S("head")
+#define POSITION_KEY S("cluster") /* See replica.h. */
+#define AUTHOR_PREFIX S("a")
+#define LEASE_KEY S("lease")
 
 /* The state of the whole store, as it is recorded. */
 struct head {
@@ -64,6 +67,7 @@ struct view {
     struct MDB_cursor *cursors[TABLE_COUNT];
     uint64_t writes; /* Counts them, so that whoever holds a record can tell that it has died. */
     uint64_t moves;  /* Of the cursors, so that a walk can tell that it has been disturbed. */
+    struct effects *effects; /* If set, every kv_ function that writes notes here what it did. */
     struct head head;
     struct identity identity;
     const struct deadline *deadline;
@@ -192,4 +196,5 @@ enum bq_status kv_member_next(struct view *view, enum table table, uint64_t *out
 enum bq_status view_attach(struct view *view, struct kv *kv, struct MDB_txn *txn,
                            const struct caller *caller, struct error *err);
 void view_detach(struct view *view);
+enum bq_status view_read_head(struct view *view);
 enum bq_status view_save_head(struct view *view);

@@ -5,9 +5,16 @@
 
 #include "base/file.h"
 #include "storage/blob_store.h"
+#include "storage/effects.h"
 #include "storage/rebuild.h"
 #include "storage/store_state.h"
 #include "storage/upkeep.h"
+
+#define ALONE_HINT \
+    "Give it the cluster's settings, as with --cluster. To leave, restore a backup of it."
+#define UPGRADE_HINT                                                                        \
+    "Its indexes are of another version, and the nodes must agree. Make a backup with the " \
+    "buffquill that wrote it, restore that with this one, and found a new cluster on it."
 
 enum { DEFAULT_MAX_VIEWS = 8192, DEFAULT_MAX_QUEUED = 8192 };
 
@@ -48,11 +55,18 @@ static enum bq_status prepare(struct store *store, const struct store_options *o
     struct head head;
     TRY(upkeep_run(store->kv, read_head, &head, err));
     store->revision = head.revision;
+    if (!options->replicated)
+        TRY(upkeep_run(store->kv, replica_refuse_member, ALONE_HINT, err));
+    else if (!(store->effects = effects_new(store->directory.path)))
+        return fail_no_memory(err);
     if (head.index_version != index_version()) {
+        TRY(upkeep_run(store->kv, replica_refuse_member, UPGRADE_HINT, err));
         if (options->announce)
             options->announce("The indexes are of another version, and are being rebuilt.");
         TRY(indexes_rebuild(store->kv, err));
     }
+    if (options->replicated) /* An unfinished upload may be going on at another node. */
+        return BQ_OK;
     /* A full disk must not keep the store from being read. The next start tries again. */
     enum bq_status status = upkeep_run(store->kv, tidy, NULL, err);
     return status == BQ_STORAGE_FULL ? BQ_OK : status;
@@ -113,6 +127,7 @@ void store_close(struct store *store)
     if (!store)
         return;
     writer_stop(store);
+    effects_free(store->effects);
     store_close_files(store);
     data_directory_close(&store->directory);
     pthread_cond_destroy(&store->has_committed);

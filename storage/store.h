@@ -8,6 +8,7 @@ struct store;
 struct store_options {
     const char *directory;
     bool must_exist;    /* Else the directory and the store are created if they are missing. */
+    bool replicated;    /* See replica.h. Without it, the store of a cluster is refused. */
     unsigned max_views; /* How many views may be open at once; 0 for a default. */
     unsigned max_queued_writes;
     void (*announce)(const char *sentence); /* Told why opening will take long. May be NULL. */

@@ -12,6 +12,8 @@ struct store {
 
     pthread_t writer;
     bool writer_started;
+    struct effects *effects; /* The writer's; NULL unless the store is replicated. */
+    uint64_t author;         /* Its name in replica.c; 0 to take a new one. */
 
     pthread_mutex_t views_mutex; /* Guards the list of open views, and the files that they read. */
     struct view *newest_view;
@@ -28,6 +30,8 @@ struct store {
     struct write_job *queue;
     struct write_job **queue_end;
     unsigned queued;
+    const struct replicator *replicator;
+    bool has_news; /* For the replicator. */
     bool stopping;
     bool refusing_writes;
     uint64_t revision;
@@ -43,6 +47,17 @@ void store_close_files(struct store *store);
 
 enum bq_status writer_start(struct store *store, struct error *err);
 void writer_stop(struct store *store);
+
+/* Tells those who wait for a revision, or ask whether the disk takes writes. */
+void writer_note_commit(struct store *store, enum bq_status status, uint64_t revision, bool wrote);
+
+/* replica.c: publishes the store's effects, and records the new position in their transaction.
+ * It sets `taken` once the log has what it `wrote`, whatever happens next. */
+enum bq_status replica_publish(struct store *store, struct kv *kv, struct MDB_txn *txn, bool wrote,
+                               bool *taken, struct error *err);
+
+/* Upkeep that fails, with the hint, for a store that belongs to a cluster. */
+enum bq_status replica_refuse_member(struct view *view, void *hint);
 
 /* Prepares a condition whose timed waits use the monotonic clock, and a time to give it. */
 void condition_init(pthread_cond_t *condition);

@@ -5,7 +5,7 @@
 #include "storage/catalog.h"
 #include "storage/store_state.h"
 
-static enum bq_status read_head(struct view *view)
+enum bq_status view_read_head(struct view *view)
 {
     struct slice record;
     TRY(kv_get(view, TABLE_STATE, HEAD_KEY, &record));
@@ -23,7 +23,7 @@ enum bq_status view_save_head(struct view *view)
 
 static enum bq_status start(struct view *view, const struct caller *caller)
 {
-    TRY(read_head(view));
+    TRY(view_read_head(view));
     return identity_resolve(view, caller, &view->identity);
 }
 

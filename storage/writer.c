@@ -3,12 +3,15 @@
 #include <errno.h>
 
 #include "storage/change_state.h"
+#include "storage/effects.h"
+#include "storage/replica.h"
 #include "storage/store_state.h"
 
 enum {
     MAX_BATCH = 512,
     MAX_BATCH_NS = 20000000, /* After this long, those who have run are not kept waiting. */
     PROBE_INTERVAL_MS = 500,
+    MAX_RACES = 100,
 };
 
 struct batch_of_jobs {
@@ -18,6 +21,8 @@ struct batch_of_jobs {
     struct kv *kv;
     uint64_t revision;
     bool wrote;
+    struct effects *effects; /* NULL unless it is to be replicated. */
+    bool disk_failed;
 };
 
 static bool runs_alone(const struct write_job *job)
@@ -52,6 +57,7 @@ static bool run_job(struct MDB_txn *txn, struct batch_of_jobs *batch, size_t ind
     struct change change = {.view = &view, .kind = job->kind};
     job->status = view_attach(&view, batch->kv, txn, &job->caller, job->err);
     view.deadline = job->deadline;
+    view.effects = batch->effects;
     job->revision = view.head.revision;
     if (job->status == BQ_OK)
         job->status = job->run(&change, job->context);
@@ -77,6 +83,8 @@ static bool run_jobs(struct store *store, struct MDB_txn *txn, struct batch_of_j
 {
     batch->wrote = false;
     batch->revision = 0;
+    if (batch->effects)
+        effects_clear(batch->effects);
     for (size_t i = 0;; i++) {
         if (i == batch->count) {
             struct write_job *job =
@@ -91,32 +99,93 @@ static bool run_jobs(struct store *store, struct MDB_txn *txn, struct batch_of_j
     }
 }
 
+/* A client's job that wrote nothing is published too, as an empty entry: only if the log takes
+ * that did its refusal rest on the latest state. */
+static bool must_publish(const struct batch_of_jobs *batch)
+{
+    bool has_client = false;
+    for (size_t i = 0; i < batch->count; i++)
+        has_client |= batch->jobs[i]->caller.kind != CALLER_SYSTEM;
+    return batch->wrote || has_client;
+}
+
+static enum bq_status commit(struct store *store, struct batch_of_jobs *batch, struct MDB_txn *txn,
+                             struct error *err)
+{
+    bool taken = false;
+    enum bq_status status = BQ_OK;
+    if (batch->effects && must_publish(batch))
+        status = replica_publish(store, batch->kv, txn, batch->wrote, &taken, err);
+    if (status == BQ_OK) {
+        status = kv_commit(batch->kv, txn, err);
+        batch->disk_failed = status != BQ_OK;
+    } else {
+        kv_abort(txn);
+    }
+    if (status != BQ_OK && taken) {
+        error_prefix(err, "The outcome of the write is unknown to this node: the cluster's log "
+                          "took it, but the store did not. ");
+        status = err->status = BQ_OUTCOME_UNKNOWN;
+    }
+    return status;
+}
+
 static enum bq_status commit_batch(struct store *store, struct batch_of_jobs *batch,
                                    struct error *err)
 {
     int64_t closing_time = clock_monotonic_ns() + MAX_BATCH_NS;
     for (;;) {
         struct MDB_txn *txn;
-        TRY(store_begin_write(store, &batch->kv, &txn, err));
+        enum bq_status status = store_begin_write(store, &batch->kv, &txn, err);
+        batch->disk_failed = status != BQ_OK;
+        TRY(status);
         if (run_jobs(store, txn, batch, closing_time))
-            return kv_commit(batch->kv, txn, err);
+            return commit(store, batch, txn, err);
         kv_abort(txn);
     }
 }
 
-static void serve_batch(struct store *store, struct write_job *first)
+/* Runs the batch again, on the newer state, whenever another node has written first. */
+static enum bq_status race_batch(struct store *store, struct batch_of_jobs *batch,
+                                 struct error *err)
 {
-    struct batch_of_jobs batch = {.jobs = {first}, .count = 1};
-    struct error err;
-    enum bq_status status = commit_batch(store, &batch, &err);
+    const struct replicator *replicator = store->replicator;
+    const struct write_job *first = batch->jobs[0];
+    for (unsigned races = first->once ? 1 : MAX_RACES; races; races--) {
+        memset(batch->spoiled, 0, sizeof batch->spoiled);
+        TRY(replicator->begin(replicator->context, runs_alone(first), err));
+        enum bq_status status = commit_batch(store, batch, err);
+        if (status != BQ_CONFLICT)
+            return status;
+    }
+    error_set(err, BQ_UNAVAILABLE, "Another node wrote first, so nothing was changed.");
+    return error_hint(err, "Try again.");
+}
 
+void writer_note_commit(struct store *store, enum bq_status status, uint64_t revision, bool wrote)
+{
     pthread_mutex_lock(&store->mutex);
-    if (status == BQ_OK && batch.revision > store->revision)
-        store->revision = batch.revision;
-    if (status != BQ_OK || batch.wrote)
+    if (status == BQ_OK && revision)
+        store->revision = revision;
+    if (status != BQ_OK || wrote)
         store->refusing_writes = status != BQ_OK && status != BQ_NO_MEMORY;
     pthread_cond_broadcast(&store->has_committed);
     pthread_mutex_unlock(&store->mutex);
+}
+
+static void serve_batch(struct store *store, struct write_job *first, struct effects *effects)
+{
+    struct batch_of_jobs batch = {.jobs = {first}, .count = 1, .effects = effects};
+    struct error err;
+    enum bq_status status = (effects ? race_batch : commit_batch)(store, &batch, &err);
+    if (status == BQ_OUTCOME_UNKNOWN)
+        store->author = 0;
+    if (status == BQ_OK || batch.disk_failed)
+        writer_note_commit(store, status, batch.revision, batch.wrote);
+    if (effects) {
+        effects_clear(effects);
+        store->replicator->end(store->replicator->context);
+    }
 
     for (size_t i = 0; i < batch.count; i++) {
         struct write_job *job = batch.jobs[i];
@@ -139,7 +208,8 @@ static void ignore_outcome(struct write_job *job)
     (void)job;
 }
 
-/* Nobody sends writes to a server that is not ready, so it has to find out by itself. */
+/* Nobody sends writes to a server that is not ready, so it has to find out by itself.
+ * No record changes, so other nodes need not hear of it. */
 static void probe_disk(struct store *store)
 {
     struct error err;
@@ -147,19 +217,22 @@ static void probe_disk(struct store *store)
                               .err = &err,
                               .run = rewrite_head,
                               .done = ignore_outcome};
-    serve_batch(store, &probe);
+    serve_batch(store, &probe, NULL);
 }
 
-/* Returns when there is a job or a probe is due; false when it is time to stop. */
-static bool wait_for_work(struct store *store)
+/* Returns when there is a job or news, or a probe is due; false when it is time to stop. */
+static bool wait_for_work(struct store *store, bool *has_news)
 {
     pthread_mutex_lock(&store->mutex);
-    for (int code = 0; !store->queue && !store->stopping && code != ETIMEDOUT;) {
+    for (int code = 0;
+         !store->queue && !store->has_news && !store->stopping && code != ETIMEDOUT;) {
         struct timespec until = milliseconds_from_now(PROBE_INTERVAL_MS);
         code = store->refusing_writes
                    ? pthread_cond_timedwait(&store->has_work, &store->mutex, &until)
                    : pthread_cond_wait(&store->has_work, &store->mutex);
     }
+    *has_news = store->has_news;
+    store->has_news = false;
     bool go_on = store->queue || !store->stopping;
     pthread_mutex_unlock(&store->mutex);
     return go_on;
@@ -169,11 +242,13 @@ static void *write_until_stopped(void *argument)
 {
     static const struct batch_of_jobs empty;
     struct store *store = argument;
-    while (wait_for_work(store)) {
+    for (bool has_news; wait_for_work(store, &has_news);) {
+        if (has_news)
+            store->replicator->follow(store->replicator->context);
         struct write_job *job = take_job(store, &empty);
         if (job)
-            serve_batch(store, job);
-        else
+            serve_batch(store, job, store->effects);
+        else if (!store_is_writable(store))
             probe_disk(store);
     }
     return NULL;

@@ -11,13 +11,14 @@ struct write_job {
     void *context;
 
     /* Makes the change, on the writer's thread. It is run again from the start if a neighbour
-     * spoils the transaction, so it must not use up its input. */
+     * spoils the transaction, or another node writes first, so it must not use up its input. */
     enum bq_status (*run)(struct change *change, void *context);
 
     /* Called once, on the writer's thread, when the outcome is on disk. It must be quick. */
     void (*done)(struct write_job *job);
 
     bool alone;   /* Too big to risk running twice: it gets a transaction to itself. */
+    bool once;    /* It does use up its input, so it fails rather than run again. Needs `alone`. */
     bool discard; /* Run it, then keep nothing. Implies `alone`. */
 
     enum bq_status status; /* The outcome. */

@@ -189,6 +189,8 @@ static const char *hint_for_limit(const struct exchange *exchange, uint64_t limi
 static enum bq_status check_routed(struct exchange *exchange, uint64_t *body_limit)
 {
     const struct route *route = exchange->route;
+    if (route_writes(route))
+        TRY(exchange_check_cluster(exchange));
     TRY(check_access(&exchange->request, route->needs, strcmp(route->method, "GET") == 0));
     TRY(read_parameters(exchange));
     return choose_body_limit(exchange, body_limit);
@@ -215,11 +217,25 @@ static enum bq_status examine(struct exchange *exchange, uint64_t *body_limit)
     return check_routed(exchange, body_limit);
 }
 
+/* Another node may just have made the token, the tag or the value that would let it through. */
+static bool may_be_stale(const struct exchange *exchange, enum bq_status refusal)
+{
+    return exchange->api->cluster && exchange->route && exchange->bearer.size &&
+           !exchange->has_synced &&
+           (refusal == BQ_UNAUTHORIZED || refusal == BQ_FORBIDDEN || refusal == BQ_NOT_FOUND ||
+            refusal == BQ_PRECONDITION_FAILED);
+}
+
 void exchange_admit(struct exchange *exchange)
 {
     uint64_t body_limit = 0;
     enum bq_status status = examine(exchange, &body_limit);
     const struct route *route = exchange->route;
+    if (may_be_stale(exchange, status)) {
+        exchange_close_view(exchange);
+        exchange_sync_and_admit(exchange);
+        return;
+    }
     if (status != BQ_OK || !route) {
         exchange_answer(exchange, status);
         return;

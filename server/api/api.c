@@ -6,10 +6,13 @@
 const char *const lane_names[LANE_COUNT] = {
     [LANE_READ] = "read", [LANE_WORK] = "work", [LANE_BRIEF] = "brief", [LANE_WAIT] = "wait"};
 
+enum { BACKGROUND_VIEWS = 8 }; /* For webhooks, and the threads of a cluster's node. */
+
 /* A handler may open a view of its own beside the one that its request holds. */
 unsigned api_max_views(const struct settings *settings)
 {
-    return settings->max_connections + LANE_COUNT * settings->workers + settings->event_loops;
+    return settings->max_connections + LANE_COUNT * settings->workers + settings->event_loops +
+           BACKGROUND_VIEWS;
 }
 
 enum bq_status api_open(struct api *api, const struct settings *settings, unsigned loop_count,

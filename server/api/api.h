@@ -2,6 +2,7 @@
  * runs its handler on the right thread, and answers. All event loops share it. */
 #pragma once
 #include "server/api/watchers.h"
+#include "server/cluster/cluster.h"
 #include "server/http/http.h"
 #include "server/logger.h"
 #include "storage/store.h"
@@ -11,7 +12,7 @@ enum lane {
     LANE_READ,  /* `read` handlers. */
     LANE_WORK,  /* `work` handlers, such as imports. */
     LANE_BRIEF, /* Pieces of streams, and the parsing and freeing of large JSON. */
-    LANE_WAIT,  /* Waits for min_revision. */
+    LANE_WAIT,  /* Waits for min_revision, or for the cluster. */
     LANE_COUNT,
 };
 
@@ -23,6 +24,8 @@ struct api {
     /* The caller sets these before the loops run. */
     struct store *store;
     const struct http_server *http;
+    struct cluster *cluster; /* NULL on a single node. */
+    struct courier *courier;
 
     struct logger *log;
     struct metrics *metrics;

@@ -109,10 +109,29 @@ static enum bq_status check_still_wanted(struct exchange *exchange)
     return error_hint(&request->err, "Try again shortly, or raise the server's queue_timeout.");
 }
 
+static enum bq_status sync_with_cluster(struct exchange *exchange)
+{
+    const struct settings *settings = exchange->api->settings;
+    int64_t timeout = route_writes(exchange->route) ? settings->cluster_timeout_ms
+                                                    : settings->revision_timeout_ms;
+    exchange->has_synced = true;
+    return cluster_sync(exchange->api->cluster, timeout, &exchange->request.err);
+}
+
+/* What an import or a rehearsal finds in the store decides its answer, and no writer checks that.
+ */
+static bool prepares_from_store(const struct exchange *exchange)
+{
+    const struct route *route = exchange->route;
+    return exchange->api->cluster && route->work && !route->quick && route_writes(route);
+}
+
 static void run_on_worker(struct task *task)
 {
     struct exchange *exchange = exchange_of(task);
     exchange->status = check_still_wanted(exchange);
+    if (exchange->status == BQ_OK && prepares_from_store(exchange))
+        exchange->status = sync_with_cluster(exchange);
     if (exchange->status == BQ_OK)
         exchange->status = run_handler(exchange);
 }
@@ -155,6 +174,28 @@ static void on_waited(struct task *task)
         start(exchange);
     else
         exchange_answer(exchange, exchange->status);
+}
+
+static void wait_for_cluster(struct task *task)
+{
+    struct exchange *exchange = exchange_of(task);
+    exchange->status = sync_with_cluster(exchange);
+}
+
+/* A read is judged by what the node has, even if that may be out of date. */
+static void on_synced(struct task *task)
+{
+    struct exchange *exchange = exchange_of(task);
+    reply_clear(&exchange->request.reply);
+    if (exchange->status == BQ_OK || !route_writes(exchange->route))
+        exchange_admit(exchange);
+    else
+        exchange_answer(exchange, exchange->status);
+}
+
+void exchange_sync_and_admit(struct exchange *exchange)
+{
+    hand_to(exchange, LANE_WAIT, wait_for_cluster, on_synced);
 }
 
 void exchange_dispatch(struct exchange *exchange)

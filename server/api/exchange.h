@@ -22,6 +22,7 @@ struct exchange {
     struct view *view;
     json_t *parsed_body;
     bool needs_worker;
+    bool has_synced; /* The store has had all that the cluster had when the request came. */
 
     struct task task;
     struct write_job job;
@@ -48,6 +49,19 @@ static inline bool route_writes_in_bulk(const struct route *route)
            route->kind == CHANGE_UNDO || route->kind == CHANGE_PURGE;
 }
 
+static inline bool route_writes(const struct route *route)
+{
+    return route->write || route->kind == CHANGE_IMPORT;
+}
+
+/* Fails unless the node, if it is one of a cluster, can take writes. */
+static inline enum bq_status exchange_check_cluster(struct exchange *exchange)
+{
+    struct cluster *cluster = exchange->api->cluster;
+    bool ready = !cluster || cluster_state(cluster, &exchange->request.err) == CLUSTER_READY;
+    return ready ? BQ_OK : BQ_UNAVAILABLE;
+}
+
 static inline _Atomic uint64_t *exchange_stream_count(const struct exchange *exchange)
 {
     return exchange->watches ? &exchange->api->watcher_count : &exchange->api->stream_count;
@@ -59,6 +73,7 @@ enum bq_status exchange_check_no_body(struct exchange *exchange);
 
 /* dispatch.c */
 void exchange_dispatch(struct exchange *exchange);
+void exchange_sync_and_admit(struct exchange *exchange); /* Again, once the node has caught up. */
 
 /* answer.c: each of these is the last use of the exchange. `http_status` is 0 for the error's own.
  */

@@ -6,6 +6,7 @@
 
 #include "server/api/exchange.h"
 #include "server/api/handlers.h"
+#include "server/webhooks/courier.h"
 
 enum { STATUS_LIMIT = 600 };
 
@@ -140,14 +141,46 @@ static void add_store(struct buffer *out, struct store *store, const struct stor
               "The age of the oldest snapshot being read.");
 }
 
+static void add_counter(struct buffer *out, const char *name, uint64_t count, const char *help)
+{
+    add_family(out, name, "counter", help);
+    buffer_printf(out, "%s %ju\n", name, (uintmax_t)count);
+}
+
+static void add_cluster(struct buffer *out, const struct api *api)
+{
+    struct error why;
+    enum cluster_state now = cluster_state(api->cluster, &why);
+    add_family(out, "buffquill_cluster_state", "gauge", "1 for the state that this node is in.");
+    for (enum cluster_state state = 0; state < CLUSTER_STATE_COUNT; state++)
+        buffer_printf(out, "buffquill_cluster_state{state=\"%s\"} %d\n", cluster_state_names[state],
+                      state == now);
+    struct cluster_figures figures;
+    cluster_figures(api->cluster, &figures);
+    add_gauge(out, "buffquill_cluster_sequence", (double)figures.sequence,
+              "The last entry of the cluster's log that this node has applied.");
+    add_gauge(out, "buffquill_cluster_lag_entries", (double)figures.lag,
+              "Entries that it knows of and has yet to apply.");
+    add_gauge(out, "buffquill_cluster_contact_age_seconds", (double)figures.contact_age_ns / 1e9,
+              "The time since it last saw how the log ends.");
+    add_gauge(out, "buffquill_cluster_delivers_webhooks", courier_holds_lease(api->courier),
+              "1 while it is the node that delivers the webhooks.");
+    add_counter(out, "buffquill_cluster_conflicts_total", figures.conflicts,
+                "Times that another node wrote first.");
+    add_counter(out, "buffquill_cluster_unknown_outcomes_total", figures.unknown_outcomes,
+                "Batches of writes whose outcome it could not learn in time.");
+    add_counter(out, "buffquill_cluster_snapshots_taken_total", figures.snapshots_taken,
+                "Snapshots that it has stored on the brokers.");
+    add_counter(out, "buffquill_cluster_snapshots_loaded_total", figures.snapshots_loaded,
+                "Snapshots that have replaced its store.");
+}
+
 static void add_process(struct buffer *out, const struct api *api)
 {
     add_family(out, "buffquill_build_info", "gauge", "The version, as a label.");
     buffer_add(out, S("buffquill_build_info{version=\"" BUFFQUILL_VERSION "\"} 1\n"));
-    add_family(out, "buffquill_log_dropped_lines_total", "counter",
-               "Log lines lost because nobody read them in time.");
-    buffer_printf(out, "buffquill_log_dropped_lines_total %ju\n",
-                  (uintmax_t)logger_dropped(api->log));
+    add_counter(out, "buffquill_log_dropped_lines_total", logger_dropped(api->log),
+                "Log lines lost because nobody read them in time.");
     add_gauge(out, "process_start_time_seconds", (double)api->metrics->started / 1e6,
               "When the server started, since 1970.");
     size_t resident;
@@ -165,6 +198,8 @@ enum bq_status handle_metrics(struct request *request)
     add_requests(out, api->metrics);
     add_load(out, api, usage.queued_writes);
     add_store(out, api->store, &usage);
+    if (api->cluster)
+        add_cluster(out, api);
     add_process(out, api);
     return BQ_OK;
 }

@@ -27,6 +27,7 @@ static const struct {
     [BQ_BUSY] = {503, "busy", "Busy"},
     [BQ_TIMEOUT] = {503, "timeout", "Timeout"},
     [BQ_UNAVAILABLE] = {503, "unavailable", "Unavailable"},
+    [BQ_OUTCOME_UNKNOWN] = {503, "outcome_unknown", "Outcome unknown"},
     [BQ_STORAGE_FULL] = {507, "storage_full", "Storage full"},
     [BQ_NO_MEMORY] = {503, "unavailable", "Unavailable"},
     [BQ_CORRUPT] = {500, "corrupt", "Damaged store"},

@@ -65,8 +65,8 @@ static void begin_line(const struct exchange *exchange, struct slice event)
 
 static bool is_servers_fault(enum bq_status status)
 {
-    return status == BQ_CORRUPT || status == BQ_STORAGE_FULL || status == BQ_NO_MEMORY ||
-           status == BQ_UNAVAILABLE;
+    return status == BQ_CORRUPT || status == BQ_OUTCOME_UNKNOWN || status == BQ_STORAGE_FULL ||
+           status == BQ_NO_MEMORY || status == BQ_UNAVAILABLE;
 }
 
 void exchange_log(const struct exchange *exchange, int64_t nanoseconds)

@@ -34,7 +34,13 @@ enum bq_status run_restore(struct cli *cli)
 
 enum bq_status run_reset_token(struct cli *cli)
 {
-    const char *data;
-    TRY(find_data(cli, &data));
-    return reset_token_command(data, &cli->err);
+    struct settings settings = {.config = cli_option(cli, "config"),
+                                .data = cli_option(cli, "data")};
+    TRY(settings_complete(&settings, &cli->arena, &cli->err));
+    if (settings.cluster) {
+        const char *flags[] = {"--data", settings.data, settings.config ? "--config" : NULL,
+                               settings.config, NULL};
+        TRY(settings_load(&settings, (char *const *)flags, &cli->arena, &cli->err));
+    }
+    return reset_token_command(&settings, &cli->err);
 }

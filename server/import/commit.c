@@ -115,6 +115,7 @@ enum bq_status importer_commit(struct importer *importer, struct buffer *report)
                             .context = &commit,
                             .run = apply_and_report,
                             .alone = true,
+                            .once = true,
                             .discard = importer->options->dry_run};
     enum bq_status status = writer_run(request->store, &job);
     buffer_free(&commit.created);

@@ -4,6 +4,7 @@
 #include <stdlib.h>
 
 #include "server/webhooks/hook.h"
+#include "server/webhooks/tenure.h"
 
 /* How often it looks for new revisions: with webhooks to deliver, and with none. */
 enum { BUSY_LOOK_MS = 10, IDLE_LOOK_MS = 200 };
@@ -16,6 +17,8 @@ struct courier {
     atomic_bool stopping;
     struct hook *hooks;
     uint64_t listed_at; /* The revision that they were read from. */
+    struct tenure tenure;
+    atomic_bool holds_lease;
 };
 
 /* Takes out of the list the hook of that very definition, if there is one. */
@@ -70,6 +73,20 @@ static void follow_definitions(struct courier *courier)
     view_close(view);
 }
 
+/* Whenever the lease comes or goes, the hooks start afresh from the progress in the store. */
+static bool may_deliver(struct courier *courier)
+{
+    if (!courier->settings->cluster)
+        return true;
+    uint64_t terms = courier->tenure.terms;
+    bool holds = courier->hooks && tenure_keep(&courier->tenure);
+    if (holds != courier->holds_lease || terms != courier->tenure.terms) {
+        adopt(courier, (struct webhook_list){0}, 0);
+        follow_definitions(courier);
+    }
+    return courier->holds_lease = holds;
+}
+
 /* True if some POST has ended. */
 static bool collect_outcomes(CURLM *multi)
 {
@@ -90,17 +107,21 @@ static void *deliver(void *argument)
     while (!courier->stopping) {
         follow_definitions(courier);
         bool busy = false;
-        for (struct hook *hook = courier->hooks; hook; hook = hook->next) {
+        for (struct hook *hook = may_deliver(courier) ? courier->hooks : NULL; hook;
+             hook = hook->next) {
             busy |= hook_advance(hook);
             hook_save(hook, false);
         }
-        if (!collect_outcomes(courier->multi) && !busy)
+        if (may_deliver(courier)) /* Still: saving may have taken long. */
+            busy |= collect_outcomes(courier->multi);
+        if (!busy)
             curl_multi_poll(courier->multi, NULL, 0, courier->hooks ? BUSY_LOOK_MS : IDLE_LOOK_MS,
                             NULL);
     }
     for (struct hook *hook = courier->hooks; hook; hook = hook->next)
         hook_save(hook, true);
     free_hooks(courier->hooks);
+    tenure_resign(&courier->tenure);
     return NULL;
 }
 
@@ -121,6 +142,7 @@ enum bq_status courier_start(struct store *store, const struct settings *setting
     }
     courier->store = store;
     courier->settings = settings;
+    tenure_init(&courier->tenure, store, settings->cluster_lease_ms);
     courier->multi = curl_multi_init();
     if (!courier->multi || pthread_create(&courier->thread, NULL, deliver, courier) != 0) {
         free_courier(courier);
@@ -128,6 +150,11 @@ enum bq_status courier_start(struct store *store, const struct settings *setting
     }
     *out = courier;
     return BQ_OK;
+}
+
+bool courier_holds_lease(const struct courier *courier)
+{
+    return courier->holds_lease;
 }
 
 void courier_stop(struct courier *courier)

@@ -1,0 +1,327 @@
+#include "server/cluster/broker.h"
+
+#include <nats/nats.h>
+#include <pthread.h>
+#include <stdatomic.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <unistd.h>
+
+#include "server/choices.h"
+
+enum { CONNECT_MS = 1000, WRITE_MS = 2000, CLOSE_MS = 2000, URL_SIZE = 1024, SUBJECT_SIZE = 128 };
+
+/* A connection lasts until the last thread that uses it has let go. */
+struct line {
+    natsConnection *connection;
+    natsSubscription *news;
+    atomic_uint users;
+};
+
+struct broker {
+    const struct settings *settings;
+    natsOptions *options;
+    broker_listener *listener;
+    void *context;
+    char news_subject[SUBJECT_SIZE];
+    size_t url_count;
+    struct slice untried; /* The rest of the list of URLs. */
+    atomic_size_t max_payload;
+    pthread_mutex_t mutex;
+    struct line *line;
+};
+
+/* The library would print these. Each also shows as a request that fails. */
+static void ignore_trouble(natsConnection *connection, natsSubscription *subscription,
+                           natsStatus code, void *context)
+{
+    (void)connection, (void)subscription, (void)code, (void)context;
+}
+
+static void on_news(natsConnection *connection, natsSubscription *subscription, natsMsg *message,
+                    void *context)
+{
+    (void)connection, (void)subscription;
+    struct broker *broker = context;
+    broker->listener(broker->context, (struct slice){natsMsg_GetData(message),
+                                                     (size_t)natsMsg_GetDataLength(message)});
+    natsMsg_Destroy(message);
+}
+
+/* The part of a URL that holds no secret. */
+static struct slice host_of(struct slice url)
+{
+    size_t start = url.size;
+    while (start && url.data[start - 1] != '@' && url.data[start - 1] != '/')
+        start--;
+    return slice_after(url, start);
+}
+
+static enum bq_status check_urls(struct broker *broker, struct error *err)
+{
+    bool sound = true;
+    for (struct slice list = slice_of(broker->settings->cluster), url; choices_next(&list, &url);) {
+        broker->url_count++;
+        sound &= (slice_starts_with(url, S("nats://")) || slice_starts_with(url, S("tls://"))) &&
+                 host_of(url).size && url.size < URL_SIZE;
+    }
+    if (sound && broker->url_count)
+        return BQ_OK;
+    error_set(err, BQ_INVALID_REQUEST, "The setting cluster is not a list of NATS URLs.");
+    return error_hint(err, "Write it like nats://10.0.0.1:4222,nats://10.0.0.2:4222.");
+}
+
+static enum bq_status check_file(natsStatus code, const char *setting, struct error *err)
+{
+    if (code == NATS_OK)
+        return BQ_OK;
+    error_set(err, BQ_INVALID_REQUEST, "Cannot load %s.", setting);
+    return error_hint(err, "Give the path of a PEM file that this user may read.");
+}
+
+static enum bq_status set_security(natsOptions *options, const struct settings *settings,
+                                   struct error *err)
+{
+    const char *ca = settings->cluster_tls_ca, *cert = settings->cluster_tls_cert;
+    const char *key = settings->cluster_tls_key, *credentials = settings->cluster_credentials;
+    if (!cert != !key)
+        return fail(err, BQ_INVALID_REQUEST, "cluster_tls_cert and cluster_tls_key go together.");
+    if (!settings->cluster_user != !settings->cluster_password)
+        return fail(err, BQ_INVALID_REQUEST, "cluster_user and cluster_password go together.");
+    if (credentials && access(credentials, R_OK) != 0)
+        return fail(err, BQ_INVALID_REQUEST, "Cannot read cluster_credentials, %s.", credentials);
+    if (ca)
+        TRY(check_file(natsOptions_LoadCATrustedCertificates(options, ca), "cluster_tls_ca", err));
+    if (cert)
+        TRY(check_file(natsOptions_LoadCertificatesChain(options, cert, key),
+                       "cluster_tls_cert with cluster_tls_key", err));
+    bool secure = ca || cert || strstr(settings->cluster, "tls://");
+    if ((secure && natsOptions_SetSecure(options, true)) ||
+        (credentials && natsOptions_SetUserCredentialsFromFiles(options, credentials, NULL)) ||
+        natsOptions_SetUserInfo(options, settings->cluster_user, settings->cluster_password) ||
+        natsOptions_SetToken(options, settings->cluster_token))
+        return fail_no_memory(err);
+    return BQ_OK;
+}
+
+/* The library's own reconnecting would hide why it fails, send old requests late, and stay with a
+ * server that answers but has lost its peers. */
+static enum bq_status set_options(struct broker *broker, struct error *err)
+{
+    if (natsOptions_Create(&broker->options))
+        return fail_no_memory(err);
+    natsOptions *options = broker->options;
+    if (natsOptions_SetName(options, "buffquill") ||
+        natsOptions_SetAllowReconnect(options, false) ||
+        natsOptions_SetIgnoreDiscoveredServers(options, true) ||
+        natsOptions_SetTimeout(options, CONNECT_MS) ||
+        natsOptions_SetWriteDeadline(options, WRITE_MS) || natsOptions_SetSendAsap(options, true) ||
+        natsOptions_SetNoEcho(options, true) ||
+        natsOptions_SetErrorHandler(options, ignore_trouble, NULL))
+        return fail_no_memory(err);
+    return set_security(options, broker->settings, err);
+}
+
+enum bq_status broker_open(const struct settings *settings, broker_listener *listener,
+                           void *context, struct broker **out, struct error *err)
+{
+    struct broker *broker = calloc(1, sizeof *broker);
+    if (!broker)
+        return fail_no_memory(err);
+    *broker = (struct broker){settings, .listener = listener, .context = context};
+    snprintf(broker->news_subject, SUBJECT_SIZE, "%s.news", settings->cluster_name);
+    pthread_mutex_init(&broker->mutex, NULL);
+    enum bq_status status = check_urls(broker, err);
+    if (status == BQ_OK)
+        status = set_options(broker, err);
+    if (status == BQ_OK)
+        *out = broker;
+    else
+        broker_close(broker);
+    return status;
+}
+
+static struct line *hold(struct broker *broker)
+{
+    pthread_mutex_lock(&broker->mutex);
+    struct line *line = broker->line;
+    if (line)
+        line->users++;
+    pthread_mutex_unlock(&broker->mutex);
+    return line;
+}
+
+static void let_go(struct line *line)
+{
+    if (!line || --line->users)
+        return;
+    natsConnection_Close(line->connection);
+    natsSubscription_Destroy(line->news);
+    natsConnection_Destroy(line->connection);
+    free(line);
+}
+
+static void replace_line(struct broker *broker, struct line *line)
+{
+    pthread_mutex_lock(&broker->mutex);
+    struct line *old = broker->line;
+    broker->line = line;
+    pthread_mutex_unlock(&broker->mutex);
+    let_go(old);
+}
+
+void broker_hang_up(struct broker *broker)
+{
+    replace_line(broker, NULL);
+}
+
+bool broker_close(struct broker *broker)
+{
+    if (!broker)
+        return true;
+    broker_hang_up(broker);
+    natsOptions_Destroy(broker->options);
+    if (nats_CloseAndWait(CLOSE_MS) == NATS_TIMEOUT)
+        return false;
+    pthread_mutex_destroy(&broker->mutex);
+    free(broker);
+    return true;
+}
+
+static enum bq_status dial(struct broker *broker, struct slice url, struct error *err)
+{
+    struct line *line = calloc(1, sizeof *line);
+    if (!line)
+        return fail_no_memory(err);
+    line->users = 1;
+    char text[URL_SIZE];
+    snprintf(text, sizeof text, "%.*s", SLICE_ARGS(url));
+    natsStatus code = natsOptions_SetURL(broker->options, text);
+    if (code == NATS_OK)
+        code = natsConnection_Connect(&line->connection, broker->options);
+    if (code == NATS_OK)
+        code = natsConnection_Subscribe(&line->news, line->connection, broker->news_subject,
+                                        on_news, broker);
+    if (code == NATS_OK) {
+        broker->max_payload = (size_t)natsConnection_GetMaxPayload(line->connection);
+        replace_line(broker, line);
+        return BQ_OK;
+    }
+    let_go(line);
+    return fail(err, BQ_UNAVAILABLE, "Cannot connect to the broker %.*s: %s.", SHOWN(host_of(url)),
+                natsStatus_GetText(code));
+}
+
+static bool is_up(struct line *line)
+{
+    return line && natsConnection_Status(line->connection) == NATS_CONN_STATUS_CONNECTED;
+}
+
+enum bq_status broker_connect(struct broker *broker, struct error *err)
+{
+    enum bq_status status = is_up(broker->line) ? BQ_OK : BQ_UNAVAILABLE;
+    for (size_t tries = 0; status != BQ_OK && tries < broker->url_count;) {
+        struct slice url;
+        if (choices_next(&broker->untried, &url)) {
+            status = dial(broker, url, err);
+            tries++;
+        } else {
+            broker->untried = slice_of(broker->settings->cluster);
+        }
+    }
+    return status;
+}
+
+size_t broker_max_payload(struct broker *broker)
+{
+    return broker->max_payload;
+}
+
+void broker_announce(struct broker *broker, struct slice message)
+{
+    struct line *line = hold(broker);
+    if (line)
+        natsConnection_Publish(line->connection, broker->news_subject, message.data,
+                               (int)message.size);
+    let_go(line);
+}
+
+static enum bq_status take_reply(natsStatus code, natsMsg *reply, broker_reader *reader,
+                                 void *context, struct error *err)
+{
+    enum bq_status status;
+    if (code == NATS_NO_RESPONDERS || (code == NATS_OK && natsMsg_IsNoResponders(reply)))
+        status = fail(err, BQ_UNAVAILABLE, "JetStream is off, or the stream has no leader.");
+    else if (code == NATS_MAX_PAYLOAD)
+        status = fail(err, BQ_UNAVAILABLE, "The broker's max_payload is too small.");
+    else if (code != NATS_OK)
+        status = fail(err, BQ_TIMEOUT, "The broker did not answer: %s.", natsStatus_GetText(code));
+    else
+        status = reader(
+            context, (struct slice){natsMsg_GetData(reply), (size_t)natsMsg_GetDataLength(reply)},
+            err);
+    natsMsg_Destroy(reply);
+    return status;
+}
+
+static enum bq_status ask(struct line *line, const struct broker_request *request,
+                          broker_reader *reader, void *context, struct error *err)
+{
+    natsMsg *message = NULL, *reply = NULL;
+    natsStatus code = natsMsg_Create(&message, request->subject, NULL, request->body.data,
+                                     (int)request->body.size);
+    for (size_t i = 0; i < COUNT_OF(request->headers) && request->headers[i][0] && !code; i++)
+        code = natsMsgHeader_Set(message, request->headers[i][0], request->headers[i][1]);
+    if (code == NATS_OK)
+        code = natsConnection_RequestMsg(&reply, line->connection, message, request->timeout_ms);
+    natsMsg_Destroy(message);
+    return take_reply(code, reply, reader, context, err);
+}
+
+#define fail_unconnected(err) fail(err, BQ_UNAVAILABLE, "No broker is connected.")
+
+enum bq_status broker_ask(struct broker *broker, const struct broker_request *request,
+                          broker_reader *reader, void *context, struct error *err)
+{
+    struct line *line = hold(broker);
+    enum bq_status status =
+        is_up(line) ? ask(line, request, reader, context, err) : fail_unconnected(err);
+    let_go(line);
+    return status;
+}
+
+static enum bq_status ask_many(struct line *line, const struct broker_request *request,
+                               const struct slice *bodies, size_t count, broker_reader *reader,
+                               void *context, struct error *err)
+{
+    natsInbox *inbox = NULL;
+    natsSubscription *replies = NULL;
+    natsStatus code = natsInbox_Create(&inbox);
+    if (code == NATS_OK)
+        code = natsConnection_SubscribeSync(&replies, line->connection, inbox);
+    for (size_t i = 0; i < count && code == NATS_OK; i++)
+        code = natsConnection_PublishRequest(line->connection, request->subject, inbox,
+                                             bodies[i].data, (int)bodies[i].size);
+    enum bq_status status = BQ_OK;
+    for (size_t i = 0; i < count && status == BQ_OK; i++) {
+        natsMsg *reply = NULL;
+        if (code == NATS_OK)
+            code = natsSubscription_NextMsg(&reply, replies, request->timeout_ms);
+        status = take_reply(code, reply, reader, context, err);
+    }
+    natsSubscription_Destroy(replies);
+    natsInbox_Destroy(inbox);
+    return status;
+}
+
+enum bq_status broker_ask_many(struct broker *broker, const struct broker_request *request,
+                               const struct slice *bodies, size_t count, broker_reader *reader,
+                               void *context, struct error *err)
+{
+    struct line *line = hold(broker);
+    enum bq_status status = is_up(line)
+                                ? ask_many(line, request, bodies, count, reader, context, err)
+                                : fail_unconnected(err);
+    let_go(line);
+    return status;
+}

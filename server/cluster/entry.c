@@ -1,0 +1,59 @@
+#include "server/cluster/entry.h"
+
+#include <sodium.h>
+#define XXH_INLINE_ALL
+#include <xxhash.h>
+
+#include "base/bytes.h"
+
+enum { MIN_PIECE_BYTES = 1 << 10, MAX_PIECE_BYTES = 256 << 10 };
+
+static uint64_t hash_of(struct slice bytes)
+{
+    return XXH3_64bits(bytes.data + sizeof(uint64_t), bytes.size - sizeof(uint64_t));
+}
+
+static struct log_position position_after(const struct entry_header *header, size_t size)
+{
+    struct log_position before = header->after;
+    return (struct log_position){before.cluster, before.sequence + 1, header->hash,
+                                 before.bytes + size};
+}
+
+enum bq_status entry_write(struct buffer *out, struct log_position after, unsigned flags,
+                           struct slice piece, struct log_position *position, struct error *err)
+{
+    struct entry_header header = {.version = replica_version(), .flags = flags, .after = after};
+    randombytes_buf(&header.nonce, sizeof header.nonce);
+    buffer_clear(out);
+    buffer_append(out, &header, sizeof header);
+    buffer_add(out, piece);
+    TRY(buffer_check(out, err));
+    header.hash = hash_of(buffer_slice(out));
+    store_u64(out->data, header.hash);
+    *position = position_after(&header, out->size);
+    return BQ_OK;
+}
+
+bool entry_read(struct slice bytes, struct log_entry *out)
+{
+    if (bytes.size < sizeof out->header)
+        return false;
+    memcpy(&out->header, bytes.data, sizeof out->header);
+    out->piece = slice_after(bytes, sizeof out->header);
+    out->position = position_after(&out->header, bytes.size);
+    return out->header.hash == hash_of(bytes);
+}
+
+enum bq_status entry_cut(struct broker *broker, struct spool_reader *reader, uint64_t *done,
+                         struct slice *piece, unsigned *flags, struct error *err)
+{
+    size_t most = broker_max_payload(broker) / 2; /* It is read back in base64, within JSON. */
+    if (most < MIN_PIECE_BYTES || most > MAX_PIECE_BYTES)
+        most = most < MIN_PIECE_BYTES ? MIN_PIECE_BYTES : MAX_PIECE_BYTES;
+    uint64_t left = spool_size(reader->spool) - *done;
+    *piece = (struct slice){"", left < most ? (size_t)left : most};
+    *flags = (*done ? 0 : ENTRY_FIRST) | (piece->size == left ? ENTRY_LAST : 0);
+    *done += piece->size;
+    return piece->size ? spool_read(reader, piece->size, &piece->data, err) : BQ_OK;
+}

@@ -1,0 +1,33 @@
+/* entry.h: a message of the log, or of a snapshot: this header, then a piece of some effects.
+ * Each names the hash of the one before it, so no node can follow another history unawares.
+ * A change is the entries from a FIRST to a LAST; one that a new FIRST interrupts never was. */
+#pragma once
+#include "server/cluster/broker.h"
+#include "storage/replica.h"
+
+enum { ENTRY_FIRST = 1, ENTRY_LAST = 2 };
+
+struct entry_header {
+    uint64_t hash;    /* Of all that follows it. */
+    uint64_t version; /* replica_version. */
+    uint64_t flags;
+    uint64_t nonce; /* So that a node knows its own entry from another's equal one. */
+    struct log_position after;
+};
+
+struct log_entry {
+    struct entry_header header;
+    struct slice piece;
+    struct log_position position; /* Where it leads. */
+};
+
+/* Replaces what the buffer holds, and gives the position that the entry leads to. */
+enum bq_status entry_write(struct buffer *out, struct log_position after, unsigned flags,
+                           struct slice piece, struct log_position *position, struct error *err);
+
+/* False unless the bytes are a whole entry. */
+bool entry_read(struct slice bytes, struct log_entry *out);
+
+/* Takes the next piece of effects that are being cut into entries, and gives its flags. */
+enum bq_status entry_cut(struct broker *broker, struct spool_reader *reader, uint64_t *done,
+                         struct slice *piece, unsigned *flags, struct error *err);

@@ -1,0 +1,204 @@
+#include "server/cluster/node.h"
+
+enum {
+    APPEND_MS = 1000, /* For the first try. Each one that gets no answer adds as much. */
+    /* A log cannot be lost, and written again up to the same sequence, in so short a time. */
+    TRUST_MS = 1000,
+};
+
+static bool is_confirmed(const struct standing *standing)
+{
+    return clock_monotonic_ns() - standing->confirmed_ns < TRUST_MS * MS;
+}
+
+/* JetStream checks only the sequence, so the hash is checked here. */
+static enum bq_status confirm_cursor(struct cluster *cluster, struct error *err)
+{
+    struct standing standing = standing_get(cluster);
+    uint64_t tip;
+    if (is_confirmed(&standing))
+        return BQ_OK;
+    if (standing_look(cluster, &tip, err) != BQ_OK)
+        return BQ_UNAVAILABLE;
+    return tip == cluster->follower.cursor.sequence
+               ? BQ_OK
+               : fail(err, BQ_CONFLICT, "Another node has written first.");
+}
+
+/* Some entry has the place that this one was sent for. BQ_CONFLICT if it is another. */
+static enum bq_status recognise(struct cluster *cluster, struct log_position position,
+                                struct error *err)
+{
+    struct buffer room = {0};
+    struct log_entry entry;
+    enum bq_status status = stream_get(&cluster->log, NULL, position.sequence, &room, &entry, err);
+    buffer_free(&room);
+    if (status == BQ_OK && !positions_equal(entry.position, position))
+        return fail(err, BQ_CONFLICT, "Another node has written first.");
+    return status;
+}
+
+/* Sending again is safe, since the log takes an entry only at the one place that it was made for.
+ * Fails with BQ_TIMEOUT if it cannot tell whether the log has it, or yet will. */
+static enum bq_status append(struct cluster *cluster, struct slice bytes,
+                             struct log_position position, struct error *err)
+{
+    int64_t began_ns = clock_monotonic_ns();
+    for (int64_t doubts = 0;;) {
+        int64_t sent_ns = clock_monotonic_ns();
+        enum bq_status status = confirm_cursor(cluster, err);
+        if (status == BQ_OK)
+            status = stream_append(&cluster->log, cluster->log.subjects, position.sequence - 1,
+                                   bytes, APPEND_MS * (doubts + 1), err);
+        if (status == BQ_OK)
+            standing_confirm(cluster, sent_ns);
+        if (status == BQ_CONFLICT && doubts)
+            status = recognise(cluster, position, err);
+        if (status == BQ_OK || status == BQ_CONFLICT)
+            return status;
+        doubts += status == BQ_TIMEOUT && doubts < 2;
+        if (!node_may_retry(cluster, began_ns))
+            return doubts ? BQ_TIMEOUT : BQ_UNAVAILABLE;
+    }
+}
+
+static enum bq_status give_up(struct error *err)
+{
+    error_prefix(err, "The cluster did not take the write in time, so nothing was changed. ");
+    error_hint(err, "Try again, or write to another node.");
+    return err->status = BQ_UNAVAILABLE;
+}
+
+static enum bq_status admit_doubt(struct cluster *cluster, struct error *err)
+{
+    node_count(cluster, &cluster->figures.unknown_outcomes);
+    error_prefix(err, "The outcome of the write is unknown: it was sent, and not confirmed. ");
+    error_hint(err, "It takes effect once or not at all. Repeat it only with If-Match, or if "
+                    "doing it twice is harmless.");
+    return err->status = BQ_OUTCOME_UNKNOWN;
+}
+
+static enum bq_status publish_piece(struct cluster *cluster, struct buffer *room,
+                                    struct slice piece, unsigned flags, bool release,
+                                    struct error *err)
+{
+    struct follower *follower = &cluster->follower;
+    struct log_position position;
+    TRY(entry_write(room, follower->cursor, flags, piece, &position, err));
+    enum bq_status status = append(cluster, buffer_slice(room), position, err);
+    if (status != BQ_OK)
+        standing_confirm(cluster, 0);
+    if (status == BQ_CONFLICT) {
+        node_count(cluster, &cluster->figures.conflicts);
+        return status;
+    }
+    if (status == BQ_TIMEOUT && (flags & ENTRY_LAST) && piece.size)
+        return admit_doubt(cluster, err);
+    if (status != BQ_OK)
+        return give_up(err);
+    turn_announce(cluster, buffer_slice(room), release && (flags & ENTRY_LAST));
+    follower->cursor = position;
+    if (!(flags & ENTRY_LAST) || !piece.size) /* Else not before the store has committed. */
+        standing_reach(cluster, position, follower->stored.position.cluster != 0);
+    return BQ_OK;
+}
+
+enum bq_status publish_effects(struct cluster *cluster, const struct spool *effects,
+                               struct error *err)
+{
+    struct follower *follower = &cluster->follower;
+    struct log_position start = follower->cursor;
+    struct spool_reader reader = {effects};
+    struct buffer room = {0};
+    enum bq_status status = BQ_OK;
+    uint64_t done = 0;
+    for (unsigned flags = 0; status == BQ_OK && !(flags & ENTRY_LAST);) {
+        struct slice piece;
+        status = entry_cut(cluster->broker, &reader, &done, &piece, &flags, err);
+        if (status == BQ_OK)
+            status = deadline_check(&cluster->life, err);
+        if (status == BQ_OK)
+            status = publish_piece(cluster, &room, piece, flags, true, err);
+    }
+    if (status != BQ_OK) { /* Its own parts are read back, in case the last one lands after all. */
+        follower->cursor = start;
+        standing_reach(cluster, start, follower->stored.position.cluster != 0);
+    }
+    buffer_free(&room);
+    buffer_free(&reader.window);
+    return status;
+}
+
+static enum bq_status catch_up(struct cluster *cluster, bool may_look, struct error *err)
+{
+    struct standing standing = standing_get(cluster);
+    TRY(follow_reload(cluster, err));
+    if (may_look && !is_confirmed(&standing))
+        TRY(standing_look(cluster, &standing.tip, err));
+    return follow_up_to(cluster, standing.tip, err);
+}
+
+/* An empty entry, which any rival's that is already on its way either beats or loses to. */
+static enum bq_status fence(struct cluster *cluster, struct error *err)
+{
+    struct buffer room = {0};
+    enum bq_status status =
+        publish_piece(cluster, &room, S(""), ENTRY_FIRST | ENTRY_LAST, false, err);
+    buffer_free(&room);
+    return status;
+}
+
+/* Waiting behind another node has no limit, just as an import on one node keeps writes waiting. */
+static enum bq_status begin(void *context, bool bulk, struct error *err)
+{
+    struct cluster *cluster = context;
+    uint64_t heard = 0;
+    for (int64_t since_ns = clock_monotonic_ns();;) {
+        TRY(standing_check_writable(cluster, err));
+        turn_claim(cluster, bulk);
+        bool is_first = turn_has_come(cluster);
+        enum bq_status status = catch_up(cluster, is_first, err);
+        if (status == BQ_OK && is_first && bulk) {
+            status = fence(cluster, err);
+            if (status != BQ_OK && status != BQ_CONFLICT)
+                return status;
+        }
+        if (status == BQ_OK && is_first && turn_has_come(cluster))
+            return BQ_OK;
+
+        if (status != BQ_OK && status != BQ_CONFLICT) {
+            turn_announce(cluster, S(""), true);
+            if (!node_may_retry(cluster, since_ns))
+                return give_up(err);
+        } else if (!cluster->hurried) {
+            turn_await_news(cluster, &heard);
+            since_ns = clock_monotonic_ns();
+        } else if (!node_may_retry(cluster, since_ns)) {
+            return fail(err, BQ_UNAVAILABLE, "The server is stopping, so nothing was changed.");
+        }
+    }
+}
+
+static enum bq_status publish(void *context, const struct spool *effects,
+                              struct log_position *position, struct error *err)
+{
+    struct cluster *cluster = context;
+    struct follower *follower = &cluster->follower;
+    if (!positions_equal(*position, follower->stored.position))
+        return fail(err, BQ_CONFLICT, "The store has moved on.");
+    TRY(publish_effects(cluster, effects, err));
+    *position = follower->stored.position = follower->cursor;
+    return BQ_OK;
+}
+
+static void end(void *cluster)
+{
+    struct error ignored; /* The next batch tries again, and reports it. */
+    turn_announce(cluster, S(""), true);
+    (void)follow_reload(cluster, &ignored);
+}
+
+void publish_init(struct cluster *cluster)
+{
+    cluster->replicator = (struct replicator){cluster, follow_news, begin, publish, end};
+}

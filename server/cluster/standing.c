@@ -1,0 +1,294 @@
+#include "server/cluster/node.h"
+
+enum {
+    LOOK_MS = 250,
+    LEAST_LOOK_MS = 2,
+    HANG_UP_MS = 1500,  /* Another broker may still reach the log's leader. */
+    SUSPICION_MS = 3000 /* A leader that is new, or just deposed, may show too short a log. */
+};
+
+#define RECOVERY_HINT                                                                          \
+    "If other nodes are ready, back this one up, empty its directory and start it again. If "  \
+    "none is, back up the node with the highest revision, restore that into a new directory, " \
+    "start it under a new cluster_name, and then the others on empty directories."
+#define EMPTY_HINT "Check --cluster and --cluster-name, or start the node on an empty directory."
+
+const char *const cluster_state_names[CLUSTER_STATE_COUNT] = {
+    "joining", "ready", "behind", "cut_off", "diverged", "refused",
+};
+
+struct standing standing_get(struct cluster *cluster)
+{
+    pthread_mutex_lock(&cluster->mutex);
+    struct standing standing = cluster->standing;
+    pthread_mutex_unlock(&cluster->mutex);
+    return standing;
+}
+
+static void unlock_and_tell(struct cluster *cluster)
+{
+    struct standing *standing = &cluster->standing;
+    standing->has_joined |=
+        standing->is_member && standing->contact_ns && standing->reached.sequence >= standing->goal;
+    pthread_mutex_unlock(&cluster->mutex);
+    pthread_cond_broadcast(&cluster->has_moved);
+}
+
+void standing_reach(struct cluster *cluster, struct log_position position, bool is_member)
+{
+    struct standing *standing = &cluster->standing;
+    pthread_mutex_lock(&cluster->mutex);
+    if (position.sequence > standing->reached.sequence)
+        standing->reason.status = BQ_OK;
+    standing->reached = position;
+    standing->is_member = is_member;
+    unlock_and_tell(cluster);
+}
+
+void standing_confirm(struct cluster *cluster, int64_t at_ns)
+{
+    pthread_mutex_lock(&cluster->mutex);
+    cluster->standing.confirmed_ns = at_ns;
+    pthread_mutex_unlock(&cluster->mutex);
+}
+
+void standing_note_trouble(struct cluster *cluster, const struct error *err)
+{
+    pthread_mutex_lock(&cluster->mutex);
+    cluster->standing.trouble = *err;
+    pthread_mutex_unlock(&cluster->mutex);
+}
+
+static enum bq_status pass_verdict(struct cluster *cluster, enum cluster_state verdict,
+                                   struct error *err)
+{
+    err->status = BQ_UNAVAILABLE;
+    pthread_mutex_lock(&cluster->mutex);
+    cluster->standing.verdict = verdict;
+    cluster->standing.reason = *err;
+    unlock_and_tell(cluster);
+    return BQ_UNAVAILABLE;
+}
+
+enum bq_status standing_diverge(struct cluster *cluster, struct error *err)
+{
+    error_prefix(err, "The cluster's log does not match this node's store. ");
+    error_hint(err, RECOVERY_HINT);
+    return pass_verdict(cluster, CLUSTER_DIVERGED, err);
+}
+
+enum bq_status standing_check_kin(struct cluster *cluster, const struct log_entry *entry,
+                                  struct error *err)
+{
+    struct replica_state stored;
+    TRY(replica_read_state(cluster->store, &stored, err));
+    uint64_t id = entry->position.cluster;
+    if (stored.position.cluster && stored.position.cluster != id) {
+        error_set(err, BQ_UNAVAILABLE, "The store belongs to another cluster than the one in %s.",
+                  cluster->log.name);
+        error_hint(err, EMPTY_HINT);
+    } else if (!stored.position.cluster && stored.revision && stored.fingerprint != id) {
+        error_set(err, BQ_UNAVAILABLE,
+                  "The store holds data of its own, and the cluster exists already.");
+        error_hint(err, EMPTY_HINT);
+    } else if (entry->header.version != replica_version()) {
+        error_set(err, BQ_UNAVAILABLE, "The cluster has another version of the format or indexes.");
+        error_hint(err, "Run the same build of buffquill on every node.");
+    } else {
+        return BQ_OK;
+    }
+    return pass_verdict(cluster, CLUSTER_REFUSED, err);
+}
+
+/* The log is missing, or lacks entries that this node has seen. */
+static enum bq_status suspect(struct cluster *cluster, int64_t now, struct error *err)
+{
+    pthread_mutex_lock(&cluster->mutex);
+    if (!cluster->standing.mismatch_ns)
+        cluster->standing.mismatch_ns = now;
+    bool is_sure = now - cluster->standing.mismatch_ns > SUSPICION_MS * MS;
+    pthread_mutex_unlock(&cluster->mutex);
+    return is_sure ? standing_diverge(cluster, err) : (err->status = BQ_UNAVAILABLE);
+}
+
+static void note_contact(struct cluster *cluster, uint64_t tip, bool is_at_tip, int64_t asked_ns)
+{
+    struct standing *standing = &cluster->standing;
+    pthread_mutex_lock(&cluster->mutex);
+    if (asked_ns < standing->contact_ns) { /* Another thread has had a later answer. */
+        pthread_mutex_unlock(&cluster->mutex);
+        return;
+    }
+    if (standing->reached.sequence >= standing->goal || tip < standing->goal) {
+        standing->goal = tip;
+        standing->goal_ns = standing->contact_ns ? standing->contact_ns : asked_ns;
+    }
+    standing->tip = tip;
+    standing->mismatch_ns = 0;
+    standing->contact_ns = asked_ns;
+    if (is_at_tip) {
+        standing->confirmed_ns = asked_ns;
+        standing->reason.status = BQ_OK;
+    }
+    unlock_and_tell(cluster);
+}
+
+static enum bq_status look(struct cluster *cluster, struct buffer *room, uint64_t *tip,
+                           struct error *err)
+{
+    struct log_position reached = standing_get(cluster).reached;
+    int64_t asked_ns = clock_monotonic_ns();
+    struct log_entry last = {0};
+    enum bq_status status = stream_get(&cluster->log, cluster->log.subjects, 0, room, &last, err);
+    if (status == BQ_OK)
+        TRY(standing_check_kin(cluster, &last, err));
+    else if (status == BQ_CORRUPT)
+        return standing_diverge(cluster, err);
+    else if (status != BQ_NOT_FOUND && (status != BQ_GONE || !reached.sequence))
+        return status;
+
+    *tip = last.position.sequence;
+    if (*tip < reached.sequence) {
+        error_set(err, BQ_UNAVAILABLE, "The stream %s ends at entry %ju, and this node is at %ju.",
+                  cluster->log.name, (uintmax_t)*tip, (uintmax_t)reached.sequence);
+        return suspect(cluster, asked_ns, err);
+    }
+    if (*tip == reached.sequence && last.position.hash != reached.hash) {
+        error_set(err, BQ_UNAVAILABLE, "They differ at entry %ju.", (uintmax_t)*tip);
+        return standing_diverge(cluster, err);
+    }
+    note_contact(cluster, *tip, *tip == reached.sequence, asked_ns);
+    return BQ_OK;
+}
+
+enum bq_status standing_look(struct cluster *cluster, uint64_t *tip, struct error *err)
+{
+    struct buffer room = {0};
+    enum bq_status status = look(cluster, &room, tip, err);
+    buffer_free(&room);
+    return status;
+}
+
+/* The log comes last, so whoever finds it finds both. */
+static enum bq_status create_streams(struct cluster *cluster, struct error *err)
+{
+    TRY(stream_create(&cluster->snapshots, cluster->settings->cluster_replicas, err));
+    return stream_create(&cluster->log, cluster->settings->cluster_replicas, err);
+}
+
+static enum bq_status keep_in_touch(struct cluster *cluster, struct error *err)
+{
+    uint64_t tip = 0;
+    TRY(broker_connect(cluster->broker, err));
+    enum bq_status status = standing_look(cluster, &tip, err);
+    struct standing standing = standing_get(cluster);
+    /* Some brokers meet a request about a stream that does not exist with silence. */
+    if (status != BQ_OK && !standing.reached.sequence && !standing.reason.status) {
+        TRY(create_streams(cluster, err));
+        status = standing_look(cluster, &tip, err);
+    }
+    if (status == BQ_OK && (tip > standing.reached.sequence || !standing.is_member))
+        replica_wake(cluster->store);
+    return status;
+}
+
+static bool await_next_look(struct cluster *cluster, bool in_touch)
+{
+    if (!node_rest(cluster, in_touch ? LEAST_LOOK_MS : LOOK_MS))
+        return false;
+    pthread_mutex_lock(&cluster->mutex);
+    if (in_touch && !cluster->standing.look_wanted && !cluster->life.abandoned)
+        node_wait(cluster, &cluster->alarm, LOOK_MS);
+    cluster->standing.look_wanted = false;
+    pthread_mutex_unlock(&cluster->mutex);
+    return !cluster->life.abandoned;
+}
+
+void *standing_keep(void *context)
+{
+    struct cluster *cluster = context;
+    int64_t good_ns = clock_monotonic_ns();
+    for (bool go_on = true; go_on;) {
+        struct error err;
+        bool in_touch = keep_in_touch(cluster, &err) == BQ_OK;
+        int64_t now = clock_monotonic_ns();
+        if (!in_touch)
+            standing_note_trouble(cluster, &err);
+        if (!in_touch && now - good_ns > HANG_UP_MS * MS)
+            broker_hang_up(cluster->broker);
+        if (in_touch || now - good_ns > HANG_UP_MS * MS)
+            good_ns = now;
+        go_on = await_next_look(cluster, in_touch);
+    }
+    return NULL;
+}
+
+static enum cluster_state describe(enum cluster_state state, const char *sentence,
+                                   const struct standing *standing, struct error *why)
+{
+    bool troubled = standing->trouble.status != BQ_OK;
+    error_set(why, BQ_UNAVAILABLE, "%s%s%s", sentence, troubled ? " " : "",
+              troubled ? standing->trouble.detail : "");
+    error_hint(why, "Write to another node, or try again later. If it lasts, check the brokers.");
+    return state;
+}
+
+static enum cluster_state judge(struct cluster *cluster, bool needs_admin, struct error *why)
+{
+    const struct standing *standing = &cluster->standing;
+    int64_t long_ago = clock_monotonic_ns() - node_patience_ns(cluster);
+    if (standing->reason.status != BQ_OK) {
+        *why = standing->reason;
+        return standing->verdict;
+    }
+    if (standing->is_member &&
+        (standing->contact_ns ? standing->contact_ns : standing->goal_ns) < long_ago)
+        return describe(CLUSTER_CUT_OFF, "This node is cut off from its cluster.", standing, why);
+    if (!standing->has_joined || needs_admin)
+        return describe(CLUSTER_JOINING, "This node has not joined its cluster yet.", standing,
+                        why);
+    if (standing->reached.sequence < standing->goal && standing->goal_ns < long_ago)
+        return describe(CLUSTER_BEHIND, "This node is far behind its cluster.", standing, why);
+    return CLUSTER_READY;
+}
+
+enum cluster_state cluster_state(struct cluster *cluster, struct error *why)
+{
+    bool needs_admin = store_revision(cluster->store) == 0;
+    pthread_mutex_lock(&cluster->mutex);
+    enum cluster_state state = judge(cluster, needs_admin, why);
+    pthread_mutex_unlock(&cluster->mutex);
+    return state;
+}
+
+enum bq_status standing_check_writable(struct cluster *cluster, struct error *err)
+{
+    pthread_mutex_lock(&cluster->mutex);
+    enum cluster_state state = judge(cluster, false, err);
+    pthread_mutex_unlock(&cluster->mutex);
+    return state == CLUSTER_READY ? BQ_OK : BQ_UNAVAILABLE;
+}
+
+/* All who wait share one look at the log, so a flood of bad tokens costs the brokers little. */
+enum bq_status cluster_sync(struct cluster *cluster, int64_t timeout_ms, struct error *err)
+{
+    struct standing *standing = &cluster->standing;
+    int64_t called_ns = clock_monotonic_ns();
+    uint64_t tip = UINT64_MAX;
+    enum bq_status status = BQ_OK;
+    pthread_mutex_lock(&cluster->mutex);
+    standing->look_wanted = true;
+    pthread_cond_broadcast(&cluster->alarm);
+    while (standing->reached.sequence < tip && status == BQ_OK) {
+        if (judge(cluster, false, err) != CLUSTER_READY)
+            status = BQ_UNAVAILABLE;
+        else if (standing->contact_ns >= called_ns && standing->tip < tip)
+            tip = standing->tip;
+        else if (clock_monotonic_ns() - called_ns > timeout_ms * MS)
+            status = fail(err, BQ_UNAVAILABLE, "This node could not catch up with its cluster.");
+        else
+            node_wait(cluster, &cluster->has_moved, RETRY_MS);
+    }
+    pthread_mutex_unlock(&cluster->mutex);
+    return status;
+}

@@ -1,0 +1,189 @@
+#include "server/cluster/stream.h"
+
+#include <sodium.h>
+#include <stdio.h>
+
+#include "server/json_load.h"
+
+enum { ASK_MS = 1000, SLOW_ASK_MS = 3000, WINDOW = 32, TEXT_SIZE = 512 };
+
+/* JetStream's err_code. */
+enum { NO_MESSAGE = 10037, NAME_IN_USE = 10058, NO_STREAM = 10059, WRONG_LAST_SEQUENCE = 10071 };
+
+static uint64_t number_in(const json_t *object, const char *key)
+{
+    return (uint64_t)json_integer_value(json_object_get(object, key));
+}
+
+/* Any other refusal counts as no answer, since it may have come from one replica alone. */
+static enum bq_status explain(const json_t *problem, struct error *err)
+{
+    uint64_t code = number_in(problem, "err_code");
+    const char *words = json_string_value(json_object_get(problem, "description"));
+    enum bq_status status = code == NO_MESSAGE                                   ? BQ_NOT_FOUND
+                            : code == NO_STREAM                                  ? BQ_GONE
+                            : code == WRONG_LAST_SEQUENCE || code == NAME_IN_USE ? BQ_CONFLICT
+                                                                                 : BQ_TIMEOUT;
+    return fail(err, status, "JetStream says: %s.", words ? words : "error");
+}
+
+static enum bq_status read_answer(void *context, struct slice reply, struct error *err)
+{
+    json_t *answer = json_load_guarded(reply.data, reply.size, 0, NULL), **out = context;
+    const json_t *problem = json_object_get(answer, "error");
+    enum bq_status status = !answer   ? fail(err, BQ_TIMEOUT, "JetStream's answer cannot be read.")
+                            : problem ? explain(problem, err)
+                                      : BQ_OK;
+    if (status == BQ_OK && out)
+        *out = answer;
+    else
+        json_decref(answer);
+    return status;
+}
+
+static const char *api_subject(char room[TEXT_SIZE], const struct jet_stream *stream,
+                               const char *verb)
+{
+    snprintf(room, TEXT_SIZE, "$JS.API.STREAM.%s.%s", verb, stream->name);
+    return room;
+}
+
+static enum bq_status call(const struct jet_stream *stream, const char *verb, const char *body,
+                           int64_t timeout_ms, json_t **out, struct error *err)
+{
+    char subject[TEXT_SIZE];
+    struct broker_request request = {api_subject(subject, stream, verb), slice_of(body),
+                                     .timeout_ms = timeout_ms};
+    return broker_ask(stream->broker, &request, read_answer, out, err);
+}
+
+enum bq_status stream_create(const struct jet_stream *stream, unsigned replicas, struct error *err)
+{
+    char body[TEXT_SIZE];
+    snprintf(body, sizeof body,
+             "{\"name\":\"%s\",\"subjects\":[\"%s\"],\"num_replicas\":%u,\"storage\":\"file\","
+             "\"retention\":\"limits\",\"discard\":\"new\",\"deny_delete\":true}",
+             stream->name, stream->subjects, replicas);
+    enum bq_status status = call(stream, "CREATE", body, SLOW_ASK_MS, NULL, err);
+    if (status == BQ_OK || status == BQ_CONFLICT)
+        return BQ_OK;
+    return error_prefix(err, "Cannot create the stream %s, with cluster_replicas = %u. ",
+                        stream->name, replicas);
+}
+
+enum bq_status stream_measure(const struct jet_stream *stream, struct stream_span *out,
+                              struct error *err)
+{
+    json_t *answer;
+    TRY(call(stream, "INFO", "", ASK_MS, &answer, err));
+    const json_t *state = json_object_get(answer, "state");
+    *out = (struct stream_span){number_in(state, "first_seq"), number_in(state, "last_seq")};
+    json_decref(answer);
+    return BQ_OK;
+}
+
+enum bq_status stream_trim(const struct jet_stream *stream, const char *subject, uint64_t before,
+                           struct error *err)
+{
+    if (before <= 1) /* JetStream would take it for no bound. */
+        return BQ_OK;
+    char body[TEXT_SIZE];
+    snprintf(body, sizeof body, "{\"filter\":\"%s\",\"seq\":%ju}", subject ? subject : "",
+             (uintmax_t)before);
+    return call(stream, "PURGE", body, SLOW_ASK_MS, NULL, err);
+}
+
+enum bq_status stream_append(const struct jet_stream *stream, const char *subject, uint64_t after,
+                             struct slice bytes, int64_t timeout_ms, struct error *err)
+{
+    char expected[sizeof "18446744073709551615"];
+    snprintf(expected, sizeof expected, "%ju", (uintmax_t)after);
+    struct broker_request request = {
+        subject, bytes, {{"Nats-Expected-Last-Sequence", expected}}, timeout_ms};
+    /* Only this check takes 0, and the leader makes it before troubling the other replicas. */
+    if (!after || strcmp(subject, stream->subjects) == 0) {
+        request.headers[1][0] = "Nats-Expected-Last-Subject-Sequence";
+        request.headers[1][1] = expected;
+    }
+    return broker_ask(stream->broker, &request, read_answer, NULL, err);
+}
+
+static enum bq_status decode(const json_t *answer, struct buffer *room, struct log_entry *out,
+                             struct error *err)
+{
+    const json_t *message = json_object_get(answer, "message");
+    const json_t *data = json_object_get(message, "data");
+    size_t length = json_string_length(data);
+    buffer_clear(room);
+    if (!buffer_reserve(room, length))
+        return fail_no_memory(err);
+    if (length &&
+        sodium_base642bin((unsigned char *)room->data, length, json_string_value(data), length,
+                          NULL, &room->size, NULL, sodium_base64_VARIANT_ORIGINAL) == 0 &&
+        entry_read(buffer_slice(room), out) && out->position.sequence == number_in(message, "seq"))
+        return BQ_OK;
+    return fail(err, BQ_CORRUPT, "Message %ju is damaged, out of place, or not from a node.",
+                (uintmax_t)number_in(message, "seq"));
+}
+
+enum bq_status stream_get(const struct jet_stream *stream, const char *subject, uint64_t sequence,
+                          struct buffer *room, struct log_entry *out, struct error *err)
+{
+    char body[TEXT_SIZE];
+    if (sequence)
+        snprintf(body, sizeof body, "{\"seq\":%ju}", (uintmax_t)sequence);
+    else
+        snprintf(body, sizeof body, "{\"last_by_subj\":\"%s\"}", subject);
+    json_t *answer;
+    TRY(call(stream, "MSG.GET", body, ASK_MS, &answer, err));
+    enum bq_status status = decode(answer, room, out, err);
+    json_decref(answer);
+    return status;
+}
+
+struct window {
+    uint64_t first;
+    json_t *answers[WINDOW];
+};
+
+static enum bq_status file_answer(void *context, struct slice reply, struct error *err)
+{
+    struct window *window = context;
+    json_t *answer;
+    TRY(read_answer(&answer, reply, err));
+    uint64_t place = number_in(json_object_get(answer, "message"), "seq") - window->first;
+    if (place < WINDOW && !window->answers[place])
+        window->answers[place] = answer;
+    else
+        json_decref(answer);
+    return BQ_OK;
+}
+
+enum bq_status stream_read(const struct jet_stream *stream, struct stream_span span,
+                           entry_sink *sink, void *context, struct error *err)
+{
+    char subject[TEXT_SIZE], texts[WINDOW][sizeof "{\"seq\":18446744073709551615}"];
+    struct slice bodies[WINDOW];
+    size_t count = 0;
+    for (; count < WINDOW && span.first + count <= span.last; count++) {
+        snprintf(texts[count], sizeof *texts, "{\"seq\":%ju}", (uintmax_t)(span.first + count));
+        bodies[count] = slice_of(texts[count]);
+    }
+    struct broker_request request = {api_subject(subject, stream, "MSG.GET"), .timeout_ms = ASK_MS};
+    struct window window = {span.first};
+    enum bq_status status =
+        broker_ask_many(stream->broker, &request, bodies, count, file_answer, &window, err);
+
+    /* What came before a failure is progress all the same. */
+    struct buffer room = {0};
+    enum bq_status taking = BQ_OK;
+    for (size_t i = 0; i < count && window.answers[i] && taking == BQ_OK; i++) {
+        struct log_entry entry;
+        taking = decode(window.answers[i], &room, &entry, err);
+        status = taking = taking == BQ_OK ? sink(context, &entry, err) : taking;
+    }
+    for (size_t i = 0; i < count; i++)
+        json_decref(window.answers[i]);
+    buffer_free(&room);
+    return status;
+}

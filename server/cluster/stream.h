@@ -1,0 +1,44 @@
+/* stream.h: a JetStream stream of entries. Any thread may call these, and each tries once.
+ * Only the stream's leader answers, and no call leaves anything to clean up on the brokers.
+ *
+ * Beyond the failures of broker.h: BQ_GONE when there is no such stream, BQ_NOT_FOUND when there is
+ * no such message, and BQ_CORRUPT for a message that is no entry. */
+#pragma once
+#include "server/cluster/broker.h"
+#include "server/cluster/entry.h"
+
+enum { STREAM_NAME_SIZE = 128 };
+
+struct jet_stream {
+    struct broker *broker;
+    char name[STREAM_NAME_SIZE];
+    char subjects[STREAM_NAME_SIZE];
+};
+
+/* Leaves one that exists as it is. */
+enum bq_status stream_create(const struct jet_stream *stream, unsigned replicas, struct error *err);
+
+struct stream_span {
+    uint64_t first, last; /* Sequences. */
+};
+
+enum bq_status stream_measure(const struct jet_stream *stream, struct stream_span *out,
+                              struct error *err);
+
+/* Deletes the messages before a sequence: those of a subject, or all if that is NULL. */
+enum bq_status stream_trim(const struct jet_stream *stream, const char *subject, uint64_t before,
+                           struct error *err);
+
+/* Fails with BQ_CONFLICT unless the stream's last sequence is `after`. */
+enum bq_status stream_append(const struct jet_stream *stream, const char *subject, uint64_t after,
+                             struct slice bytes, int64_t timeout_ms, struct error *err);
+
+/* The entry lies in `room`. For a sequence of 0, it is the last one of the subject. */
+enum bq_status stream_get(const struct jet_stream *stream, const char *subject, uint64_t sequence,
+                          struct buffer *room, struct log_entry *out, struct error *err);
+
+typedef enum bq_status entry_sink(void *context, const struct log_entry *entry, struct error *err);
+
+/* Gives the sink the first few entries of the span, in order. */
+enum bq_status stream_read(const struct jet_stream *stream, struct stream_span span,
+                           entry_sink *sink, void *context, struct error *err);

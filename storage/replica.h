@@ -1,0 +1,64 @@
+/* replica.h: a store as one of several equal copies, which apply the same effects in the order of
+ * a shared log. Storage makes and replays the effects; a replicator carries them. */
+#pragma once
+#include "base/deadline.h"
+#include "base/spool.h"
+#include "storage/store.h"
+
+/* Just after an entry of the log. A store records its own with the effects that led there. */
+struct log_position {
+    uint64_t cluster; /* 0 in a store that belongs to none. */
+    uint64_t sequence;
+    uint64_t hash;  /* Of that entry, and through it of all before. */
+    uint64_t bytes; /* In all entries so far. */
+};
+
+static inline bool positions_equal(struct log_position a, struct log_position b)
+{
+    return a.sequence == b.sequence && a.hash == b.hash;
+}
+
+/* The writer calls these, on its thread. A batch is: begin, its jobs, publish, the commit, end. */
+struct replicator {
+    void *context;
+
+    /* Replays what is new. Called between batches, after replica_wake. */
+    void (*follow)(void *context);
+
+    /* Waits for this node's turn, and catches up. `bulk` is for work that must not be wasted. */
+    enum bq_status (*begin)(void *context, bool bulk, struct error *err);
+
+    /* Adds the effects to the log if nothing has been changed since the position, and moves that
+     * on. Else it fails with BQ_CONFLICT, and the batch may begin again. */
+    enum bq_status (*publish)(void *context, const struct spool *effects,
+                              struct log_position *position, struct error *err);
+
+    void (*end)(void *context); /* However the batch went. */
+};
+
+/* For a store that was opened as `replicated`, before any write. Stop the replicator's own use of
+ * the store, then close the store, and only then free the replicator. */
+void replica_attach(struct store *store, const struct replicator *replicator);
+void replica_wake(struct store *store);
+
+/* Stores can share effects only if they agree on this. */
+uint64_t replica_version(void);
+
+struct replica_state {
+    struct log_position position;
+    uint64_t revision;
+    uint64_t fingerprint; /* Shared only with copies of this store at this revision. Never 0. */
+};
+
+enum bq_status replica_read_state(struct store *store, struct replica_state *out,
+                                  struct error *err);
+
+/* Commits effects, which must follow from where the store is. Only for a replicator's calls.
+ * Effects from replica_copy fail with BQ_CONFLICT if they lack this store's last change. */
+enum bq_status replica_replay(struct store *store, const struct spool *effects,
+                              struct log_position to, const struct deadline *deadline,
+                              struct error *err);
+
+/* Writes the effects that turn any store into this one. For any thread. */
+enum bq_status replica_copy(struct store *store, struct spool *out, struct log_position *position,
+                            const struct deadline *deadline, struct error *err);
