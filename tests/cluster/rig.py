@@ -43,13 +43,14 @@ class Node(Server):
         directory.mkdir()
         super().__init__(directory, **options)
         self.name = directory.name
+        self.earlier_logs = ""
         self.link = Link()
         self.links = [self.link]
 
     def start(self, **settings):
         if self._log_path.exists():
-            with (self.directory / "earlier.log").open("a") as earlier:
-                earlier.write(self.log)
+            self.earlier_logs += self.log
+            (self.directory / "earlier.log").write_text(self.earlier_logs)
         return super().start(**settings)
 
     def ready(self):

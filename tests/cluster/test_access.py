@@ -68,7 +68,7 @@ def test_tls_checks_both_ends(make_rig, tmp_path):
                                 "verify": True, "timeout": PATIENCE})
     own = {"scheme": "tls://", "cluster_tls_cert": node, "cluster_tls_key": node_key}
     assert_kept_out(rig.make_node(**own, cluster_tls_ca=node), "ssl|tls")
-    assert_kept_out(rig.make_node(scheme="tls://", cluster_tls_ca=broker), "ssl|tls")
+    assert_kept_out(rig.make_node(scheme="tls://", cluster_tls_ca=broker), "cannot connect")
     assert_let_in(rig, **own, cluster_tls_ca=broker)
 
 

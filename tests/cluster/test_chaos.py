@@ -132,6 +132,8 @@ def test_chaos_loses_and_doubles_no_answered_write(make_rig):
         assert any(writer.answered for writer in alike), kind
         kind.verify(nodes[0].admin, alike)
     assert_alike_and_sound(rig)
+    for node in nodes:
+        assert "state=diverged" not in node.earlier_logs + node.log, "a false alarm"
     print(f"seed {SEED}, {LENGTH * len(BROKER_FAULTS)} rounds:",
           *(f"{sum(len(getattr(writer, fate)) for writer in writers)} {fate}"
             for fate in ("answered", "refused", "in_doubt")))

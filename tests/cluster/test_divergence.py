@@ -7,7 +7,7 @@ import pytest
 from bench.cluster.jetstream import LOG, ask
 from harness import run_binary
 
-from .rig import assert_alike_and_sound, contents, is_in_doubt
+from .rig import assert_alike_and_sound, contents, is_in_doubt, wait_until
 
 DIVERGED = "The cluster's log does not match this node's store"
 
@@ -33,7 +33,7 @@ def assert_stopped_writing(node, before):
     assert node.metric('cluster_state{state="diverged"}') == 1
     refusal = node.admin.patch("/v1/objects/a", {"t/mark": "refused"})
     assert DIVERGED in refusal.problem(503, "unavailable")["detail"] and not is_in_doubt(refusal)
-    assert DIVERGED in node.log
+    wait_until(lambda: DIVERGED in node.log)
     assert contents(node) == before
 
 

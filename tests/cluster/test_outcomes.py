@@ -196,6 +196,10 @@ def test_a_large_change_that_is_overtaken_half_way_is_made_once(rig, threads, ch
     revision = two.admin.write("a", {"t/n": 1})
     assert not change.is_there(two.admin)
     one.link.mend()
+    if change is Import:  # It is not run again.
+        assert "nothing was changed" in str(sent.exception())
+        assert not change.is_there(one.at(revision))
+        sent = threads.submit(change.send, one.admin)
     assert sent.result() == revision + 1
     assert change.is_there(two.at(revision + 1))
     assert_alike_and_sound(rig)

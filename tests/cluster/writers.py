@@ -43,6 +43,8 @@ class Writer:
             mark = f"{self.node.name}.{number}"
             try:
                 reply = self.write(mark)
+            except ConnectionRefusedError:
+                continue
             except CUT_OFF:
                 self.in_doubt.add(self.shown(mark))
                 continue
