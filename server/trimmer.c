@@ -52,7 +52,9 @@ static void on_step_done(struct task *task)
     struct trimmer *trimmer = OWNER_OF(task, struct trimmer, task);
     if (!trimmer->api)
         return;
-    if (trimmer->job.status != BQ_OK) {
+    /* A node that cannot reach its cluster has said so already. */
+    bool is_known = trimmer->api->cluster && trimmer->job.status == BQ_UNAVAILABLE;
+    if (trimmer->job.status != BQ_OK && !is_known) {
         logger_begin(trimmer->api->log, S("trim_failed"));
         logger_text(trimmer->api->log, S("detail"), slice_of(trimmer->err.detail));
         logger_end(trimmer->api->log);

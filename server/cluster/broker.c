@@ -7,14 +7,19 @@
 #include <stdlib.h>
 #include <unistd.h>
 
+#include "base/deadline.h"
 #include "server/choices.h"
 
 enum { CONNECT_MS = 1000, WRITE_MS = 2000, CLOSE_MS = 2000, URL_SIZE = 1024, SUBJECT_SIZE = 128 };
 
-/* A connection lasts until the last thread that uses it has let go. */
+/* A connection lasts until the last thread that uses it has let go. So do its subscriptions:
+ * libnats 3.4 can crash if one is destroyed while a message for it arrives. */
 struct line {
     natsConnection *connection;
     natsSubscription *news;
+    natsSubscription *replies;
+    natsInbox *inbox;
+    uint64_t rounds;
     atomic_uint users;
 };
 
@@ -27,6 +32,7 @@ struct broker {
     size_t url_count;
     struct slice untried; /* The rest of the list of URLs. */
     atomic_size_t max_payload;
+    _Atomic int64_t connected_ns;
     pthread_mutex_t mutex;
     struct line *line;
 };
@@ -157,6 +163,8 @@ static void let_go(struct line *line)
         return;
     natsConnection_Close(line->connection);
     natsSubscription_Destroy(line->news);
+    natsSubscription_Destroy(line->replies);
+    natsInbox_Destroy(line->inbox);
     natsConnection_Destroy(line->connection);
     free(line);
 }
@@ -188,6 +196,27 @@ bool broker_close(struct broker *broker)
     return true;
 }
 
+static natsStatus subscribe(struct broker *broker, struct line *line)
+{
+    natsStatus code = natsInbox_Create(&line->inbox);
+    if (code != NATS_OK)
+        return code;
+    char subject[SUBJECT_SIZE];
+    snprintf(subject, sizeof subject, "%s.*", line->inbox);
+    code = natsConnection_SubscribeSync(&line->replies, line->connection, subject);
+    return code ? code
+                : natsConnection_Subscribe(&line->news, line->connection, broker->news_subject,
+                                           on_news, broker);
+}
+
+/* The library's own sentences are left out, since some of them quote the URL. */
+static const char *advice_for(natsStatus code)
+{
+    if (code == NATS_SSL_ERROR)
+        return " Its certificate must name that host, and be signed by cluster_tls_ca.";
+    return code == NATS_PROTOCOL_ERROR ? " It may want TLS, with cluster_tls_cert." : "";
+}
+
 static enum bq_status dial(struct broker *broker, struct slice url, struct error *err)
 {
     struct line *line = calloc(1, sizeof *line);
@@ -200,16 +229,16 @@ static enum bq_status dial(struct broker *broker, struct slice url, struct error
     if (code == NATS_OK)
         code = natsConnection_Connect(&line->connection, broker->options);
     if (code == NATS_OK)
-        code = natsConnection_Subscribe(&line->news, line->connection, broker->news_subject,
-                                        on_news, broker);
+        code = subscribe(broker, line);
     if (code == NATS_OK) {
         broker->max_payload = (size_t)natsConnection_GetMaxPayload(line->connection);
+        broker->connected_ns = clock_monotonic_ns();
         replace_line(broker, line);
         return BQ_OK;
     }
     let_go(line);
-    return fail(err, BQ_UNAVAILABLE, "Cannot connect to the broker %.*s: %s.", SHOWN(host_of(url)),
-                natsStatus_GetText(code));
+    return fail(err, BQ_UNAVAILABLE, "Cannot connect to the broker %.*s: %s.%s",
+                SHOWN(host_of(url)), natsStatus_GetText(code), advice_for(code));
 }
 
 static bool is_up(struct line *line)
@@ -230,6 +259,11 @@ enum bq_status broker_connect(struct broker *broker, struct error *err)
         }
     }
     return status;
+}
+
+int64_t broker_connected_ns(struct broker *broker)
+{
+    return broker->connected_ns;
 }
 
 size_t broker_max_payload(struct broker *broker)
@@ -294,24 +328,24 @@ static enum bq_status ask_many(struct line *line, const struct broker_request *r
                                const struct slice *bodies, size_t count, broker_reader *reader,
                                void *context, struct error *err)
 {
-    natsInbox *inbox = NULL;
-    natsSubscription *replies = NULL;
-    natsStatus code = natsInbox_Create(&inbox);
-    if (code == NATS_OK)
-        code = natsConnection_SubscribeSync(&replies, line->connection, inbox);
+    char inbox[SUBJECT_SIZE];
+    snprintf(inbox, sizeof inbox, "%s.%ju", line->inbox, (uintmax_t)++line->rounds);
+    natsStatus code = NATS_OK;
     for (size_t i = 0; i < count && code == NATS_OK; i++)
         code = natsConnection_PublishRequest(line->connection, request->subject, inbox,
                                              bodies[i].data, (int)bodies[i].size);
-    enum bq_status status = BQ_OK;
-    for (size_t i = 0; i < count && status == BQ_OK; i++) {
+    while (count) {
         natsMsg *reply = NULL;
         if (code == NATS_OK)
-            code = natsSubscription_NextMsg(&reply, replies, request->timeout_ms);
-        status = take_reply(code, reply, reader, context, err);
+            code = natsSubscription_NextMsg(&reply, line->replies, request->timeout_ms);
+        if (reply && strcmp(natsMsg_GetSubject(reply), inbox) != 0) { /* For an earlier round. */
+            natsMsg_Destroy(reply);
+            continue;
+        }
+        TRY(take_reply(code, reply, reader, context, err));
+        count--;
     }
-    natsSubscription_Destroy(replies);
-    natsInbox_Destroy(inbox);
-    return status;
+    return BQ_OK;
 }
 
 enum bq_status broker_ask_many(struct broker *broker, const struct broker_request *request,

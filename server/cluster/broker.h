@@ -20,7 +20,8 @@ bool broker_close(struct broker *broker);
 enum bq_status broker_connect(struct broker *broker, struct error *err);
 void broker_hang_up(struct broker *broker);
 
-size_t broker_max_payload(struct broker *broker); /* As the last server said. */
+int64_t broker_connected_ns(struct broker *broker); /* When it last did; monotonic. */
+size_t broker_max_payload(struct broker *broker);   /* As the last server said. */
 
 /* Tells the other nodes' listeners, if it can. */
 void broker_announce(struct broker *broker, struct slice message);
@@ -38,7 +39,8 @@ typedef enum bq_status broker_reader(void *context, struct slice reply, struct e
 enum bq_status broker_ask(struct broker *broker, const struct broker_request *request,
                           broker_reader *reader, void *context, struct error *err);
 
-/* Sends the request once with each body before it waits. The replies come in any order. */
+/* Sends the request once with each body before it waits. The replies come in any order.
+ * For one thread only. */
 enum bq_status broker_ask_many(struct broker *broker, const struct broker_request *request,
                                const struct slice *bodies, size_t count, broker_reader *reader,
                                void *context, struct error *err);

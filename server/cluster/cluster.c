@@ -6,6 +6,7 @@
 
 #include "server/cluster/node.h"
 #include "server/first_start.h"
+#include "storage/writer.h"
 
 enum {
     START_MS = 2000, /* How long a start waits to learn whether the store may belong. */
@@ -40,7 +41,7 @@ bool node_rest(struct cluster *cluster, int64_t milliseconds)
 bool node_may_retry(struct cluster *cluster, int64_t since_ns)
 {
     return clock_monotonic_ns() - since_ns < node_patience_ns(cluster) &&
-           node_rest(cluster, RETRY_MS);
+           standing_get(cluster).reason.status == BQ_OK && node_rest(cluster, RETRY_MS);
 }
 
 void node_count(struct cluster *cluster, uint64_t *figure)
@@ -69,6 +70,32 @@ static enum bq_status take_snapshot(struct cluster *cluster)
     return err.status;
 }
 
+static enum bq_status do_nothing(struct change *change, void *context)
+{
+    (void)change, (void)context;
+    return BQ_OK;
+}
+
+/* A job that runs alone begins with an empty entry, which is cheap to look at. */
+static enum bq_status lighten_tip(struct cluster *cluster)
+{
+    struct error err;
+    return writer_run(cluster->store, &(struct write_job){.caller.kind = CALLER_SYSTEM,
+                                                          .err = &err,
+                                                          .run = do_nothing,
+                                                          .alone = true});
+}
+
+static enum bq_status do_chore(struct cluster *cluster)
+{
+    if (store_revision(cluster->store) == 0)
+        return create_admin(cluster);
+    struct standing standing = standing_get(cluster);
+    if (standing.tip_is_heavy && standing.looked_at == standing.reached.sequence)
+        TRY(lighten_tip(cluster));
+    return take_snapshot(cluster);
+}
+
 static void *do_chores(void *context)
 {
     struct cluster *cluster = context;
@@ -76,8 +103,7 @@ static void *do_chores(void *context)
         struct error why;
         bool needs_admin = store_revision(cluster->store) == 0;
         pause = needs_admin ? RETRY_MS : CHORES_MS + randombytes_uniform(CHORES_MS);
-        if (standing_check_writable(cluster, &why) == BQ_OK &&
-            (needs_admin ? create_admin : take_snapshot)(cluster) != BQ_OK)
+        if (standing_check_writable(cluster, &why) == BQ_OK && do_chore(cluster) != BQ_OK)
             pause += CHORES_AFTER_FAILURE_MS;
     }
     return NULL;

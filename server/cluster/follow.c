@@ -89,10 +89,9 @@ static enum bq_status leap(struct cluster *cluster, struct error *err)
     if (span.first <= follower->cursor.sequence + 1)
         return fail(err, BQ_UNAVAILABLE, "The stream %s lacks entry %ju.", cluster->log.name,
                     (uintmax_t)follower->cursor.sequence + 1);
-    struct standing standing = standing_get(cluster);
-    if (standing.reason.status != BQ_OK) { /* What only this node has must not be overwritten. */
-        *err = standing.reason;
-        return err->status;
+    if (follower->orphaned.status != BQ_OK) {
+        *err = follower->orphaned;
+        return standing_diverge(cluster, err);
     }
     TRY(replay(cluster, err));
     forget_effects(follower);
@@ -102,6 +101,8 @@ static enum bq_status leap(struct cluster *cluster, struct error *err)
     }
     follower->has_whole = true;
     enum bq_status status = replay(cluster, err);
+    if (status == BQ_CONFLICT)
+        follower->orphaned = *err;
     TRY(status == BQ_CONFLICT ? standing_diverge(cluster, err) : status);
     node_count(cluster, &cluster->figures.snapshots_loaded);
     return BQ_OK;

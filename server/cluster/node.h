@@ -22,6 +22,7 @@ struct follower {
     struct spool effects;       /* Read and not replayed: whole changes, or a part of one. */
     bool has_whole;
     bool has_part;
+    struct error orphaned; /* If its status is set, why no snapshot may replace the store. */
 };
 
 struct claim {
@@ -48,8 +49,11 @@ struct standing {
     int64_t goal_ns;
     int64_t contact_ns;   /* When the last look at the log that went well began. */
     int64_t confirmed_ns; /* When the log was last seen to end at `reached`. */
-    int64_t mismatch_ns;  /* Since when every answer has shown too short a log; else 0. */
+    uint64_t looked_at;   /* The tip that it found. */
+    int64_t suspected_ns; /* When an answer last showed too short a log, */
+    int64_t mismatch_ns;  /* and since when all have; else 0. */
     bool look_wanted;
+    bool tip_is_heavy;    /* The log has come to rest on a large entry, which each look fetches. */
     struct error trouble; /* The last thing that went wrong. */
 
     enum cluster_state verdict; /* CLUSTER_DIVERGED or CLUSTER_REFUSED, if there is a `reason`. */

@@ -2,21 +2,23 @@
 
 enum {
     APPEND_MS = 1000, /* For the first try. Each one that gets no answer adds as much. */
-    /* A log cannot be lost, and written again up to the same sequence, in so short a time. */
     TRUST_MS = 1000,
 };
 
-static bool is_confirmed(const struct standing *standing)
+/* Brokers cannot lose the log, elect a leader and take another log of the same length in so short
+ * a time, unless the connection broke too. */
+static bool is_confirmed(struct cluster *cluster)
 {
-    return clock_monotonic_ns() - standing->confirmed_ns < TRUST_MS * MS;
+    int64_t confirmed_ns = standing_get(cluster).confirmed_ns;
+    return clock_monotonic_ns() - confirmed_ns < TRUST_MS * MS &&
+           confirmed_ns > broker_connected_ns(cluster->broker);
 }
 
 /* JetStream checks only the sequence, so the hash is checked here. */
 static enum bq_status confirm_cursor(struct cluster *cluster, struct error *err)
 {
-    struct standing standing = standing_get(cluster);
     uint64_t tip;
-    if (is_confirmed(&standing))
+    if (is_confirmed(cluster))
         return BQ_OK;
     if (standing_look(cluster, &tip, err) != BQ_OK)
         return BQ_UNAVAILABLE;
@@ -64,8 +66,9 @@ static enum bq_status append(struct cluster *cluster, struct slice bytes,
 
 static enum bq_status give_up(struct error *err)
 {
-    error_prefix(err, "The cluster did not take the write in time, so nothing was changed. ");
-    error_hint(err, "Try again, or write to another node.");
+    error_prefix(err, "The cluster did not take the write, so nothing was changed. ");
+    if (!*err->hint)
+        error_hint(err, "Try again, or write to another node.");
     return err->status = BQ_UNAVAILABLE;
 }
 
@@ -133,7 +136,7 @@ static enum bq_status catch_up(struct cluster *cluster, bool may_look, struct er
 {
     struct standing standing = standing_get(cluster);
     TRY(follow_reload(cluster, err));
-    if (may_look && !is_confirmed(&standing))
+    if (may_look && !is_confirmed(cluster))
         TRY(standing_look(cluster, &standing.tip, err));
     return follow_up_to(cluster, standing.tip, err);
 }

@@ -3,6 +3,8 @@
 enum {
     LOOK_MS = 250,
     LEAST_LOOK_MS = 2,
+    HEAVY_BYTES = 16 << 10,
+    ASIDE_MS = 1000,    /* A suspicion that no answer bears out for this long starts afresh. */
     HANG_UP_MS = 1500,  /* Another broker may still reach the log's leader. */
     SUSPICION_MS = 3000 /* A leader that is new, or just deposed, may show too short a log. */
 };
@@ -104,15 +106,18 @@ enum bq_status standing_check_kin(struct cluster *cluster, const struct log_entr
 static enum bq_status suspect(struct cluster *cluster, int64_t now, struct error *err)
 {
     pthread_mutex_lock(&cluster->mutex);
-    if (!cluster->standing.mismatch_ns)
+    if (!cluster->standing.mismatch_ns || now - cluster->standing.suspected_ns > ASIDE_MS * MS)
         cluster->standing.mismatch_ns = now;
+    cluster->standing.suspected_ns = now;
     bool is_sure = now - cluster->standing.mismatch_ns > SUSPICION_MS * MS;
     pthread_mutex_unlock(&cluster->mutex);
     return is_sure ? standing_diverge(cluster, err) : (err->status = BQ_UNAVAILABLE);
 }
 
-static void note_contact(struct cluster *cluster, uint64_t tip, bool is_at_tip, int64_t asked_ns)
+static void note_contact(struct cluster *cluster, const struct log_entry *last, bool is_at_tip,
+                         int64_t asked_ns)
 {
+    uint64_t tip = last->position.sequence;
     struct standing *standing = &cluster->standing;
     pthread_mutex_lock(&cluster->mutex);
     if (asked_ns < standing->contact_ns) { /* Another thread has had a later answer. */
@@ -123,7 +128,9 @@ static void note_contact(struct cluster *cluster, uint64_t tip, bool is_at_tip, 
         standing->goal = tip;
         standing->goal_ns = standing->contact_ns ? standing->contact_ns : asked_ns;
     }
-    standing->tip = tip;
+    standing->tip_is_heavy =
+        is_at_tip && tip == standing->looked_at && last->piece.size > HEAVY_BYTES;
+    standing->tip = standing->looked_at = tip;
     standing->mismatch_ns = 0;
     standing->contact_ns = asked_ns;
     if (is_at_tip) {
@@ -157,7 +164,7 @@ static enum bq_status look(struct cluster *cluster, struct buffer *room, uint64_
         error_set(err, BQ_UNAVAILABLE, "They differ at entry %ju.", (uintmax_t)*tip);
         return standing_diverge(cluster, err);
     }
-    note_contact(cluster, *tip, *tip == reached.sequence, asked_ns);
+    note_contact(cluster, &last, *tip == reached.sequence, asked_ns);
     return BQ_OK;
 }
 

@@ -105,7 +105,14 @@ enum bq_status stream_append(const struct jet_stream *stream, const char *subjec
         request.headers[1][0] = "Nats-Expected-Last-Subject-Sequence";
         request.headers[1][1] = expected;
     }
-    return broker_ask(stream->broker, &request, read_answer, NULL, err);
+    json_t *answer;
+    TRY(broker_ask(stream->broker, &request, read_answer, &answer, err));
+    uint64_t sequence = number_in(answer, "seq");
+    json_decref(answer);
+    if (sequence != after + 1)
+        return fail(err, BQ_TIMEOUT, "JetStream stored entry %ju as message %ju.",
+                    (uintmax_t)after + 1, (uintmax_t)sequence);
+    return BQ_OK;
 }
 
 static enum bq_status decode(const json_t *answer, struct buffer *room, struct log_entry *out,

@@ -18,7 +18,7 @@ struct courier {
     struct hook *hooks;
     uint64_t listed_at; /* The revision that they were read from. */
     struct tenure tenure;
-    atomic_bool holds_lease;
+    bool holds_lease;
 };
 
 /* Takes out of the list the hook of that very definition, if there is one. */
@@ -154,7 +154,7 @@ enum bq_status courier_start(struct store *store, const struct settings *setting
 
 bool courier_holds_lease(const struct courier *courier)
 {
-    return courier->holds_lease;
+    return tenure_holds(&courier->tenure);
 }
 
 void courier_stop(struct courier *courier)

@@ -63,19 +63,23 @@ static void try_to_renew(struct tenure *tenure)
         tenure->renewed_ns = now;
 }
 
+bool tenure_holds(const struct tenure *tenure)
+{
+    return is_younger(tenure, STOP_AFTER);
+}
+
 bool tenure_keep(struct tenure *tenure)
 {
     if (!is_younger(tenure, RENEW_AFTER) && clock_monotonic_ns() >= tenure->retry_ns) {
         try_to_renew(tenure);
         tenure->retry_ns = clock_monotonic_ns() + RETRY_NS;
     }
-    return is_younger(tenure, STOP_AFTER);
+    return tenure_holds(tenure);
 }
 
 void tenure_resign(struct tenure *tenure)
 {
     struct lease lease;
-    if (is_younger(tenure, STOP_AFTER) && read_lease(tenure, &lease) &&
-        lease.holder == tenure->node)
+    if (tenure_holds(tenure) && read_lease(tenure, &lease) && lease.holder == tenure->node)
         hand_to(tenure, 0, lease.renewals);
 }

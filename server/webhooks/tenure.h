@@ -11,7 +11,7 @@ struct tenure {
     uint64_t node;
     uint64_t renewals; /* As last seen, */
     int64_t seen_ns;   /* and since when. */
-    int64_t renewed_ns;
+    _Atomic int64_t renewed_ns;
     int64_t retry_ns;
     uint64_t terms; /* Rises whenever the lease comes to this node, perhaps from another. */
 };
@@ -20,6 +20,8 @@ void tenure_init(struct tenure *tenure, struct store *store, int64_t duration_ms
 
 /* Takes or renews the lease if it is time to, and says whether this node may deliver now. */
 bool tenure_keep(struct tenure *tenure);
+
+bool tenure_holds(const struct tenure *tenure); /* For any thread. */
 
 /* Lets another node take over without waiting. */
 void tenure_resign(struct tenure *tenure);
