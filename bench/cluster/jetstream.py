@@ -44,13 +44,13 @@ def ask(broker: Broker, question: str, **fields: Any) -> Any:
         sleep(0.05)
 
 
-def stream_leader(brokers: list[Broker]) -> Broker:
-    """The broker that leads the log, once all of them are up to date with it."""
+def stream_leader(brokers: list[Broker], stream: str = LOG) -> Broker:
+    """The broker that leads the stream, once all of them are up to date with it."""
     give_up = monotonic() + PATIENCE
     while monotonic() < give_up:
-        group = ask(brokers[0], f"STREAM.INFO.{LOG}").get("cluster", {})
+        group = ask(brokers[0], f"STREAM.INFO.{stream}").get("cluster", {})
         current = [replica for replica in group.get("replicas", []) if replica["current"]]
         if group.get("leader") and len(current) == len(brokers) - 1:
             return next(broker for broker in brokers if broker.name == group["leader"])
         sleep(0.05)
-    raise Failure(f"the log's replicas did not settle: {group}")
+    raise Failure(f"the replicas of {stream} did not settle: {group}")

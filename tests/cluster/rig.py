@@ -8,6 +8,7 @@
 
 import hashlib
 import re
+import secrets
 import time
 
 from bench.cluster.brokers import make_brokers
@@ -27,6 +28,12 @@ def wait_until(condition, explain=lambda: "it never came about"):
         assert time.monotonic() < give_up, explain()
         time.sleep(0.03)
     return value
+
+
+def gist(log):
+    """Its last lines, but for those of single requests and connections."""
+    return "\n".join([line for line in log.splitlines()
+                      if not re.search("event=request| - rid:", line)][-20:])
 
 
 def is_in_doubt(reply):
@@ -53,8 +60,11 @@ class Node(Server):
             (self.directory / "earlier.log").write_text(self.earlier_logs)
         return super().start(**settings)
 
+    def explain(self):
+        return f"{self.name}:\n{gist(self.log)}"
+
     def ready(self):
-        wait_until(lambda: self.admin.get("/ready").status == 200, lambda: self.log)
+        wait_until(lambda: self.admin.get("/ready").status == 200, self.explain)
         return self
 
     def unready(self, words):
@@ -63,12 +73,12 @@ class Node(Server):
             reply = self.admin.get("/ready")
             return words in reply.text and reply.problem(503, "unavailable")
 
-        return wait_until(refusal, lambda: self.log)
+        return wait_until(refusal, self.explain)
 
     def at(self, revision):
         """Waits until it has the revision, and gives the admin's client."""
         wait_until(lambda: self.admin.get(f"/v1/select?limit=0&min_revision={revision}").status
-                   == 200, lambda: self.log)
+                   == 200, self.explain)
         return self.admin
 
     def insist(self, object_id, values):
@@ -77,7 +87,7 @@ class Node(Server):
             reply = self.admin.patch(f"/v1/objects/{object_id}", values)
             return reply.status != 503 and reply.ok().json["revision"]
 
-        return wait_until(attempt, lambda: self.log)
+        return wait_until(attempt, self.explain)
 
     def metric(self, name):
         text = self.admin.get("/metrics").ok().text
@@ -90,7 +100,7 @@ class Node(Server):
         except AssertionError as failure:
             assert "did not start (status 1)" in str(failure)
         else:
-            wait_until(lambda: re.search(r'state\W+refused', self.log), lambda: self.log)
+            wait_until(lambda: re.search(r'state\W+refused', self.log), self.explain)
             self.admin.get("/ready").problem(503)
             self.stop()
         return self.log
@@ -157,13 +167,22 @@ class Rig:
     def log_state(self):
         return ask(self.brokers[0], f"STREAM.INFO.{LOG}")["state"]
 
+    def write_until_trimmed(self, node):
+        """Until the log has lost all that it holds now, and the entry after that."""
+        last = self.log_state()["last_seq"]
+
+        def is_trimmed():
+            node.insist("filler", {"t/text": secrets.token_hex(30_000)})
+            return self.log_state()["first_seq"] > last + 2
+
+        wait_until(is_trimmed)
+
     def leader(self):
         return stream_leader(self.brokers)
 
     def logs(self):
         """{name: its last lines}, for the report of a failure."""
-        return {str(path.relative_to(self.folder)):
-                "\n".join(path.read_text(errors="replace").splitlines()[-30:])
+        return {str(path.relative_to(self.folder)): gist(path.read_text(errors="replace"))
                 for path in sorted(self.folder.glob("**/*.log"))}
 
 

@@ -1,65 +1,16 @@
 """Clients write through three nodes while brokers, nodes and the links between them fail."""
 
 import random
-import signal
 import threading
 import time
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack
 
 from faults import LENGTH, SEED
 
-from .links import REPLIES, REQUESTS
+from .mishaps import cut_off, deaf, delayed, killed, paused, restarted
 from .rig import assert_alike_and_sound, wait_until
 from .writers import KINDS, Incrementer
-
-
-@contextmanager
-def killed(victim):
-    victim.kill()
-    yield
-    victim.start()
-
-
-@contextmanager
-def restarted(victim):
-    victim.stop()
-    yield
-    victim.start()
-
-
-@contextmanager
-def paused(victim):
-    victim.process.send_signal(signal.SIGSTOP)
-    try:
-        yield
-    finally:
-        victim.process.send_signal(signal.SIGCONT)
-
-
-@contextmanager
-def cut_off(victim):
-    for link in victim.links:
-        link.cut()
-    yield
-    for link in victim.links:
-        link.mend()
-
-
-@contextmanager
-def deaf(node):
-    node.link.hold(REPLIES)
-    yield
-    node.link.cut()
-    node.link.mend()
-
-
-@contextmanager
-def delayed(node):
-    node.link.hold(REQUESTS)
-    yield
-    node.link.mend()
-
 
 BROKER_FAULTS = [killed, restarted, paused, cut_off]
 NODE_FAULTS = [killed, killed, restarted, paused, cut_off, cut_off, deaf, delayed]

@@ -9,9 +9,7 @@ from faults.stores import answers, assert_refused, fill
 from harness import run_binary
 
 from .links import REPLIES
-from .rig import assert_alike_and_sound, contents, define_tags, wait_until
-
-dice = random.Random(0)
+from .rig import assert_alike_and_sound, contents, define_tags
 
 
 @pytest.fixture
@@ -19,21 +17,10 @@ def rig(make_rig):
     return make_rig(cluster_snapshot_bytes="64KiB").start()
 
 
-def write_until_trimmed(rig, node):
-    """Until the log has lost all that it holds now, and the entry after that."""
-    last = rig.log_state()["last_seq"]
-
-    def is_trimmed():
-        node.admin.write(f"filler-{dice.randrange(5)}", {"t/text": dice.randbytes(30_000).hex()})
-        return rig.log_state()["first_seq"] > last + 2
-
-    wait_until(is_trimmed)
-
-
 def test_a_new_node_starts_from_a_snapshot_of_a_trimmed_log(rig):
     (one,) = rig.add_nodes(1)
     fill(one)
-    write_until_trimmed(rig, one)
+    rig.write_until_trimmed(one)
     revision = one.admin.write("a", {"t/n": 1})
     two = rig.add_node()
     assert two.admin.revision() == revision, "it was ready before it had caught up"
@@ -54,7 +41,7 @@ def test_a_node_that_was_away_for_longer_than_the_log_catches_up(rig, absence):
     one.admin.delete("/v1/objects/gone").ok()
     one.admin.delete("/v1/users/alice").ok()
     one.admin.make_tag("t/later", "boolean")
-    write_until_trimmed(rig, one)
+    rig.write_until_trimmed(one)
     revision = one.admin.write("a", {"t/later": True})
     two.start() if absence == "stopped" else two.link.mend()
     assert two.at(revision).ids("t/later is true") == ["a"]
@@ -69,9 +56,9 @@ def test_a_node_killed_while_it_loads_a_snapshot_keeps_its_store_and_tries_again
     one, two = rig.add_nodes(2)
     before = contents(two)
     two.stop()
-    one.admin.import_records({"id": f"o{i}", "t/text": dice.randbytes(2000).hex()}
+    one.admin.import_records({"id": f"o{i}", "t/text": random.Random(i).randbytes(2000).hex()}
                              for i in range(300))
-    write_until_trimmed(rig, one)
+    rig.write_until_trimmed(one)
     two.link.hold_at(REPLIES, after=600_000, watching=REPLIES)
     two.start()
     two.link.wait_until_held()
