@@ -6,7 +6,7 @@
 #include "storage/effects.h"
 #include "storage/kv_state.h"
 
-enum { NEARLY_NO_ROOM = 16 << 20 };
+enum { NEARLY_NO_ROOM = 16 << 20, SWELLING_WRITES = 16384 /* Of up to a page each. */ };
 
 static bool disk_is_full(const struct kv *kv)
 {
@@ -39,6 +39,8 @@ enum bq_status kv_explain(struct kv *kv, int code, struct error *err)
 
 enum bq_status kv_begin(struct kv *kv, bool write, MDB_txn **out, struct error *err)
 {
+    if (write)
+        kv->transaction_writes = 0;
     return kv_explain(kv, mdb_txn_begin(kv->env, NULL, write ? 0 : MDB_RDONLY, out), err);
 }
 
@@ -70,6 +72,12 @@ static struct slice from_lmdb(MDB_val bytes)
     return (struct slice){bytes.mv_data, bytes.mv_size};
 }
 
+static void count_write(struct view *view)
+{
+    view->writes++;
+    view->kv->swollen |= ++view->kv->transaction_writes == SWELLING_WRITES;
+}
+
 static int open_cursor(struct view *view, enum table table)
 {
     if (view->cursors[table])
@@ -90,7 +98,7 @@ static int put(struct view *view, enum table table, struct slice key, struct sli
 {
     MDB_val name = to_lmdb(key), bytes = to_lmdb(record);
     int code = open_cursor(view, table);
-    view->writes++;
+    count_write(view);
     view->moves++;
     return code ? code : mdb_cursor_put(view->cursors[table], &name, &bytes, flags);
 }
@@ -105,7 +113,7 @@ static enum bq_status delete_found(struct view *view, enum table table, int code
 {
     if (code != 0)
         return unless_missing(view, code);
-    view->writes++;
+    count_write(view);
     return kv_explain(view->kv, mdb_cursor_del(view->cursors[table], flags), view->err);
 }
 
@@ -152,7 +160,7 @@ enum bq_status kv_delete_prefix(struct view *view, enum table table, struct slic
 enum bq_status kv_clear(struct view *view, enum table table)
 {
     effects_note(view, EFFECT_CLEAR, table, S(""), S(""));
-    view->writes++;
+    count_write(view);
     view->moves++;
     return kv_explain(view->kv, mdb_drop(view->txn, view->kv->handles[table], 0), view->err);
 }
@@ -211,7 +219,7 @@ static enum bq_status append_members(struct view *view, enum table table, struct
         MDB_val name = to_lmdb(key);
         MDB_val run[2] = {{sizeof *ascending, (void *)(ascending + done)},
                           {count - done < AT_ONCE ? count - done : AT_ONCE}};
-        view->writes++;
+        count_write(view);
         int code = mdb_cursor_put(view->cursors[table], &name, run, MDB_APPENDDUP | MDB_MULTIPLE);
         TRY(kv_explain(view->kv, code, view->err));
     }

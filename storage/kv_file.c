@@ -307,6 +307,11 @@ bool kv_lacks_indexes(const struct kv *kv)
     return kv->lacks_indexes;
 }
 
+bool kv_is_swollen(const struct kv *kv)
+{
+    return kv->swollen;
+}
+
 bool kv_has_given_up(struct kv *kv)
 {
     return atomic_load(&kv->given_up);

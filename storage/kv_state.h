@@ -12,6 +12,8 @@ struct kv {
     const char *directory;
     bool lacks_indexes;
     atomic_bool given_up;
+    uint64_t transaction_writes; /* These two are the writing thread's. */
+    bool swollen;
 };
 
 /* Turns LMDB's result into ours. */

@@ -1,6 +1,9 @@
 /* When a commit's last write fails, LMDB refuses every transaction, reads too, until the file is
  * opened again; and a process may not have it open twice with locks. So new views move to a frozen
- * opening, which needs none, and the writer opens the file again once the old views have closed. */
+ * opening, which needs none, and the writer opens the file again once the old views have closed.
+ * The same steps rid it of the buffers that a large transaction leaves. */
+#include <malloc.h>
+
 #include "storage/store_state.h"
 
 static void replace(struct store *store, struct kv *kv, bool frozen)
@@ -78,6 +81,36 @@ enum bq_status store_begin_write(struct store *store, struct kv **kv, struct MDB
         status = kv_begin(*kv, true, txn, err);
     } while (status != BQ_OK && store_stand_by(store, *kv, err));
     return status;
+}
+
+/* Gives the live opening, once views go to a frozen one. Writes would wait for a view of it. */
+static struct kv *withdraw_unused(struct store *store)
+{
+    struct error err;
+    struct kv *live = store->kv, *frozen;
+    close_retired(store);
+    if (store->view_count || kv_open(store->directory.path, KV_FROZEN, 0, &frozen, &err) != BQ_OK)
+        return NULL;
+    store->kv = frozen;
+    store->standing_by = true;
+    return live;
+}
+
+bool store_shrink(struct store *store)
+{
+    pthread_mutex_lock(&store->views_mutex);
+    bool swollen = kv_is_swollen(store->kv);
+    struct kv *kv = swollen ? withdraw_unused(store) : NULL;
+    pthread_mutex_unlock(&store->views_mutex);
+    if (!kv)
+        return !swollen;
+    kv_close(kv);
+#ifdef __GLIBC__
+    malloc_trim(0);
+#endif
+    struct error err;
+    (void)take_live(store, &kv, &err); /* If this fails, the next write tries again. */
+    return true;
 }
 
 void store_close_files(struct store *store)

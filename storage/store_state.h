@@ -43,6 +43,9 @@ bool store_stand_by(struct store *store, struct kv *kv, struct error *err);
 /* For the writer. It reopens the database first if that has given up. */
 enum bq_status store_begin_write(struct store *store, struct kv **kv, struct MDB_txn **txn,
                                  struct error *err);
+
+/* For the writer: frees what a large transaction has left. False if views are in the way. */
+bool store_shrink(struct store *store);
 void store_close_files(struct store *store);
 
 enum bq_status writer_start(struct store *store, struct error *err);

@@ -220,14 +220,14 @@ static void probe_disk(struct store *store)
     serve_batch(store, &probe, NULL);
 }
 
-/* Returns when there is a job or news, or a probe is due; false when it is time to stop. */
-static bool wait_for_work(struct store *store, bool *has_news)
+/* Returns when there is a job or news, or a probe or a chore is due; false to stop. */
+static bool wait_for_work(struct store *store, bool has_chore, bool *has_news)
 {
     pthread_mutex_lock(&store->mutex);
     for (int code = 0;
          !store->queue && !store->has_news && !store->stopping && code != ETIMEDOUT;) {
         struct timespec until = milliseconds_from_now(PROBE_INTERVAL_MS);
-        code = store->refusing_writes
+        code = store->refusing_writes || has_chore
                    ? pthread_cond_timedwait(&store->has_work, &store->mutex, &until)
                    : pthread_cond_wait(&store->has_work, &store->mutex);
     }
@@ -242,7 +242,7 @@ static void *write_until_stopped(void *argument)
 {
     static const struct batch_of_jobs empty;
     struct store *store = argument;
-    for (bool has_news; wait_for_work(store, &has_news);) {
+    for (bool has_news; wait_for_work(store, !store_shrink(store), &has_news);) {
         if (has_news)
             store->replicator->follow(store->replicator->context);
         struct write_job *job = take_job(store, &empty);

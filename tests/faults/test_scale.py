@@ -10,7 +10,7 @@ import time
 
 import pytest
 
-from api.wire import ENDLESS, fill_with_text
+from api.wire import ENDLESS, STREAM, Wire, fill_with_text, head, wait_until
 from harness import object_url
 
 from .injector import is_sanitized
@@ -120,6 +120,23 @@ def test_ten_times_the_size(start_server, injector, workload):
         print(f"\n{workload.__name__} {size}: {processor_seconds(server) - began:.3f} s, "
               f"{peaks[-1] / 2**20:.1f} MiB", end="")
     assert peaks[1] < 20 * peaks[0]  # A buffer that doubles may be half empty.
+    server.check()
+
+
+def test_a_large_change_gives_its_memory_back_once_no_reader_is_in_the_way(start_server, injector):
+    server = start_server(env=injector.env)
+    admin, records = server.admin, fill_with_text(server.admin)
+    admin.make_tag("t/long", "string")
+    before = injector.control.heap
+    with Wire(server, window=4096) as slow:
+        stream = slow.send(head(STREAM)).begin()
+        admin.import_records({"id": f"long{i}", "t/long": "-" * 10**6} for i in range(70))
+        admin.write("during", {"t/long": "a"})
+        assert injector.control.heap - before > 48 << 20
+        assert [json.loads(line) for line in stream] == records
+    wait_until(lambda: admin.read("during") and injector.control.heap - before < 8 << 20)
+    admin.write("after", {"t/long": "b"})
+    assert len(admin.ids("has t/long")) == 72
     server.check()
 
 
