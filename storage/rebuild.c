@@ -11,7 +11,7 @@
 #include "storage/words.h"
 
 /* Raise it with any change to the keys or records of an index. */
-enum { INDEX_LAYOUT = 0 };
+enum { INDEX_LAYOUT = 1 };
 
 struct rebuild {
     struct equals_update equals;
@@ -19,10 +19,10 @@ struct rebuild {
     struct buffer rows;
 };
 
+/* The layout has bits of its own, so that no version of Unicode can cancel out a change to it. */
 uint32_t index_version(void)
 {
-    uint32_t version = tokenizer_version() + INDEX_LAYOUT;
-    return version ? version : 1;
+    return (uint32_t)INDEX_LAYOUT << 24 | (tokenizer_version() & 0xFFFFFF);
 }
 
 static enum bq_status clear(struct view *view, void *context)

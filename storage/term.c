@@ -10,8 +10,8 @@
 #include "base/unicode.h"
 #include "storage/block.h"
 
-/* The numbers are stored. */
-enum rank { RANK_BLANK, RANK_IRI, RANK_NUMBER, RANK_INSTANT, RANK_OTHER };
+/* The numbers are stored, and a term must keep its rank and key for good (docs/format.md). */
+enum rank { RANK_BLANK = 0, RANK_IRI = 1, RANK_NUMBER = 2, RANK_INSTANT = 3, RANK_OTHER = 4 };
 
 enum { KEY_SIZE = 8, LANGUAGE_MAX_BYTES = 255 };
 
