@@ -7,7 +7,9 @@
 #include "storage/blob_store.h"
 #include "storage/catalog_record.h"
 #include "storage/chunks.h"
+#include "storage/lease.h"
 #include "storage/log.h"
+#include "storage/replica.h"
 
 #define PIN(name, number) _Static_assert((name) == (number), #name " is part of the stored format")
 #define PIN_FIELD(record, field, offset) PIN(offsetof(struct record, field), offset)
@@ -83,3 +85,14 @@ PIN_FIELD(blob_record, size, 8);
 PIN_FIELD(blob_record, logged, 16);
 PIN_FIELD(blob_record, offered_at, 24);
 PIN(sizeof(struct blob_record), 32);
+
+PIN_FIELD(log_position, cluster, 0);
+PIN_FIELD(log_position, sequence, 8);
+PIN_FIELD(log_position, hash, 16);
+PIN_FIELD(log_position, bytes, 24);
+PIN(sizeof(struct log_position), 32);
+
+PIN_FIELD(lease, holder, 0);
+PIN_FIELD(lease, renewals, 8);
+PIN_FIELD(lease, duration_ms, 16);
+PIN(sizeof(struct lease), 24);

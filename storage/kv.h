@@ -6,7 +6,7 @@
 #include "base/number_map.h"
 #include "storage/view.h"
 
-/* docs/architecture.md has the keys and records of each. */
+/* docs/format.md has the keys and records of the data, and architecture.md of the indexes. */
 enum table {
     /* The data. */
     TABLE_STATE,
