@@ -1,7 +1,6 @@
 #include "server/formats/history_json.h"
 
-#include "base/json_text.h"
-#include "base/number.h"
+#include "server/formats/members_json.h"
 #include "server/formats/object_json.h"
 
 static const char *const kind_names[] = {
@@ -12,14 +11,11 @@ static const char *const kind_names[] = {
 
 void json_add_revision(struct buffer *out, const struct revision *revision)
 {
-    json_add_key(out, S("revision"));
-    integer_print(out, (int64_t)revision->number);
+    json_add_count(out, S("revision"), revision->number);
     json_add_key(out, S("time"));
     json_add_value(out, TYPE_DATETIME, (struct value){.integer = revision->time});
-    json_add_key(out, S("user"));
-    json_add_string(out, revision->user);
-    json_add_key(out, S("kind"));
-    json_add_string(out, slice_of(kind_names[revision->kind]));
+    json_add_text(out, S("user"), revision->user);
+    json_add_text(out, S("kind"), slice_of(kind_names[revision->kind]));
 }
 
 void json_add_summary(struct buffer *out, const struct summary *summary)
@@ -29,8 +25,8 @@ void json_add_summary(struct buffer *out, const struct summary *summary)
         json_add_comma(out);
         json_add_string(out, summary->tags.items[i]->path);
     }
-    buffer_add(out, S("],\"objects\":"));
-    integer_print(out, (int64_t)summary->objects);
+    buffer_add_char(out, ']');
+    json_add_count(out, S("objects"), summary->objects);
 }
 
 enum bq_status edit_reader_open(struct view *view, struct edit_reader *out)
@@ -55,8 +51,7 @@ enum bq_status json_add_edit(struct buffer *out, const struct edit_reader *reade
     struct values old, new;
     TRY(past_values(reader->before, revision - 1, tag, object, &old));
     TRY(past_values(reader->after, revision, tag, object, &new));
-    json_add_key(out, S("tag"));
-    json_add_string(out, tag->path);
+    json_add_text(out, S("tag"), tag->path);
     add_side(out, S("old"), tag, old);
     add_side(out, S("new"), tag, new);
     return BQ_OK;

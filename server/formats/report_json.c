@@ -1,7 +1,7 @@
 #include "server/formats/report_json.h"
 
-#include "base/json_text.h"
 #include "base/number.h"
+#include "server/formats/members_json.h"
 #include "server/formats/object_json.h"
 
 static void add_count(struct buffer *out, struct slice name, uint64_t count)
@@ -59,15 +59,12 @@ void json_add_facet(struct buffer *out, const struct facet *facet)
 static void open_stage(struct buffer *out, struct stage stage, struct slice condition)
 {
     open_item(out);
-    json_add_key(out, S("step"));
-    json_add_string(out, slice_of(stage.name));
+    json_add_text(out, S("step"), slice_of(stage.name));
     if (condition.size) {
-        json_add_key(out, S("condition"));
-        json_add_string(out, condition);
+        json_add_text(out, S("condition"), condition);
     }
     if (stage.index) {
-        json_add_key(out, S("index"));
-        json_add_string(out, slice_of(stage.index));
+        json_add_text(out, S("index"), slice_of(stage.index));
     }
     add_count(out, S("estimated_rows"), stage.estimated_rows);
     add_count(out, S("actual_rows"), stage.actual_rows);

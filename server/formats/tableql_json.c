@@ -1,12 +1,6 @@
 #include "server/formats/tableql_json.h"
 
-#include "base/json_text.h"
-
-static void add_text(struct buffer *out, struct slice name, struct slice text)
-{
-    json_add_key(out, name);
-    json_add_string(out, text);
-}
+#include "server/formats/members_json.h"
 
 static void add_clause(struct buffer *out, const struct clause *clause)
 {
@@ -16,13 +10,13 @@ static void add_clause(struct buffer *out, const struct clause *clause)
                                         [CLAUSE_IS_NOT_EMPTY] = "isNotEmpty"};
     json_add_comma(out);
     buffer_add_char(out, '{');
-    add_text(out, S("type"), slice_of(kinds[clause->kind]));
+    json_add_text(out, S("type"), slice_of(kinds[clause->kind]));
     if (clause->kind != CLAUSE_FREE_TEXT)
-        add_text(out, S("field"), clause->field.text);
+        json_add_text(out, S("field"), clause->field.text);
     if (clause->kind == CLAUSE_COMPARISON)
-        add_text(out, S("operator"), clause->sign_word.text);
+        json_add_text(out, S("operator"), clause->sign_word.text);
     if (clause->kind == CLAUSE_COMPARISON || clause->kind == CLAUSE_FREE_TEXT)
-        add_text(out, S("value"), clause->value.text);
+        json_add_text(out, S("value"), clause->value.text);
     buffer_add_char(out, '}');
 }
 
@@ -41,7 +35,7 @@ void json_add_tableql(struct buffer *out, const struct tableql_syntax *syntax)
         return;
     }
     buffer_add(out, S("],\"orderBy\":{"));
-    add_text(out, S("field"), syntax->order_field.text);
-    add_text(out, S("direction"), syntax->descending ? S("DESC") : S("ASC"));
+    json_add_text(out, S("field"), syntax->order_field.text);
+    json_add_text(out, S("direction"), syntax->descending ? S("DESC") : S("ASC"));
     buffer_add(out, S("}}"));
 }

@@ -1,28 +1,22 @@
 #include "server/formats/term_json.h"
 
-#include "base/json_text.h"
 #include "server/api/fields.h"
+#include "server/formats/members_json.h"
 #include "storage/term.h"
 
 static const char *const kinds[] = {
     [TERM_BLANK] = "bnode", [TERM_IRI] = "uri", [TERM_LITERAL] = "literal"};
 
-static void add_member(struct buffer *out, struct slice name, struct slice text)
-{
-    json_add_key(out, name);
-    json_add_string(out, text);
-}
-
 void json_add_term(struct buffer *out, struct value value)
 {
     struct term graph, term = term_unpack(value, &graph);
     buffer_add_char(out, '{');
-    add_member(out, S("type"), slice_of(kinds[term.kind]));
-    add_member(out, S("value"), term.text);
+    json_add_text(out, S("type"), slice_of(kinds[term.kind]));
+    json_add_text(out, S("value"), term.text);
     if (term.language.size)
-        add_member(out, S("xml:lang"), term.language);
+        json_add_text(out, S("xml:lang"), term.language);
     if (term.datatype.size)
-        add_member(out, S("datatype"), term.datatype);
+        json_add_text(out, S("datatype"), term.datatype);
     if (graph.kind != TERM_DEFAULT_GRAPH) { /* Its name has nothing to escape. */
         buffer_add(out, graph.kind == TERM_BLANK ? S(",\"graph\":\"_:") : S(",\"graph\":\""));
         buffer_add(out, graph.text);

@@ -1,6 +1,6 @@
 /* describe.c: the report's account of each column, for the parameter `describe`. */
-#include "base/json_text.h"
 #include "base/unicode.h"
+#include "server/formats/members_json.h"
 #include "server/import/importer.h"
 
 enum { EXAMPLE_MAX_BYTES = 80 };
@@ -37,13 +37,10 @@ enum bq_status describe_note(struct importer *importer, struct column *column,
 static void add_column(struct buffer *out, const struct column *column)
 {
     buffer_add_char(out, '{');
-    json_add_key(out, S("name"));
-    json_add_string(out, column->name);
+    json_add_text(out, S("name"), column->name);
     if (column_is_settled(column)) {
-        json_add_key(out, S("tag"));
-        json_add_string(out, column->path);
-        json_add_key(out, S("type"));
-        json_add_string(out, slice_of(type_name(column->fields.type)));
+        json_add_text(out, S("tag"), column->path);
+        json_add_text(out, S("type"), slice_of(type_name(column->fields.type)));
         json_add_key(out, S("many"));
         buffer_add(out, column->fields.many.value ? S("true") : S("false"));
     }
