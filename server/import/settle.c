@@ -117,6 +117,13 @@ static enum bq_status choose_mark(struct importer *importer, struct column *colu
                       "Column \"%.*s\" was read with decimal commas (\"%s\" on line %ju), though "
                       "other columns have decimal points. Add decimal=point if that is wrong.",
                       SHOWN(column->name), point->first.text, (uintmax_t)point->first.line);
+    else if (!comma->count && !holds_numbers(column) && importer->separator != ';' &&
+             !survey->has_grouped_fraction)
+        importer_warn(importer,
+                      "Column \"%.*s\" was read with decimal commas (\"%s\" on line %ju). If it "
+                      "holds lists, keep the text with types=%.*s:string.",
+                      SHOWN(column->name), point->first.text, (uintmax_t)point->first.line,
+                      SHOWN(column->name));
     return BQ_OK;
 }
 
@@ -210,6 +217,18 @@ static bool is_named_date(const struct column *column)
     return false;
 }
 
+/* Prices are padded to one width. Beside 1.9, a 1.10 is as likely a version or a section. */
+static void warn_of_lost_zeros(struct importer *importer, const struct column *column)
+{
+    const struct number_notes *notes = &column->survey->numbers[column->conventions.mark];
+    if (notes->padded_decimals > notes->fewest_decimals && !column->survey->has_grouped_fraction)
+        importer_warn(importer,
+                      "Column \"%.*s\" is a float, so \"%s\" on line %ju lost its last zero. If it "
+                      "holds versions or codes, keep the text with types=%.*s:string.",
+                      SHOWN(column->name), notes->padded.text, (uintmax_t)notes->padded.line,
+                      SHOWN(column->name));
+}
+
 static enum bq_status guess_from_text(struct importer *importer, struct column *column,
                                       mark_set marks, enum value_type *out)
 {
@@ -229,6 +248,8 @@ static enum bq_status guess_from_text(struct importer *importer, struct column *
     }
     if (*out == TYPE_STRING)
         explain_string(importer, column);
+    if (*out == TYPE_FLOAT)
+        warn_of_lost_zeros(importer, column);
     if (*out == TYPE_INTEGER && survey->five_digits == survey->values && is_named_date(column))
         importer_warn(importer,
                       "Column \"%.*s\" is an integer. If it holds a spreadsheet's counts of days, "

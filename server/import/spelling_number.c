@@ -93,12 +93,13 @@ bool numeral_read(struct slice text, enum decimal_mark mark, struct numeral *out
     if (!text.size || text.size > sizeof out->plain || ascii_is_letter(text.data[0]))
         return false;
     bool has_plus = text.data[0] == '+';
-    out->size = 0;
+    out->size = out->decimals = 0;
     out->has_mark = out->is_in_threes = false;
     if (take_any_sign(&text, out))
         add(out, S("-"));
     struct slice first = take_digits(&text), between = group_mark(text, mark);
     add(out, first);
+    out->is_grouped = between.size > 0;
     if (between.size && !take_groups(&text, first, between, out))
         return false;
 
@@ -110,6 +111,7 @@ bool numeral_read(struct slice text, enum decimal_mark mark, struct numeral *out
         if (!fraction.size)
             return false;
         out->has_mark = true;
+        out->decimals = fraction.size;
         add(out, S("."));
         add(out, fraction);
     } else if (!first.size) {

@@ -36,6 +36,22 @@ static void note_size(struct number_notes *notes, struct slice plain, bool is_wh
     notes->beyond_float = notes->beyond_float || !number_fits_float(plain);
 }
 
+static void note_decimals(struct number_notes *notes, const struct numeral *numeral,
+                          struct slice text, uint64_t line)
+{
+    size_t count = numeral->decimals;
+    if (!count)
+        return;
+    if (!notes->fewest_decimals || count < notes->fewest_decimals)
+        notes->fewest_decimals = count;
+    const char *fraction = (const char *)memchr(numeral->plain, '.', numeral->size) + 1;
+    if (count > notes->padded_decimals && fraction[0] != '0' && fraction[count - 1] == '0') {
+        notes->padded_decimals = count;
+        notes->padded.line = 0;
+        example_note(&notes->padded, text, line);
+    }
+}
+
 bool survey_number(struct survey *survey, struct slice text, uint64_t line)
 {
     struct numeral numerals[MARK_COUNT];
@@ -55,9 +71,12 @@ bool survey_number(struct survey *survey, struct slice text, uint64_t line)
             note_misfit(&survey->bare_ledgers, text, line);
         survey->five_digits += readings == 1 && numeral->is_whole && numeral->size == 5;
         survey->has_codes |= numeral->is_code;
+        survey->has_grouped_fraction |= numeral->is_grouped && numeral->decimals;
         notes->in_threes += numeral->is_in_threes;
-        if (!notes->misfits.count)
-            note_size(notes, numeral_text(numeral), numeral->is_whole);
+        if (notes->misfits.count)
+            continue;
+        note_size(notes, numeral_text(numeral), numeral->is_whole);
+        note_decimals(notes, numeral, text, line);
     }
     if (!readings)
         note_misfit(&survey->numbers_by_any_mark, text, line);

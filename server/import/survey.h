@@ -31,6 +31,9 @@ struct number_notes {
     bool has_fractions;
     bool beyond_integer, beyond_float; /* That type would lose digits. */
     uint64_t in_threes;
+    size_t fewest_decimals; /* Of those that have any. */
+    size_t padded_decimals; /* The most of any that ends as 1.10 does, */
+    struct example padded;  /* and that one. */
 };
 
 struct survey {
@@ -48,6 +51,7 @@ struct survey {
     struct misfits numbers_by_any_mark;
     struct example two_numbers; /* It reads both ways, as 1,234 does. */
     bool has_codes;
+    bool has_grouped_fraction;   /* As 1.234,5 is, which no list or version is. */
     struct misfits bare_ledgers; /* (1) or 1990-, which only a column of numbers takes for such. */
     uint64_t five_digits;        /* As a spreadsheet's count of days has. */
     uint64_t quantities;         /* Numbers with the same unit as the first of them: 12 kg, $5. */

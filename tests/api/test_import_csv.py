@@ -166,6 +166,24 @@ def test_what_no_other_type_holds_exactly_stays_a_string(admin, fresh, cells, wa
     assert values(admin, fresh) == cells
 
 
+@pytest.mark.parametrize("cells, separator, options, warning, expected", [
+    (["1.10", "1.1"], ",", {}, '"1.10" on line 2 lost its last zero', [1.1, 1.1]),
+    (["3.9", "3.10", "3.11"], ",", {}, '"3.10" on line 3 lost its last zero', [3.9, 3.1, 3.11]),
+    (["1.10", "2.25", "3"], ",", {}, None, [1.1, 2.25, 3]),
+    (["1.00", "2.5"], ",", {}, None, [1, 2.5]),
+    (["1.10", "1.1"], ",", {"types": "v:float"}, None, [1.1, 1.1]),
+    (["1.10", "1.1"], ",", {"types": "v:string"}, None, ["1.10", "1.1"]),
+    (["3", "1,2"], ",", {}, 'decimal commas ("1,2" on line 3)', [3, 1.2]),
+    (["1,2"], "\t", {}, "types=v:string", [1.2]),
+    (["1,2"], ";", {}, None, [1.2]),
+    (["1,2"], ",", {"decimal": "comma"}, None, [1.2]),
+])
+def test_a_float_that_may_be_a_version_or_a_list_is_pointed_out(admin, fresh, cells, separator,
+                                                                options, warning, expected):
+    imported(admin, column(cells, separator), warning, namespace=fresh, **options)
+    assert values(admin, fresh) == expected
+
+
 def test_other_columns_settle_a_decimal_mark(admin, fresh):
     admin.make_tag(fresh + "/count", "integer")
     imported(admin, "id;count;price\na;1.000;1,5\n", namespace=fresh)
