@@ -79,14 +79,43 @@ enum bq_status client_path(struct cli *cli, const char *pattern, const struct sl
     return cli_finish_text(cli, &path, out);
 }
 
-enum bq_status client_tag_path(struct cli *cli, struct slice tag, const char **out)
+static enum bq_status split_tag(struct cli *cli, struct slice tag, struct slice names[2])
 {
-    struct slice names[2];
     if (slice_split(tag, '/', &names[0], &names[1]))
-        return client_path(cli, "/v1/tags/{}/{}", names, COUNT_OF(names), out);
+        return BQ_OK;
     error_set(&cli->err, BQ_INVALID_REQUEST, "\"%.*s\" is not the path of a tag.", SHOWN(tag));
     error_hint(&cli->err, "Write it as namespace/name.");
     return BQ_INVALID_REQUEST;
+}
+
+enum bq_status client_tag_path(struct cli *cli, struct slice tag, const char **out)
+{
+    struct slice names[2];
+    TRY(split_tag(cli, tag, names));
+    return client_path(cli, "/v1/tags/{}/{}", names, COUNT_OF(names), out);
+}
+
+enum bq_status client_value_path(struct cli *cli, struct slice id, struct slice tag,
+                                 const char **out)
+{
+    struct slice names[3] = {id};
+    TRY(split_tag(cli, tag, names + 1));
+    return client_path(cli, "/v1/objects/{}/{}/{}", names, COUNT_OF(names), out);
+}
+
+/* A list has commas between its items, and all else but a string is spelt in JSON. */
+static void add_parameter_value(struct buffer *url, const json_t *value)
+{
+    struct buffer json = {0};
+    for (size_t i = 0; i < json_array_size(value); i++) {
+        buffer_add(url, i ? S(",") : S(""));
+        add_encoded(url, text_of(json_array_get(value, i)));
+    }
+    if (!json_is_array(value) && !json_is_string(value))
+        show_add_json(&json, value);
+    add_encoded(url, json_is_string(value) ? text_of(value) : buffer_slice(&json));
+    url->failed |= json.failed;
+    buffer_free(&json);
 }
 
 static void add_parameters(struct buffer *url, json_t *parameters)
@@ -97,10 +126,7 @@ static void add_parameters(struct buffer *url, json_t *parameters)
     json_object_foreach (parameters, name, value) {
         buffer_printf(url, "%c%s=", separator, name);
         separator = '&';
-        if (json_is_string(value))
-            add_encoded(url, text_of(value));
-        else
-            show_add_json(url, value); /* A number or a switch. */
+        add_parameter_value(url, value);
     }
 }
 
@@ -160,8 +186,13 @@ static size_t on_body(char *bytes, size_t item_size, size_t size, void *context)
     (void)item_size;
     struct exchange *exchange = context;
     struct destination *destination = exchange->call->destination;
+    struct listener *listener = exchange->call->listener;
     bool is_wanted = is_success(exchange->cli);
-    if (is_wanted && destination) {
+    if (is_wanted && listener) {
+        exchange->status = size ? listener->hear(listener, (struct slice){bytes, size}) : BQ_OK;
+        if (listener->has_enough)
+            return 0;
+    } else if (is_wanted && destination) {
         exchange->status = destination_write(destination, (struct slice){bytes, size});
     } else if (is_wanted || exchange->reply.size < REFUSAL_MAX_BYTES) {
         buffer_append(&exchange->reply, bytes, size);
@@ -225,6 +256,22 @@ static void set_connection(struct cli *cli)
     }
 }
 
+static enum bq_status add_header(struct exchange *exchange, const char *name, const char *value)
+{
+    struct cli *cli = exchange->cli;
+    if (strpbrk(value, "\r\n")) /* libcurl would send it as it is. */
+        return fail(&cli->err, BQ_INVALID_REQUEST, "A %s cannot hold a line break.", name);
+    const char *line;
+    struct buffer text = {0};
+    buffer_printf(&text, "%s: %s", name, value);
+    TRY(cli_finish_text(cli, &text, &line));
+    struct curl_slist *longer = curl_slist_append(exchange->headers, line);
+    if (!longer)
+        return fail_no_memory(&cli->err);
+    exchange->headers = longer;
+    return BQ_OK;
+}
+
 static enum bq_status set_request(struct exchange *exchange)
 {
     const struct call *call = exchange->call;
@@ -235,8 +282,10 @@ static enum bq_status set_request(struct exchange *exchange)
     buffer_add_char(&exchange->url, '\0');
     if (call->body) {
         show_add_json(&exchange->request, call->body);
-        exchange->headers = curl_slist_append(NULL, "Content-Type: application/json");
+        TRY(add_header(exchange, "Content-Type", "application/json"));
     }
+    if (call->header.value)
+        TRY(add_header(exchange, call->header.name, call->header.value));
     if (exchange->url.failed || exchange->request.failed)
         return fail_no_memory(&exchange->cli->err);
 
@@ -304,6 +353,8 @@ static enum bq_status perform(struct exchange *exchange, json_t **reply)
     if (call->progress)
         progress_end(call->progress);
     TRY(exchange->status);
+    if (call->listener && call->listener->has_enough)
+        return BQ_OK;
 
     /* A server that refuses an upload may hang up before it has all been sent. */
     long http_status = info(cli, CURLINFO_RESPONSE_CODE);
@@ -317,7 +368,7 @@ static enum bq_status perform(struct exchange *exchange, json_t **reply)
         error_set(&cli->err, BQ_UNAVAILABLE, "The reply does not show whether it came whole.");
         return error_hint(&cli->err, "A proxy on the way must speak HTTP/1.1 or later.");
     }
-    if (call->destination)
+    if (call->destination || call->listener)
         return BQ_OK;
     if (cli_parse_json(cli, buffer_slice(&exchange->reply), "The server's reply", reply) != BQ_OK)
         return cli->err.status = BQ_UNAVAILABLE;

@@ -11,6 +11,12 @@ struct upload {
     int64_t size; /* -1 if it is not known. */
 };
 
+/* Takes a successful reply that may never end, as it arrives. */
+struct listener {
+    enum bq_status (*hear)(struct listener *listener, struct slice bytes);
+    bool has_enough; /* Ends the call, with success. */
+};
+
 struct call {
     const char *method;
     const char *path; /* Already percent-encoded. */
@@ -18,12 +24,16 @@ struct call {
     json_t *body;
     const struct upload *upload;
     struct destination *destination; /* Takes a successful reply, as it arrives. */
+    struct listener *listener;
     struct progress *progress;
+    struct {
+        const char *name, *value; /* It is left out if the value is NULL. */
+    } header;
     bool may_write; /* If the reply is lost, nobody knows whether it did. */
 };
 
-/* Without a destination, *reply is the reply's JSON, which lasts for the run. A refusal comes back
- * as the server's own error. A reply that was cut short is an error too. */
+/* Without a destination or a listener, *reply is the reply's JSON, which lasts for the run. A
+ * refusal comes back as the server's own error. A reply that was cut short is an error too. */
 enum bq_status client_call(struct cli *cli, const struct call *call, json_t **reply);
 
 /* A header of the last reply, by its name in lower case, or NULL. */
@@ -33,5 +43,7 @@ const char *client_header(const struct cli *cli, const char *name);
 enum bq_status client_path(struct cli *cli, const char *pattern, const struct slice *names,
                            size_t count, const char **out);
 
-/* The URL of the tag `namespace/name`. */
+/* The URL of the tag `namespace/name`, and that of an object's value of it. */
 enum bq_status client_tag_path(struct cli *cli, struct slice tag, const char **out);
+enum bq_status client_value_path(struct cli *cli, struct slice id, struct slice tag,
+                                 const char **out);

@@ -44,7 +44,7 @@ struct command {
 
     /* For a command that is one request. Each {} in the path stands for an operand. */
     const char *method, *path;
-    const char *columns; /* Of its table. */
+    const char *columns; /* Of its table; NULL for an object's own. */
 };
 
 extern const struct command commands[];

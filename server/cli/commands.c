@@ -20,6 +20,12 @@ const struct flag connection_flags[] = {
 #define AFTER {"after", FLAG_TEXT, "CURSOR", "Go on from an earlier page"}
 #define GUARD {"guard", FLAG_SWITCH, NULL, "=false lets CSV cells start as formulas do"}
 #define DESCRIPTION {"description", FLAG_TEXT, "TEXT", "What it is for"}
+#define SELECT {"select", FLAG_LIST, "TAGS", "The tags to show: paths, namespace/* or *"}
+#define LANG {"lang", FLAG_CHOICE, "bfql|tableql", "The language (default bfql)"}
+#define PARAMS \
+    {"params", FLAG_PAIRS, "NAME=TEXT", "The value of $NAME; or all of them, as a JSON object"}
+#define FIELDS_NAMESPACE \
+    {"namespace", FLAG_TEXT, "NAME", "The namespace whose tags are TableQL's fields"}
 #define IRI {"iri", FLAG_TEXT, "IRI", "Its name in RDF"}
 
 static const struct flag list_output[] = {
@@ -35,14 +41,14 @@ static const struct flag item_output[] = {
 
 static const struct flag where_flags[] = {
     {"where", FLAG_TEXT, "QUERY", "The query, in place of the argument", LOCAL},
-    {"params", FLAG_PAIRS, "NAME=TEXT", "The value of $NAME; or all of them, as a JSON object"},
-    {"namespace", FLAG_TEXT, "NAME", "The namespace whose tags are TableQL's fields"},
+    PARAMS,
+    FIELDS_NAMESPACE,
     {0},
 };
 
 static const struct flag query_flags[] = {
     {"lang", FLAG_CHOICE, "bfql|tableql|quads|paths|versa", "The language (default bfql)"},
-    {"select", FLAG_LIST, "TAGS", "The tags to show: paths, namespace/* or *"},
+    SELECT,
     {"order-by", FLAG_LIST, "TAGS", "Sort by tags or id; a leading - reverses one"},
     {"limit", FLAG_NUMBER, "N", "The most results (default 100, or all if streamed)"},
     AFTER,
@@ -61,8 +67,28 @@ static const struct flag query_flags[] = {
     {0},
 };
 
+static const struct flag watch_flags[] = {
+    LANG,
+    SELECT,
+    {"since", FLAG_NUMBER, "R", "Start after revision R, not at the present"},
+    {"after", FLAG_TEXT, "CURSOR", "Go on from an earlier event", LOCAL},
+    {"limit", FLAG_NUMBER, "N", "End after N events", LOCAL},
+    MIN_REVISION,
+    {0},
+};
+
+static const struct flag webhook_flags[] = {
+    {"where", FLAG_TEXT, "QUERY", "The query (default: every object)"},
+    PARAMS,
+    FIELDS_NAMESPACE,
+    LANG,
+    {"select", FLAG_LIST, "TAGS", "The tags to send: paths, namespace/* or *"},
+    {"secret", FLAG_TEXT, "SECRET", "What signs the events (default: a new one)"},
+    {0},
+};
+
 static const struct flag bulk_flags[] = {
-    {"lang", FLAG_CHOICE, "bfql|tableql", "The language (default bfql)"},
+    LANG,
     {"dry-run", FLAG_SWITCH, NULL, "Count, and change nothing"},
     {"expect", FLAG_NUMBER, "N", "Change nothing unless exactly N objects match"},
     YES,
@@ -78,6 +104,7 @@ static const struct flag import_flags[] = {
     {"create-tags", FLAG_SWITCH, NULL, "Create the tags that do not exist"},
     {"types", FLAG_TEXT, "COLUMN:TYPE,...", "Types for new tags, in place of those inferred"},
     {"dry-run", FLAG_SWITCH, NULL, "Check and report, and change nothing"},
+    {"describe", FLAG_SWITCH, NULL, "Show each column's tag, type and first values"},
     {"encoding", FLAG_TEXT, "NAME", "The file's encoding, as in windows-1252"},
     {"decimal", FLAG_TEXT, "point|comma", "What comes before a fraction"},
     {"date-order", FLAG_CHOICE, "dmy|mdy|ymd", "How to read a date such as 03/04/2020"},
@@ -150,6 +177,8 @@ static const struct flag store_flags[] = {
 #define USER_COLUMNS "name,admin"
 #define NAMESPACE_COLUMNS "name,admins,description,iri"
 #define TAG_COLUMNS "path,type,many,count,description,private,writers,readers,writable,iri"
+#define WEBHOOK_COLUMNS \
+    "name,url,where,params,lang,namespace,select,secret,status,delivered,failures,error,retry_at"
 #define CREATE_DETAILS "If it exists, this changes what the flags name and keeps the rest."
 #define CHANGE_DETAILS "What no flag names stays as it is. A list replaces the one before."
 #define BULK_DETAILS \
@@ -172,6 +201,11 @@ const struct command commands[] = {
      "buffquill query 'library/genres is $genre' --params genre=sea --format csv\n"
      "buffquill query --lang tableql --namespace library 'whale ORDER BY year'",
      {where_flags, query_flags}, run_query},
+    {"watch", "[QUERY]", 0, 1, "Follow a query's result as it changes",
+     "It prints a line of JSON whenever an object enters the result, changes in it or leaves it. "
+     "If the server breaks off, it names the cursor to go on from.",
+     "buffquill watch 'library/pages < 100' --select library/title --since 0 --limit 1",
+     {where_flags, watch_flags}, run_watch},
     {"update", "QUERY TAG=VALUE...", 0, SIZE_MAX, "Set tags on the objects that match",
      "A VALUE is read as its tag's type, and a set is written in JSON. " BULK_DETAILS,
      "buffquill update 'library/year < 1850' club/read=true club/loan=21d\n"
@@ -182,6 +216,26 @@ const struct command commands[] = {
      "buffquill delete 'club/rating < 8' club/rating club/loan",
      {FLAGS({"delete", FLAG_LIST, "TAGS", "The tags, in place of the arguments"}),
       where_flags, bulk_flags, item_output}, run_delete},
+
+    {"objects show", "ID", 1, 1, "Show an object's values", NULL,
+     "buffquill objects show moby-dick", {FLAGS(SELECT, MIN_REVISION), item_output},
+     run_item, .method = "GET", "/v1/objects/{}"},
+    {"objects set", "ID TAG=VALUE...", 2, SIZE_MAX, "Set values on an object, old or new",
+     "A VALUE is read as its tag's type, and a set is written in JSON. A JSON object may stand for "
+     "several, and a null in it removes one.",
+     "buffquill objects set typee library/title=Typee library/year=1846",
+     {item_output}, run_object_set},
+    {"objects upload", "ID TAG FILE", 3, 3, "Set one value from a file",
+     "A FILE of - is the standard input.",
+     "echo Typee | buffquill objects upload typee library/title -",
+     {FLAGS({"mime", FLAG_TEXT, "TYPE", "A binary's type (default application/octet-stream)",
+             LOCAL}), item_output}, run_value_upload},
+    {"objects download", "ID TAG [FILE]", 2, 3, "Write out one value, as it is",
+     "Without a FILE, or with -, it goes to the standard output.",
+     "buffquill objects download typee library/title title.txt",
+     {FLAGS(MIN_REVISION)}, run_value_download},
+    {"objects delete", "ID", 1, 1, "Remove the values that you may write",
+     .flags = {item_output}, run_object_delete},
 
     {"import", "FILE", 1, 1, "Load a file of CSV, JSON or RDF",
      "It is all or nothing, and merges into the objects that exist. A FILE of - is the standard "
@@ -267,6 +321,17 @@ const struct command commands[] = {
      .flags = {item_output}, run_remove, .method = "DELETE", "/v1/users/{}/tokens/{}"},
     {"whoami", "", 0, 0, "Show whose token is in use", .flags = {item_output},
      run_item, .method = "GET", "/v1/me", "name,admin,read_only,expires"},
+
+    {"webhooks list", "", 0, 0, "List the webhooks", .flags = {list_output},
+     run_list, .method = "GET", "/v1/webhooks", "name,url,status,delivered,where"},
+    {"webhooks show", "NAME", 1, 1, "Describe a webhook, with its secret", .flags = {item_output},
+     run_item, .method = "GET", "/v1/webhooks/{}", WEBHOOK_COLUMNS},
+    {"webhooks create", "NAME [URL]", 1, 2, "Have a query's events sent to a URL",
+     "It takes a site admin. A new webhook needs a URL. " CREATE_DETAILS,
+     .flags = {webhook_flags, item_output},
+     run_webhook_put, .method = "PUT", "/v1/webhooks/{}", WEBHOOK_COLUMNS},
+    {"webhooks delete", "NAME", 1, 1, "Delete a webhook",
+     .flags = {item_output}, run_remove, .method = "DELETE", "/v1/webhooks/{}"},
 
     {"check", "", 0, 0, "Verify a store that is not being served",
      "It holds every index against the values, and exits with 0 only if all is sound.", NULL,

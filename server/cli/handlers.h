@@ -5,6 +5,13 @@
 /* query.c */
 enum bq_status run_query(struct cli *cli);
 
+/* watch.c */
+enum bq_status run_watch(struct cli *cli);
+
+/* objects.c */
+enum bq_status run_object_set(struct cli *cli);
+enum bq_status run_object_delete(struct cli *cli);
+
 /* bulk.c */
 enum bq_status run_update(struct cli *cli);
 enum bq_status run_delete(struct cli *cli);
@@ -13,6 +20,8 @@ enum bq_status run_delete(struct cli *cli);
 enum bq_status run_import(struct cli *cli);
 enum bq_status run_export(struct cli *cli);
 enum bq_status run_backup(struct cli *cli);
+enum bq_status run_value_upload(struct cli *cli);
+enum bq_status run_value_download(struct cli *cli);
 
 /* changes.c */
 enum bq_status run_changes(struct cli *cli);
@@ -25,6 +34,7 @@ enum bq_status run_list(struct cli *cli);
 enum bq_status run_item(struct cli *cli);
 enum bq_status run_remove(struct cli *cli);
 enum bq_status run_mint(struct cli *cli);
+enum bq_status run_webhook_put(struct cli *cli);
 
 /* offline.c */
 enum bq_status run_serve(struct cli *cli);

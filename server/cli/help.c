@@ -53,7 +53,7 @@ void help_group(struct buffer *out, const struct command *first)
          command < commands + command_count && slice_equal(command_word(command), word);
          command++) {
         struct slice verb = command_verb(command);
-        buffer_printf(out, "  %.*s %-*s %s%s\n", SLICE_ARGS(verb), FLAG_WIDTH - 4 - (int)verb.size,
+        buffer_printf(out, "  %.*s %-*s %s%s\n", SLICE_ARGS(verb), FLAG_WIDTH - (int)verb.size,
                       command->operands, command->summary, command == first ? " (default)" : "");
     }
     buffer_printf(out, "\nRun `buffquill %.*s COMMAND --help` for its flags.\n", SLICE_ARGS(word));

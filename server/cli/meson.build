@@ -13,8 +13,10 @@ cli_lib = static_library('cli',
   'endpoint.c',
   'help.c',
   'manual.c',
+  'objects.c',
   'offline.c',
   'page.c',
+  'patch.c',
   'progress.c',
   'query.c',
   'refusal.c',
@@ -23,6 +25,7 @@ cli_lib = static_library('cli',
   'table.c',
   'terminal.c',
   'transfer.c',
+  'watch.c',
   include_directories: top, implicit_include_directories: false, dependencies: cli_deps)
 
 cli_dep = declare_dependency(link_with: cli_lib, dependencies: cli_deps)

@@ -30,9 +30,8 @@ static enum bq_status gather_keys(struct cli *cli, const json_t *objects, const 
     return BQ_OK;
 }
 
-/* The id, and then the tags in the order of --select. One that it names has a column even if it is
- * empty. The object `ordered` drops repeats and keeps the order. */
-static enum bq_status choose_columns(struct cli *cli, const json_t *objects, json_t **out)
+/* The object `ordered` drops repeats and keeps the order. */
+enum bq_status page_columns(struct cli *cli, const json_t *objects, json_t **out)
 {
     const char **keys;
     const json_t *patterns = json_object_get(cli->fields, "select");
@@ -62,7 +61,7 @@ static enum bq_status choose_columns(struct cli *cli, const json_t *objects, jso
 static enum bq_status print_objects(struct cli *cli, const json_t *reply)
 {
     struct table table = {.rows = json_object_get(reply, "objects"), .shows_empty = true};
-    TRY(choose_columns(cli, table.rows, &table.columns));
+    TRY(page_columns(cli, table.rows, &table.columns));
     TRY(show_table(cli, reply, &table));
 
     intmax_t shown = (intmax_t)json_array_size(table.rows), count = member_number(reply, "count");

@@ -3,3 +3,7 @@
 #include "server/cli/cli.h"
 
 enum bq_status page_print(struct cli *cli, const json_t *reply);
+
+/* The id, and then the objects' tags in the order of --select. One that it names has a column even
+ * if it is empty. */
+enum bq_status page_columns(struct cli *cli, const json_t *objects, json_t **out);

@@ -112,6 +112,10 @@ static size_t shared_width(const json_t *items)
 
 static enum bq_status ask_versa(struct cli *cli)
 {
+    if (json_object_get(cli->fields, "params")) {
+        error_set(&cli->err, BQ_INVALID_REQUEST, "--lang versa takes no --params.");
+        return error_hint(&cli->err, "Give its variables with --variables.");
+    }
     json_t *reply, *columns;
     TRY(post(cli, "/v1/versa", &reply));
     json_t *items = json_object_get(reply, "result");

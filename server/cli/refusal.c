@@ -37,15 +37,9 @@ static enum bq_status refuse_stranger(struct cli *cli, const char *url, long htt
     return error_hint(&cli->err, "Check the URL, and any proxy in front of the server.");
 }
 
-enum bq_status refusal_read(struct cli *cli, const struct endpoint *endpoint, long http_status,
-                            struct slice body)
+enum bq_status refusal_from_problem(struct cli *cli, long http_status, const json_t *problem)
 {
     struct error *err = &cli->err;
-    json_t *problem;
-    if (cli_parse_json(cli, body, "The reply", &problem) != BQ_OK ||
-        !member_text(problem, "detail").size)
-        return refuse_stranger(cli, endpoint->url, http_status);
-
     cli->problem = problem;
     cli->exit_status = exit_status_of(http_status);
     const json_t *position = json_object_get(problem, "position");
@@ -55,11 +49,21 @@ enum bq_status refusal_read(struct cli *cli, const struct endpoint *endpoint, lo
                                     (uint64_t)member_number(position, "column")});
     const char *hint;
     TRY(show_advice(cli, member_text(problem, "hint"), &hint));
-    error_hint(err, "%s", hint);
+    return error_hint(err, "%s", hint);
+}
+
+enum bq_status refusal_read(struct cli *cli, const struct endpoint *endpoint, long http_status,
+                            struct slice body)
+{
+    json_t *problem;
+    if (cli_parse_json(cli, body, "The reply", &problem) != BQ_OK ||
+        !member_text(problem, "detail").size)
+        return refuse_stranger(cli, endpoint->url, http_status);
+    enum bq_status status = refusal_from_problem(cli, http_status, problem);
     if (http_status == 401)
-        error_hint(err, "%s Give %s in BUFFQUILL_TOKEN or with --token.", endpoint->token_note,
-                   endpoint->token ? "another" : "a token");
-    return err->status;
+        error_hint(&cli->err, "%s Give %s in BUFFQUILL_TOKEN or with --token.",
+                   endpoint->token_note, endpoint->token ? "another" : "a token");
+    return status;
 }
 
 /* A quoted string, a word, or else one character. */

@@ -6,5 +6,8 @@
 enum bq_status refusal_read(struct cli *cli, const struct endpoint *endpoint, long http_status,
                             struct slice body);
 
+/* The same for an error that has been parsed, and lasts for the run. */
+enum bq_status refusal_from_problem(struct cli *cli, long http_status, const json_t *problem);
+
 /* Prints the error, with its place in the query underlined, and gives the exit status. */
 enum exit_status refusal_report(const struct cli *cli);

@@ -1,6 +1,8 @@
-/* resources.c: the commands for users, tokens, namespaces and tags. */
+/* resources.c: the commands for users, tokens, namespaces, tags and webhooks, and `objects show`.
+ */
 #include "server/cli/client.h"
 #include "server/cli/handlers.h"
+#include "server/cli/page.h"
 #include "server/cli/show.h"
 #include "server/cli/terminal.h"
 
@@ -46,6 +48,19 @@ static enum bq_status request(struct cli *cli, json_t **reply)
     return client_call(cli, &call, reply);
 }
 
+/* A table has no room for what is nested, so a webhook's state joins its other members. */
+static enum bq_status flatten_state(struct cli *cli, json_t *rows)
+{
+    size_t index;
+    json_t *row;
+    json_array_foreach (rows, index, row) {
+        json_t *state = json_object_get(row, "state");
+        if (state && json_object_update(row, state) != 0)
+            return fail_no_memory(&cli->err);
+    }
+    return BQ_OK;
+}
+
 enum bq_status run_list(struct cli *cli)
 {
     json_t *reply;
@@ -56,6 +71,8 @@ enum bq_status run_list(struct cli *cli)
     table.rows = json_object_getn(reply, group.data, group.size);
     if (show_is_for_people(cli) && !json_array_size(table.rows))
         return cli_note(cli, "There are no %.*s.", SLICE_ARGS(group));
+    if (show_is_for_people(cli))
+        TRY(flatten_state(cli, table.rows));
     return show_table(cli, reply, &table);
 }
 
@@ -66,9 +83,23 @@ enum bq_status run_item(struct cli *cli)
     TRY(request(cli, &reply));
     if (!show_is_for_people(cli))
         return show_json(cli, reply);
-    TRY(show_columns(cli, cli->command->columns, &table.columns));
     TRY(cli_keep(cli, table.rows = json_pack("[O]", reply)));
+    TRY(flatten_state(cli, table.rows));
+    table.shows_empty = !cli->command->columns;
+    TRY(cli->command->columns ? show_columns(cli, cli->command->columns, &table.columns)
+                              : page_columns(cli, table.rows, &table.columns));
     return table_print_records(cli, &table);
+}
+
+/* The receiver is an operand, since --url names the server. */
+enum bq_status run_webhook_put(struct cli *cli)
+{
+    json_t *url;
+    if (cli->operand_count > 1) {
+        TRY(cli_string(cli, slice_of(cli->operands[1]), "The URL", &url));
+        TRY(cli_set(cli, cli->fields, "url", json_incref(url)));
+    }
+    return run_item(cli);
 }
 
 /* Asks before what is not simply made again: a user's rights and tokens, or a tag's values. */

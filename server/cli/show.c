@@ -164,6 +164,11 @@ enum bq_status show_warnings(struct cli *cli, const json_t *reply)
     return BQ_OK;
 }
 
+void show_stored(struct cli *cli, const json_t *reply)
+{
+    buffer_printf(&cli->out, "Stored, as of revision %jd.\n", member_number(reply, "revision"));
+}
+
 static void add_shell_word(struct buffer *out, const char *word)
 {
     const char *c = word;

@@ -1,4 +1,5 @@
-/* transfer.c: `buffquill import`, `export` and `backup`. Each streams, in constant memory. */
+/* transfer.c: the commands that move files: `import`, `export`, `backup`, and a value's `upload`
+ * and `download`. Each streams, in constant memory. */
 #include <errno.h>
 #include <fcntl.h>
 #include <sys/stat.h>
@@ -35,6 +36,9 @@ static enum bq_status report_import(struct cli *cli, json_t *reply)
     if (!isatty(STDOUT_FILENO))
         return show_json(cli, reply);
     bool is_dry = json_is_true(json_object_get(cli->fields, "dry_run"));
+    struct table described = {.rows = json_object_get(reply, "columns")};
+    TRY(show_columns(cli, "name,tag,type,many,examples", &described.columns));
+    TRY(table_print(cli, &described));
     const char *path;
     json_t *type;
     json_object_foreach (json_object_get(reply, "created_tags"), path, type) {
@@ -51,7 +55,8 @@ static enum bq_status report_import(struct cli *cli, json_t *reply)
     return BQ_OK;
 }
 
-static enum bq_status send_file(struct cli *cli, struct upload *upload)
+static enum bq_status send_open_file(struct cli *cli, struct upload *upload, struct call call,
+                                     json_t **reply)
 {
     struct stat file;
     if (upload->fd < 0 || fstat(upload->fd, &file) != 0 || S_ISDIR(file.st_mode))
@@ -60,32 +65,58 @@ static enum bq_status send_file(struct cli *cli, struct upload *upload)
     off_t at = S_ISREG(file.st_mode) ? lseek(upload->fd, 0, SEEK_CUR) : -1;
     upload->size = at >= 0 && at < file.st_size ? file.st_size - at : -1;
 
-    json_t *reply;
-    struct progress progress = {"Sending", "Importing"};
-    struct call call = {"POST",
-                        "/v1/import",
-                        cli->fields,
-                        .upload = upload,
-                        .progress = isatty(upload->fd) ? NULL : &progress,
-                        .may_write = !json_is_true(json_object_get(cli->fields, "dry_run"))};
-    if (client_call(cli, &call, &reply) != BQ_OK)
-        return cli->err.position.line ? error_prefix(&cli->err, "%s: ", upload->name)
-                                      : cli->err.status;
-    TRY(report_import(cli, reply));
-    return show_warnings(cli, reply);
+    call.upload = upload;
+    if (isatty(upload->fd))
+        call.progress = NULL;
+    if (client_call(cli, &call, reply) == BQ_OK)
+        return BQ_OK;
+    return cli->err.position.line ? error_prefix(&cli->err, "%s: ", upload->name) : cli->err.status;
+}
+
+static enum bq_status send_file(struct cli *cli, const char *path, struct call call, json_t **reply)
+{
+    *reply = NULL;
+    if (strcmp(path, "-") == 0)
+        return send_open_file(cli, &(struct upload){STDIN_FILENO, "the standard input"}, call,
+                              reply);
+    struct upload upload = {open(path, O_RDONLY | O_NOCTTY | O_CLOEXEC), path};
+    enum bq_status status = send_open_file(cli, &upload, call, reply);
+    if (upload.fd >= 0)
+        close(upload.fd);
+    return status;
 }
 
 enum bq_status run_import(struct cli *cli)
 {
-    const char *path = cli->operands[0];
-    if (strcmp(path, "-") == 0)
-        return send_file(cli, &(struct upload){STDIN_FILENO, "the standard input"});
-    TRY(take_format_from_name(cli, path, true));
-    struct upload upload = {open(path, O_RDONLY | O_NOCTTY | O_CLOEXEC), path};
-    enum bq_status status = send_file(cli, &upload);
-    if (upload.fd >= 0)
-        close(upload.fd);
-    return status;
+    json_t *reply;
+    struct call call = {"POST", "/v1/import", cli->fields,
+                        .progress = &(struct progress){"Sending", "Importing"},
+                        .may_write = !json_is_true(json_object_get(cli->fields, "dry_run"))};
+    TRY(take_format_from_name(cli, cli->operands[0], true));
+    TRY(send_file(cli, cli->operands[0], call, &reply));
+    TRY(report_import(cli, reply));
+    return show_warnings(cli, reply);
+}
+
+/* A file holds a value plain: a binary's bytes, or a string without quotes. */
+static enum bq_status find_plain_value(struct cli *cli, const char **path)
+{
+    TRY(cli_set(cli, cli->fields, "format", json_string("text")));
+    return client_value_path(cli, slice_of(cli->operands[0]), slice_of(cli->operands[1]), path);
+}
+
+enum bq_status run_value_upload(struct cli *cli)
+{
+    json_t *reply;
+    struct call call = {"PUT", .parameters = cli->fields,
+                        .progress = &(struct progress){"Sending", "Storing"},
+                        .header = {"Content-Type", cli_option(cli, "mime")}, .may_write = true};
+    TRY(find_plain_value(cli, &call.path));
+    TRY(send_file(cli, cli->operands[2], call, &reply));
+    if (!show_is_for_people(cli))
+        return show_json(cli, reply);
+    show_stored(cli, reply);
+    return BQ_OK;
 }
 
 static enum bq_status download(struct cli *cli, const char *route, struct destination *destination)
@@ -115,6 +146,15 @@ enum bq_status run_export(struct cli *cli)
     TRY(take_format_from_name(cli, path, false));
     TRY(destination_open(cli, path, 0666, &destination));
     return download(cli, "/v1/export", destination);
+}
+
+enum bq_status run_value_download(struct cli *cli)
+{
+    const char *route;
+    struct destination *destination;
+    TRY(find_plain_value(cli, &route));
+    TRY(destination_open(cli, cli->operand_count > 2 ? cli->operands[2] : "-", 0666, &destination));
+    return download(cli, route, destination);
 }
 
 enum bq_status run_backup(struct cli *cli)

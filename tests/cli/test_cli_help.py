@@ -61,6 +61,8 @@ def test_ways_to_ask_for_help(helps):
     (["query", "has", "a/b"], "Put quotes around"),
     (["query", b"\xff"], "not valid UTF-8"),
     (["query", "--lang=versa"], "needs a query"),
+    (["query", "--lang=versa", "$x", "--params", "x=1"], "with --variables"),
+    (["watch", "--after", "a\r\nb: c"], "cannot hold a line break"),
     (["query", "--config=absent.conf"], "Cannot read absent.conf"),
     (["query", "--token", "two\nlines"], "no token has"),
     (["check", "--token=x"], "no flag --token"),
@@ -77,6 +79,7 @@ def test_a_mistake_is_explained_before_anything_is_sent(stand_in, arguments, wor
     ("update", "POST", "/v1/update"), ("delete", "POST", "/v1/delete"),
     ("import", "POST", "/v1/import?xxxxxxxxxx"), ("export", "GET", "/v1/export?xxxxxxxxxx"),
     ("changes", "GET", "/v1/changes?xxxxxxxxxx"), ("history", "GET", "/v1/history/a?xxxxxxxxxx"),
+    ("watch", "GET", "/v1/watch?xxxxxxxxxx"), ("objects show", "GET", "/v1/objects/a?xxxxxxxxxx"),
     ("tokens create", "POST", "/v1/users/admin/tokens"),
 ])
 def test_every_field_of_the_api_is_a_flag(helps, admin, command, method, url):

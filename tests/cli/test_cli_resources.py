@@ -1,6 +1,8 @@
-"""The commands for users, tokens, namespaces and tags."""
+"""The commands for users, tokens, namespaces, tags, webhooks and single objects."""
 
 import pytest
+
+from receiver import Receiver
 
 
 def test_tags(cli, admin, server):
@@ -72,6 +74,49 @@ def test_tokens(cli):
     cli("tokens", "revoke", first["id"], "alice").ok()
     cli("whoami", env=alice).fails(4, "The token came from BUFFQUILL_TOKEN.")
     assert "cannot be shown again" in cli.shown("tokens", "create").ok().out
+
+
+def test_webhooks(library, admin):
+    with Receiver() as receiver:
+        hook = library("webhooks", "create", "short", receiver.url, "--select=library/pages",
+                       "--where", "library/pages < $most", "--params", "most=9").json
+        revision = admin.write("leaflet", {"library/pages": 2})
+        assert receiver.events(1) == [{"type": "enter", "revision": revision,
+                                       "object": {"id": "leaflet", "library/pages": 2}}]
+        changed = library("webhooks", "create", "short", "--select=library/year").json
+        assert (changed["url"], changed["secret"]) == (receiver.url, hook["secret"])
+        shown = library.shown("webhooks", "show", "short").ok().lines
+        assert {"select     library/year", "status     ok"} <= set(shown)
+        assert library.shown("webhooks").lines[2].split()[:3] == ["short", receiver.url, "ok"]
+        library("webhooks", "delete", "short").ok()
+    assert library("webhooks").records == []
+
+
+def test_objects(library):
+    library("objects", "set", "a/b c", "library/title=1984", "library/year=1949").ok()
+    assert library("objects", "show", "a/b c").json == {
+        "id": "a/b c", "library/title": "1984", "library/year": 1949}
+    shown = library.shown("objects", "show", "a/b c", "--select=library/year,library/title")
+    assert shown.lines == ["id             a/b c", "library/year   1949", "library/title  1984"]
+    library("objects", "set", "a/b c", '{"library/year": null}').ok()
+    removed, undo = library.shown("objects", "delete", "a/b c").ok().lines
+    assert removed == "Removed 1 value."
+    library("objects", "show", "a/b c").fails(1, "no object")
+    library(*undo.split()[3:]).ok()
+    assert library("objects", "show", "a/b c").json == {"id": "a/b c", "library/title": "1984"}
+
+
+def test_a_value_goes_up_and_down_as_a_file(library, admin):
+    picture = bytes(range(256)) * 1000
+    (library.directory / "in.png").write_bytes(picture)
+    library("objects", "upload", "emma", "library/cover", "in.png", "--mime=image/png").ok()
+    assert admin.read("emma")["library/cover"]["mime"] == "image/png"
+    library("objects", "download", "emma", "library/cover", "out.png").ok()
+    assert (library.directory / "out.png").read_bytes() == picture
+    library("objects", "upload", "emma", "library/year", "-", input=b"1816\n").ok()
+    assert library("objects", "download", "emma", "library/year").ok().out == "1816"
+    library("objects", "download", "nothing", "library/cover", "none").fails(1, "no value")
+    assert library.files() == ["in.png", "out.png"]
 
 
 @pytest.mark.parametrize("name, status", [("", 2), ("..", 2), ("admin/tokens/1", 1), ("a?b#c", 1)])

@@ -170,3 +170,17 @@ def test_memory_does_not_grow_with_the_stream(cli, stand_in):
             peaks.append(peak_memory(process))
         process.kill()
     assert peaks[1] - peaks[0] < slack_kib
+
+
+def test_an_import_describes_its_columns(cli):
+    (cli.directory / "planets.csv").write_text("id,moons\nearth,1\nmars,2\n")
+    shown = cli.shown("import", "planets.csv", "--namespace=p", "--create-tags", "--dry-run",
+                      "--describe").ok()
+    assert [line.split("\r")[-1] for line in shown.lines[:3]] == [
+        "name   tag      type     many   examples",
+        "-----  -------  -------  -----  --------",
+        "moons  p/moons  integer  false  1, 2"]
+
+
+def test_a_closed_output_is_an_error(library):
+    library.script("buffquill export >&-").fails(1, "Cannot write to the standard output")
