@@ -1,5 +1,7 @@
 /* main.c: runs the command, and reports how it ended. */
+#include <fcntl.h>
 #include <signal.h>
+#include <unistd.h>
 
 #include "server/cli/arguments.h"
 #include "server/cli/help.h"
@@ -20,11 +22,21 @@ static enum bq_status run(struct cli *cli, char *const *words)
     return cli_flush(cli);
 }
 
+/* A standard stream that is closed would give its number to the next file, which would then get
+ * what is printed; and libuv aborts on such a number. Using one still fails, as it should. */
+static void hold_closed_streams(void)
+{
+    for (int fd = STDIN_FILENO; fd <= STDERR_FILENO; fd++)
+        if (fcntl(fd, F_GETFD) < 0)
+            (void)open("/dev/null", fd == STDIN_FILENO ? O_WRONLY : O_RDONLY);
+}
+
 int main(int count, char **arguments)
 {
     /* A closed socket, and a file at its size limit, are then errors like any other. */
     (void)signal(SIGPIPE, SIG_IGN);
     (void)signal(SIGXFSZ, SIG_IGN);
+    hold_closed_streams();
 
     struct cli cli = {0};
     enum bq_status status = run(&cli, arguments + (count > 0));

@@ -12,6 +12,7 @@ enum {
     DISK_THREADS = 4,
     MAX_SURPLUS = 64,       /* Past this many, a client over the limit is not even told. */
     SPARE_DESCRIPTORS = 64, /* For the store and for scratch files. */
+    LOOP_DESCRIPTORS = 5, /* libuv's own: to poll, to be woken, for signals, and one in reserve. */
 };
 
 static atomic_uint *count_for(const struct connection *connection)
@@ -93,14 +94,14 @@ static void on_client(uv_stream_t *listener, int status)
 }
 
 /* Raises the limit on open files as far as it goes, and says how many connections then fit. */
-static unsigned connections_that_fit(unsigned wanted)
+static unsigned connections_that_fit(unsigned wanted, unsigned loop_count)
 {
     struct rlimit files;
     if (getrlimit(RLIMIT_NOFILE, &files) != 0)
         return wanted;
     if (setrlimit(RLIMIT_NOFILE, &(struct rlimit){files.rlim_max, files.rlim_max}) == 0)
         files.rlim_cur = files.rlim_max;
-    rlim_t spare = MAX_SURPLUS + SPARE_DESCRIPTORS;
+    rlim_t spare = MAX_SURPLUS + SPARE_DESCRIPTORS + (rlim_t)loop_count * LOOP_DESCRIPTORS;
     rlim_t room = files.rlim_cur > 2 * spare ? files.rlim_cur - spare : files.rlim_cur / 2;
     if (room >= wanted)
         return wanted;
@@ -119,7 +120,7 @@ enum bq_status http_open(struct loops *loops, const struct settings *settings,
         return fail_no_memory(err);
     server->settings = settings;
     server->application = *application;
-    server->max_connections = connections_that_fit(settings->max_connections);
+    server->max_connections = connections_that_fit(settings->max_connections, loops->count);
     /* No run answers a thousand requests a microsecond, so ids do not repeat after a restart. */
     server->next_request_id = (uint64_t)clock_wall_us() * 1000;
     server->branch_count = loops->count;

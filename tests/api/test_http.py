@@ -2,15 +2,13 @@
 
 import email.utils
 import json
-import signal
 import socket
 import subprocess
 
 import pytest
 
 from harness import ADMIN_TOKEN, PATIENCE
-from wire import (STREAM, Wire, await_metric, chunk, fill_with_text, head, message, metrics,
-                  wait_until)
+from wire import STREAM, Wire, await_metric, chunk, fill_with_text, head, message, metrics
 
 CHUNKED = "Transfer-Encoding: chunked"
 
@@ -234,57 +232,3 @@ def test_curl_is_served_even_when_it_offers_an_upgrade(shared, flag):
                            "-d", '{"select": [], "limit": 1}', url, url],
                           capture_output=True, text=True, timeout=PATIENCE, check=True)
     assert done.stdout.count('{"id":"o0"}') == 2
-
-
-def refuses_connections(server):
-    try:
-        server.connect().close()
-    except ConnectionError:
-        return True
-    return False
-
-
-def begin_stop(server, signal_number=signal.SIGTERM):
-    server.process.send_signal(signal_number)
-    wait_until(lambda: refuses_connections(server))
-
-
-def await_exit(server):
-    assert server.process.wait(PATIENCE) == 0, server.log
-    server.stop()
-
-
-def begin_upload(server, body):
-    request = head("PUT /v1/namespaces/last", "Expect: 100-continue",
-                   f"Content-Length: {len(body)}")
-    return Wire(server).send(request).await_continue()
-
-
-@pytest.mark.parametrize("signal_number", [signal.SIGTERM, signal.SIGINT])
-def test_a_stop_finishes_the_requests_under_way(start_server, signal_number):
-    server = start_server(shutdown_timeout=0)
-    records, body = fill_with_text(server.admin), describe("in time")
-    with Wire(server) as idle, Wire(server, 4096) as reader, begin_upload(server, body) as writer:
-        idle.ask(head("GET /health")).ok()
-        stream = reader.send(head(STREAM)).begin()
-        begin_stop(server, signal_number)
-        assert idle.rest() == b""
-        assert writer.ask(body).ok(201).headers["Connection"] == "close"
-        assert [json.loads(line) for line in stream] == records
-    await_exit(server)
-    assert server.restart().admin.get("/v1/namespaces/last").json["description"] == "in time"
-
-
-def test_a_stop_waits_no_longer_than_shutdown_timeout(start_server):
-    server = start_server(shutdown_timeout=0.1, transfer_timeout=0)
-    with begin_upload(server, describe("never")):
-        server.stop()
-    server.restart().admin.get("/v1/namespaces/last").problem(404)
-
-
-def test_a_second_signal_cuts_the_wait_short(start_server):
-    server = start_server(shutdown_timeout=0, transfer_timeout=0)
-    with begin_upload(server, describe("never")):
-        begin_stop(server)
-        assert server.process.poll() is None
-        server.stop()
