@@ -12,7 +12,7 @@ static enum bq_status revision_path(struct cli *cli, const char *pattern, const 
     int64_t revision;
     struct slice text = slice_of(cli->operands[0]);
     if (integer_parse(text, &revision) && revision > 0)
-        return client_path(cli, pattern, &text, 1, out);
+        return url_path(cli, pattern, &text, 1, out);
     error_set(&cli->err, BQ_INVALID_REQUEST, "\"%.*s\" is not a revision.", SHOWN(text));
     return error_hint(&cli->err, "`buffquill changes` lists them.");
 }
@@ -64,7 +64,7 @@ enum bq_status run_changes(struct cli *cli)
 static enum bq_status history_path(struct cli *cli, const char **out)
 {
     struct slice id = slice_of(cli->operands[0]);
-    return client_path(cli, "/v1/history/{}", &id, 1, out);
+    return url_path(cli, "/v1/history/{}", &id, 1, out);
 }
 
 enum bq_status run_history(struct cli *cli)

@@ -3,6 +3,7 @@
 #include "server/cli/cli.h"
 #include "server/cli/destination.h"
 #include "server/cli/progress.h"
+#include "server/cli/url.h"
 
 /* A body that is sent as it is read. */
 struct upload {
@@ -38,12 +39,3 @@ enum bq_status client_call(struct cli *cli, const struct call *call, json_t **re
 
 /* A header of the last reply, by its name in lower case, or NULL. */
 const char *client_header(const struct cli *cli, const char *name);
-
-/* Fills each {} of the pattern with the next name, percent-encoded. */
-enum bq_status client_path(struct cli *cli, const char *pattern, const struct slice *names,
-                           size_t count, const char **out);
-
-/* The URL of the tag `namespace/name`, and that of an object's value of it. */
-enum bq_status client_tag_path(struct cli *cli, struct slice tag, const char **out);
-enum bq_status client_value_path(struct cli *cli, struct slice id, struct slice tag,
-                                 const char **out);

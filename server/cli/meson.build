@@ -25,6 +25,7 @@ cli_lib = static_library('cli',
   'table.c',
   'terminal.c',
   'transfer.c',
+  'url.c',
   'watch.c',
   include_directories: top, implicit_include_directories: false, dependencies: cli_deps)
 

@@ -9,7 +9,7 @@ static enum bq_status write_object(struct cli *cli, json_t *patch, json_t **repl
 {
     struct slice id = slice_of(cli->operands[0]);
     struct call call = {patch ? "PATCH" : "DELETE", .body = patch, .may_write = true};
-    TRY(client_path(cli, "/v1/objects/{}", &id, 1, &call.path));
+    TRY(url_path(cli, "/v1/objects/{}", &id, 1, &call.path));
     TRY(client_call(cli, &call, reply));
     return show_is_for_people(cli) ? BQ_OK : show_json(cli, *reply);
 }

@@ -11,7 +11,7 @@ static enum bq_status read_value(struct cli *cli, struct slice path, struct slic
 {
     json_t *tag;
     struct call call = {"GET"};
-    TRY(client_tag_path(cli, path, &call.path));
+    TRY(url_tag_path(cli, path, &call.path));
     TRY(client_call(cli, &call, &tag));
     if (json_is_true(json_object_get(tag, "many"))) {
         if (cli_parse_json(cli, text, "The value", out) == BQ_OK &&

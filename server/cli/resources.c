@@ -23,7 +23,7 @@ static enum bq_status find_token_path(struct cli *cli, const char **out)
         TRY(client_call(cli, &(struct call){"GET", "/v1/me"}, &me));
         names[0] = member_text(me, "name");
     }
-    return client_path(cli, cli->command->path, names, COUNT_OF(names), out);
+    return url_path(cli, cli->command->path, names, COUNT_OF(names), out);
 }
 
 static enum bq_status find_path(struct cli *cli, const char **out)
@@ -32,8 +32,8 @@ static enum bq_status find_path(struct cli *cli, const char **out)
     if (is_in_group(cli, S("tokens")))
         return find_token_path(cli, out);
     if (is_in_group(cli, S("tags")) && cli->operand_count)
-        return client_tag_path(cli, name, out);
-    return client_path(cli, cli->command->path, &name, 1, out);
+        return url_tag_path(cli, name, out);
+    return url_path(cli, cli->command->path, &name, 1, out);
 }
 
 static enum bq_status request(struct cli *cli, json_t **reply)

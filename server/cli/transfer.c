@@ -102,7 +102,7 @@ enum bq_status run_import(struct cli *cli)
 static enum bq_status find_plain_value(struct cli *cli, const char **path)
 {
     TRY(cli_set(cli, cli->fields, "format", json_string("text")));
-    return client_value_path(cli, slice_of(cli->operands[0]), slice_of(cli->operands[1]), path);
+    return url_value_path(cli, slice_of(cli->operands[0]), slice_of(cli->operands[1]), path);
 }
 
 enum bq_status run_value_upload(struct cli *cli)
