@@ -46,6 +46,19 @@ static enum bq_status watch_signals(struct service *service, struct error *err)
     return BQ_OK;
 }
 
+/* Closing a watcher brings the default action back, and a late signal would then fail the exit. */
+static void ignore_signals(struct service *service)
+{
+    for (size_t i = 0; i < service->watcher_count; i++) {
+        sigset_t held;
+        sigemptyset(&held);
+        sigaddset(&held, stop_signals[i]);
+        pthread_sigmask(SIG_BLOCK, &held, NULL);
+        uv_close((uv_handle_t *)&service->watchers[i], NULL);
+        (void)signal(stop_signals[i], SIG_IGN);
+    }
+}
+
 static void explain_delay(const char *sentence)
 {
     fprintf(stderr, "buffquill: %s\n", sentence);
@@ -107,8 +120,7 @@ static enum bq_status run(struct service *service, struct error *err)
     cluster_stop(service->api.cluster);
     store_close(service->api.store);
     cluster_close(service->api.cluster);
-    for (size_t i = 0; i < service->watcher_count; i++)
-        uv_close((uv_handle_t *)&service->watchers[i], NULL);
+    ignore_signals(service);
     return status;
 }
 

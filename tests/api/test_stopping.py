@@ -137,6 +137,12 @@ def test_a_stop_meets_connections_on_their_way_to_a_loop(start_server, hold):
     await_exit(server)
 
 
+def test_signals_may_go_on_coming_to_the_very_end(server):
+    while server.process.poll() is None:
+        server.process.terminate()
+    await_exit(server)
+
+
 def serve_from_shell(tmp_path, before="", after=""):
     script = f'{before} exec "$0" serve --listen 127.0.0.1:0 --event-loops {LOOPS} {after}'
     return subprocess.Popen(["sh", "-c", script, BINARY], cwd=tmp_path, env=environment(),
