@@ -31,14 +31,19 @@ test("namespaces and tags are made, given rights and deleted", async ({ page, op
     await expectRefused(page, "library exists already.");
     await submit(page, "New namespace", { Name: "shop", Admins: "alice" });
     await expect(row(page, "shop")).toContainText("alice");
-    await submit(page, "Edit shop", { Description: "For sale" });
+    await submit(page, "Edit shop", { Description: "For\nsale" });
     await expect(row(page, "shop")).toContainText("For sale");
+    await submit(page, "Edit shop", { Admins: "admin, alice" });
+    await expect(row(page, "shop")).toContainText("admin");
+    expect((await server.api("GET", "/v1/namespaces/shop")).description).toBe("For\nsale");
     await expectAccessible(page);
 
     await section(page, "shop");
     await submit(page, "New tag",
         { Name: "cost", Type: ["float"], "Many-valued": true, Private: true, Readers: "alice" });
     await expect(row(page, "shop/cost")).toContainText("float[]0private alice");
+    await server.api("PATCH", "/v1/tags/shop/cost", { description: "Two\r\nlines" });
+    await page.reload();
     await submit(page, "Edit shop/cost", { Writers: "nobody" });
     await expect(page.getByRole("alert")).toContainText("nobody");
     await expectAccessibleEverywhere(page);

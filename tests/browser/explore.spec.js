@@ -213,6 +213,12 @@ test("the live switch keeps the table current", async ({ page, open, server, err
     await expect(page.getByRole("cell", { name: "The Elliots" })).toBeVisible();
     await expect(problems(page)).toBeEmpty();
     for (const logged of errors.splice(0)) expect(logged).toContain("ERR_FAILED");
+
+    // A watch would refuse this query, which a select forgives.
+    await page.goto(`${server.url}/${route({ lang: "tableql", q: "austen year>", live: 1 })}`);
+    await expect(problems(page)).toContainText("no value");
+    await write("emma", { "library/author": "jane-austen" });
+    await expect(summary(page)).toContainText("4 objects");
 });
 
 test("bulk edits count first, and can be undone", async ({ page, open, server }) => {

@@ -47,6 +47,22 @@ test("an object shows its values, its links both ways and its history", async ({
     await expect(page.getByText("No edits on record.")).toBeVisible();
 });
 
+test("imported RDF has titles, and links both ways", async ({ page, open, server }) => {
+    const links = (name) => page.getByRole("group", { name }).getByRole("link");
+    await server.api("POST", "/v1/import?format=turtle&create_tags=true", `
+        @prefix s: <https://schema.org/> .
+        <https://example.org/ann> s:name "Ann"@en ; s:knows [ s:name "Bob" ] ;
+            s:owns <urn:buffquill:object:emma(2)> ; s:url <javascript:alert(1)> .`);
+    await open("#/objects/emma(2)");
+    await links("In: s/owns").click();
+    await expect(page).toHaveTitle("Ann · buffquill");
+    await expect(links("Out: s/owns")).toHaveText("emma(2)");
+    await expect(links("Out: s/knows")).toHaveText("Bob");
+    await expect(page.locator('main a:not([href^="#/"])')).toHaveCount(0);
+    await shown(page, "s/knows").getByRole("link").click();
+    await expect(links("In: s/knows")).toHaveText("Ann");
+});
+
 test("each type is edited with an input that fits it", async ({ page, open, server }) => {
     const stored = (tag) => server.api("GET", `/v1/objects/emma/${tag}?format=text`);
     await server.api("PUT", "/v1/tags/club/label", { type: "term" });
@@ -139,6 +155,9 @@ test("a new object takes a file, plays it and gives it back", async ({ page, ope
     const download = page.waitForEvent("download");
     await button(page, "Download library/cover").click();
     expect(await readFile(await (await download).path())).toEqual(wave());
+
+    await page.goto(`${server.url}/#/objects/..`);
+    await expect(page.locator("main")).toHaveText('".." cannot be an id.');
 });
 
 test("stored text stays text, and a large set stays whole", async ({ page, open, server }) => {

@@ -1,5 +1,6 @@
 // /tableql.js, as another site uses it.
 import { once } from "node:events";
+import { readFile } from "node:fs/promises";
 import { createServer } from "node:http";
 import { test as base, expect, expectAccessible } from "./rig.js";
 
@@ -14,14 +15,14 @@ const test = base.extend({
             reply.setHeader("Content-Type", "text/html").end(html),
         );
         await once(site.listen(0, "127.0.0.1"), "listening");
-        await use(async (options, { header = HEADER, search = "" } = {}) => {
-            html = `<!doctype html><html lang="en"><title>Books</title>
-        <link rel="icon" href="data:,">
-        <main><div id="search"></div><table id="books">${header}</table></main>
+        await use(async (options, { header = HEADER, search = "", body } = {}) => {
+            body ??= `<main><div id="search"></div><table id="books">${header}</table></main>
         <script type="module">
           import { initTableQL } from "${server.url}/tableql.js";
           window.box = initTableQL("#search", "#books", ${JSON.stringify(options)});
         </script>`;
+            html = `<!doctype html><html lang="en"><title>Books</title>
+        <link rel="icon" href="data:,">${body}`;
             await page.goto(`http://127.0.0.1:${site.address().port}/${search}`);
         });
         site.close();
@@ -33,6 +34,14 @@ const titles = (page) => page.locator("tbody td:first-child");
 
 test.describe("on a server that is open to the site", () => {
     test.use({ settings: { anonymous_read: true, cors_origins: "*" } });
+
+    test("the manual's example works", async ({ page, server, embed }) => {
+        const manual = await readFile(new URL("../../docs/tableql.md", import.meta.url), "utf8");
+        const body = /```html\n(.*?)```/s.exec(manual)[1]
+            .replace("http://127.0.0.1:8420", server.url);
+        await embed(null, { body, search: "?q=moby" });
+        await expect(page.getByRole("cell")).toHaveText(["Moby Dick", "1851", "9"]);
+    });
 
     test("it fills, filters, sorts and pages the table", async ({ page, server, embed }) => {
         const all = { where: "has library/title", count: true };

@@ -28,7 +28,7 @@ const TEXT_PROPS = {
  * @param {string} initial
  * @returns {Input}
  */
-function stringInput(label, initial) {
+export function stringInput(label, initial) {
     const element = h("textarea", { "aria-label": label, rows: 1, value: initial, dir: "auto" });
     element.addEventListener("keydown", (event) => {
         if (event.key !== "Enter" || event.shiftKey || event.isComposing)

@@ -2,6 +2,7 @@
 
 import { h, icon } from "./dom.js";
 import { formatBytes, formatCount, formatDuration, formatInstant } from "./format.js";
+import { idOfTerm } from "./nodes.js";
 import { objectHref } from "./router.js";
 
 /** @typedef {import("./schema.js").Type} Type */
@@ -31,7 +32,7 @@ function shorten(text, length) {
  * @param {string} url
  * @param {string} [text]
  */
-export function showUrl(url, text = url) {
+function showUrl(url, text = url) {
     if (!LINKED_SCHEMES.test(url))
         return h("span", { class: "value pointer" }, text);
     return h("a",
@@ -57,8 +58,9 @@ function showTerm(term, length) {
         term.datatype?.replace("http://www.w3.org/2001/XMLSchema#", "xsd:"),
         term.graph && `in ${term.graph}`,
     ].filter(Boolean);
-    return h("span", { class: "value term" },
-        term.type === "uri" ? showUrl(term.value, text) : text,
+    const id = idOfTerm(term);
+    const link = LINKED_SCHEMES.test(term.value) ? showUrl : objectLink;
+    return h("span", { class: "value term" }, id === undefined ? text : link(id, text),
         notes.length > 0 && h("small", { class: "muted" }, ` ${notes.join(" ")}`));
 }
 

@@ -3,6 +3,7 @@
 import { request } from "../../lib/api.js";
 import { h } from "../../lib/dom.js";
 import { formatCount } from "../../lib/format.js";
+import { stringInput } from "../../lib/inputs.js";
 import { href } from "../../lib/router.js";
 import { loadSchema, namespaceOf } from "../../lib/schema.js";
 import { canWrite, isSiteAdmin } from "../../lib/session.js";
@@ -17,16 +18,17 @@ import {
 /** @param {Namespace} [namespace] */
 async function editNamespace(namespace) {
     const name = nameInput();
-    const description = h("input", { value: namespace?.description });
+    const description = stringInput("Description", namespace?.description ?? "");
     const iri = h("input", { value: namespace?.iri, spellcheck: "false" });
     const admins = usersField("Admins", namespace?.admins, await listUsers(),
         "They define its tags, and read and write them all.");
     const body = [
-        !namespace && field("Name", name), field("Description", description), admins.element,
+        !namespace && field("Name", name), field("Description", description.element),
+        admins.element,
         isSiteAdmin() && field("IRI", iri, "Optional: the start of its tags' IRIs in RDF."),
     ];
     const read = () =>
-        ({ description: description.value, admins: admins.read(), iri: iri.value.trim() || null });
+        ({ description: description.read(), admins: admins.read(), iri: iri.value.trim() || null });
     if (!namespace) {
         return edit("New namespace", body, "Create",
             () => create(`/v1/namespaces/${name.value}`, name.value, read()));

@@ -3,6 +3,7 @@
 import { request } from "../../lib/api.js";
 import { fill, h, icon } from "../../lib/dom.js";
 import { formatCount, plural } from "../../lib/format.js";
+import { stringInput } from "../../lib/inputs.js";
 import { currentRoute, exploreHref, href, refresh, replace } from "../../lib/router.js";
 import { TYPES, loadSchema, namespaceOf, typeName } from "../../lib/schema.js";
 import { isSiteAdmin } from "../../lib/session.js";
@@ -23,7 +24,7 @@ const PAGE_SIZE = 200;
  */
 async function changeableFields(tag) {
     const users = await listUsers();
-    const description = h("input", { value: tag?.description });
+    const description = stringInput("Description", tag?.description ?? "");
     const iri = h("input", { value: tag?.iri, spellcheck: "false" });
     const hidden = checkbox("Private: hidden from all but its readers, writers and admins",
         tag?.private ?? false);
@@ -34,11 +35,11 @@ async function changeableFields(tag) {
     fitPrivacy();
     return {
         elements: [
-            field("Description", description), writers.element, hidden.element, readers.element,
-            isSiteAdmin() && field("IRI", iri, "Optional: its predicate in RDF."),
+            field("Description", description.element), writers.element, hidden.element,
+            readers.element, isSiteAdmin() && field("IRI", iri, "Optional: its predicate in RDF."),
         ],
         read: () => ({
-            description: description.value, private: hidden.input.checked,
+            description: description.read(), private: hidden.input.checked,
             writers: writers.read(), readers: readers.read(), iri: iri.value.trim() || null,
         }),
     };

@@ -27,6 +27,18 @@ async function firstEvent(response) {
 }
 
 /**
+ * A watch refuses the slips in TableQL that a select forgives. Watching every row then serves.
+ * @param {import("../../lib/api.js").Query} query
+ * @param {AbortSignal} signal
+ */
+function watch(query, signal) {
+    return send("GET", "/v1/watch", { query, signal }).catch((error) => {
+        if (query.lang !== "tableql" || !hasStatus(error, 400)) throw error;
+        return send("GET", "/v1/watch", { query: { ...query, where: null }, signal });
+    });
+}
+
+/**
  * Resolves once the matches may differ from what they were at the revision.
  * @param {import("../../lib/api.js").Query} matching
  * @param {number} since
@@ -36,10 +48,8 @@ export async function nextChange(matching, since, signal) {
     const ended = new AbortController();
     document.addEventListener("visibilitychange", () => ended.abort(), { signal: ended.signal });
     try {
-        const options = {
-            query: { ...matching, since }, signal: AbortSignal.any([signal, ended.signal]),
-        };
-        if (!document.hidden) await firstEvent(await send("GET", "/v1/watch", options));
+        const stop = AbortSignal.any([signal, ended.signal]);
+        if (!document.hidden) await firstEvent(await watch({ ...matching, since }, stop));
     } catch (error) {
         // A broken stream or an expired revision is mended by selecting again.
         if (error instanceof ApiError && !hasStatus(error, 410)) throw error;

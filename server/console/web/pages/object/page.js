@@ -6,6 +6,7 @@ import { plural } from "../../lib/format.js";
 import { setTitle } from "../../lib/router.js";
 import { loadSchema, namespaceOf } from "../../lib/schema.js";
 import { canWrite } from "../../lib/session.js";
+import { titleOf } from "../../lib/titles.js";
 import {
     button, confirm, copyText, emptyState, pageHead, problemBox, toast,
 } from "../../lib/ui.js";
@@ -13,7 +14,6 @@ import { offerUndo } from "../../lib/undo.js";
 import { addValue } from "./editor.js";
 import { historyCard } from "./history.js";
 import { linksCard } from "./links.js";
-import { titleOf } from "./titles.js";
 import { valueRow } from "./value_row.js";
 
 /** @typedef {import("../../lib/schema.js").Tag} Tag */
@@ -102,6 +102,9 @@ function namespaceCards({ schema }, tags, rowOf) {
  */
 export async function show(root, { path, signal }) {
     const id = path.join("/");
+    // The server would refuse these, but in a URL they name another route, which might not.
+    if (/^\.{0,2}$/.test(id))
+        throw new Error(`"${id}" cannot be an id.`);
     const head = h("div");
     const values = h("div", { class: "stack" });
     const links = h("div");

@@ -1,8 +1,9 @@
 // Example queries in the graph languages, made from the store's own tags and objects.
 import { post } from "../../../lib/api.js";
+import { iriOfId } from "../../../lib/nodes.js";
+import { Names } from "../../../lib/rdf.js";
 import { loadSchema, namespaceOf } from "../../../lib/schema.js";
 import { isTitle } from "../sample.js";
-import { iriOfId, Names } from "./rdf.js";
 
 /**
  * @typedef {import("../../../lib/schema.js").Tag} Tag

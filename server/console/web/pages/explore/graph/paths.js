@@ -2,9 +2,9 @@
 import { post } from "../../../lib/api.js";
 import { h } from "../../../lib/dom.js";
 import { formatCount, plural } from "../../../lib/format.js";
+import { titleOf, titleTags } from "../../../lib/titles.js";
 import { emptyState } from "../../../lib/ui.js";
 import { objectLink } from "../../../lib/values.js";
-import { isTitle } from "../sample.js";
 import { segmented } from "../widgets.js";
 import { drawGraph } from "./drawing.js";
 import { listing } from "./listing.js";
@@ -71,23 +71,18 @@ function drawable(relations, named) {
  * @param {AbortSignal} signal
  */
 async function describe(relations, followed, schema, signal) {
-    const titles = schema.tags.filter(
-        (tag) => isTitle({ tag }) && (tag.type === "term" || (tag.type === "string" && !tag.many)),
-    );
+    const titles = titleTags(schema.tags);
     const links = followed.filter((tag) => !tag.many && tag.type !== "term");
     const unread = followed.filter((tag) => !links.includes(tag));
     const ids = [...new Set(relations.flat())];
     const select = [...titles, ...links].map(({ path }) => path);
     const query = { where: "id in $ids", params: { ids }, select, limit: ids.length };
-    /** @type {{objects: Record<string, any>[]}} */
+    /** @type {{objects: import("../../../lib/values.js").StoredObject[]}} */
     const { objects } = await post("/v1/select", query, { signal });
     const byId = new Map(objects.map((object) => [object.id, object]));
     return {
         /** @param {string} id @returns {string} */
-        labelOf(id) {
-            const [title] = titles.flatMap(({ path }) => byId.get(id)?.[path] ?? []);
-            return (title?.value ?? title) || id;
-        },
+        labelOf: (id) => titleOf(byId.get(id) ?? { id }, titles) ?? id,
         /** @param {Edge} relation */
         tagOf([source, target]) {
             const known = links.find(({ path }) => byId.get(source)?.[path] === target);

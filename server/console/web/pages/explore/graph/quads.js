@@ -1,9 +1,9 @@
 // A quad filter's statements, as a table.
 import { h } from "../../../lib/dom.js";
 import { plural } from "../../../lib/format.js";
+import { Names } from "../../../lib/rdf.js";
 import { emptyState } from "../../../lib/ui.js";
 import { listing } from "./listing.js";
-import { Names } from "./rdf.js";
 import { readStart } from "./reading.js";
 
 const MAX_STATEMENTS = 5000;

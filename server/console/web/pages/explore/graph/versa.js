@@ -1,10 +1,10 @@
 // A Versa query's value: one large figure, a list, or a table if it is a list of lists.
 import { h } from "../../../lib/dom.js";
 import { formatCount, plural } from "../../../lib/format.js";
+import { Names } from "../../../lib/rdf.js";
 import { emptyState } from "../../../lib/ui.js";
 import { showValue } from "../../../lib/values.js";
 import { listing } from "./listing.js";
-import { Names } from "./rdf.js";
 import { readStart } from "./reading.js";
 
 /** @typedef {string | number | boolean | null | {"@id": string} | unknown[]} Item */

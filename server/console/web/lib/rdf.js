@@ -1,14 +1,13 @@
 // The store's names in RDF, as docs/graph.md defines them, and how they are shown.
-import { h } from "../../../lib/dom.js";
-import { nameOf, namespaceOf } from "../../../lib/schema.js";
-import { objectLink } from "../../../lib/values.js";
+import { h } from "./dom.js";
+import { OBJECTS, idOfIri } from "./nodes.js";
+import { nameOf, namespaceOf } from "./schema.js";
+import { objectLink } from "./values.js";
 
 /**
- * @typedef {import("../../../lib/schema.js").Schema} Schema
- * @typedef {import("../../../lib/schema.js").Tag} Tag
+ * @typedef {import("./schema.js").Schema} Schema
+ * @typedef {import("./schema.js").Tag} Tag
  */
-
-const OBJECTS = "urn:buffquill:object:";
 
 /** These win over a namespace of the same name. */
 const FIXED_PREFIXES = {
@@ -22,23 +21,6 @@ const VERSA_PREFIXES = ["versa", "vsort", "v", "vtrav"];
 
 /** What both quad filters and Versa take after a prefix without escapes. */
 const PLAIN_NAME = /^\w+(-\w+)*$/;
-
-/** The id that an IRI, or a blank node's `_:label`, stands for. @param {string} iri */
-function idOf(iri) {
-    if (!iri.startsWith(OBJECTS)) return iri;
-    try {
-        return decodeURIComponent(iri.slice(OBJECTS.length));
-    } catch {
-        return iri;
-    }
-}
-
-/** @param {string} id */
-export function iriOfId(id) {
-    return /^(_|[a-z][a-z\d+.-]*):[^\s<>"{}|\\^`]*$/i.test(id)
-        ? id
-        : OBJECTS + encodeURIComponent(id);
-}
 
 export class Names {
     /** @param {Schema} schema */
@@ -83,7 +65,7 @@ export class Names {
     /** Any resource but a tag is an object, and so has a page. @param {string} iri */
     show(iri) {
         const text = this.shorten(iri);
-        const name = this.tags.has(iri) ? text : objectLink(idOf(iri), text);
+        const name = this.tags.has(iri) ? text : objectLink(idOfIri(iri), text);
         return h("span", { class: "resource", title: iri }, name);
     }
 }
