@@ -207,6 +207,14 @@ class Client:
         body = "".join(json.dumps(record) + "\n" for record in records)
         return self.post("/v1/import", body=body, query={"format": "ndjson", **query}).ok().json
 
+    def load_sample(self):
+        """Fills an empty store as ./dev run does."""
+        sample = CHECKOUT / "config" / "sample-library"
+        schema = sample.with_suffix(".schema").read_text()
+        for url, body in re.findall(r"^(/\S+) (.*)", schema, re.M):
+            self.put(url, body=body).ok()
+        self.post("/v1/import?format=ndjson", body=sample.with_suffix(".ndjson").read_bytes()).ok()
+
     def select(self, where=None, **fields):
         """Gives one page: the whole JSON reply."""
         if where is not None:

@@ -1,25 +1,15 @@
 """Fixtures for the command line. Each names its own server: none uses the default address."""
 
 import contextlib
-import json
-import re
 
 import pytest
 
-from harness import ADMIN_TOKEN, CHECKOUT
+from harness import ADMIN_TOKEN
 
 pytest.register_assert_rewrite("shell")
 
 from shell import Shell  # noqa: E402 (must follow the line above)
 from stand_in import StandIn  # noqa: E402
-
-
-def load_sample(admin):
-    config = CHECKOUT / "config"
-    schema = (config / "sample-library.schema").read_text()
-    for url, body in re.findall(r"^(/\S+) (.*)", schema, re.M):
-        admin.put(url, body=body).ok()
-    admin.import_records(map(json.loads, (config / "sample-library.ndjson").open()))
 
 
 @pytest.fixture
@@ -31,7 +21,7 @@ def cli(server, tmp_path):
 @pytest.fixture
 def library(cli, admin):
     """The same, with the sample library."""
-    load_sample(admin)
+    admin.load_sample()
     return cli
 
 
@@ -39,7 +29,7 @@ def library(cli, admin):
 def reader(start_module_server, tmp_path_factory):
     """A shell on a sample library that the module's tests share, and do not change."""
     server = start_module_server()
-    load_sample(server.admin)
+    server.admin.load_sample()
     return Shell(server.url, ADMIN_TOKEN, tmp_path_factory.mktemp("reader"))
 
 
