@@ -106,7 +106,8 @@ test("each type is edited with an input that fits it", async ({ page, open, serv
 
     await button(page, "Remove library/year").click();
     await expect(row(page, "library/year")).toHaveCount(0);
-    await button(page, "Undo").last().click();
+    await page.keyboard.press("F8");
+    await page.keyboard.press("Enter");
     await expect(shown(page, "library/year")).toHaveText("1815");
 });
 

@@ -141,6 +141,12 @@ export function emptyState(title, ...children) {
 /** The live region for toasts. It must be in the page before the first one. */
 export const toasts = h("div", { class: "toasts", role: "status" });
 
+// Tab would come to a toast's Undo only after every row of the page.
+addEventListener("keydown", (event) => {
+    if (event.key === "F8")
+        toasts.lastElementChild?.querySelector("button")?.focus();
+});
+
 /**
  * A passing message. One with an action, or a failure, stays until dismissed or pushed out.
  * @param {Child} message
@@ -153,7 +159,7 @@ export function toast(message, { action, failed } = {}) {
         action && button(action.label, async () => {
             await action.run();
             element.remove();
-        }, { kind: "small" }),
+        }, { kind: "small", title: "F8 comes here", "aria-keyshortcuts": "F8" }),
         iconButton("close", "Dismiss", () => element.remove()));
     fill(toasts, [...toasts.children].slice(1 - MAX_TOASTS), element);
     if (!action && !failed)
