@@ -58,3 +58,22 @@ bool sort_numbers(uint64_t *numbers, size_t count, unsigned lowest_byte)
     free(spare);
     return true;
 }
+
+size_t drop_repeats(uint64_t *numbers, size_t count)
+{
+    size_t kept = 0;
+    for (size_t i = 0; i < count; i++)
+        if (!kept || numbers[i] != numbers[kept - 1])
+            numbers[kept++] = numbers[i];
+    return kept;
+}
+
+enum bq_status sort_distinct(struct buffer *numbers, unsigned lowest_byte, struct error *err)
+{
+    uint64_t *items = BUFFER_ITEMS(numbers, uint64_t);
+    size_t count = BUFFER_COUNT(numbers, uint64_t);
+    if (numbers->failed || !sort_numbers(items, count, lowest_byte))
+        return fail_no_memory(err);
+    numbers->size = drop_repeats(items, count) * sizeof *items;
+    return BQ_OK;
+}

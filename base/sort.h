@@ -1,12 +1,16 @@
 /* sort.h: sorts numbers in linear time. */
 #pragma once
-#include <stdbool.h>
-#include <stddef.h>
-#include <stdint.h>
+#include "base/buffer.h"
 
 /* Sorts by the bytes from `lowest_byte` up, and keeps the order of numbers that agree in those.
  * False when memory runs out. */
 bool sort_numbers(uint64_t *numbers, size_t count, unsigned lowest_byte);
+
+/* Keeps one of each run of equal numbers, and gives how many are left. */
+size_t drop_repeats(uint64_t *numbers, size_t count);
+
+/* Does both to a buffer of uint64_t, and reports a failed append to it. */
+enum bq_status sort_distinct(struct buffer *numbers, unsigned lowest_byte, struct error *err);
 
 /* The index of the first of the sorted numbers that is not less than `wanted`. */
 static inline size_t search_numbers(const uint64_t *numbers, size_t count, uint64_t wanted)

@@ -36,13 +36,10 @@ static enum bq_status expect_equals(struct check *check, const struct tag *tag, 
     struct buffer *entries = &check->equals.added;
     entries->size = 0;
     TRY(equals_gather(check->view, &check->equals, &column, zone, zone_set_all(), entries));
-    uint64_t *items = BUFFER_ITEMS(entries, uint64_t);
-    size_t count = BUFFER_COUNT(entries, uint64_t);
-    if (tag->many && !sort_numbers(items, count, 4))
-        return fail_no_memory(check->view->err);
-    for (size_t i = 0; i < count; i++)
-        if (!i || items[i] != items[i - 1])
-            expected->equals_sum += check_hash(items[i], 0, S(""));
+    if (tag->many)
+        TRY(sort_distinct(entries, 4, check->view->err));
+    for (size_t i = 0; i < BUFFER_COUNT(entries, uint64_t); i++)
+        expected->equals_sum += check_hash(BUFFER_ITEMS(entries, uint64_t)[i], 0, S(""));
     return BQ_OK;
 }
 

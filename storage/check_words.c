@@ -90,13 +90,9 @@ static enum bq_status add_postings(struct check *check, struct zone_sums *sums)
 {
     TRY(mill_finish(check->view, &check->mill));
     struct buffer *postings = &check->mill.postings;
-    uint64_t *items = BUFFER_ITEMS(postings, uint64_t);
-    size_t count = BUFFER_COUNT(postings, uint64_t);
-    if (!sort_numbers(items, count, 4))
-        return fail_no_memory(check->view->err);
-    for (size_t i = 0; i < count; i++)
-        if (!i || items[i] != items[i - 1])
-            sums->postings += check_hash(items[i], 0, S(""));
+    TRY(sort_distinct(postings, 4, check->view->err));
+    for (size_t i = 0; i < BUFFER_COUNT(postings, uint64_t); i++)
+        sums->postings += check_hash(BUFFER_ITEMS(postings, uint64_t)[i], 0, S(""));
     postings->size = 0;
     return check->mill.vocabulary.unwritten.size
                ? fail_check(check, "The index vocabulary lacks a word.")

@@ -91,24 +91,11 @@ bool equals_update_is_large(const struct equals_update *update)
     return update->removed.size + update->added.size > UPDATE_MAX_BYTES;
 }
 
-/* They were gathered in order of object, so sorting by digest alone puts them in order. */
-static enum bq_status sort_distinct(struct view *view, struct buffer *entries)
-{
-    uint64_t *items = BUFFER_ITEMS(entries, uint64_t);
-    size_t count = BUFFER_COUNT(entries, uint64_t), kept = 0;
-    if (entries->failed || !sort_numbers(items, count, 4))
-        return fail_no_memory(view->err);
-    for (size_t i = 0; i < count; i++)
-        if (!kept || items[i] != items[kept - 1])
-            items[kept++] = items[i];
-    entries->size = kept * sizeof *items;
-    return BQ_OK;
-}
-
 enum bq_status equals_apply(struct view *view, struct equals_update *update, tag_number tag)
 {
-    TRY(sort_distinct(view, &update->removed));
-    TRY(sort_distinct(view, &update->added));
+    /* They were gathered in order of object, so sorting by digest alone puts them in order. */
+    TRY(sort_distinct(&update->removed, 4, view->err));
+    TRY(sort_distinct(&update->added, 4, view->err));
     struct key key = key_u32(NO_KEY, tag);
     const uint64_t *removed = BUFFER_ITEMS(&update->removed, uint64_t);
     uint64_t *added = BUFFER_ITEMS(&update->added, uint64_t);

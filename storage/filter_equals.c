@@ -32,14 +32,12 @@ static enum bq_status gather_candidates(struct filter *filter, struct digests di
             TRY(equals_next(view, digest, &object));
         }
     }
-    size_t count = BUFFER_COUNT(found, uint64_t);
-    uint64_t *sorted = BUFFER_ITEMS(found, uint64_t), *kept = view_alloc(view, count, sizeof *kept);
-    if (!kept || found->failed || !sort_numbers(sorted, count, 0))
+    TRY(sort_distinct(found, 0, view->err));
+    struct slice kept = buffer_slice(found);
+    if (!arena_keep(&view->arena, &kept))
         return fail_no_memory(view->err);
-    for (size_t i = 0; i < count; i++)
-        if (!i || sorted[i] != sorted[i - 1])
-            kept[filter->candidate_count++] = sorted[i];
-    filter->candidates = kept;
+    filter->candidates = (const void *)kept.data;
+    filter->candidate_count = BUFFER_COUNT(found, uint64_t);
     filter->cost = COST_LOOKUP;
     return BQ_OK;
 }

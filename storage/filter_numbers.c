@@ -129,8 +129,7 @@ struct keys_scan {
 static enum bq_status is_listed(struct scan *scan, const struct row *row, bool *out)
 {
     const struct keys_scan *list = (const struct keys_scan *)scan;
-    size_t at = search_numbers(list->keys, list->count, row->key);
-    *out = at < list->count && list->keys[at] == row->key;
+    *out = numbers_have(list->keys, list->count, row->key);
     return BQ_OK;
 }
 

@@ -170,13 +170,5 @@ enum bq_status history_tags_since(struct view *view, uint64_t after, zone_number
             TRY(tags_from_log(view, ++revision, zone, out));
     else
         TRY(tags_from_index(view, after, zone, objects, out));
-    uint64_t *tags = BUFFER_ITEMS(out, uint64_t);
-    size_t count = BUFFER_COUNT(out, uint64_t), kept = 0;
-    if (out->failed || !sort_numbers(tags, count, 0))
-        return fail_no_memory(view->err);
-    for (size_t i = 0; i < count; i++)
-        if (!kept || tags[i] != tags[kept - 1])
-            tags[kept++] = tags[i];
-    out->size = kept * sizeof *tags;
-    return BQ_OK;
+    return sort_distinct(out, 0, view->err);
 }

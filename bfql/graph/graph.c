@@ -1,4 +1,3 @@
-#include "base/sort.h"
 #include "bfql/graph/graph_state.h"
 #include "storage/object.h"
 #include "storage/tag_iri.h"
@@ -50,19 +49,6 @@ enum bq_status text_map_add(struct graph *graph, struct text_map *map, struct sl
         entry->number = (uint32_t)(map->items.size / item_size);
         buffer_append(&map->items, item, item_size);
     }
-    return BQ_OK;
-}
-
-enum bq_status graph_sort_distinct(struct graph *graph, struct buffer *numbers)
-{
-    uint64_t *items = BUFFER_ITEMS(numbers, uint64_t);
-    size_t count = BUFFER_COUNT(numbers, uint64_t), kept = 0;
-    if (numbers->failed || !sort_numbers(items, count, 0))
-        return fail_no_memory(view_error(graph->view));
-    for (size_t i = 0; i < count; i++)
-        if (!kept || items[i] != items[kept - 1])
-            items[kept++] = items[i];
-    numbers->size = kept * sizeof *items;
     return BQ_OK;
 }
 

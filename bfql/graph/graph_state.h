@@ -34,8 +34,5 @@ void *text_map_find(const struct text_map *map, struct slice text, size_t item_s
 enum bq_status text_map_add(struct graph *graph, struct text_map *map, struct slice text,
                             const void *item, size_t item_size);
 
-/* Makes a buffer of uint64_t ascending and distinct. */
-enum bq_status graph_sort_distinct(struct graph *graph, struct buffer *numbers);
-
 /* Whether a node that is a value of the tag can be found by its text alone. */
 bool graph_index_finds(const struct tag *tag, const struct term *node);

@@ -59,12 +59,6 @@ static enum bq_status follow_links(struct graph *graph, const struct tag *tag,
     return BQ_OK;
 }
 
-static bool is_among(struct objects nodes, node_number node)
-{
-    size_t at = search_numbers(nodes.items, nodes.count, node);
-    return at < nodes.count && nodes.items[at] == node;
-}
-
 /* Reads the sources' terms or pointers. `targets`, if given, are the only ones that count. */
 static enum bq_status follow_texts(struct graph *graph, const struct tag *tag,
                                    struct objects sources, const struct objects *targets,
@@ -82,7 +76,7 @@ static enum bq_status follow_texts(struct graph *graph, const struct tag *tag,
             if (!term_is_node(&term))
                 continue;
             TRY(node_of_term(graph, &term, &edge.target));
-            if (targets && !is_among(*targets, edge.target))
+            if (targets && !numbers_have(targets->items, targets->count, edge.target))
                 continue;
             TRY(check_room(graph, edges, 1));
             buffer_append(edges, &edge, sizeof edge);
@@ -135,7 +129,7 @@ static enum bq_status follow_texts_back(struct graph *graph, const struct tag *t
     }
     if (!indexed)
         return follow_all(graph, tag, &targets, edges);
-    TRY(graph_sort_distinct(graph, &graph->holders));
+    TRY(sort_distinct(&graph->holders, 0, view_error(graph->view)));
     return follow_texts(graph, tag, objects_in(&graph->holders), &targets, edges);
 }
 
@@ -146,7 +140,7 @@ enum bq_status graph_hop(struct graph *graph, struct tag_list via, enum directio
     uint64_t *start = buffer_extend(&graph->starts, from.count * sizeof *start);
     for (size_t i = 0; start && i < from.count; i++)
         start[i] = from.items[i];
-    TRY(graph_sort_distinct(graph, &graph->starts));
+    TRY(sort_distinct(&graph->starts, 0, view_error(graph->view)));
     struct objects nodes = objects_in(&graph->starts);
     for (size_t i = 0; i < via.count && nodes.count; i++) {
         const struct tag *tag = via.items[i];

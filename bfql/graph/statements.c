@@ -84,7 +84,7 @@ enum bq_status statements_cover(struct statements *cursor, const struct pattern 
                           sizeof(uint64_t));
         TRY(subjects_add(&cursor->subjects, patterns[i], tags));
     }
-    return graph_sort_distinct(cursor->graph, &cursor->wanted_tags);
+    return sort_distinct(&cursor->wanted_tags, 0, error_of(cursor));
 }
 
 enum bq_status statements_find(struct statements *cursor, struct pattern pattern)
@@ -111,11 +111,9 @@ static enum bq_status list_tags(struct statements *cursor)
         tag_list_sort(tags);
 
     cursor->tags.size = cursor->next_tag = 0;
-    for (size_t i = 0; i < tags.count; i++) {
-        size_t at = search_numbers(wanted, count, tags.items[i]->number);
-        if (cursor->any_tag || (at < count && wanted[at] == tags.items[i]->number))
+    for (size_t i = 0; i < tags.count; i++)
+        if (cursor->any_tag || numbers_have(wanted, count, tags.items[i]->number))
             buffer_append(&cursor->tags, &tags.items[i], sizeof(const struct tag *));
-    }
     return buffer_check(&cursor->tags, error_of(cursor));
 }
 

@@ -1,5 +1,6 @@
 #include "bfql/graph/subjects.h"
 
+#include "base/sort.h"
 #include "bfql/graph/graph_state.h"
 #include "bfql/graph/hops.h"
 #include "storage/filter.h"
@@ -136,7 +137,7 @@ static enum bq_status fill_zone(struct subjects *subjects, zone_number zone)
 enum bq_status subjects_next(struct subjects *subjects, object_number *out)
 {
     if (!subjects->started) {
-        TRY(graph_sort_distinct(subjects->graph, &subjects->listed));
+        TRY(sort_distinct(&subjects->listed, 0, view_error(subjects->graph->view)));
         subjects->started = true;
         subjects->next_offset = ZONE_OBJECTS;
     }

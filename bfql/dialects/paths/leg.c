@@ -146,7 +146,7 @@ static enum bq_status prune_open_layers(struct walk *walk)
         buffer_append(&walk->inward,
                       &(uint64_t){(uint64_t)course_to(course, edges_of(walk)[i]) << 32 | i},
                       sizeof(uint64_t));
-    TRY(path_sort_distinct(&walk->inward, walk->err));
+    TRY(sort_distinct(&walk->inward, 0, walk->err));
 
     node_set_clear(&walk->nodes);
     TRY(add_nodes(walk, course_reversed(course), first, edge_count(walk), &walk->nodes));

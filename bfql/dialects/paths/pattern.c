@@ -21,25 +21,6 @@ struct node_pattern {
     bool has[PATH_NOT + 1];  /* The combinators in it. */
 };
 
-static size_t drop_repeats(uint64_t *sorted, size_t count)
-{
-    size_t kept = 0;
-    for (size_t i = 0; i < count; i++)
-        if (!kept || sorted[kept - 1] != sorted[i])
-            sorted[kept++] = sorted[i];
-    return kept;
-}
-
-enum bq_status path_sort_distinct(struct buffer *numbers, struct error *err)
-{
-    uint64_t *items = BUFFER_ITEMS(numbers, uint64_t);
-    size_t count = BUFFER_COUNT(numbers, uint64_t);
-    if (numbers->failed || !sort_numbers(items, count, 0))
-        return fail_no_memory(err);
-    numbers->size = drop_repeats(items, count) * sizeof *items;
-    return BQ_OK;
-}
-
 static enum bq_status look_up_ids(struct graph *graph, struct node_pattern *pattern,
                                   const struct path_expression *arguments, bool negated,
                                   struct group *group)
@@ -216,7 +197,7 @@ static enum bq_status find_peers(const struct node_pattern *pattern, struct cour
         uint64_t pair = (uint64_t)course_to(away, edge) << 32 | course_from(away, edge);
         memcpy(peers->data + at, &pair, sizeof pair);
     }
-    return path_sort_distinct(peers, view_error(graph_view(away.graph)));
+    return sort_distinct(peers, 0, view_error(graph_view(away.graph)));
 }
 
 static void choose_peers(struct trial *trial, const struct buffer *peers, node_number far)

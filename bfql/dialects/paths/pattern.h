@@ -44,6 +44,3 @@ enum position_in_hop { FIRST_IN_HOP, LAST_IN_HOP };
 enum bq_status node_pattern_test(const struct node_pattern *pattern, enum position_in_hop position,
                                  struct course away, const struct edge *edges, size_t count,
                                  bool *matches);
-
-/* Sorts a buffer of uint64_t, and drops the repeats. */
-enum bq_status path_sort_distinct(struct buffer *numbers, struct error *err);

@@ -1,5 +1,6 @@
 #include "bfql/dialects/paths/selector.h"
 
+#include "base/sort.h"
 #include "bfql/dialects/paths/leg.h"
 
 /* Each leg starts where the one before it ended, so the two sets take turns. */
@@ -43,7 +44,7 @@ enum bq_status path_select(struct graph *graph, const struct path_stop *path, st
     node_set_free(&sets[0]);
     node_set_free(&sets[1]);
     if (status == BQ_OK)
-        status = path_sort_distinct(found, view_error(view));
+        status = sort_distinct(found, 0, view_error(view));
     *out = (struct relations){BUFFER_ITEMS(found, uint64_t), BUFFER_COUNT(found, uint64_t)};
     return status;
 }
