@@ -2,6 +2,7 @@
 
 #include "base/ascii.h"
 #include "base/unicode.h"
+#include "bfql/dialects/scanning.h"
 
 static void skip_space_and_comments(struct lexer *scanner)
 {
@@ -13,31 +14,6 @@ static void skip_space_and_comments(struct lexer *scanner)
             return;
         lexer_take(scanner, size);
     }
-}
-
-static bool is_escape(struct slice text, size_t at)
-{
-    return text.data[at] == '\\' && at + 1 < text.size &&
-           (text.data[at + 1] == '"' || text.data[at + 1] == '\\');
-}
-
-/* With its quotes, or 0 if it has no end. */
-static size_t string_size(struct slice text)
-{
-    for (size_t at = 1; at < text.size; at += 1 + is_escape(text, at))
-        if (text.data[at] == '"')
-            return at + 1;
-    return 0;
-}
-
-size_t path_unquote(struct slice spelling, char *out)
-{
-    size_t size = 0;
-    for (size_t at = 1; at + 1 < spelling.size; at++) {
-        at += is_escape(spelling, at);
-        out[size++] = spelling.data[at];
-    }
-    return size;
 }
 
 static size_t word_size(struct slice text)
@@ -72,16 +48,13 @@ enum bq_status path_scan(struct lexer *scanner, struct path_token *out, struct e
         out->kind = rest.data[0] == '(' ? PATH_TOKEN_OPEN : PATH_TOKEN_CLOSE;
     } else if (rest.data[0] == '"') {
         out->kind = PATH_TOKEN_STRING;
-        size = string_size(rest);
+        size = quoted_size(rest, PATH_ESCAPABLE);
     } else {
         size = word_size(rest);
         out->kind = kind_of_word(slice_head(rest, size));
     }
-    if (!size) {
-        error_set(err, BQ_SYNTAX_ERROR, "The string has no closing quote.");
-        error_hint(err, "End it with \". Inside it, write a quote as \\\".");
-        return error_at(err, out->position);
-    }
+    if (!size)
+        return fail_unclosed(err, out->position, '"');
     out->spelling = lexer_take(scanner, size);
     return BQ_OK;
 }

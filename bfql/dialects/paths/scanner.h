@@ -2,6 +2,8 @@
 #pragma once
 #include "bfql/lexer.h"
 
+#define PATH_ESCAPABLE "\"\\"
+
 enum path_token_kind {
     PATH_TOKEN_END,
     PATH_TOKEN_OPEN,
@@ -19,6 +21,3 @@ struct path_token {
 };
 
 enum bq_status path_scan(struct lexer *scanner, struct path_token *out, struct error *err);
-
-/* The size of a string token's text, which it writes to room for as many bytes as its spelling. */
-size_t path_unquote(struct slice spelling, char *out);

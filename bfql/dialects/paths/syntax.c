@@ -6,6 +6,7 @@
 #include "bfql/dialects/paths/syntax.h"
 
 #include "bfql/dialects/paths/scanner.h"
+#include "bfql/dialects/scanning.h"
 #include "bfql/syntax.h"
 
 struct parser {
@@ -30,26 +31,14 @@ static enum bq_status advance(struct parser *parser)
 
 static enum bq_status expected(struct parser *parser, const char *what, const char *hint)
 {
-    struct error *err = parser->err;
-    if (parser->token.kind == PATH_TOKEN_END)
-        error_set(err, BQ_SYNTAX_ERROR, "Expected %s, but the query ends.", what);
-    else
-        error_set(err, BQ_SYNTAX_ERROR, "Expected %s, but found %.*s.", what,
-                  SHOWN(parser->token.spelling));
-    error_hint(err, "%s", hint);
-    error_at(err, parser->token.position);
-    return BQ_SYNTAX_ERROR;
+    return fail_expected(parser->err, parser->token.position, what, parser->token.spelling, hint);
 }
 
 static enum bq_status open_list(struct parser *parser)
 {
     if (++parser->depth <= parser->max_depth)
         return advance(parser);
-    error_set(parser->err, BQ_QUERY_TOO_COMPLEX, "The query nests more than %u deep.",
-              parser->max_depth);
-    error_hint(parser->err, "Flatten it, or raise the server's max_nesting.");
-    error_at(parser->err, parser->token.position);
-    return BQ_QUERY_TOO_COMPLEX;
+    return fail_too_deep(parser->err, parser->token.position, parser->max_depth);
 }
 
 static enum bq_status close_list(struct parser *parser)
@@ -74,10 +63,7 @@ static enum bq_status read_id(struct parser *parser, struct slice *out)
     const struct path_token *token = &parser->token;
     *out = token->spelling;
     if (token->kind == PATH_TOKEN_STRING) {
-        char *text = arena_alloc(parser->arena, token->spelling.size);
-        if (!text)
-            return fail_no_memory(parser->err);
-        *out = (struct slice){text, path_unquote(token->spelling, text)};
+        TRY(quoted_text(token->spelling, PATH_ESCAPABLE, parser->arena, out, parser->err));
     } else if (token->kind != PATH_TOKEN_INTEGER) {
         return expected(parser, "an id, a list or )",
                         token->kind == PATH_TOKEN_END    ? "Close each ( with a )."

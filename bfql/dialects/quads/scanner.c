@@ -1,7 +1,7 @@
 /* scanner.c: white space, signs, keywords, and where in the text they are. */
 #include "base/turtle_text.h"
-#include "base/unicode.h"
 #include "bfql/dialects/quads/parser.h"
+#include "bfql/dialects/scanning.h"
 #include "bfql/lexer.h"
 
 struct position quad_position(struct quad_parser *parser)
@@ -19,9 +19,7 @@ struct position quad_position(struct quad_parser *parser)
 
 void quad_skip_space(struct quad_parser *parser)
 {
-    for (size_t size = 0; parser->rest.size && unicode_is_space(utf8_next(parser->rest, &size));
-         size = 0)
-        parser->rest = slice_after(parser->rest, size);
+    parser->rest = after_space(parser->rest);
 }
 
 bool quad_take_sign(struct quad_parser *parser, char sign)
@@ -46,17 +44,5 @@ bool quad_take_keyword(struct quad_parser *parser, const char *keyword)
 
 enum bq_status quad_expected(struct quad_parser *parser, const char *what, const char *hint)
 {
-    struct slice rest = parser->rest, found = turtle_take_local(&rest);
-    if (!found.size && rest.size) {
-        utf8_next(rest, &found.size);
-        found.data = rest.data;
-    }
-    if (found.size)
-        error_set(parser->err, BQ_SYNTAX_ERROR, "Expected %s, but found \"%.*s\".", what,
-                  SHOWN(found));
-    else
-        error_set(parser->err, BQ_SYNTAX_ERROR, "Expected %s, but the query ends.", what);
-    error_hint(parser->err, "%s", hint);
-    error_at(parser->err, quad_position(parser));
-    return BQ_SYNTAX_ERROR;
+    return fail_expected(parser->err, quad_position(parser), what, first_word(parser->rest), hint);
 }

@@ -9,6 +9,7 @@
  * Each rule starts at a place, and moves *last on to the furthest place that it has used. */
 #include "bfql/syntax.h"
 #include "bfql/dialects/quads/parser.h"
+#include "bfql/dialects/scanning.h"
 
 typedef enum bq_status rule(struct quad_parser *parser, enum quad_place place,
                             enum quad_place *last, struct quad_syntax **out);
@@ -37,13 +38,8 @@ static enum bq_status read_unary(struct quad_parser *parser, enum quad_place pla
         (*out)->position = position;
         return quad_read_test(parser, *out);
     }
-    if (++parser->depth > parser->max_depth) {
-        error_set(parser->err, BQ_QUERY_TOO_COMPLEX, "The query nests more than %u deep.",
-                  parser->max_depth);
-        error_hint(parser->err, "Flatten it, or raise the server's max_nesting.");
-        error_at(parser->err, position);
-        return BQ_QUERY_TOO_COMPLEX;
-    }
+    if (++parser->depth > parser->max_depth)
+        return fail_too_deep(parser->err, position, parser->max_depth);
     TRY((negated ? read_unary : read_union)(parser, place, last, out));
     parser->depth--;
     if (negated)

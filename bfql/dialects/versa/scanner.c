@@ -2,14 +2,7 @@
 
 #include "base/ascii.h"
 #include "base/turtle_text.h"
-#include "base/unicode.h"
-
-static struct slice after_space(struct slice text)
-{
-    for (size_t size = 0; text.size && unicode_is_space(utf8_next(text, &size)); size = 0)
-        text = slice_after(text, size);
-    return text;
-}
+#include "bfql/dialects/scanning.h"
 
 static struct slice take_up_to(struct scanner *scanner, struct slice rest)
 {
@@ -80,58 +73,23 @@ struct slice scan_number(struct scanner *scanner)
     return take_up_to(scanner, rest);
 }
 
-/* Any other backslash stays, so that a regex needs no doubling. */
-static bool is_escape(struct slice text, size_t at)
-{
-    return text.data[at] == '\\' && at + 1 < text.size &&
-           (text.data[at + 1] == '"' || text.data[at + 1] == '\'' || text.data[at + 1] == '\\');
-}
-
 enum bq_status scan_string(struct scanner *scanner, struct slice *out, bool *verbatim)
 {
+    static const char escapable[] = "\"'\\";
     struct versa *versa = scanner->versa;
-    struct slice rest = scanner->lexer.rest;
-    size_t end = 1, escapes = 0;
-    for (; end < rest.size && rest.data[end] != rest.data[0]; end++)
-        if (is_escape(rest, end))
-            end++, escapes++;
-    if (end == rest.size) {
-        error_set(versa->err, BQ_SYNTAX_ERROR, "This string is not closed.");
-        error_hint(versa->err, "End it with %c, and write that as \\%c inside it.", rest.data[0],
-                   rest.data[0]);
-        return versa_blame(versa, BQ_SYNTAX_ERROR, scan_space(scanner));
-    }
-    lexer_take(&scanner->lexer, end + 1);
-    *out = slice_after(slice_head(rest, end), 1);
-    *verbatim = !escapes && scanner->verbatim;
-    if (!escapes)
-        return BQ_OK;
-    char *plain = view_alloc(versa->view, out->size, 1);
-    if (!plain)
-        return BQ_NO_MEMORY;
-    size_t size = 0;
-    for (size_t at = 0; at < out->size; at++) {
-        at += is_escape(*out, at);
-        plain[size++] = out->data[at];
-    }
-    *out = (struct slice){plain, size};
+    size_t size = quoted_size(scanner->lexer.rest, escapable);
+    if (!size)
+        return fail_unclosed(versa->err, scan_space(scanner), scanner->lexer.rest.data[0]);
+    struct slice quoted = lexer_take(&scanner->lexer, size);
+    TRY(quoted_text(quoted, escapable, view_arena(versa->view), out, versa->err));
+    *verbatim = scanner->verbatim && out->size == size - 2;
     return BQ_OK;
 }
 
 enum bq_status scan_expected(struct scanner *scanner, const char *what, const char *hint)
 {
-    struct error *err = scanner->versa->err;
     struct position position = scan_space(scanner);
-    struct slice rest = scanner->lexer.rest, found = turtle_take_local(&rest);
-    if (!found.size && rest.size) {
-        utf8_next(rest, &found.size);
-        found = slice_head(rest, slice_starts_with(rest, S("->")) ? 2 : found.size);
-    }
-    if (found.size)
-        error_set(err, BQ_SYNTAX_ERROR, "Expected %s, but found \"%.*s\".", what, SHOWN(found));
-    else
-        error_set(err, BQ_SYNTAX_ERROR, "Expected %s, but the query ends.", what);
-    error_hint(err, "%s", hint);
-    error_at(err, position);
-    return BQ_SYNTAX_ERROR;
+    struct slice rest = scanner->lexer.rest;
+    struct slice found = slice_starts_with(rest, S("->")) ? S("->") : first_word(rest);
+    return fail_expected(scanner->versa->err, position, what, found, hint);
 }
