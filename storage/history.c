@@ -121,12 +121,6 @@ enum bq_status history_next_touched(struct view *view, uint64_t revision, struct
                         : history_seek_touched(view, revision, FIRST_TAG, 0, touched);
 }
 
-enum bq_status history_touched(struct view *view, uint64_t revision, const struct tag *tag,
-                               zone_number zone, struct zone_set *out)
-{
-    return log_touched(view, revision, tag->number, zone, out);
-}
-
 static enum bq_status survey(struct view *view, uint64_t revision, struct object_set *objects,
                              struct buffer *tags)
 {

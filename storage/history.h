@@ -44,10 +44,6 @@ enum bq_status history_next_touched(struct view *view, uint64_t revision, struct
 enum bq_status history_seek_touched(struct view *view, uint64_t revision, tag_number tag,
                                     zone_number zone, struct touched *out);
 
-/* Makes the set hold the objects of one touch, or none. */
-enum bq_status history_touched(struct view *view, uint64_t revision, const struct tag *tag,
-                               zone_number zone, struct zone_set *out);
-
 struct summary {
     struct tag_list tags;
     uint64_t objects;

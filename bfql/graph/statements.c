@@ -20,8 +20,6 @@ struct statements {
     struct subjects subjects;
     bool any_tag;
     struct buffer wanted_tags; /* Else their numbers, as ascending uint64_t. */
-    bool exact;
-    const struct term *wanted_object;
 
     struct statement at;
     bool may_repeat;  /* The tag at hand could make one statement twice. */
@@ -70,7 +68,7 @@ enum bq_status statements_cover(struct statements *cursor, const struct pattern 
                                 size_t count)
 {
     subjects_clear(&cursor->subjects);
-    cursor->any_tag = cursor->exact = false;
+    cursor->any_tag = false;
     cursor->wanted_tags.size = cursor->tags.size = cursor->values.size = 0;
     for (size_t i = 0; i < count; i++) {
         struct tag_list tags = {0};
@@ -85,14 +83,6 @@ enum bq_status statements_cover(struct statements *cursor, const struct pattern 
         TRY(subjects_add(&cursor->subjects, patterns[i], tags));
     }
     return sort_distinct(&cursor->wanted_tags, 0, error_of(cursor));
-}
-
-enum bq_status statements_find(struct statements *cursor, struct pattern pattern)
-{
-    TRY(statements_cover(cursor, &pattern, 1));
-    cursor->exact = true;
-    cursor->wanted_object = pattern.object;
-    return BQ_OK;
 }
 
 static enum bq_status list_tags(struct statements *cursor)
@@ -224,11 +214,8 @@ static enum bq_status take_value(struct statements *cursor, struct value value, 
         at->object = term_of_value(type, value, &cursor->object);
     TRY(buffer_check(&cursor->object, error_of(cursor)));
 
-    const struct term *object = cursor->exact ? cursor->wanted_object : NULL;
-    if (cursor->exact && (!object || slice_equal(object->datatype, at->object.datatype)))
-        TRY(statements_read_binary(cursor));
-    *wanted = !object || term_equal(object, &at->object);
-    return *wanted && cursor->may_repeat ? is_new(cursor, wanted) : BQ_OK;
+    *wanted = true;
+    return cursor->may_repeat ? is_new(cursor, wanted) : BQ_OK;
 }
 
 enum bq_status statements_next(struct statements *cursor, const struct statement **out)

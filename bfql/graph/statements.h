@@ -24,11 +24,9 @@ struct statements;
 enum bq_status statements_open(struct graph *graph, struct statements **out);
 void statements_close(struct statements *cursor); /* Takes NULL. */
 
-/* Starts a search for the statements that match. Each comes once for each graph that has it. */
-enum bq_status statements_find(struct statements *cursor, struct pattern pattern);
-
 /* Starts a search for all that match any of the patterns, and some that match none. Each comes
- * once. It leaves the text of a binary literal out, for statements_read_binary to fetch. */
+ * once for each graph that has it. It leaves the text of a binary literal out, for
+ * statements_read_binary to fetch. */
 enum bq_status statements_cover(struct statements *cursor, const struct pattern *patterns,
                                 size_t count);
 

@@ -211,12 +211,13 @@ static void closures_end_and_reach_all_that_they_should(void **state)
 
 static size_t count_statements(struct statements *cursor, struct pattern pattern)
 {
-    OK(statements_find(cursor, pattern));
-    for (size_t count = 0;; count++) {
+    OK(statements_cover(cursor, &pattern, 1));
+    for (size_t count = 0;;) {
         const struct statement *statement;
         OK(statements_next(cursor, &statement));
         if (!statement)
             return count;
+        count += !pattern.object || term_equal(pattern.object, &statement->object);
     }
 }
 
