@@ -102,6 +102,11 @@ def test_the_stack_holds_whatever_the_setting_allows(start_server):
     for query in "[" * 500_000, "sortq(:a, $q)":
         reply = post(admin, query, q=". <- t:next - sortq(., $q)")
         assert "1000 deep" in reply.problem(400, "query_too_complex")["detail"]
+    for route, core in ("/v1/paths", '"a"'), ("/v1/quads", ":a"):
+        deepest = admin.post(route, {"query": "(" * 1000 + core + ")" * 1000}).ok()
+        assert deepest.body == admin.post(route, {"query": f"({core})"}).body
+        reply = admin.post(route, {"query": "(" * 400_000})
+        assert "1000 deep" in reply.problem(400, "query_too_complex")["detail"]
 
 
 def test_the_deadline_holds_too(start_server):
