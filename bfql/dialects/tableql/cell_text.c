@@ -132,7 +132,9 @@ enum bq_status text_test_filter(struct text_test *test, struct filter **out)
     bool indexed = tag->type == TYPE_STRING || tag->type == TYPE_POINTER || tag->type == TYPE_TERM;
     if (indexed && test->sign == SIGN_COLON)
         return filter_contains(view, tag, test->operand, true, out);
-    if (tag->type == TYPE_LINK && test->sign == SIGN_COLON && test->operand.size) {
+    /* Hidden ids sway this choice and the filter that it makes, and explain would show that. */
+    if (tag->type == TYPE_LINK && test->sign == SIGN_COLON && test->operand.size &&
+        !test->table->plan->explain) {
         uint64_t sources;
         TRY(objects_with_tag(view, tag, &sources));
         if (sources > view_object_limit(view) / IDS_FOR_ONE_LINK)
