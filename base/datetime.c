@@ -89,10 +89,9 @@ static bool take_hours_and_minutes(struct slice *rest, int *hours, int *minutes)
     return take_field(rest, 2, hours) && take_char(rest, ':') && take_field(rest, 2, minutes);
 }
 
-static bool take_time(struct slice *rest, struct reading *reading)
+static bool take_seconds(struct slice *rest, struct reading *reading)
 {
-    if (!take_hours_and_minutes(rest, &reading->hour, &reading->minute) || !take_char(rest, ':') ||
-        !take_field(rest, 2, &reading->second))
+    if (!take_field(rest, 2, &reading->second))
         return false;
     if (!take_char(rest, '.'))
         return true;
@@ -119,13 +118,18 @@ static const char *read_fields(struct slice text, struct reading *reading)
         return forms;
     if (!text.size)
         return NULL;
-    if (!(take_char(&text, 't') || take_char(&text, ' ')) || !take_time(&text, reading))
+    if (!(take_char(&text, 't') || take_char(&text, ' ')) ||
+        !take_hours_and_minutes(&text, &reading->hour, &reading->minute))
+        return forms;
+    if (!take_char(&text, ':'))
+        return "Give the seconds too, as in 2020-09-24T15:30:00Z.";
+    if (!take_seconds(&text, reading))
         return forms;
     if (!text.size || slice_equal_caseless(text, S("z")))
         return NULL;
     char sign = text.data[0];
     if (!read_offset(slice_after(text, 1), reading))
-        return forms;
+        return sign == '+' || sign == '-' ? "Write an offset with a colon, as in +02:00." : forms;
     if (sign == ' ')
         return "The offset has lost its +. In a URL a + stands for a space, so write it as %2B.";
     reading->offset_sign = sign == '-' ? -1 : 1;
