@@ -52,6 +52,10 @@ enum bq_status filter_one_of(struct view *view, const struct tag *tag, struct va
 enum bq_status filter_contains(struct view *view, const struct tag *tag, struct slice needle,
                                bool caseless, struct filter **out);
 
+/* Links to an id that holds the needle, in any case. */
+enum bq_status filter_targets_contain(struct view *view, const struct tag *tag, struct slice needle,
+                                      struct filter **out);
+
 enum bq_status filter_links_into(struct view *view, const struct tag *tag,
                                  const struct object_set *targets, struct filter **out);
 

@@ -5,9 +5,6 @@
 #include "base/unicode.h"
 #include "bfql/dialects/tableql/table.h"
 #include "bfql/regex.h"
-#include "storage/object.h"
-
-enum { IDS_FOR_ONE_LINK = 256 }; /* Scanning this many costs about as much as finding one. */
 
 /* The result points into the value, or replaces what `room` held. */
 static struct slice cell_text(enum value_type type, struct value value, struct buffer *room)
@@ -106,25 +103,6 @@ static enum bq_status test_value(void *context, struct value value, bool *holds)
     return text_test_run(test, text, holds);
 }
 
-/* One pass over the ids is far quicker than finding the id of each link. */
-static enum bq_status filter_targets_containing(struct view *view, const struct tag *tag,
-                                                struct slice needle, struct filter **out)
-{
-    struct filter *ids;
-    struct object_set *targets = view_alloc(view, 1, sizeof *targets);
-    if (!targets)
-        return BQ_NO_MEMORY;
-    TRY(object_set_init(view, view_arena(view), targets));
-    TRY(filter_contains(view, &id_tag, needle, true, &ids));
-    for (zone_number zone = 0; zone < targets->zone_count; zone++) {
-        struct zone_set found = *zone_set_all();
-        TRY(ids->narrow(ids, zone, &found));
-        TRY(object_set_add(view, targets, zone, &found));
-        TRY(view_check_deadline(view));
-    }
-    return filter_links_into(view, tag, targets, out);
-}
-
 enum bq_status text_test_filter(struct text_test *test, struct filter **out)
 {
     struct view *view = test->table->view;
@@ -132,14 +110,8 @@ enum bq_status text_test_filter(struct text_test *test, struct filter **out)
     bool indexed = tag->type == TYPE_STRING || tag->type == TYPE_POINTER || tag->type == TYPE_TERM;
     if (indexed && test->sign == SIGN_COLON)
         return filter_contains(view, tag, test->operand, true, out);
-    /* Hidden ids sway this choice and the filter that it makes, and explain would show that. */
-    if (tag->type == TYPE_LINK && test->sign == SIGN_COLON && test->operand.size &&
-        !test->table->plan->explain) {
-        uint64_t sources;
-        TRY(objects_with_tag(view, tag, &sources));
-        if (sources > view_object_limit(view) / IDS_FOR_ONE_LINK)
-            return filter_targets_containing(view, tag, test->operand, out);
-    }
+    if (tag->type == TYPE_LINK && test->sign == SIGN_COLON)
+        return filter_targets_contain(view, tag, test->operand, out);
     if (!indexed || test->sign != SIGN_EQUAL)
         return filter_custom(view, tag, test_value, test, out);
     return filter_one_of(view, tag, (struct values){&(struct value){.text = test->operand}, 1},
