@@ -8,6 +8,7 @@
 
 #include "base/bytes.h"
 #include "base/intern.h"
+#include "storage/census.h"
 #include "storage/filter.h"
 #include "storage/object.h"
 
@@ -27,31 +28,24 @@ struct tally {
     struct buffer lowered;
 };
 
-typedef enum bq_status value_visit(struct tally *tally, struct value value);
-
-static enum bq_status each_value(struct tally *tally, value_visit *visit)
+static enum bq_status each_value(struct tally *tally, census_visit *visit)
 {
     tally->facet->count = 0;
     for (zone_number zone = 0; zone < tally->objects->zone_count && !tally->overflowed; zone++) {
         if (!tally->objects->zones[zone])
             continue;
         struct zone_set owners = *tally->objects->zones[zone];
-        TRY(view_check_deadline(tally->view));
         TRY(tally->present->narrow(tally->present, zone, &owners));
-        FOR_EACH_OFFSET (offset, &owners) {
-            struct values values;
-            TRY(object_values(tally->view, tally->tag, zone_start(zone) + offset, &values));
-            tally->facet->count++;
-            for (size_t i = 0; i < values.count && !tally->overflowed; i++)
-                TRY(visit(tally, values.items[i]));
-        }
+        tally->facet->count += zone_set_count(&owners);
+        TRY(census_take(tally->view, tally->tag, zone, &owners, visit, tally));
     }
     return BQ_OK;
 }
 
-static enum bq_status widen_range(struct tally *tally, struct value value)
+static enum bq_status widen_range(void *context, struct value value, uint32_t times)
 {
-    struct facet *facet = tally->facet;
+    (void)times;
+    struct facet *facet = ((struct tally *)context)->facet;
     bool first = !facet->bucket_count;
     facet->bucket_count = 1;
     if (first || value_compare(facet->type, value, facet->min) < 0)
@@ -89,13 +83,22 @@ static void lay_out_buckets(struct facet *facet)
     }
 }
 
-static enum bq_status count_value(struct tally *tally, struct value value)
+/* A link is counted by its target's number. */
+static bool counts_by_text(enum value_type type)
 {
+    return type_holds_text(type) && type != TYPE_LINK;
+}
+
+static enum bq_status count_value(void *context, struct value value, uint32_t times)
+{
+    struct tally *tally = context;
     enum value_type type = tally->tag->type;
+    if (tally->overflowed)
+        return BQ_OK;
     if (type == TYPE_FLOAT && value.real == 0)
         value.real = 0;
     struct slice key =
-        type_holds_text(type) ? value.text : (struct slice){(char *)&value.integer, 8};
+        counts_by_text(type) ? value.text : (struct slice){(char *)&value.integer, 8};
     if (type == TYPE_BINARY) {
         struct slice mime = mime_essence(binary_unpack(value).mime);
         tally->lowered.size = 0;
@@ -109,7 +112,7 @@ static enum bq_status count_value(struct tally *tally, struct value value)
     struct interned *entry = intern_add(&tally->counts, key, &added);
     if (!entry || tally->lowered.failed)
         return fail_no_memory(view_error(tally->view));
-    entry->number++;
+    entry->number += times;
     tally->overflowed = added && intern_memory(&tally->counts) > COUNTS_MAX_BYTES;
     return BQ_OK;
 }
@@ -141,20 +144,56 @@ static enum bq_status rank(struct tally *tally, struct facet_value entry)
     return buffer_check(&text, view_error(tally->view));
 }
 
+static bool is_too_rare(const struct facet *facet, uint64_t count)
+{
+    return facet->value_count == FACET_MAX_VALUES &&
+           count < facet->values[FACET_MAX_VALUES - 1].count;
+}
+
+static struct value value_in(const struct facet *facet, const struct interned *entry)
+{
+    if (counts_by_text(facet->type))
+        return (struct value){.text = interned_text(entry)};
+    return (struct value){.integer = (int64_t)load_u64(entry->bytes)};
+}
+
+static struct facet_bucket *bucket_of(struct facet *facet, struct value value)
+{
+    struct facet_bucket *bucket = facet->buckets;
+    for (size_t count = facet->bucket_count; count > 1; count -= count / 2)
+        if (value_compare(facet->type, value, bucket[count / 2].low) >= 0)
+            bucket += count / 2;
+    return bucket;
+}
+
 static enum bq_status take_counts(struct tally *tally)
 {
     struct facet *facet = tally->facet;
     for (const struct interned *entry = NULL; (entry = intern_next(&tally->counts, entry));) {
-        struct value value = {.text = interned_text(entry)};
-        if (!type_holds_text(facet->type))
-            value.integer = (int64_t)load_u64(entry->bytes);
+        struct value value = value_in(facet, entry);
+        if (facet->is_scalar)
+            bucket_of(facet, value)->count += entry->number;
+        if (is_too_rare(facet, entry->number))
+            continue;
+        if (facet->type == TYPE_LINK)
+            TRY(object_id(tally->view, (object_number)value.integer, &value.text));
         TRY(rank(tally, (struct facet_value){value, entry->number}));
-        size_t at = facet->bucket_count;
-        while (at > 1 && value_compare(facet->type, value, facet->buckets[at - 1].low) < 0)
-            at--;
-        if (at)
-            facet->buckets[at - 1].count += entry->number;
     }
+    return BQ_OK;
+}
+
+/* After the first pass. If that held all the distinct values, they spare another. */
+static enum bq_status find_buckets(struct tally *tally)
+{
+    if (tally->overflowed) {
+        tally->overflowed = false;
+        TRY(each_value(tally, widen_range));
+    } else {
+        for (const struct interned *entry = NULL; (entry = intern_next(&tally->counts, entry));)
+            TRY(widen_range(tally, value_in(tally->facet, entry), entry->number));
+    }
+    if (tally->facet->bucket_count)
+        lay_out_buckets(tally->facet);
     return BQ_OK;
 }
 
@@ -167,7 +206,10 @@ static enum bq_status count_share(struct tally *tally, uint64_t share, uint64_t 
     tally->overflowed = false;
     intern_free(&tally->counts);
     TRY(each_value(tally, count_value));
-    if (!tally->overflowed)
+    bool complete = !tally->overflowed;
+    if (shares == 1 && tally->facet->is_scalar)
+        TRY(find_buckets(tally));
+    if (complete)
         return take_counts(tally);
     for (uint64_t part = 0; part < SPLIT; part++)
         TRY(count_share(tally, share + part * shares, shares * SPLIT));
@@ -178,10 +220,6 @@ static enum bq_status compute(struct tally *tally)
 {
     struct facet *facet = tally->facet;
     TRY(filter_present(tally->view, tally->tag, &tally->present));
-    if (facet->is_scalar)
-        TRY(each_value(tally, widen_range));
-    if (facet->bucket_count)
-        lay_out_buckets(facet);
     TRY(count_share(tally, 0, 1));
     for (size_t i = 0; i < facet->value_count && type_holds_text(facet->type); i++)
         if (!arena_keep(view_arena(tally->view), &facet->values[i].value.text))
