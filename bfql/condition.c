@@ -75,13 +75,7 @@ static enum bq_status refuse_literal(const struct condition *condition, enum lit
 
 static enum bq_status read_mime(struct literal *literal, struct error *err)
 {
-    struct slice type, subtype;
-    if (slice_equal_caseless(slice_head(literal->text, 5), S("mime:")))
-        literal->text = slice_after(literal->text, 5);
-    literal->text = mime_essence(literal->text);
-    literal->kind = LITERAL_MIME;
-    if (slice_split(literal->text, '/', &type, &subtype) && mime_is_name(type) &&
-        (mime_is_name(subtype) || slice_equal(subtype, S("*"))))
+    if (literal_as_mime(literal, literal->text))
         return BQ_OK;
     error_set(err, BQ_INVALID_VALUE, "\"%.*s\" is not a MIME type.", SHOWN(literal->text));
     return error_hint(err, "Write it as in image/png or image/*.");

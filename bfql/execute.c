@@ -107,8 +107,8 @@ enum bq_status step_narrow_in(struct plan *plan, struct step *step, struct step_
     return BQ_OK;
 }
 
-enum bq_status step_narrow(struct plan *plan, struct step *step, zone_number zone,
-                           struct zone_set *set)
+static enum bq_status step_narrow(struct plan *plan, struct step *step, zone_number zone,
+                                  struct zone_set *set)
 {
     return step_narrow_in(plan, step, &plan->room, zone, set);
 }

@@ -12,9 +12,7 @@ enum bq_status plan_next_zone(struct plan *plan, zone_number from, zone_number *
 enum bq_status plan_narrow_at(struct plan *plan, uint64_t revision, zone_number zone,
                               struct zone_set *set);
 
-/* The first two, for any step. */
-enum bq_status step_narrow(struct plan *plan, struct step *step, zone_number zone,
-                           struct zone_set *set);
+/* plan_next_zone for any step. */
 enum bq_status step_next_zone(struct plan *plan, struct step *step, zone_number from,
                               zone_number *out);
 

@@ -62,12 +62,20 @@ static enum bq_status read_float(struct literal *literal, struct error *err)
     return BQ_OK;
 }
 
-static enum bq_status read_mime(struct literal *literal, struct error *err)
+bool literal_as_mime(struct literal *literal, struct slice text)
 {
     struct slice type, subtype;
-    literal->text = mime_essence(slice_after(literal->spelling, S(MIME_PREFIX).size));
-    slice_split(literal->text, '/', &type, &subtype);
-    if (mime_is_name(type) && (mime_is_name(subtype) || slice_equal(subtype, S("*"))))
+    if (slice_equal_caseless(slice_head(text, S(MIME_PREFIX).size), S(MIME_PREFIX)))
+        text = slice_after(text, S(MIME_PREFIX).size);
+    literal->kind = LITERAL_MIME;
+    literal->text = mime_essence(text);
+    return slice_split(literal->text, '/', &type, &subtype) && mime_is_name(type) &&
+           (mime_is_name(subtype) || slice_equal(subtype, S("*")));
+}
+
+static enum bq_status read_mime(struct literal *literal, struct error *err)
+{
+    if (literal_as_mime(literal, literal->spelling))
         return BQ_OK;
     error_set(err, BQ_SYNTAX_ERROR, "Expected type/subtype in %.*s.", SHOWN(literal->spelling));
     return error_hint(err, "Write mime:audio/mpeg, with no spaces or quotes, or mime:audio/* for "

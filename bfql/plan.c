@@ -59,8 +59,9 @@ enum bq_status step_not(struct plan *plan, struct step *inner, struct step **out
     if (!children)
         return BQ_NO_MEMORY;
     children[0] = inner;
-    return new_step(
-        plan, (struct step){STEP_NOT, inner->cost, .children = children, .child_count = 1}, out);
+    struct step step = {STEP_NOT, inner->cost, .children = children, .child_count = 1,
+                        .nanoseconds = inner->nanoseconds};
+    return new_step(plan, step, out);
 }
 
 enum bq_status step_estimate(struct step *step)
@@ -144,12 +145,18 @@ enum bq_status step_join(struct plan *plan, enum step_kind kind, struct step **s
         return BQ_OK;
     size_t bounded = 0;
     enum filter_cost cost = COST_LOOKUP;
+    int64_t spent = 0; /* On subqueries, which run as the plan is built. */
     for (size_t i = 0; i < count; i++) {
         bounded += steps[i]->bounded;
+        spent += steps[i]->nanoseconds;
         cost = steps[i]->cost > cost ? steps[i]->cost : cost;
     }
-    struct step joined = {kind, cost, kind == STEP_AND ? bounded > 0 : bounded == count,
-                          .children = steps, .child_count = count};
+    struct step joined = {kind,
+                          cost,
+                          kind == STEP_AND ? bounded > 0 : bounded == count,
+                          .children = steps,
+                          .child_count = count,
+                          .nanoseconds = spent};
     TRY(new_step(plan, joined, out));
     TRY(order_children(plan, *out));
     if (kind == STEP_AND && steps[0]->bounded && steps[0]->cost == COST_LOOKUP)

@@ -22,7 +22,7 @@ struct step {
     struct step *subquery; /* What was run to make the filter. */
     bool estimated;
     uint64_t estimated_rows, actual_rows;
-    int64_t nanoseconds;
+    int64_t nanoseconds; /* With those of the steps below it, and of its subquery. */
 
     /* It holds nowhere from zone `skips_from` up to `skips_to`. */
     zone_number skips_from, skips_to;

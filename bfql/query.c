@@ -116,6 +116,7 @@ static enum bq_status build_links_to(struct condition *condition, struct step **
         return condition_refuse_operator(condition, "links to");
     struct step *subquery = NULL;
     const struct object_set *targets;
+    int64_t start = clock_monotonic_ns();
     TRY(build_other(condition, condition->syntax->first, &subquery));
     TRY(check_bounded(condition->syntax->first, view_error(plan->view)));
     if (plan->replays) {
@@ -127,6 +128,7 @@ static enum bq_status build_links_to(struct condition *condition, struct step **
     }
     TRY(step_filter(plan, condition->filter, out));
     (*out)->subquery = subquery;
+    (*out)->nanoseconds = clock_monotonic_ns() - start;
     return step_describe(plan, *out, "%.*s links to", SLICE_ARGS(condition->tag->path));
 }
 

@@ -8,20 +8,23 @@ enum {
     /* The limit on steps holds for each starting place, so a long text is searched in stretches,
      * with a look at the clock between them. */
     STARTS_IN_STRETCH = 1024,
+    CALLOUTS_BETWEEN_LOOKS = 4096,
 };
 
 /* What a plan's regexes share. */
 struct regex_engine {
+    struct view *view;
+    unsigned callouts;
     pcre2_match_context *context;
     pcre2_match_data *match;
     pcre2_jit_stack *stack; /* Made once the small default has overflowed. */
 };
 
 struct regex {
-    struct view *view;
     struct regex_engine *engine;
     pcre2_code *code;
     struct slice pattern;
+    size_t stretch;
 };
 
 static void free_engine(void *argument)
@@ -37,6 +40,23 @@ static void free_code(void *code)
     pcre2_code_free(code);
 }
 
+/* `\G` and verbs such as (*SKIP) would notice where a stretch starts. A pattern that may hold one
+ * searches the whole text at once, and looks at the clock from callouts, which is slower. */
+static bool needs_whole_text(struct slice pattern)
+{
+    return pattern.size && (memmem(pattern.data, pattern.size, "\\G", 2) ||
+                            memmem(pattern.data, pattern.size, "(*", 2));
+}
+
+static int look_at_clock(pcre2_callout_block *callout, void *argument)
+{
+    (void)callout;
+    struct regex_engine *engine = argument;
+    if (++engine->callouts % CALLOUTS_BETWEEN_LOOKS || view_check_deadline(engine->view) == BQ_OK)
+        return 0;
+    return PCRE2_ERROR_CALLOUT;
+}
+
 static enum bq_status start_engine(struct plan *plan, unsigned max_steps)
 {
     struct regex_engine *engine = view_alloc(plan->view, 1, sizeof *engine);
@@ -48,6 +68,8 @@ static enum bq_status start_engine(struct plan *plan, unsigned max_steps)
         return fail_no_memory(view_error(plan->view));
     pcre2_set_match_limit(engine->context, max_steps);
     pcre2_set_heap_limit(engine->context, MAX_MEMORY >> 10);
+    pcre2_set_callout(engine->context, look_at_clock, engine);
+    engine->view = plan->view;
     plan->regexes = engine;
     return BQ_OK;
 }
@@ -71,8 +93,9 @@ enum bq_status regex_compile(struct plan *plan, struct slice pattern, bool casel
     TRY(view_spend(view, max_steps + UINT64_C(1000000))); /* More than any ration. */
     if (!plan->regexes)
         TRY(start_engine(plan, max_steps));
+    bool whole = needs_whole_text(pattern);
     uint32_t options = PCRE2_UTF | PCRE2_UCP | PCRE2_NEVER_BACKSLASH_C | PCRE2_USE_OFFSET_LIMIT |
-                       (caseless ? PCRE2_CASELESS : 0);
+                       (caseless ? PCRE2_CASELESS : 0) | (whole ? PCRE2_AUTO_CALLOUT : 0);
     int failure;
     size_t place, size = 0, jit_size = 0;
     pcre2_code *code = pcre2_compile((PCRE2_SPTR)(pattern.size ? pattern.data : ""), pattern.size,
@@ -85,8 +108,10 @@ enum bq_status regex_compile(struct plan *plan, struct slice pattern, bool casel
     (void)pcre2_jit_compile(code, PCRE2_JIT_COMPLETE); /* Without it, the search is only slower. */
     pcre2_pattern_info(code, PCRE2_INFO_SIZE, &size);
     pcre2_pattern_info(code, PCRE2_INFO_JITSIZE, &jit_size);
+    pcre2_pattern_info(code, PCRE2_INFO_ALLOPTIONS, &options);
+    whole |= (options & PCRE2_ANCHORED) != 0; /* It has only one place to start. */
     plan->memory_elsewhere += size + jit_size;
-    **out = (struct regex){view, plan->regexes, code, pattern};
+    **out = (struct regex){plan->regexes, code, pattern, whole ? SIZE_MAX : STARTS_IN_STRETCH};
     return BQ_OK;
 }
 
@@ -110,19 +135,22 @@ static int search_stretch(const struct regex *regex, struct slice text, size_t f
 enum bq_status regex_search(void *regex, struct value value, bool *found)
 {
     const struct regex *own = regex;
+    struct view *view = own->engine->view;
     struct slice text = value.text;
     int code = PCRE2_ERROR_NOMATCH;
     for (size_t from = 0, next; code == PCRE2_ERROR_NOMATCH && from <= text.size; from = next) {
-        next = from + STARTS_IN_STRETCH;
+        next = from + own->stretch;
         while (next < text.size && (text.data[next] & 0xC0) == 0x80)
             next++;
-        TRY(view_check_deadline(own->view));
+        TRY(view_check_deadline(view));
         code = search_stretch(own, text, from, next > text.size ? PCRE2_UNSET : next - 1);
     }
     *found = code >= 0;
     if (*found || code == PCRE2_ERROR_NOMATCH)
         return BQ_OK;
-    struct error *err = view_error(own->view);
+    struct error *err = view_error(view);
+    if (code == PCRE2_ERROR_CALLOUT)
+        return err->status;
     if (code == PCRE2_ERROR_NOMEMORY)
         return fail_no_memory(err);
     error_set(err, BQ_QUERY_TOO_COMPLEX, "The regex \"%.*s\" takes too much work on some value.",

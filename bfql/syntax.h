@@ -77,3 +77,6 @@ enum bq_status syntax_check_encoding(struct slice text, struct error *err);
 
 /* The keyword or sign. */
 const char *comparison_spelling(enum comparison comparison);
+
+/* Makes the literal a MIME type, written with or without `mime:`. False if the text is not one. */
+bool literal_as_mime(struct literal *literal, struct slice text);

@@ -108,7 +108,8 @@ static const struct {
     {WANT_VALUE, "( in", "To compare with several values, write in (1, 2, 3) after the tag."},
     {WANT_CONNECTIVE, ")", "It has no ( to close: remove it."},
     {WANT_CONNECTIVE, ";", "A query needs no ; at its end."},
-    {WANT_CONNECTIVE, "order limit", "Give order_by and limit as fields of the request."},
+    {WANT_CONNECTIVE, "order limit offset",
+     "Give order_by, limit and after as fields of the request."},
     {WANT_CONNECTIVE, "except not", "Write `and not`."},
 };
 
@@ -242,6 +243,19 @@ static bool hint_split_value(const struct scene *scene, struct error *err)
     return true;
 }
 
+/* `1,000,000`, `1 000`, `1,5` */
+static bool hint_separated_digits(const struct scene *scene, struct error *err)
+{
+    const struct lexeme *more = scene->found.kind == LEX_COMMA ? &scene->next : &scene->found;
+    if (scene->want != WANT_CONNECTIVE || scene->previous.kind != LEX_LITERAL ||
+        (scene->previous.literal != LITERAL_INTEGER && scene->previous.literal != LITERAL_FLOAT) ||
+        more->kind != LEX_LITERAL || !ascii_is_digit(more->text.data[0]))
+        return false;
+    error_hint(err, "A number has no commas or spaces: write 1000000 or 1.5. For several, write "
+                    "in (1, 2, 3).");
+    return true;
+}
+
 static bool hint_misspelt_keyword(const struct scene *scene, struct error *err)
 {
     if (scene->found.kind != LEX_WORD || !wants[scene->want].keywords)
@@ -298,8 +312,8 @@ static bool hint_bad_value(const struct scene *scene, struct error *err)
 
 /* In order of preference. */
 static bool (*const hinters[])(const struct scene *, struct error *) = {
-    hint_unclosed_parenthesis, hint_misplaced_not, hint_known_mistake, hint_split_value,
-    hint_misspelt_keyword,     hint_bad_path,      hint_bad_value,
+    hint_unclosed_parenthesis, hint_misplaced_not,    hint_known_mistake, hint_split_value,
+    hint_separated_digits,     hint_misspelt_keyword, hint_bad_path,      hint_bad_value,
 };
 
 static void describe(const struct scene *scene, struct error *err)

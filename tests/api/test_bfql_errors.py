@@ -64,6 +64,11 @@ def test_other_quotes_get_a_hint(store, query):
     assert re.search('"|double', refusal(store, query, "syntax_error")["hint"])
 
 
+@pytest.mark.parametrize("query", ["t/int > 1‸,000,000", "t/real < 1‸,5", "t/int = 1 ‸000"])
+def test_separated_digits_get_a_hint(store, query):
+    assert "no commas" in refusal(store, query, "syntax_error")["hint"]
+
+
 @pytest.mark.parametrize("query, meant", [
     ('has ‸library/titel', "library/title"),
     ('has ‸Library/Title', "library/title"),
@@ -150,6 +155,23 @@ def test_a_regex_that_runs_out_of_steps_is_an_error_not_a_miss(admin):
     refusal(admin, r't/text regex "^(a|aa)+(\1|b)$"', "query_too_complex")
 
 
+def test_a_regex_sees_a_long_text_whole(admin):
+    admin.make_tag("t/text", "string")
+    admin.write("long", {"t/text": "<" + "b" * 5000 + ">c"})
+    for pattern, found in [(r"\Gb", []), ("<.*>(*SKIP)(*F)|b", []), ("<(*COMMIT)x|c", []),
+                           ("<.*>(*SKIP)(*F)|c", ["long"]), ("b>", ["long"])]:
+        assert admin.ids("t/text regex $p", params={"p": pattern}) == found, pattern
+
+
+@pytest.mark.parametrize("ending", ["", "(*ACCEPT)"])
+def test_a_regex_that_is_slow_at_every_start_meets_the_time_limit(start_server, ending):
+    admin = start_server(query_timeout=0.2).admin
+    admin.make_tag("t/text", "string")
+    admin.write("long", {"t/text": ("a" * 20_000 + "-") * 50})
+    query = {"where": "t/text regex $p", "params": {"p": r"(?=(\w+?\b))\1\d" + ending}}
+    admin.post("/v1/select", query).problem(503, "timeout")
+
+
 def test_a_parameter_without_a_value_is_named(store):
     problem = refusal(store, "t/int = ‸$size", "invalid_request", params={"other": 1})
     assert "size" in problem["detail"]
@@ -178,6 +200,16 @@ def test_a_parameter_must_fit_its_tag(store, query, value):
 def test_nesting_is_limited(store, opening, closing, depth):
     query = "has t/int and " + opening * depth + "has t/int" + closing * depth
     refusal(store, query, "query_too_complex")
+
+
+def test_no_setting_lets_a_query_outgrow_the_stack(start_server):
+    admin = start_server(max_nesting=1000).admin
+    admin.make_tag("t/link", "link")
+    for opening in "not (", "t/link links to (", "(has t/link or has t/link and ":
+        depth = 1000 // (1 + opening.startswith("not"))
+        assert admin.ids("has t/link and " + opening * depth + "has t/link" + ")" * depth) == []
+    admin.server.restart(max_nesting=1_000_000)
+    refusal(admin, "has t/link and " + "not " * 200_000 + "has t/link", "query_too_complex")
 
 
 def test_the_limits_are_settings(start_server):
