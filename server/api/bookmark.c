@@ -55,16 +55,10 @@ static enum bq_status read_cursor(struct history_page *page, struct slice text)
 enum bq_status history_page_open(struct request *request, struct view *view, struct slice listing,
                                  struct history_page *out)
 {
-    struct slice text = request_parameter(request, "limit");
-    int64_t limit = DEFAULT_LIMIT;
-    if (text.data && (!integer_parse(text, &limit) || limit < 0 || limit > MAX_LIMIT)) {
-        error_set(&request->err, BQ_INVALID_REQUEST, "The parameter \"limit\" cannot be \"%.*s\".",
-                  SHOWN(text));
-        return error_hint(&request->err, "Give a whole number from 0 to %d.", MAX_LIMIT);
-    }
-    *out = (struct history_page){request, view, listing, (uint64_t)limit};
-    text = request_parameter(request, "after");
-    return text.data ? read_cursor(out, text) : BQ_OK;
+    *out = (struct history_page){request, view, listing, DEFAULT_LIMIT};
+    TRY(request_number(request, "limit", MAX_LIMIT, &out->room));
+    struct slice after = request_parameter(request, "after");
+    return after.data ? read_cursor(out, after) : BQ_OK;
 }
 
 bool history_page_takes(struct history_page *page)
@@ -109,13 +103,18 @@ enum bq_status history_page_close(struct history_page *page)
     return BQ_OK;
 }
 
-enum bq_status revision_parse(struct slice text, const char *what, uint64_t *out, struct error *err)
+enum bq_status revision_in_path(struct request *request, struct view *view, uint64_t *out)
 {
+    struct error *err = &request->err;
     int64_t number;
-    if (integer_parse(text, &number) && number >= 0) {
-        *out = (uint64_t)number;
-        return BQ_OK;
+    if (!integer_parse(request->path[0], &number) || number < 0) {
+        error_set(err, BQ_INVALID_REQUEST, "The revision cannot be \"%.*s\".",
+                  SHOWN(request->path[0]));
+        return error_hint(err, "A revision is a whole number, such as 42.");
     }
-    error_set(err, BQ_INVALID_REQUEST, "%s cannot be \"%.*s\".", what, SHOWN(text));
-    return error_hint(err, "A revision is a whole number, such as 42.");
+    *out = (uint64_t)number;
+    if (*out <= view_revision(view))
+        return BQ_OK;
+    return fail(err, BQ_NOT_FOUND, "There is no revision %ju yet; the latest is %ju.",
+                (uintmax_t)*out, (uintmax_t)view_revision(view));
 }

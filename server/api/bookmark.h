@@ -31,6 +31,5 @@ enum bq_status history_page_close(struct history_page *page);
 
 enum bq_status history_page_refuse_cursor(struct history_page *page);
 
-/* Reads a revision from a URL. `what` names it in the error. */
-enum bq_status revision_parse(struct slice text, const char *what, uint64_t *out,
-                              struct error *err);
+/* Reads the {revision} of a route. One that is yet to come is BQ_NOT_FOUND. */
+enum bq_status revision_in_path(struct request *request, struct view *view, uint64_t *out);

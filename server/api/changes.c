@@ -18,11 +18,9 @@ static enum bq_status read_list(struct request *request, struct view *view,
     TRY(request_flag(request, "newest_first", &list->newest_first));
     TRY(history_page_open(request, view, list->newest_first ? S("\tback") : S("\tforth"),
                           &list->page));
-    struct slice since = request_parameter(request, "since");
     uint64_t last = list->page.last.revision;
     list->since = history_horizon(view);
-    if (since.data)
-        TRY(revision_parse(since, "The parameter \"since\"", &list->since, &request->err));
+    TRY(request_number(request, "since", INT64_MAX, &list->since));
     if (last && !list->newest_first)
         list->since = last;
     return history_check(view, list->since);
@@ -132,7 +130,7 @@ enum bq_status handle_change_get(struct request *request, struct view *view)
     struct edit_list list = {0};
     struct revision revision;
     struct summary summary;
-    TRY(revision_parse(request->path[0], "The revision", &list.revision, &request->err));
+    TRY(revision_in_path(request, view, &list.revision));
     TRY(history_page_open(request, view, S("\tedits"), &list.page));
     TRY(history_find(view, list.revision, &revision));
     TRY(history_summarize(view, list.revision, view_arena(view), &summary));

@@ -5,7 +5,6 @@
 #include "bfql/pager.h"
 #include "server/api/handlers.h"
 #include "server/api/schema_json.h"
-#include "server/choices.h"
 #include "server/formats/object_json.h"
 #include "server/formats/rdf_writer.h"
 #include "server/formats/rows_csv.h"
@@ -14,9 +13,7 @@ enum { PIECE_BYTES = 128 << 10, PAGE_OBJECTS = 8192, BINARY_PART_BYTES = 3 << 15
 
 enum export_format { EXPORT_NDJSON, EXPORT_JSON, EXPORT_CSV, EXPORT_RDF /* Plus a syntax. */ };
 
-static const struct {
-    const char *name, *content_type;
-} formats[] = {
+static const struct reply_format formats[] = {
     [EXPORT_NDJSON] = {"ndjson", "application/x-ndjson"},
     [EXPORT_JSON] = {"json", "application/json"},
     [EXPORT_CSV] = {"csv", "text/csv; charset=utf-8"},
@@ -166,32 +163,6 @@ static enum bq_status add_schema(struct buffer *out, struct view *view, struct t
     return BQ_OK;
 }
 
-/* The first of ours that the header names. */
-static enum export_format accepted_format(struct slice accept)
-{
-    for (struct slice item; choices_next(&accept, &item);)
-        for (enum export_format format = 0; format < COUNT_OF(formats); format++)
-            if (slice_equal_caseless(mime_essence(item),
-                                     mime_essence(slice_of(formats[format].content_type))))
-                return format;
-    return EXPORT_NDJSON;
-}
-
-static enum bq_status read_format(struct request *request, enum export_format *out)
-{
-    struct slice name = request_parameter(request, "format");
-    if (!name.data) {
-        *out = accepted_format(request_header(request, "Accept"));
-        return BQ_OK;
-    }
-    for (*out = 0; *out < COUNT_OF(formats); ++*out)
-        if (slice_equal(name, slice_of(formats[*out].name)))
-            return BQ_OK;
-    error_set(&request->err, BQ_INVALID_REQUEST, "There is no format \"%.*s\" to export.",
-              SHOWN(name));
-    return error_hint(&request->err, "Use ndjson, json, csv, turtle, trig, ntriples or nquads.");
-}
-
 static enum bq_status open_objects(struct exporter *exporter)
 {
     struct view *view = exporter->view;
@@ -221,7 +192,10 @@ enum bq_status handle_export(struct request *request, struct view *view)
     if (!exporter)
         return BQ_NO_MEMORY;
     exporter->view = view;
-    TRY(read_format(request, &exporter->format));
+    size_t format;
+    TRY(request_format(request, request_parameter(request, "format"), formats, COUNT_OF(formats),
+                       &format));
+    exporter->format = (enum export_format)format;
     TRY(request_flag(request, "guard", &exporter->table.guard));
     exporter->table.guard |= !request_parameter(request, "guard").data;
     reply->content_type = formats[exporter->format].content_type;

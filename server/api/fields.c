@@ -3,9 +3,7 @@
 #include <inttypes.h>
 #include <math.h>
 
-#include "base/unicode.h"
-
-enum { NEAR = 2 };
+#include "server/choices.h"
 
 const char *json_kind(const json_t *json)
 {
@@ -30,49 +28,48 @@ bool json_whole_number(const json_t *json, int64_t *out)
     return true;
 }
 
-static bool is_listed(struct slice name, struct slice list)
-{
-    for (struct slice item; list.size;) {
-        slice_split(list, ',', &item, &list);
-        if (slice_equal(slice_trim(item), name))
-            return true;
-    }
-    return false;
-}
+/* Names that other APIs have, and ours for the same thing. */
+static const struct {
+    const char *theirs, *ours, *hint;
+} habits[] = {
+    {"offset,skip,page,start,cursor,next", "after",
+     "Pages go by cursor: send a page's \"next\" as \"after\" to get the one that follows."},
+    {"sort,sort_by,order", "order_by", "Write \"order_by\", with a - before a tag to reverse it."},
+    {"query,q,filter", "where", "The query goes in \"where\"."},
+    {"where,q", "query", "The query goes in \"query\"."},
+    {"fields,columns,tags", "select", "The tags to show go in \"select\"."},
+};
 
-static enum bq_status refuse_unknown(struct slice name, struct slice known, struct error *err)
+enum bq_status hint_at_field(struct slice known, struct slice name, const char *what,
+                             struct error *err)
 {
-    error_set(err, BQ_INVALID_REQUEST, "There is no field \"%.*s\".", SHOWN(name));
-    if (!known.size)
-        return error_hint(err, "This request takes no fields.");
-    struct buffer all = {0};
-    struct slice nearest = {0};
-    unsigned shortest = NEAR + 1;
-    for (struct slice item; known.size;) {
-        slice_split(known, ',', &item, &known);
-        item = slice_trim(item);
-        buffer_printf(&all, "%s%.*s", all.size ? ", " : "", SLICE_ARGS(item));
-        unsigned distance = text_distance(name, item, NEAR);
-        if (distance < shortest && distance < item.size) {
-            shortest = distance;
-            nearest = item;
-        }
-    }
-    if (nearest.size)
-        error_hint(err, "Did you mean \"%.*s\"?", SLICE_ARGS(nearest));
-    else if (!all.failed)
-        error_hint(err, "The fields are %.*s.", SLICE_ARGS(buffer_slice(&all)));
-    buffer_free(&all);
-    return BQ_INVALID_REQUEST;
+    for (size_t i = 0; i < COUNT_OF(habits); i++)
+        if (choices_include(slice_of(habits[i].theirs), name) &&
+            choices_include(known, slice_of(habits[i].ours)))
+            return error_hint(err, "%s", habits[i].hint);
+    return choices_hint(known, name, what, err);
 }
 
 enum bq_status fields_only(const json_t *object, const char *known, struct error *err)
 {
     struct slice name;
-    for (void *member = NULL; json_next_member(object, &member, &name);)
-        if (!is_listed(name, slice_of(known)))
-            return refuse_unknown(name, slice_of(known), err);
+    for (void *member = NULL; json_next_member(object, &member, &name);) {
+        if (choices_include(slice_of(known), name))
+            continue;
+        error_set(err, BQ_INVALID_REQUEST, "There is no field \"%.*s\".", SHOWN(name));
+        return hint_at_field(slice_of(known), name, "fields", err);
+    }
     return BQ_OK;
+}
+
+static void release_json(void *json)
+{
+    json_decref(json);
+}
+
+bool json_keep(struct arena *arena, json_t *json)
+{
+    return json && arena_defer(arena, release_json, json);
 }
 
 const json_t *json_next_member(const json_t *object, void **cursor, struct slice *name)
@@ -140,6 +137,18 @@ enum bq_status field_integer(const json_t *object, const char *name, int64_t low
     if (high == INT64_MAX)
         return error_hint(err, "Give a whole number, %" PRId64 " or more.", low);
     return error_hint(err, "Give a whole number from %" PRId64 " to %" PRId64 ".", low, high);
+}
+
+enum bq_status field_object(const json_t *object, const char *name, const json_t **out,
+                            struct error *err)
+{
+    const json_t *json = given(object, name);
+    if (!json)
+        return BQ_OK;
+    if (!json_is_object(json))
+        return refuse_kind(name, "an object", json, "{\"name\": …}", err);
+    *out = json;
+    return BQ_OK;
 }
 
 enum bq_status field_strings(const json_t *object, const char *name, struct arena *arena,

@@ -3,13 +3,10 @@
 #include "server/api/fields.h"
 #include "server/api/where.h"
 
-static enum bq_status read_prefixes(const json_t *prefixes, struct graph *graph, struct error *err)
+static enum bq_status read_prefixes(const json_t *fields, struct graph *graph, struct error *err)
 {
-    if (!prefixes || json_is_null(prefixes))
-        return BQ_OK;
-    if (!json_is_object(prefixes))
-        return fail(err, BQ_INVALID_REQUEST, "The field \"prefixes\" must be an object, not %s.",
-                    json_kind(prefixes));
+    const json_t *prefixes = NULL;
+    TRY(field_object(fields, "prefixes", &prefixes, err));
     struct slice name;
     const json_t *iri;
     for (void *cursor = NULL; (iri = json_next_member(prefixes, &cursor, &name));)
@@ -30,5 +27,5 @@ enum bq_status graph_query_read(struct request *request, struct view *view, stru
     TRY(query_check_size(request->settings, *text, err));
     TRY(view_catch_up(request, &view));
     TRY(graph_open(view, out));
-    return read_prefixes(json_object_get(request->json, "prefixes"), *out, err);
+    return read_prefixes(request->json, *out, err);
 }

@@ -122,8 +122,7 @@ enum bq_status handle_object_patch(struct request *request, struct change *chang
         TRY(current_etag(request, view, &etag));
         etag_send(&request->reply, etag);
     }
-    resource_open(&request->reply.body);
-    return resource_reply_written(request, change, false);
+    return resource_reply_edited(request, change, altered > 0, false);
 }
 
 enum bq_status handle_object_delete(struct request *request, struct change *change)

@@ -46,6 +46,16 @@ x-parts:
   written: &written
     description: Done, and on disk.
     content: {application/json: {schema: {$ref: "#/components/schemas/Written"}}}
+  edited: &edited
+    description: Done, and on disk.
+    content:
+      application/json:
+        schema:
+          type: object
+          required: [changed, revision]
+          properties:
+            changed: {<<: *count, description: "1, or 0 if the object was like that already."}
+            revision: *revision
   not-modified: &not-modified {description: "`If-None-Match` names what is there."}
   etag: &etag {ETag: {description: A digest of the readable values., schema: *string}}
   readers: &readers [{token: []}, {}]
@@ -110,6 +120,7 @@ x-parts:
         Buffquill-Revision: {description: For NDJSON and CSV., schema: *revision}
         Buffquill-Next: {description: "For NDJSON and CSV, the cursor.", schema: *string}
         Buffquill-Count: {description: "For NDJSON and CSV, with `count`.", schema: *count}
+        Buffquill-Warnings: {description: "For NDJSON and CSV, TableQL's slips.", schema: *count}
       content:
         application/json: {schema: {$ref: "#/components/schemas/Page"}}
         application/x-ndjson: *bytes
@@ -366,7 +377,7 @@ paths:
       requestBody:
         required: true
         content: {application/json: {schema: {$ref: "#/components/schemas/Patch"}}}
-      responses: {200: *written, <<: *errors}
+      responses: {200: *edited, <<: *errors}
     delete:
       operationId: deleteObject
       summary: Remove an object's values
@@ -409,12 +420,12 @@ paths:
         required: true
         description: The value; on a binary tag, its bytes under their own type.
         content: {<<: *one-value, application/json: {schema: {$ref: "#/components/schemas/Edit"}}}
-      responses: {200: *written, 201: *written, <<: *errors}
+      responses: {200: *edited, 201: *edited, <<: *errors}
     delete:
       operationId: deleteValue
       summary: Remove one value
       tags: [Objects]
-      responses: {200: *written, <<: *errors}
+      responses: {200: *edited, <<: *errors}
 
   /v1/import:
     post:
@@ -953,7 +964,7 @@ components:
 
   responses:
     Problem:
-      description: It failed, and changed nothing.
+      description: It failed, and changed nothing unless its code is `outcome_unknown`.
       content: {application/problem+json: {schema: {$ref: "#/components/schemas/Problem"}}}
 
   schemas:
@@ -981,8 +992,9 @@ components:
       properties: {mime: *string, size: *count, sha256: *string}
     Upload:
       type: object
-      required: [mime, base64]
-      properties: {mime: *string, base64: *string}
+      description: Has `base64`, or the `sha256` of a value that the caller can read.
+      required: [mime]
+      properties: {mime: *string, base64: *string, sha256: *string, size: *count}
     Term:
       type: object
       required: [type, value]

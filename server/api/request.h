@@ -61,12 +61,30 @@ struct slice request_header(const struct request *request, const char *name);
 /* Reads a parameter that is true or false; false if absent. */
 enum bq_status request_flag(struct request *request, const char *name, bool *out);
 
+/* Reads a parameter that is a whole number from 0 to `most`. Leaves `out` alone if it is absent. */
+enum bq_status request_number(struct request *request, const char *name, int64_t most,
+                              uint64_t *out);
+
+/* A form that a reply can take. */
+struct reply_format {
+    const char *name, *content_type;
+};
+
+/* Gives the place of the format called `name`. If `name.data` is NULL, that of the one that the
+ * Accept header likes best, or else 0. */
+enum bq_status request_format(struct request *request, struct slice name,
+                              const struct reply_format *formats, size_t count, size_t *out);
+
 /* A BODY_RAW body in memory, wherever it was; or parsed as one JSON value of any kind. Both last as
  * long as the request, and may be asked for again. Not on the loop, unless request_body_is_small.
  */
 enum bq_status request_body_bytes(struct request *request, struct slice *out);
 enum bq_status request_body_json(struct request *request, json_t **out);
 bool request_body_is_small(const struct request *request);
+
+/* Parses other JSON in the same way. `what` starts the sentence of an error, as in "The body". */
+enum bq_status request_parse_json(struct request *request, struct slice text, const char *what,
+                                  json_t **out);
 
 /* What a quick handler returns, while `on_loop`, on finding that its work is not small. It is then
  * run again from the start on a worker, with an empty reply. */

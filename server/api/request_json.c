@@ -1,4 +1,4 @@
-/* request_json.c: parses a request's body with jansson, within a budget of memory. */
+/* request_json.c: parses a request's JSON with jansson, within a budget of memory. */
 #include <stdlib.h>
 
 #include "base/ascii.h"
@@ -76,23 +76,54 @@ static enum bq_status charge(struct document *document, struct slice text, struc
     return BQ_OK;
 }
 
-static enum bq_status explain(const json_error_t *problem, struct error *err)
+/* Whether, before `end`, text runs straight on from a closing quote, as in "is "Emma"". */
+static bool has_bare_quote(struct slice text, size_t end)
+{
+    for (size_t at = 0; at < end && at < text.size; at++) {
+        if (text.data[at] != '"')
+            continue;
+        at = closing_quote(text, at);
+        if (at + 1 < text.size && !strchr(",:]} \t\r\n", text.data[at + 1]))
+            return true;
+    }
+    return false;
+}
+
+static const char *hint_for(const json_error_t *problem, struct slice text)
+{
+    switch (json_error_code(problem)) {
+    case json_error_numeric_overflow:
+        return "A number may be no larger than 1.79e308.";
+    case json_error_duplicate_key:
+        return "Give each member of an object once.";
+    case json_error_invalid_utf8:
+        return "Encode it as UTF-8.";
+    case json_error_stack_overflow:
+        return "Nest arrays and objects less deeply.";
+    case json_error_null_byte_in_key:
+        return "A member's name cannot hold \\u0000.";
+    default:
+        break;
+    }
+    if (has_bare_quote(text, (size_t)problem->position))
+        return "Inside a JSON string, write a quote as \\\". A query can take its text from params "
+               "instead.";
+    if (strstr(problem->text, "invalid escape"))
+        return "Inside a JSON string, write a backslash as \\\\.";
+    return "Check the brackets and commas, and put strings in double quotes.";
+}
+
+static enum bq_status explain(const json_error_t *problem, struct slice text, const char *what,
+                              struct error *err)
 {
     enum json_error_code code = json_error_code(problem);
     if (code == json_error_out_of_memory || !problem->text[0])
         return fail_no_memory(err);
-    if (code == json_error_numeric_overflow) {
+    if (code == json_error_numeric_overflow)
         error_set(err, BQ_INVALID_VALUE, "A number is out of range: %s.", problem->text);
-        error_hint(err, "A number may be no larger than 1.79e308.");
-    } else {
-        error_set(err, BQ_INVALID_REQUEST, "The body is not valid JSON: %s.", problem->text);
-        error_hint(err, "%s",
-                   code == json_error_duplicate_key  ? "Give each member of an object once."
-                   : code == json_error_invalid_utf8 ? "Encode the body as UTF-8."
-                   : code == json_error_stack_overflow
-                       ? "Nest arrays and objects less deeply."
-                       : "Check the brackets and commas, and put strings in double quotes.");
-    }
+    else
+        error_set(err, BQ_INVALID_REQUEST, "%s is not valid JSON: %s.", what, problem->text);
+    error_hint(err, "%s", hint_for(problem, text));
     return error_at(err, (struct position){problem->line > 1 ? (uint64_t)problem->line : 1,
                                            problem->column > 1 ? (uint64_t)problem->column : 1});
 }
@@ -115,7 +146,7 @@ static void add_with_huge_numbers_as_floats(struct buffer *out, struct slice tex
     }
 }
 
-static enum bq_status load(struct slice text, json_t **out, struct error *err)
+static enum bq_status load(struct slice text, const char *what, json_t **out, struct error *err)
 {
     const size_t flags = JSON_DECODE_ANY | JSON_REJECT_DUPLICATES | JSON_ALLOW_NUL;
     json_error_t problem = {0};
@@ -128,10 +159,11 @@ static enum bq_status load(struct slice text, json_t **out, struct error *err)
             *out = json_load_guarded(respelt.data, respelt.size, flags, &problem);
         buffer_free(&respelt);
     }
-    return *out ? BQ_OK : explain(&problem, err);
+    return *out ? BQ_OK : explain(&problem, text, what, err);
 }
 
-static enum bq_status parse(struct request *request, struct slice text, json_t **out)
+enum bq_status request_parse_json(struct request *request, struct slice text, const char *what,
+                                  json_t **out)
 {
     static const struct slice byte_order_mark = {"\xEF\xBB\xBF", 3};
     if (slice_starts_with(text, byte_order_mark))
@@ -145,7 +177,7 @@ static enum bq_status parse(struct request *request, struct slice text, json_t *
         return fail_no_memory(&request->err);
     TRY(charge(document, text, &request->err));
 
-    TRY(load(text, &document->root, &request->err));
+    TRY(load(text, what, &document->root, &request->err));
     *out = document->root;
     return BQ_OK;
 }
@@ -156,7 +188,7 @@ enum bq_status request_body_json(struct request *request, json_t **out)
     if (!exchange->parsed_body) {
         struct slice text;
         TRY(request_body_bytes(request, &text));
-        TRY(parse(request, text, &exchange->parsed_body));
+        TRY(request_parse_json(request, text, "The body", &exchange->parsed_body));
     }
     *out = exchange->parsed_body;
     return BQ_OK;
@@ -165,7 +197,7 @@ enum bq_status request_body_json(struct request *request, json_t **out)
 enum bq_status request_parse_object(struct request *request)
 {
     if (!request->body.size)
-        return parse(request, S("{}"), &request->json);
+        return request_parse_json(request, S("{}"), "The body", &request->json);
     json_t *json;
     TRY(request_body_json(request, &json));
     if (!json_is_object(json)) {

@@ -127,6 +127,13 @@ enum bq_status resource_reply_written(struct request *request, struct change *ch
     return resource_reply_end(request, S("}"));
 }
 
+enum bq_status resource_reply_edited(struct request *request, struct change *change, bool changed,
+                                     bool created)
+{
+    buffer_add(&request->reply.body, changed ? S("{\"changed\":1") : S("{\"changed\":0"));
+    return resource_reply_written(request, change, created);
+}
+
 enum bq_status resource_reply_deleted(struct request *request, struct change *change)
 {
     resource_open(&request->reply.body);

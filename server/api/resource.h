@@ -36,5 +36,9 @@ void resource_open(struct buffer *out);
 enum bq_status resource_reply_written(struct request *request, struct change *change, bool created);
 enum bq_status resource_reply_deleted(struct request *request, struct change *change);
 
+/* The whole reply to a write of one object's values. As everywhere, `changed` counts objects. */
+enum bq_status resource_reply_edited(struct request *request, struct change *change, bool changed,
+                                     bool created);
+
 /* Closes the reply with `ending`. */
 enum bq_status resource_reply_end(struct request *request, struct slice ending);

@@ -3,44 +3,22 @@
 
 #include "server/api/handlers.h"
 
-static const struct {
-    const char *name, *media_type;
-} formats[] = {
+static const struct reply_format formats[] = {
     [SELECT_JSON] = {"json", "application/json"},
     [SELECT_NDJSON] = {"ndjson", "application/x-ndjson"},
-    [SELECT_CSV] = {"csv", "text/csv"},
+    [SELECT_CSV] = {"csv", "text/csv; charset=utf-8"},
 };
-
-/* The first of ours that the header names. */
-static enum select_format accepted_format(struct slice accept)
-{
-    for (struct slice item; accept.size;) {
-        slice_split(accept, ',', &item, &accept);
-        for (size_t i = 0; i < COUNT_OF(formats); i++)
-            if (slice_equal_caseless(mime_essence(slice_trim(item)),
-                                     slice_of(formats[i].media_type)))
-                return (enum select_format)i;
-    }
-    return SELECT_JSON;
-}
 
 static enum bq_status read_format(struct select *select)
 {
     struct request *request = select->request;
     struct slice name = {0};
+    size_t format;
     TRY(field_string(request->json, "format", &name, &request->err));
-    select->format = accepted_format(request_header(request, "accept"));
-    for (size_t i = 0; name.data && i < COUNT_OF(formats); i++) {
-        if (slice_equal(name, slice_of(formats[i].name))) {
-            select->format = (enum select_format)i;
-            return BQ_OK;
-        }
-    }
-    if (!name.data)
-        return BQ_OK;
-    error_set(&request->err, BQ_INVALID_REQUEST, "The field \"format\" cannot be \"%.*s\".",
-              SHOWN(name));
-    return error_hint(&request->err, "Use json, ndjson or csv.");
+    TRY(request_format(request, name, formats, COUNT_OF(formats), &format));
+    select->format = (enum select_format)format;
+    request->reply.content_type = formats[format].content_type;
+    return BQ_OK;
 }
 
 /* A query's own ORDER BY leads, and leaves order_by the ties. */

@@ -76,9 +76,7 @@ enum bq_status select_reply_stream(struct select *select)
         TRY(next_page(stream));
     TRY(add_headers(stream));
 
-    reply->content_type = "application/x-ndjson";
     if (select->format == SELECT_CSV) {
-        reply->content_type = "text/csv; charset=utf-8";
         TRY(view_own_buffer(select->view, &stream->table.cell));
         TRY(selection_columns(select->selection, &stream->table.columns));
         csv_add_header(&reply->body, &stream->table);

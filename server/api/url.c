@@ -2,6 +2,7 @@
 
 #include "base/ascii.h"
 #include "base/unicode.h"
+#include "server/api/fields.h"
 #include "server/choices.h"
 
 /* -1 for anything else. */
@@ -45,14 +46,23 @@ enum bq_status url_decode_segment(struct slice *segment, struct arena *arena, st
     return decode(segment, '+', arena, err);
 }
 
+/* A route with no parameters of its own is most often one that takes its fields as JSON. */
+static enum bq_status refuse_unknown(struct slice name, struct slice known, struct error *err)
+{
+    struct slice rest = known, first;
+    bool has_own = choices_next(&rest, &first) && !slice_equal(first, S("min_revision"));
+    error_set(err, BQ_INVALID_REQUEST, "There is no parameter \"%.*s\".", SHOWN(name));
+    if (has_own || choices_nearest(known, name).size)
+        return hint_at_field(known, name, "parameters", err);
+    return error_hint(err, "This route takes %s in its URL. Any fields go in its JSON body.",
+                      known.size ? "only min_revision" : "nothing");
+}
+
 static enum bq_status check_parameter(struct parameter parameter, struct slice known,
                                       bool is_repeat, struct error *err)
 {
-    if (!choices_include(known, parameter.name)) {
-        error_set(err, BQ_INVALID_REQUEST, "There is no parameter \"%.*s\".",
-                  SHOWN(parameter.name));
-        return choices_hint(known, parameter.name, "parameters", err);
-    }
+    if (!choices_include(known, parameter.name))
+        return refuse_unknown(parameter.name, known, err);
     if (is_repeat && !choices_include(S(LIST_PARAMETERS), parameter.name)) {
         error_set(err, BQ_INVALID_REQUEST, "The parameter \"%s\" is given more than once.",
                   parameter.name.data);

@@ -23,9 +23,14 @@ static enum bq_status read_whole_number(const json_t *json, int64_t *out, struct
         error_set(err, BQ_INVALID_VALUE, "%.15g is not a whole number.", real);
         return error_hint(err, "Round it, or use a tag of type float.");
     }
+    if (fabs(real) >= 0x1p63) {
+        error_set(err, BQ_INVALID_VALUE, "A number near %.15g does not fit in 64 bits.", real);
+        return error_hint(err,
+                          "A whole number runs from %jd to %jd. A float or a string holds more.",
+                          (intmax_t)INT64_MIN, (intmax_t)INT64_MAX);
+    }
     error_set(err, BQ_INVALID_VALUE, "%.15g is too large to be read exactly.", real);
-    return error_hint(err, "Write all of its digits, with no point or exponent. It must fit in "
-                           "64 bits.");
+    return error_hint(err, "Write all of its digits, with no point or exponent.");
 }
 
 enum bq_status value_from_json(enum value_type type, const json_t *json, struct arena *arena,

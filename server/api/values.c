@@ -238,8 +238,7 @@ enum bq_status handle_value_put(struct request *request, struct change *change)
 
     TRY(read_target(request, view, &target));
     etag_send(&request->reply, target.etag);
-    resource_open(&request->reply.body);
-    return resource_reply_written(request, change, target.etag.exists && !existed);
+    return resource_reply_edited(request, change, altered > 0, target.etag.exists && !existed);
 }
 
 enum bq_status handle_value_delete(struct request *request, struct change *change)
@@ -252,5 +251,5 @@ enum bq_status handle_value_delete(struct request *request, struct change *chang
     TRY(check_present(request, &target));
     TRY(etag_check_write(request, target.etag));
     TRY(change_object(change, request->path[0], &(struct edit){.tag = target.tag}, 1, &altered));
-    return resource_reply_deleted(request, change);
+    return resource_reply_edited(request, change, altered > 0, false);
 }

@@ -4,14 +4,10 @@
 #include "server/api/handlers.h"
 #include "server/formats/versa_json.h"
 
-static enum bq_status bind_variables(const json_t *variables, struct versa *versa,
-                                     struct error *err)
+static enum bq_status bind_variables(const json_t *fields, struct versa *versa, struct error *err)
 {
-    if (!variables || json_is_null(variables))
-        return BQ_OK;
-    if (!json_is_object(variables))
-        return fail(err, BQ_INVALID_REQUEST, "The field \"variables\" must be an object, not %s.",
-                    json_kind(variables));
+    const json_t *variables = NULL;
+    TRY(field_object(fields, "variables", &variables, err));
     struct slice name;
     const json_t *json;
     for (void *cursor = NULL; (json = json_next_member(variables, &cursor, &name));) {
@@ -38,7 +34,7 @@ enum bq_status handle_versa(struct request *request, struct view *view)
     TRY(graph_query_read(request, view, &text, &graph));
     view = graph_view(graph);
     TRY(versa_open(graph, limits, &versa));
-    TRY(bind_variables(json_object_get(request->json, "variables"), versa, err));
+    TRY(bind_variables(request->json, versa, err));
     TRY(versa_run(versa, text, &result));
     TRY(versa_writer_open(view, versa, result, &writer));
 

@@ -1,5 +1,4 @@
 /* watch.c: /v1/watch, as Server-Sent Events. */
-#include "base/number.h"
 #include "server/api/handlers.h"
 #include "server/api/problem.h"
 #include "server/api/watchers.h"
@@ -63,15 +62,9 @@ static enum bq_status read_place(struct request *request, struct view *view,
                                  struct subscription *subscription)
 {
     struct slice id = request_header(request, "Last-Event-ID");
-    struct slice since = request_parameter(request, "since");
-    int64_t revision = (int64_t)view_revision(view);
-    if (since.data && (!integer_parse(since, &revision) || revision < 0)) {
-        error_set(&request->err, BQ_INVALID_REQUEST, "The parameter \"since\" cannot be \"%.*s\".",
-                  SHOWN(since));
-        return error_hint(&request->err, "Give the revision of a select's reply.");
-    }
     subscription->epoch = view_epoch(view);
-    subscription->place.revision = (uint64_t)revision;
+    subscription->place.revision = view_revision(view);
+    TRY(request_number(request, "since", INT64_MAX, &subscription->place.revision));
     if (!id.size || subscription_read_place(subscription, id))
         return BQ_OK;
     error_set(&request->err, BQ_INVALID_REQUEST, "The Last-Event-ID \"%.*s\" is not an event's id.",

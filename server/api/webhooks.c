@@ -68,17 +68,12 @@ enum bq_status handle_webhook_get(struct request *request, struct view *view)
     return resource_reply_end(request, S("}"));
 }
 
-static void release_json(void *json)
-{
-    json_decref(json);
-}
-
 /* The stored query's fields, with those of the request put in. A null takes one out. */
 static enum bq_status merge_query(struct request *request, struct view *view, struct slice *query,
                                   json_t **out)
 {
     json_t *fields = *out = json_load_guarded(query->data, query->size, JSON_ALLOW_NUL, NULL);
-    bool whole = fields && arena_defer(view_arena(view), release_json, fields);
+    bool whole = json_keep(view_arena(view), fields);
     for (struct slice name, names = S(QUERY_FIELDS); whole && names.size;) {
         slice_split(names, ',', &name, &names);
         json_t *value = json_object_getn(request->json, name.data, name.size);

@@ -6,7 +6,6 @@
 #include "server/api/fields.h"
 #include "server/api/url.h"
 #include "server/choices.h"
-#include "server/json_load.h"
 
 static enum bq_status literal_from_json(const json_t *json, struct slice name, struct literal *out,
                                         struct error *err)
@@ -91,7 +90,8 @@ static enum bq_status plan_fields(const struct settings *settings, const json_t 
                                   struct plan *plan, struct tableql_reading **reading)
 {
     struct error *err = view_error(plan->view);
-    const json_t *params = json_object_get(fields, "params");
+    const json_t *params = NULL;
+    TRY(field_object(fields, "params", &params, err));
     struct query query = {.parameter = look_up_parameter,
                           .parameters = params,
                           .max_nesting = settings->max_nesting,
@@ -100,9 +100,6 @@ static enum bq_status plan_fields(const struct settings *settings, const json_t 
     TRY(field_string(fields, "where", &query.text, err));
     TRY(field_string(fields, "lang", &language, err));
     TRY(field_string(fields, "namespace", &namespace_name, err));
-    if (params && !json_is_null(params) && !json_is_object(params))
-        return fail(err, BQ_INVALID_REQUEST, "The field \"params\" must be an object, not %s.",
-                    json_kind(params));
     TRY(query_check_size(settings, query.text, err));
     if (slice_equal(language, S("bfql")))
         return query_plan(&query, plan);
@@ -159,28 +156,18 @@ static enum bq_status json_of_parameter(struct request *request, struct paramete
                integer_parse(parameter.value, &number)) {
         *out = json_integer(number);
     } else if (slice_equal(parameter.name, S("params"))) {
-        json_error_t problem;
-        *out =
-            json_load_guarded(parameter.value.data, parameter.value.size,
-                              JSON_DECODE_ANY | JSON_REJECT_DUPLICATES | JSON_ALLOW_NUL, &problem);
-        if (!*out && problem.text[0] && json_error_code(&problem) != json_error_out_of_memory)
-            return fail(&request->err, BQ_INVALID_REQUEST,
-                        "The parameter \"params\" is not valid JSON: %s.", problem.text);
+        TRY(request_parse_json(request, parameter.value, "The parameter \"params\"", out));
+        json_incref(*out);
     } else {
         *out = json_text(parameter.value);
     }
     return BQ_OK;
 }
 
-static void release_json(void *json)
-{
-    json_decref(json);
-}
-
 enum bq_status fields_from_url(struct request *request)
 {
     json_t *fields = json_object();
-    if (!fields || !arena_defer(&request->arena, release_json, fields))
+    if (!json_keep(&request->arena, fields))
         return fail_no_memory(&request->err);
     for (size_t i = 0; i < request->parameter_count; i++) {
         json_t *value;

@@ -81,8 +81,9 @@ def test_json_is_stored_as_bytes_unless_the_format_says_otherwise(store):
 
 def test_the_same_bytes_again_change_something_only_with_another_type(store):
     revision = upload(store, BYTES).ok(201).json["revision"]
-    assert upload(store, BYTES).ok(200).json == {"revision": revision}
-    assert upload(store, BYTES, "audio/mpeg").ok(200).json == {"revision": revision + 1}
+    assert upload(store, BYTES).ok(200).json == {"changed": 0, "revision": revision}
+    assert upload(store, BYTES, "audio/mpeg").ok(200).json == {
+        "changed": 1, "revision": revision + 1}
 
 
 def test_one_file_on_many_objects_is_stored_once(server, store):

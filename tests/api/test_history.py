@@ -138,7 +138,7 @@ def test_a_dropped_tag_keeps_its_last_rights_whatever_takes_its_name(server, adm
 @pytest.mark.parametrize("url, status, words", [
     ("/v1/changes/x", 400, '"x"'), ("/v1/changes/-1", 400, '"-1"'),
     ("/v1/changes/99999999999999999999", 400, "cannot be"),
-    ("/v1/changes/999", 400, "no revision 999 yet"),
+    ("/v1/changes/999", 404, "no revision 999 yet"),
     ("/v1/changes/0", 404, "no value"), ("/v1/changes/1", 404, "no value"),
     ("/v1/changes?since=1.5", 400, "since"), ("/v1/changes?since=", 400, "since"),
     ("/v1/changes?since=999", 400, "no revision 999 yet"),

@@ -48,7 +48,8 @@ def test_select_refuses_an_unknown_tag_and_invents_no_object(store):
 def test_a_patch_merges_and_takes_one_revision(store):
     before = store.write("emma", {})
     reply = store.patch(URL, {"library/pages": 500, "club/read": None, "library/rôle": "x"})
-    assert reply.ok(200).json == {"revision": before + 1}
+    assert reply.ok(200).json == {"changed": 1, "revision": before + 1}
+    assert store.patch(URL, {"library/pages": 500}).json == {"changed": 0, "revision": before + 1}
     assert store.read("emma") == {
         "id": "emma", "library/title": "Emma", "library/pages": 500, "library/rôle": "x"}
 

@@ -1,5 +1,6 @@
 """The fields of /v1/select, and its formats. Cursors are in test_paging.py."""
 
+import collections
 import concurrent.futures
 import csv
 import io
@@ -94,6 +95,24 @@ def test_a_body_that_is_not_one_json_object_is_refused(store, body):
     store.post("/v1/select", body=body).problem(400)
 
 
+@pytest.mark.parametrize("url, body, hint", [
+    ("/v1/select", '{"offset": 100}', '"after"'),
+    ("/v1/select?offset=100", None, '"after"'),
+    ("/v1/select", '{"sort": ["id"]}', '"order_by"'),
+    ("/v1/select", '{"query": "has club/read"}', '"where"'),
+    ("/v1/select", '{"where": "id is "emma""}', r'\"'),
+    ("/v1/select", '{"where": "id is """}', r'\"'),
+    ("/v1/select", '{"where": "has club/read" "limit": 1}', "commas"),
+    ("/v1/select", r'{"params": {"p": "\d"}}', r"\\"),
+    ("/v1/update?dry_run=true", "{}", "JSON body"),
+    ("/v1/select?format=csv", "{}", "JSON body"),
+    ("/v1/delete?expect=1", "{}", "JSON body"),
+])
+def test_a_common_slip_gets_its_own_hint(store, url, body, hint):
+    reply = store.post(url, body=body) if body else store.get(url)
+    assert hint in reply.problem(400, "invalid_request")["hint"]
+
+
 def test_the_body_is_json_whatever_its_content_type(store):
     reply = store.post("/v1/select", body='{"where": "id is \\"Zed\\"", "lang": "bfql"}',
                        headers={"Content-Type": "application/x-www-form-urlencoded"})
@@ -180,6 +199,37 @@ def test_a_facet_lists_the_twenty_commonest_values_first(admin):
         {"value": n, "count": n} for n in range(30, 10, -1)]
 
 
+def test_facets_agree_with_counting_by_hand(admin):
+    makers = {"few": ("integer", lambda n: n * n % 37),
+              "wide": ("integer", lambda n: n % 999 * 7**(n % 9)),
+              "cent": ("float", lambda n: n * n % 301 / 100),
+              "word": ("string", lambda n: f"w{n * n % 53}"),
+              "text": ("string", lambda n: str(n % 1100) * (1 if n % 50 else 900)),
+              "link": ("link", lambda n: f"to{n * n % 1103}")}
+    records = [{"id": str(n), "t/n": n % 7} for n in range(3000)]
+    admin.make_tag("t/n", "integer")
+    for name, (kind, make) in makers.items():
+        admin.make_tag(f"t/{name}", kind)
+        admin.make_tag(f"t/{name}s", kind, many=True)
+        for n, record in enumerate(records):
+            record.update({f"t/{name}": make(n)} if n % 11 else {})
+            record.update({f"t/{name}s": list({make(n), make(n // 2)})} if n % 3 else {})
+    admin.import_records(records)
+    for least in 0, 5:
+        paths = [f"t/{name}{plural}" for name in makers for plural in ("", "s")]
+        for path, facet in admin.select(f"t/n >= {least}", facets=paths)["facets"].items():
+            held = [one[path] for one in records if one["t/n"] >= least and path in one]
+            counts = collections.Counter(
+                value for values in held
+                for value in (values if isinstance(values, list) else [values]))
+            assert facet["count"] == len(held), path
+            assert [(entry["value"], entry["count"]) for entry in facet["values"]] == sorted(
+                counts.items(), key=lambda pair: (-pair[1], pair[0]))[:20], path
+            for bucket in facet.get("histogram", [])[:-1]:
+                assert bucket["count"] == sum(count for value, count in counts.items()
+                                              if bucket["from"] <= value < bucket["to"]), path
+
+
 def steps_of(plan):
     """Every step of a plan, however they nest."""
     if isinstance(plan, dict) and "actual_rows" in plan:
@@ -200,6 +250,18 @@ def test_explain_adds_the_plan_and_changes_nothing_else(store):
     assert steps[0]["actual_rows"] == 1
     assert all("estimated_rows" in step and "time_ms" in step for step in steps)
     assert sum("index" in step for step in steps) >= 2
+
+
+def test_the_time_of_a_step_includes_those_below_it(store):
+    slow = " or ".join(f'library/title regex "x{n}"' for n in range(200))
+    plan = store.select(f"has club/read and not library/author links to ({slow})", explain=True)
+    for step in steps_of(plan["plan"]):
+        assert all(step["time_ms"] >= below["time_ms"] for below in step.get("steps", [])), step
+
+
+def test_params_are_read_alike_in_a_url_and_in_a_body(store):
+    fields = {"where": "library/price < $most", "params": {"most": 10**20}}
+    assert store.get("/v1/select", query=fields).ok().json == store.select(**fields)
 
 
 def test_get_takes_the_same_fields_as_parameters(store):
@@ -238,6 +300,7 @@ def test_an_offset_that_lost_its_plus_gets_a_hint(store):
 @pytest.mark.parametrize("fields, headers", [
     ({"format": "ndjson"}, {}), ({}, {"Accept": NDJSON}),
     ({"format": "ndjson"}, {"Accept": "text/csv"}),
+    ({}, {"Accept": f"text/csv;q=0, application/json; q=0.5, {NDJSON}"}),
 ])
 def test_ndjson_has_one_object_on_each_line(store, fields, headers):
     reply = store.post("/v1/select", fields, headers=headers).ok(200)

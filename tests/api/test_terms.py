@@ -5,7 +5,9 @@ import io
 
 import pytest
 
-from harness import object_url
+from harness import object_url, run_binary
+from receiver import Receiver
+from watcher import Watcher
 
 XSD = "http://www.w3.org/2001/XMLSchema#"
 
@@ -85,6 +87,41 @@ def test_csv_has_the_plain_spelling(admin):
     reply = admin.post("/v1/select", {"select": ["t/one"], "format": "csv"}).ok()
     assert [row[1] for row in csv.reader(io.StringIO(reply.text))][1:] == [
         text for _, text in SPELLINGS]
+
+
+def test_terms_pass_through_history_feeds_and_copies(start_server, tmp_path):
+    admin = start_server(env={"no_proxy": "*"}).admin
+    admin.make_tag("t/one", "term")
+    admin.make_tag("t/many", "term", many=True)
+    before = {"id": "x", "t/many": TERMS, "t/one": TERMS[-1]}
+    after = {"id": "x", "t/many": TERMS[:1], "t/one": TERMS[1]}
+    with Receiver() as receiver:
+        admin.put("/v1/webhooks/terms", {"url": receiver.url, "where": "has t/one"}).ok()
+        watcher = Watcher(admin, where='t/many is "chat" and t/many > 9')
+        admin.write("x", before)
+        revision = admin.write("x", after)
+        admin.post(f"/v1/changes/{revision}/undo").ok()
+        assert [event["object"] for event in receiver.events(3)] == [before, after, before]
+        admin.delete("/v1/webhooks/terms").ok()
+    events = [watcher.event() for _ in range(3)]
+    watcher.close()
+    assert [(event.name, event.data["object"]) for event in events] == [
+        ("enter", before), ("leave", {"id": "x"}), ("enter", before)]
+    edits = [(path, before[path], after[path]) for path in ("t/many", "t/one")]
+    for listed in (admin.get(f"/v1/changes/{revision}").json["edits"],
+                   admin.get("/v1/history/x").json["history"][2:4]):
+        assert [(edit["tag"], edit["old"], edit["new"]) for edit in listed] == edits
+
+    (tmp_path / "backup").write_bytes(admin.get("/v1/backup").ok().body)
+    assert run_binary("restore", tmp_path / "backup", "--data", tmp_path / "data").returncode == 0
+    copy = start_server(data=tmp_path / "data").admin
+    assert copy.read("x") == before
+    for name in "ndjson", "json", "csv", "nquads", "trig":
+        copy.delete(object_url("x")).ok()
+        exported = admin.get("/v1/export", query={"format": name, "guard": False}).ok().body
+        copy.post("/v1/import", body=exported, query={"format": name}).ok()
+        assert len(copy.read("x")["t/many"]) == len(TERMS), name
+        assert copy.read("x") == before or name in ("nquads", "trig")  # These rename blank nodes.
 
 
 def test_what_is_no_term_is_refused(admin):

@@ -38,7 +38,8 @@ def test_an_undo_is_a_change_that_can_be_undone(library):
     assert undo(library, mistake).ok(200).json == {
         "undone": mistake, "changed": 149, "skipped": 0, "revision": mistake + 1}
     assert everything(library) == before
-    assert undo(library, mistake).problem(409, "conflict")["conflict_count"] == 149
+    again = undo(library, mistake).problem(409, "conflict")
+    assert again["conflict_count"] == 149 and "undone already" in again["hint"]
     undo(library, mistake + 1).ok()
     assert everything(library) == after
 
@@ -51,7 +52,8 @@ def test_conflicts_are_named_and_nothing_changes_unless_forced(library):
     library.write("book4", {"library/pages": 1000})
     now = library.revision()
     problem = undo(library, mistake).problem(409, "conflict")
-    assert 'library/pages of "book3"' in problem["detail"] and "force" in problem["hint"]
+    assert 'library/pages of "book3"' in problem["detail"] and "later changes" in problem["hint"]
+    assert "force" in problem["hint"]
     assert problem["conflicts"] == [{"id": "book3", "tag": "library/pages"}]
     assert library.revision() == now
 
@@ -167,7 +169,7 @@ def test_it_takes_the_right_to_write_every_tag(server, library):
 
 def test_bad_requests_are_explained(library):
     last = library.revision()
-    assert "yet" in undo(library, last + 1).problem(400, "invalid_request")["detail"]
+    assert "yet" in undo(library, last + 1).problem(404, "not_found")["detail"]
     undo(library, "last").problem(400, "invalid_request")
     undo(library, 1).problem(404, "not_found")
     undo(library, last, force="yes").problem(400, "invalid_request")

@@ -164,13 +164,19 @@ def test_a_final_line_break_belongs_only_to_a_string(store, name):
         "id": name, "one/string": "12\r\n", "one/integer": 12, "one/link": "12"}
 
 
+@pytest.mark.parametrize("number", [2**63, -2**63 - 1, 10**30])
+def test_a_number_past_64_bits_is_told_the_range(store, name, number):
+    problem = store.put(object_url(name, "one/integer"), number).problem(400, "invalid_value")
+    assert f"{-2**63} to {2**63 - 1}" in problem["hint"]
+
+
 def test_put_creates_then_replaces_and_delete_removes(store, name):
     url = object_url(name, "one/integer")
     first = store.put(url, 1).ok(201).json["revision"]
-    assert store.put(url, 1).ok(200).json == {"revision": first}
-    assert store.put(url, 2).ok(200).json == {"revision": first + 1}
+    assert store.put(url, 1).ok(200).json == {"changed": 0, "revision": first}
+    assert store.put(url, 2).ok(200).json == {"changed": 1, "revision": first + 1}
     store.get(object_url(name, "one/string")).problem(404, "not_found")
-    assert store.delete(url).ok(200).json == {"revision": first + 2}
+    assert store.delete(url).ok(200).json == {"changed": 1, "revision": first + 2}
     store.get(url).problem(404, "not_found")
     store.delete(url).problem(404, "not_found")
 
