@@ -102,15 +102,18 @@ static enum bq_status count_value(void *context, struct value value, uint32_t ti
     if (type == TYPE_BINARY) {
         struct slice mime = mime_essence(binary_unpack(value).mime);
         tally->lowered.size = 0;
+        char *lowered = buffer_extend(&tally->lowered, mime.size);
+        if (!lowered)
+            return fail_no_memory(view_error(tally->view));
         for (size_t i = 0; i < mime.size; i++)
-            buffer_add_char(&tally->lowered, ascii_lower(mime.data[i]));
-        key = buffer_slice(&tally->lowered);
+            lowered[i] = ascii_lower(mime.data[i]);
+        key = (struct slice){lowered, mime.size};
     }
     if (tally->shares > 1 && XXH3_64bits(key.data, key.size) % tally->shares != tally->share)
         return BQ_OK;
     bool added;
     struct interned *entry = intern_add(&tally->counts, key, &added);
-    if (!entry || tally->lowered.failed)
+    if (!entry)
         return fail_no_memory(view_error(tally->view));
     entry->number += times;
     tally->overflowed = added && intern_memory(&tally->counts) > COUNTS_MAX_BYTES;
