@@ -162,6 +162,7 @@ static void set_connection(struct cli *cli)
     curl_easy_reset(curl);
     curl_easy_setopt(curl, CURLOPT_USERAGENT, "buffquill/" BUFFQUILL_VERSION);
     curl_easy_setopt(curl, CURLOPT_CONNECTTIMEOUT, (long)CONNECT_SECONDS);
+    curl_easy_setopt(curl, CURLOPT_QUICK_EXIT, 1L); /* Or a name lookup outlasts that limit. */
     curl_easy_setopt(curl, CURLOPT_TCP_KEEPALIVE, 1L);
     curl_easy_setopt(curl, CURLOPT_BUFFERSIZE, (long)TRANSFER_BYTES);
     curl_easy_setopt(curl, CURLOPT_UPLOAD_BUFFERSIZE, (long)TRANSFER_BYTES);

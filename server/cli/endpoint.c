@@ -1,12 +1,12 @@
 #include "server/cli/endpoint.h"
 
-#include <arpa/inet.h>
 #include <curl/curl.h>
 #include <errno.h>
 #include <limits.h>
 #include <stdio.h>
 #include <stdlib.h>
 
+#include "server/loopback.h"
 #include "server/settings.h"
 
 /* A server that listens on every address is reached on loopback. */
@@ -21,14 +21,6 @@ static void add_listening_address(struct buffer *url, const char *listen)
         }
     }
     buffer_add(url, slice_of(listen));
-}
-
-static bool is_loopback(const char *host)
-{
-    unsigned char address[sizeof(struct in_addr)];
-    if (inet_pton(AF_INET, host, address) == 1)
-        return address[0] == 127;
-    return slice_equal_caseless(slice_of(host), S("localhost")) || strcmp(host, "[::1]") == 0;
 }
 
 static bool has_part(CURLU *url, CURLUPart which)
@@ -46,15 +38,13 @@ static enum bq_status check_url(struct endpoint *endpoint, struct error *err)
         return fail_no_memory(err);
     struct slice scheme, rest;
     slice_split(slice_of(endpoint->url), ':', &scheme, &rest);
-    char *host = NULL;
     bool is_usable =
         (slice_equal_caseless(scheme, S("http")) || slice_equal_caseless(scheme, S("https"))) &&
         !strpbrk(endpoint->url, "?#") &&
         curl_url_set(url, CURLUPART_URL, endpoint->url, 0) == CURLUE_OK &&
-        curl_url_get(url, CURLUPART_HOST, &host, 0) == CURLUE_OK;
+        has_part(url, CURLUPART_HOST);
     bool has_user = is_usable && has_part(url, CURLUPART_USER);
-    endpoint->is_loopback = is_usable && is_loopback(host);
-    curl_free(host);
+    endpoint->is_loopback = is_usable && url_is_loopback(endpoint->url);
     curl_url_cleanup(url);
 
     if (has_user) {

@@ -3,6 +3,7 @@
 #include <stdio.h>
 #include <time.h>
 
+#include "server/loopback.h"
 #include "server/webhooks/signature.h"
 
 enum bq_status post_check_url(struct slice url, struct error *err)
@@ -56,6 +57,15 @@ static bool add_headers(struct post *post, struct slice secret, const char *id, 
            add_header(post, "webhook-signature", signature);
 }
 
+/* Without QUICK_EXIT, a POST that times out or is dropped waits for its name lookup, and so do all
+ * other webhooks and the server's stop. With it, the lookup's thread is left to end by itself. */
+static bool set_route(CURL *curl, const char *url)
+{
+    return !curl_easy_setopt(curl, CURLOPT_URL, url) &&
+           !curl_easy_setopt(curl, CURLOPT_NOPROXY, url_is_loopback(url) ? "*" : NULL) &&
+           !curl_easy_setopt(curl, CURLOPT_QUICK_EXIT, 1L);
+}
+
 /* The URL's scheme was checked when it was stored, and libcurl follows no redirect unless told. */
 bool post_start(struct post *post, CURLM *multi, const struct webhook *webhook, const char *id,
                 struct slice body, int64_t timeout_ms, void *owner)
@@ -63,7 +73,7 @@ bool post_start(struct post *post, CURLM *multi, const struct webhook *webhook, 
     CURL *curl = post->curl = post->curl ? post->curl : curl_easy_init();
     post->failure[0] = '\0';
     post->under_way = curl && add_headers(post, webhook->secret, id, body) &&
-                      !curl_easy_setopt(curl, CURLOPT_URL, webhook->url.data) &&
+                      set_route(curl, webhook->url.data) &&
                       !curl_easy_setopt(curl, CURLOPT_HTTPHEADER, post->headers) &&
                       !curl_easy_setopt(curl, CURLOPT_POSTFIELDS, body.data) &&
                       !curl_easy_setopt(curl, CURLOPT_POSTFIELDSIZE_LARGE, (curl_off_t)body.size) &&

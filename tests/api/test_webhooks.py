@@ -21,7 +21,7 @@ def receiver():
 
 @pytest.fixture
 def server(start_server, receiver):
-    server = start_server(env={"no_proxy": "*"}, webhook_retry=0.02)
+    server = start_server(webhook_retry=0.02)
     server.admin.make_tag("t/n", "integer")
     server.admin.put(URL, {"url": receiver.url, "where": "t/n > 0", "select": ["t/n"]}).ok(201)
     return server
@@ -77,6 +77,19 @@ def test_a_failing_webhook_says_why_and_a_new_url_gets_what_is_owed(admin, recei
     while (request := receiver.take()).path != "/hook/new":
         pass
     assert json.loads(request.body)["object"]["id"] == "a"
+
+
+@pytest.mark.parametrize("variable", ["http_proxy", "all_proxy"])
+def test_a_receiver_on_this_machine_is_not_reached_through_a_proxy(start_server, receiver,
+                                                                   variable):
+    with Receiver() as proxy:
+        admin = start_server(env={"http_proxy": None, "no_proxy": None, "NO_PROXY": None,
+                                  variable: f"http://127.0.0.1:{proxy.server_port}"}).admin
+        admin.make_tag("t/n", "integer")
+        admin.put(URL, {"url": receiver.url, "where": "t/n > 0"}).ok(201)
+        admin.write("a", {"t/n": 1})
+        state_once(admin, lambda state: state["delivered"])
+        assert (receiver.requests.qsize(), proxy.requests.qsize()) == (1, 0)
 
 
 @pytest.mark.parametrize("crash", [False, True])
