@@ -3,8 +3,19 @@
 #include <stdio.h>
 #include <time.h>
 
+#include "base/unicode.h"
 #include "server/loopback.h"
 #include "server/webhooks/signature.h"
+
+/* libcurl decodes any other by the locale, which fails in the server's "C" one. */
+static bool has_ascii_host(CURLU *url)
+{
+    char *host = NULL;
+    bool has =
+        curl_url_get(url, CURLUPART_HOST, &host, 0) == CURLUE_OK && text_is_ascii(slice_of(host));
+    curl_free(host);
+    return has;
+}
 
 enum bq_status post_check_url(struct slice url, struct error *err)
 {
@@ -18,13 +29,14 @@ enum bq_status post_check_url(struct slice url, struct error *err)
         CURLU *parsed = curl_url();
         if (!parsed)
             return fail_no_memory(err);
-        fits = curl_url_set(parsed, CURLUPART_URL, text, 0) == CURLUE_OK;
+        fits = curl_url_set(parsed, CURLUPART_URL, text, 0) == CURLUE_OK && has_ascii_host(parsed);
         curl_url_cleanup(parsed);
     }
     if (fits)
         return BQ_OK;
     error_set(err, BQ_INVALID_REQUEST, "The field \"url\" cannot be \"%.*s\".", SHOWN(url));
-    return error_hint(err, "Give an http or https URL, as in https://example.org/hook.");
+    return error_hint(err, "Give an http or https URL, as in https://example.org/hook. Write an "
+                           "international host name in its xn-- form.");
 }
 
 static size_t ignore_reply(char *bytes, size_t size, size_t count, void *context)

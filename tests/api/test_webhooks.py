@@ -135,7 +135,8 @@ def test_put_is_idempotent_and_keeps_what_is_left_out(admin, receiver):
 
 @pytest.mark.parametrize("fields, code", [
     *(({"url": url}, "invalid_request") for url in (
-        "", "ftp://127.0.0.1/x", "file:///nowhere", "127.0.0.1/hook", "http://", "http://a b/", 3)),
+        "", "ftp://127.0.0.1/x", "file:///nowhere", "127.0.0.1/hook", "http://", "http://a b/", 3,
+        "http://bücher.localhost/", "http://b%C3%BCcher.localhost/")),
     ({"secret": "whsec_c2hvcnQ="}, "invalid_request"), ({"method": "GET"}, "invalid_request"),
     ({"where": "has"}, "syntax_error"), ({"select": ["t/x"]}, "unknown_tag"),
 ])
