@@ -5,14 +5,10 @@
 #include <stdlib.h>
 
 #include "server/cluster/node.h"
-#include "server/first_start.h"
-#include "storage/writer.h"
 
 enum {
     START_MS = 2000, /* How long a start waits to learn whether the store may belong. */
     HURRIED_MS = 2000,
-    CHORES_MS = 200, /* And up to as much again, so that nodes seldom try the same at once. */
-    CHORES_AFTER_FAILURE_MS = 5000,
 };
 
 int64_t node_patience_ns(const struct cluster *cluster)
@@ -49,64 +45,6 @@ void node_count(struct cluster *cluster, uint64_t *figure)
     pthread_mutex_lock(&cluster->mutex);
     ++*figure;
     pthread_mutex_unlock(&cluster->mutex);
-}
-
-static enum bq_status create_admin(struct cluster *cluster)
-{
-    struct error err;
-    enum bq_status status = first_start_in_cluster(cluster->store, &err);
-    if (status != BQ_OK)
-        standing_note_trouble(cluster, &err);
-    return status;
-}
-
-static enum bq_status take_snapshot(struct cluster *cluster)
-{
-    struct error err = {0};
-    err.status = snapshot_take_if_due(cluster, &err);
-    pthread_mutex_lock(&cluster->mutex);
-    cluster->figures.snapshot_failure = err;
-    pthread_mutex_unlock(&cluster->mutex);
-    return err.status;
-}
-
-static enum bq_status do_nothing(struct change *change, void *context)
-{
-    (void)change, (void)context;
-    return BQ_OK;
-}
-
-/* A job that runs alone begins with an empty entry, which is cheap to look at. */
-static enum bq_status lighten_tip(struct cluster *cluster)
-{
-    struct error err;
-    return writer_run(cluster->store, &(struct write_job){.caller.kind = CALLER_SYSTEM,
-                                                          .err = &err,
-                                                          .run = do_nothing,
-                                                          .alone = true});
-}
-
-static enum bq_status do_chore(struct cluster *cluster)
-{
-    if (store_revision(cluster->store) == 0)
-        return create_admin(cluster);
-    struct standing standing = standing_get(cluster);
-    if (standing.tip_is_heavy && standing.looked_at == standing.reached.sequence)
-        TRY(lighten_tip(cluster));
-    return take_snapshot(cluster);
-}
-
-static void *do_chores(void *context)
-{
-    struct cluster *cluster = context;
-    for (int64_t pause = 0; node_rest(cluster, pause);) {
-        struct error why;
-        bool needs_admin = store_revision(cluster->store) == 0;
-        pause = needs_admin ? RETRY_MS : CHORES_MS + randombytes_uniform(CHORES_MS);
-        if (standing_check_writable(cluster, &why) == BQ_OK && do_chore(cluster) != BQ_OK)
-            pause += CHORES_AFTER_FAILURE_MS;
-    }
-    return NULL;
 }
 
 static void name_stream(struct cluster *cluster, struct jet_stream *stream, const char *suffix,
@@ -163,7 +101,7 @@ enum bq_status cluster_await_ready(struct cluster *cluster, int64_t timeout_ms, 
 enum bq_status cluster_start(struct cluster *cluster, struct store *store, struct error *err)
 {
     static void *(*const duties[COUNT_OF(cluster->threads)])(void *) = {standing_keep, turns_keep,
-                                                                        do_chores};
+                                                                        chores_do};
     cluster->store = store;
     cluster->standing.goal_ns = clock_monotonic_ns();
     TRY(follow_reload(cluster, err));

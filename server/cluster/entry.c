@@ -16,8 +16,8 @@ static uint64_t hash_of(struct slice bytes)
 static struct log_position position_after(const struct entry_header *header, size_t size)
 {
     struct log_position before = header->after;
-    return (struct log_position){before.cluster, before.sequence + 1, header->hash,
-                                 before.bytes + size};
+    uint64_t hash = entry_is_empty(header, size - sizeof *header) ? before.hash : header->hash;
+    return (struct log_position){before.cluster, before.sequence + 1, hash, before.bytes + size};
 }
 
 enum bq_status entry_write(struct buffer *out, struct log_position after, unsigned flags,

@@ -1,6 +1,7 @@
 /* entry.h: a message of the log, or of a snapshot: this header, then a piece of some effects.
  * Each names the hash of the one before it, so no node can follow another history unawares.
- * A change is the entries from a FIRST to a LAST; one that a new FIRST interrupts never was. */
+ * A change is the entries from a FIRST to a LAST; one that a new FIRST interrupts never was.
+ * An empty change passes on the hash before it, so the log can do without it. */
 #pragma once
 #include "server/cluster/broker.h"
 #include "storage/replica.h"
@@ -24,6 +25,11 @@ struct log_entry {
 /* Replaces what the buffer holds, and gives the position that the entry leads to. */
 enum bq_status entry_write(struct buffer *out, struct log_position after, unsigned flags,
                            struct slice piece, struct log_position *position, struct error *err);
+
+static inline bool entry_is_empty(const struct entry_header *header, size_t piece_size)
+{
+    return header->flags == (ENTRY_FIRST | ENTRY_LAST) && !piece_size;
+}
 
 /* False unless the bytes are a whole entry. */
 bool entry_read(struct slice bytes, struct log_entry *out);

@@ -57,7 +57,7 @@ static enum bq_status take_entry(void *context, const struct log_entry *entry, s
     uint64_t flags = entry->header.flags;
     if (entry->position.cluster != follower->cursor.cluster ||
         entry->header.version != replica_version())
-        TRY(standing_check_kin(cluster, entry, err));
+        TRY(verdict_check_kin(cluster, entry, err));
     if (!positions_equal(entry->header.after, follower->cursor) ||
         !((flags & ENTRY_FIRST) || follower->has_part))
         return fail(err, BQ_CORRUPT, "Entry %ju does not follow from this node's last one.",
@@ -80,18 +80,36 @@ static enum bq_status take_entry(void *context, const struct log_entry *entry, s
     return spool_size(&follower->effects) >= REPLAY_BYTES ? replay(cluster, err) : BQ_OK;
 }
 
-/* The entry after the cursor is not in the log, which has perhaps been trimmed. */
+/* Steps over missing entries, if they were all empty. Else it fails with BQ_NOT_FOUND. */
+static enum bq_status bridge(struct cluster *cluster, struct error *err)
+{
+    struct log_position *cursor = &cluster->follower.cursor;
+    struct buffer room = {0};
+    struct log_entry next;
+    enum bq_status status =
+        stream_get(&cluster->log, cluster->log.subjects, cursor->sequence + 1, &room, &next, err);
+    if (status == BQ_OK && next.header.after.hash == cursor->hash) {
+        *cursor = next.header.after;
+        status = take_entry(cluster, &next, err);
+    } else if (status == BQ_OK) {
+        status = BQ_NOT_FOUND;
+    }
+    buffer_free(&room);
+    return status;
+}
+
+/* The next entry is not in the log, which has perhaps been trimmed. */
 static enum bq_status leap(struct cluster *cluster, struct error *err)
 {
     struct follower *follower = &cluster->follower;
-    struct stream_span span;
-    TRY(stream_measure(&cluster->log, &span, err));
-    if (span.first <= follower->cursor.sequence + 1)
-        return fail(err, BQ_UNAVAILABLE, "The stream %s lacks entry %ju.", cluster->log.name,
+    struct stream_state log;
+    TRY(stream_measure(&cluster->log, &log, err));
+    if (log.span.first <= follower->cursor.sequence + 1)
+        return fail(err, BQ_CORRUPT, "The stream %s lacks entry %ju.", cluster->log.name,
                     (uintmax_t)follower->cursor.sequence + 1);
     if (follower->orphaned.status != BQ_OK) {
         *err = follower->orphaned;
-        return standing_diverge(cluster, err);
+        return verdict_diverge(cluster, err);
     }
     TRY(replay(cluster, err));
     forget_effects(follower);
@@ -103,7 +121,7 @@ static enum bq_status leap(struct cluster *cluster, struct error *err)
     enum bq_status status = replay(cluster, err);
     if (status == BQ_CONFLICT)
         follower->orphaned = *err;
-    TRY(status == BQ_CONFLICT ? standing_diverge(cluster, err) : status);
+    TRY(status == BQ_CONFLICT ? verdict_diverge(cluster, err) : status);
     node_count(cluster, &cluster->figures.snapshots_loaded);
     return BQ_OK;
 }
@@ -118,9 +136,15 @@ static enum bq_status read_up_to(struct cluster *cluster, uint64_t sequence, str
             return BQ_OK;
         struct stream_span span = {cursor->sequence + 1, sequence};
         enum bq_status status = stream_read(&cluster->log, span, take_entry, cluster, err);
-        if (status == BQ_CORRUPT && store_is_writable(cluster->store))
-            return standing_diverge(cluster, err);
-        TRY(status == BQ_NOT_FOUND ? leap(cluster, err) : status);
+        if (status == BQ_NOT_FOUND)
+            status = bridge(cluster, err);
+        if (status == BQ_NOT_FOUND)
+            status = leap(cluster, err);
+        if (status == BQ_CORRUPT && store_is_writable(cluster->store)) {
+            rewind_to_store(cluster); /* The entry at fault may be the one before. */
+            return verdict_suspect(cluster, err);
+        }
+        TRY(status);
     }
 }
 

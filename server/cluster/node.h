@@ -4,6 +4,8 @@
  *     publish.c   the writer's thread: adds this node's changes to the log
  *     turns.c     who writes next, and the entries that others pass on; it only saves time
  *     standing.c  a thread that keeps asking how the log ends, and what follows from the answers
+ *     verdict.c   finds that the log and the store do not belong together
+ *     chores.c    a thread for the first admin, for snapshots, and for the care of the log
  *     snapshot.c  copies of the store on the brokers, which let the log be trimmed */
 #pragma once
 #include <pthread.h>
@@ -39,9 +41,18 @@ struct turns {
     uint64_t heard; /* Counts announcements. */
 };
 
+/* That the log does not fit the store. */
+struct suspicion {
+    int64_t since_ns, latest_ns; /* The first and last of a run of answers that bear it out. */
+    unsigned appeals;            /* How often another replica has been asked to lead, */
+    int64_t appealed_ns;         /* and when last. */
+};
+
 /* Times are on the monotonic clock. */
 struct standing {
     struct log_position reached; /* The store has all changes up to here. */
+    uint64_t furthest;           /* The highest that its sequence has been. */
+    uint64_t cluster;            /* Whose log it is, once it has been seen. */
     bool is_member;
     bool has_joined;
     uint64_t tip;  /* The log's last sequence, as far as is known. */
@@ -50,8 +61,9 @@ struct standing {
     int64_t contact_ns;   /* When the last look at the log that went well began. */
     int64_t confirmed_ns; /* When the log was last seen to end at `reached`. */
     uint64_t looked_at;   /* The tip that it found. */
-    int64_t suspected_ns; /* When an answer last showed too short a log, */
-    int64_t mismatch_ns;  /* and since when all have; else 0. */
+    int64_t doubted_ns;   /* When a request last went unanswered. */
+    bool is_replicated;
+    struct suspicion suspicion;
     bool look_wanted;
     bool tip_is_heavy;    /* The log has come to rest on a large entry, which each look fetches. */
     struct error trouble; /* The last thing that went wrong. */
@@ -60,9 +72,10 @@ struct standing {
     struct error reason;
 };
 
-/* For the thread that takes snapshots. */
+/* For the thread that does the chores. */
 struct snapshot_watch {
-    uint64_t due_bytes; /* No snapshot is due before the log has had so many. */
+    uint64_t due_bytes; /* No snapshot is due before the log has had so many, */
+    int64_t asked_ns;   /* as was worked out then. */
     uint64_t last;      /* The last sequence seen in the stream of snapshots, */
     int64_t moved_ns;   /* and since when. */
 };
@@ -106,18 +119,25 @@ void *standing_keep(void *cluster);
 struct standing standing_get(struct cluster *cluster);
 void standing_reach(struct cluster *cluster, struct log_position position, bool is_member);
 void standing_confirm(struct cluster *cluster, int64_t at_ns);
+void standing_doubt(struct cluster *cluster);
 void standing_note_trouble(struct cluster *cluster, const struct error *err);
 
 /* Gives the sequence of the log's last entry, unless the log cannot be that of `reached`. */
 enum bq_status standing_look(struct cluster *cluster, uint64_t *tip, struct error *err);
 
+enum bq_status standing_check_writable(struct cluster *cluster, struct error *err);
+
+/* verdict.c */
+
 /* Fails, and stops the node's writes, if the entry is of another cluster or version. */
-enum bq_status standing_check_kin(struct cluster *cluster, const struct log_entry *entry,
-                                  struct error *err);
+enum bq_status verdict_check_kin(struct cluster *cluster, const struct log_entry *entry,
+                                 struct error *err);
 
 /* Stops the node's writes for the reason in `err`, until the log turns out to fit after all. */
-enum bq_status standing_diverge(struct cluster *cluster, struct error *err);
-enum bq_status standing_check_writable(struct cluster *cluster, struct error *err);
+enum bq_status verdict_diverge(struct cluster *cluster, struct error *err);
+
+/* The same, once enough answers have borne it out. Fails either way. */
+enum bq_status verdict_suspect(struct cluster *cluster, struct error *err);
 
 /* turns.c */
 void turns_listen(void *cluster, struct slice message);
@@ -147,6 +167,12 @@ void publish_init(struct cluster *cluster);
 /* Adds the effects to the log at the cursor, and moves that. BQ_CONFLICT if it has gone on. */
 enum bq_status publish_effects(struct cluster *cluster, const struct spool *effects,
                                struct error *err);
+
+/* chores.c */
+void *chores_do(void *cluster);
+
+/* Adds an empty entry to the log, and gives its sequence once the store has all before it. */
+enum bq_status chores_mark_log(struct cluster *cluster, uint64_t *sequence, struct error *err);
 
 /* snapshot.c */
 enum bq_status snapshot_take_if_due(struct cluster *cluster, struct error *err);

@@ -14,53 +14,69 @@ static bool is_confirmed(struct cluster *cluster)
            confirmed_ns > broker_connected_ns(cluster->broker);
 }
 
-/* JetStream checks only the sequence, so the hash is checked here. */
+#define fail_beaten(err) fail(err, BQ_CONFLICT, "Another node has written first.")
+
+/* JetStream checks only the sequence, so the hash is checked here. And a leader that has lost its
+ * majority must not be sent a second entry: nats-server 2.9 fails to drop them when it rejoins. */
 static enum bq_status confirm_cursor(struct cluster *cluster, struct error *err)
 {
+    int64_t now = clock_monotonic_ns();
     uint64_t tip;
     if (is_confirmed(cluster))
         return BQ_OK;
     if (standing_look(cluster, &tip, err) != BQ_OK)
         return BQ_UNAVAILABLE;
-    return tip == cluster->follower.cursor.sequence
-               ? BQ_OK
-               : fail(err, BQ_CONFLICT, "Another node has written first.");
+    if (tip != cluster->follower.cursor.sequence)
+        return fail_beaten(err);
+    if (standing_get(cluster).confirmed_ns < now)
+        return fail(err, BQ_UNAVAILABLE, "The log's leader has not shown that it has a majority.");
+    return BQ_OK;
 }
 
-/* Some entry has the place that this one was sent for. BQ_CONFLICT if it is another. */
-static enum bq_status recognise(struct cluster *cluster, struct log_position position,
-                                struct error *err)
+/* Finds what has the place that an entry was sent for. BQ_CONFLICT if it is another. */
+static enum bq_status recognise(struct cluster *cluster, struct slice bytes, struct error *err)
 {
     struct buffer room = {0};
-    struct log_entry entry;
-    enum bq_status status = stream_get(&cluster->log, NULL, position.sequence, &room, &entry, err);
+    struct log_entry own, found;
+    entry_read(bytes, &own);
+    enum bq_status status =
+        stream_get(&cluster->log, cluster->log.subjects, own.position.sequence, &room, &found, err);
     buffer_free(&room);
-    if (status == BQ_OK && !positions_equal(entry.position, position))
-        return fail(err, BQ_CONFLICT, "Another node has written first.");
-    return status;
+    TRY(status);
+    /* If the place is vacant, the next entry tells what was there. */
+    if (found.header.hash == own.header.hash || found.header.after.hash == own.header.hash)
+        return BQ_OK;
+    if (found.header.after.sequence <= own.position.sequence ||
+        found.header.after.hash == own.header.after.hash)
+        return fail_beaten(err);
+    return fail(err, BQ_NOT_FOUND, "The log has been trimmed since.");
 }
 
 /* Sending again is safe, since the log takes an entry only at the one place that it was made for.
- * Fails with BQ_TIMEOUT if it cannot tell whether the log has it, or yet will. */
+ * A refusal proves nothing: a deposed leader's may come before its successor's consent.
+ * Fails with BQ_TIMEOUT if it cannot tell whether the log has the entry, or yet will. */
 static enum bq_status append(struct cluster *cluster, struct slice bytes,
                              struct log_position position, struct error *err)
 {
     int64_t began_ns = clock_monotonic_ns();
-    for (int64_t doubts = 0;;) {
-        int64_t sent_ns = clock_monotonic_ns();
+    for (int64_t sends = 0;;) {
+        int64_t now = clock_monotonic_ns();
         enum bq_status status = confirm_cursor(cluster, err);
-        if (status == BQ_OK)
+        if (status == BQ_OK) {
             status = stream_append(&cluster->log, cluster->log.subjects, position.sequence - 1,
-                                   bytes, APPEND_MS * (doubts + 1), err);
-        if (status == BQ_OK)
-            standing_confirm(cluster, sent_ns);
-        if (status == BQ_CONFLICT && doubts)
-            status = recognise(cluster, position, err);
+                                   bytes, APPEND_MS * (sends + 1), err);
+            sends += status != BQ_UNAVAILABLE && sends < 2;
+            if (status == BQ_TIMEOUT)
+                standing_doubt(cluster);
+            else
+                standing_confirm(cluster, status == BQ_OK ? now : 0);
+        }
+        if (status == BQ_CONFLICT && sends)
+            status = recognise(cluster, bytes, err);
         if (status == BQ_OK || status == BQ_CONFLICT)
             return status;
-        doubts += status == BQ_TIMEOUT && doubts < 2;
         if (!node_may_retry(cluster, began_ns))
-            return doubts ? BQ_TIMEOUT : BQ_UNAVAILABLE;
+            return sends ? BQ_TIMEOUT : BQ_UNAVAILABLE;
     }
 }
 

@@ -5,7 +5,7 @@
 
 #include "server/cluster/node.h"
 
-enum { APPEND_MS = 5000 };
+enum { APPEND_MS = 5000, RECHECK_MS = 3000 };
 
 /* The piece of a snapshot's last entry. */
 struct seal {
@@ -17,6 +17,11 @@ struct snapshot {
     struct seal seal;
     struct log_position end; /* Of its effects. Zeroed if there is no snapshot. */
 };
+
+static uint64_t sealed_at(const struct snapshot *snapshot)
+{
+    return snapshot->end.sequence ? snapshot->end.sequence + 1 : 0;
+}
 
 struct subject {
     char text[STREAM_NAME_SIZE];
@@ -46,9 +51,8 @@ static enum bq_status find_latest(struct cluster *cluster, struct snapshot *out,
     struct subject subject = seal_subject(cluster);
     enum bq_status status = stream_get(&cluster->snapshots, subject.text, 0, &room, &entry, err);
     *out = (struct snapshot){0};
-    uint64_t id = standing_get(cluster).reached.cluster;
     if (status == BQ_OK && entry.piece.size == sizeof out->seal &&
-        (!id || entry.position.cluster == id)) {
+        entry.position.cluster == standing_get(cluster).cluster) {
         memcpy(&out->seal, entry.piece.data, sizeof out->seal);
         out->end = entry.header.after;
     }
@@ -71,20 +75,6 @@ static enum bq_status take_piece(void *context, const struct log_entry *entry, s
     return spool_settle(download->effects, err);
 }
 
-/* The log must go on from the snapshot, and be one that this store may follow. */
-static enum bq_status check_against_log(struct cluster *cluster, struct log_position copied,
-                                        struct error *err)
-{
-    struct buffer room = {0};
-    struct log_entry entry;
-    enum bq_status status = stream_get(&cluster->log, NULL, copied.sequence, &room, &entry, err);
-    buffer_free(&room);
-    TRY(status);
-    if (!positions_equal(entry.position, copied))
-        return fail(err, BQ_CORRUPT, "The cluster's snapshot does not match its log.");
-    return standing_check_kin(cluster, &entry, err);
-}
-
 enum bq_status snapshot_fetch(struct cluster *cluster, struct spool *out,
                               struct log_position *position, struct error *err)
 {
@@ -92,13 +82,14 @@ enum bq_status snapshot_fetch(struct cluster *cluster, struct spool *out,
     TRY(find_latest(cluster, &latest, err));
     if (latest.seal.copied.sequence <= position->sequence)
         return fail(err, BQ_UNAVAILABLE, "The log has been trimmed, and no snapshot covers that.");
-    TRY(check_against_log(cluster, latest.seal.copied, err));
 
     struct download download = {out, latest.seal.start};
     for (int64_t moved_ns = clock_monotonic_ns(); download.cursor.sequence < latest.end.sequence;) {
         TRY(deadline_check(&cluster->life, err));
         struct stream_span span = {download.cursor.sequence + 1, latest.end.sequence};
         enum bq_status status = stream_read(&cluster->snapshots, span, take_piece, &download, err);
+        if (status == BQ_CORRUPT) /* Another replica may have it right. */
+            stream_depose(&cluster->snapshots);
         if (status == BQ_OK)
             moved_ns = clock_monotonic_ns();
         else if ((status != BQ_TIMEOUT && status != BQ_UNAVAILABLE) ||
@@ -129,16 +120,24 @@ static enum bq_status send_piece(struct upload *upload, struct subject subject, 
                          buffer_slice(&upload->room), APPEND_MS, err);
 }
 
-/* The log is kept back to the snapshot before, so that a node which lags a little needs none. */
+/* A broker of version 2.9 that restarts repeats its last trim, and then drops all that the stream
+ * held at the time. So the trims come first, and the new snapshot covers that too. They keep the
+ * last one and the log since, so that a node which lags a little needs no snapshot. */
 static enum bq_status take(struct upload *upload, const struct snapshot *latest, struct error *err)
 {
     struct cluster *cluster = upload->cluster;
     struct subject subject = piece_subject(cluster, latest);
+    bool has_rubbish = upload->cursor.sequence > sealed_at(latest);
     struct seal seal;
-    TRY(replica_copy(cluster->store, &upload->effects, &seal.copied, &cluster->life, err));
     TRY(send_piece(upload, subject, S(""), err));
     seal.start = upload->cursor;
-    TRY(stream_trim(&cluster->snapshots, subject.text, seal.start.sequence, err));
+    if (has_rubbish)
+        TRY(stream_trim(&cluster->snapshots, subject.text, seal.start.sequence, err));
+    TRY(stream_trim(&cluster->snapshots, NULL, latest->seal.start.sequence, err));
+    TRY(stream_trim(&cluster->log, NULL, latest->seal.copied.sequence, err));
+    TRY(chores_mark_log(cluster, &(uint64_t){0}, err));
+
+    TRY(replica_copy(cluster->store, &upload->effects, &seal.copied, &cluster->life, err));
     uint64_t done = 0;
     for (unsigned flags = 0; !(flags & ENTRY_LAST);) {
         struct slice piece;
@@ -147,8 +146,6 @@ static enum bq_status take(struct upload *upload, const struct snapshot *latest,
     }
     TRY(send_piece(upload, seal_subject(cluster), (struct slice){(const char *)&seal, sizeof seal},
                    err));
-    TRY(stream_trim(&cluster->snapshots, NULL, seal.start.sequence, err));
-    TRY(stream_trim(&cluster->log, NULL, latest->seal.copied.sequence, err));
     node_count(cluster, &cluster->figures.snapshots_taken);
     return BQ_OK;
 }
@@ -170,26 +167,32 @@ static bool is_under_way(struct cluster *cluster, const struct snapshot *latest,
         watch->last = last;
         watch->moved_ns = now;
     }
-    return last > latest->end.sequence + (latest->end.sequence != 0) &&
-           now - watch->moved_ns < node_patience_ns(cluster);
+    return last > sealed_at(latest) && now - watch->moved_ns < node_patience_ns(cluster);
 }
 
 enum bq_status snapshot_take_if_due(struct cluster *cluster, struct error *err)
 {
     struct log_position reached = standing_get(cluster).reached;
-    uint64_t *due = &cluster->snapshot_watch.due_bytes;
-    if (reached.bytes < *due)
+    struct snapshot_watch *watch = &cluster->snapshot_watch;
+    int64_t now = clock_monotonic_ns();
+    if (reached.bytes < watch->due_bytes && now - watch->asked_ns < RECHECK_MS * MS)
         return BQ_OK;
-    struct stream_span span;
-    struct snapshot
-        latest; /* Asked second: a seal that comes after `span` makes the upload fail. */
-    TRY(stream_measure(&cluster->snapshots, &span, err));
-    TRY(find_latest(cluster, &latest, err));
-    *due = due_at(cluster, &latest);
-    if (reached.bytes < *due || is_under_way(cluster, &latest, span.last))
+    struct stream_state log, snapshots;
+    struct snapshot latest; /* Asked last: a seal that comes later makes the upload fail. */
+    if (stream_measure(&cluster->log, &log, err) != BQ_OK ||
+        stream_measure(&cluster->snapshots, &snapshots, err) != BQ_OK ||
+        find_latest(cluster, &latest, err) != BQ_OK) {
+        watch->asked_ns = now;
+        return reached.bytes < watch->due_bytes ? BQ_OK : err->status;
+    }
+    bool has_gap = log.span.first > latest.seal.copied.sequence + 2; /* One may be an empty one. */
+    watch->due_bytes = has_gap ? 0 : due_at(cluster, &latest);
+    watch->asked_ns = now;
+    if (reached.bytes < watch->due_bytes || is_under_way(cluster, &latest, snapshots.span.last))
         return BQ_OK;
 
-    struct upload upload = {cluster, {reached.cluster, span.last}, .reader = {&upload.effects}};
+    struct upload upload = {
+        cluster, {reached.cluster, snapshots.span.last}, .reader = {&upload.effects}};
     spool_init(&upload.effects, store_directory(cluster->store));
     enum bq_status status = take(&upload, &latest, err);
     buffer_free(&upload.room);

@@ -4,16 +4,8 @@ enum {
     LOOK_MS = 250,
     LEAST_LOOK_MS = 2,
     HEAVY_BYTES = 16 << 10,
-    ASIDE_MS = 1000,    /* A suspicion that no answer bears out for this long starts afresh. */
-    HANG_UP_MS = 1500,  /* Another broker may still reach the log's leader. */
-    SUSPICION_MS = 3000 /* A leader that is new, or just deposed, may show too short a log. */
+    HANG_UP_MS = 1500, /* Another broker may still reach the log's leader. */
 };
-
-#define RECOVERY_HINT                                                                          \
-    "If other nodes are ready, back this one up, empty its directory and start it again. If "  \
-    "none is, back up the node with the highest revision, restore that into a new directory, " \
-    "start it under a new cluster_name, and then the others on empty directories."
-#define EMPTY_HINT "Check --cluster and --cluster-name, or start the node on an empty directory."
 
 const char *const cluster_state_names[CLUSTER_STATE_COUNT] = {
     "joining", "ready", "behind", "cut_off", "diverged", "refused",
@@ -36,12 +28,20 @@ static void unlock_and_tell(struct cluster *cluster)
     pthread_cond_broadcast(&cluster->has_moved);
 }
 
+static void acquit(struct standing *standing)
+{
+    standing->reason.status = BQ_OK;
+    standing->suspicion = (struct suspicion){0};
+}
+
 void standing_reach(struct cluster *cluster, struct log_position position, bool is_member)
 {
     struct standing *standing = &cluster->standing;
     pthread_mutex_lock(&cluster->mutex);
-    if (position.sequence > standing->reached.sequence)
-        standing->reason.status = BQ_OK;
+    if (position.sequence > standing->furthest) {
+        standing->furthest = position.sequence;
+        acquit(standing);
+    }
     standing->reached = position;
     standing->is_member = is_member;
     unlock_and_tell(cluster);
@@ -54,6 +54,14 @@ void standing_confirm(struct cluster *cluster, int64_t at_ns)
     pthread_mutex_unlock(&cluster->mutex);
 }
 
+void standing_doubt(struct cluster *cluster)
+{
+    pthread_mutex_lock(&cluster->mutex);
+    cluster->standing.confirmed_ns = 0;
+    cluster->standing.doubted_ns = clock_monotonic_ns();
+    pthread_mutex_unlock(&cluster->mutex);
+}
+
 void standing_note_trouble(struct cluster *cluster, const struct error *err)
 {
     pthread_mutex_lock(&cluster->mutex);
@@ -61,110 +69,78 @@ void standing_note_trouble(struct cluster *cluster, const struct error *err)
     pthread_mutex_unlock(&cluster->mutex);
 }
 
-static enum bq_status pass_verdict(struct cluster *cluster, enum cluster_state verdict,
-                                   struct error *err)
-{
-    err->status = BQ_UNAVAILABLE;
-    pthread_mutex_lock(&cluster->mutex);
-    cluster->standing.verdict = verdict;
-    cluster->standing.reason = *err;
-    unlock_and_tell(cluster);
-    return BQ_UNAVAILABLE;
-}
+struct sighting {
+    int64_t asked_ns;
+    struct stream_state state;
+    struct log_entry last; /* Zeroed if there is none. */
+};
 
-enum bq_status standing_diverge(struct cluster *cluster, struct error *err)
+static void note_contact(struct cluster *cluster, const struct sighting *seen, bool is_at_tip)
 {
-    error_prefix(err, "The cluster's log does not match this node's store. ");
-    error_hint(err, RECOVERY_HINT);
-    return pass_verdict(cluster, CLUSTER_DIVERGED, err);
-}
-
-enum bq_status standing_check_kin(struct cluster *cluster, const struct log_entry *entry,
-                                  struct error *err)
-{
-    struct replica_state stored;
-    TRY(replica_read_state(cluster->store, &stored, err));
-    uint64_t id = entry->position.cluster;
-    if (stored.position.cluster && stored.position.cluster != id) {
-        error_set(err, BQ_UNAVAILABLE, "The store belongs to another cluster than the one in %s.",
-                  cluster->log.name);
-        error_hint(err, EMPTY_HINT);
-    } else if (!stored.position.cluster && stored.revision && stored.fingerprint != id) {
-        error_set(err, BQ_UNAVAILABLE,
-                  "The store holds data of its own, and the cluster exists already.");
-        error_hint(err, EMPTY_HINT);
-    } else if (entry->header.version != replica_version()) {
-        error_set(err, BQ_UNAVAILABLE, "The cluster has another version of the format or indexes.");
-        error_hint(err, "Run the same build of buffquill on every node.");
-    } else {
-        return BQ_OK;
-    }
-    return pass_verdict(cluster, CLUSTER_REFUSED, err);
-}
-
-/* The log is missing, or lacks entries that this node has seen. */
-static enum bq_status suspect(struct cluster *cluster, int64_t now, struct error *err)
-{
-    pthread_mutex_lock(&cluster->mutex);
-    if (!cluster->standing.mismatch_ns || now - cluster->standing.suspected_ns > ASIDE_MS * MS)
-        cluster->standing.mismatch_ns = now;
-    cluster->standing.suspected_ns = now;
-    bool is_sure = now - cluster->standing.mismatch_ns > SUSPICION_MS * MS;
-    pthread_mutex_unlock(&cluster->mutex);
-    return is_sure ? standing_diverge(cluster, err) : (err->status = BQ_UNAVAILABLE);
-}
-
-static void note_contact(struct cluster *cluster, const struct log_entry *last, bool is_at_tip,
-                         int64_t asked_ns)
-{
-    uint64_t tip = last->position.sequence;
     struct standing *standing = &cluster->standing;
+    uint64_t tip = seen->last.position.sequence;
     pthread_mutex_lock(&cluster->mutex);
-    if (asked_ns < standing->contact_ns) { /* Another thread has had a later answer. */
-        pthread_mutex_unlock(&cluster->mutex);
-        return;
-    }
-    if (standing->reached.sequence >= standing->goal || tip < standing->goal) {
-        standing->goal = tip;
-        standing->goal_ns = standing->contact_ns ? standing->contact_ns : asked_ns;
-    }
-    standing->tip_is_heavy =
-        is_at_tip && tip == standing->looked_at && last->piece.size > HEAVY_BYTES;
-    standing->tip = standing->looked_at = tip;
-    standing->mismatch_ns = 0;
-    standing->contact_ns = asked_ns;
     if (is_at_tip) {
-        standing->confirmed_ns = asked_ns;
-        standing->reason.status = BQ_OK;
+        acquit(standing);
+        if (seen->state.majority_ns > standing->doubted_ns &&
+            seen->asked_ns > standing->confirmed_ns)
+            standing->confirmed_ns = seen->asked_ns;
+    }
+    if (seen->asked_ns > standing->contact_ns) { /* Else another thread has had a later answer. */
+        if (standing->reached.sequence >= standing->goal || tip < standing->goal) {
+            standing->goal = tip;
+            standing->goal_ns = standing->contact_ns ? standing->contact_ns : seen->asked_ns;
+        }
+        standing->tip_is_heavy =
+            is_at_tip && tip == standing->looked_at && seen->last.piece.size > HEAVY_BYTES;
+        standing->tip = standing->looked_at = tip;
+        standing->cluster = seen->last.position.cluster;
+        standing->contact_ns = seen->asked_ns;
     }
     unlock_and_tell(cluster);
+}
+
+static enum bq_status sight(struct cluster *cluster, struct buffer *room, struct sighting *out,
+                            struct error *err)
+{
+    *out = (struct sighting){clock_monotonic_ns()};
+    enum bq_status status = stream_measure(&cluster->log, &out->state, err);
+    if (status == BQ_OK || status == BQ_GONE) {
+        pthread_mutex_lock(&cluster->mutex);
+        cluster->standing.is_replicated = out->state.is_replicated;
+        pthread_mutex_unlock(&cluster->mutex);
+    }
+    TRY(status);
+    if (!out->state.span.last)
+        return BQ_OK;
+    TRY(stream_get(&cluster->log, cluster->log.subjects, 0, room, &out->last, err));
+    return verdict_check_kin(cluster, &out->last, err);
 }
 
 static enum bq_status look(struct cluster *cluster, struct buffer *room, uint64_t *tip,
                            struct error *err)
 {
     struct log_position reached = standing_get(cluster).reached;
-    int64_t asked_ns = clock_monotonic_ns();
-    struct log_entry last = {0};
-    enum bq_status status = stream_get(&cluster->log, cluster->log.subjects, 0, room, &last, err);
-    if (status == BQ_OK)
-        TRY(standing_check_kin(cluster, &last, err));
-    else if (status == BQ_CORRUPT)
-        return standing_diverge(cluster, err);
-    else if (status != BQ_NOT_FOUND && (status != BQ_GONE || !reached.sequence))
+    struct sighting seen;
+    enum bq_status status = sight(cluster, room, &seen, err);
+    if (status == BQ_CORRUPT || status == BQ_NOT_FOUND || (status == BQ_GONE && reached.sequence))
+        return verdict_suspect(cluster, err);
+    if (status != BQ_OK) { /* The next broker to answer may be the one that was cut off. */
+        standing_doubt(cluster);
         return status;
+    }
 
-    *tip = last.position.sequence;
+    *tip = seen.last.position.sequence;
     if (*tip < reached.sequence) {
         error_set(err, BQ_UNAVAILABLE, "The stream %s ends at entry %ju, and this node is at %ju.",
                   cluster->log.name, (uintmax_t)*tip, (uintmax_t)reached.sequence);
-        return suspect(cluster, asked_ns, err);
+        return verdict_suspect(cluster, err);
     }
-    if (*tip == reached.sequence && last.position.hash != reached.hash) {
+    if (*tip == reached.sequence && seen.last.position.hash != reached.hash) {
         error_set(err, BQ_UNAVAILABLE, "They differ at entry %ju.", (uintmax_t)*tip);
-        return standing_diverge(cluster, err);
+        return verdict_suspect(cluster, err);
     }
-    note_contact(cluster, &last, *tip == reached.sequence, asked_ns);
+    note_contact(cluster, &seen, *tip == reached.sequence);
     return BQ_OK;
 }
 

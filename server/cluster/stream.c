@@ -7,6 +7,8 @@
 
 enum { ASK_MS = 1000, SLOW_ASK_MS = 3000, WINDOW = 32, TEXT_SIZE = 512 };
 
+enum { SILENCE_MS = 2500 }; /* An idle leader may let two seconds pass between heartbeats. */
+
 /* JetStream's err_code. */
 enum { NO_MESSAGE = 10037, NAME_IN_USE = 10058, NO_STREAM = 10059, WRONG_LAST_SEQUENCE = 10071 };
 
@@ -62,7 +64,7 @@ enum bq_status stream_create(const struct jet_stream *stream, unsigned replicas,
     char body[TEXT_SIZE];
     snprintf(body, sizeof body,
              "{\"name\":\"%s\",\"subjects\":[\"%s\"],\"num_replicas\":%u,\"storage\":\"file\","
-             "\"retention\":\"limits\",\"discard\":\"new\",\"deny_delete\":true}",
+             "\"retention\":\"limits\",\"discard\":\"new\"}",
              stream->name, stream->subjects, replicas);
     enum bq_status status = call(stream, "CREATE", body, SLOW_ASK_MS, NULL, err);
     if (status == BQ_OK || status == BQ_CONFLICT)
@@ -71,15 +73,54 @@ enum bq_status stream_create(const struct jet_stream *stream, unsigned replicas,
                         stream->name, replicas);
 }
 
-enum bq_status stream_measure(const struct jet_stream *stream, struct stream_span *out,
+/* How long ago the leader could last count on a majority. It lists only the other replicas. */
+static int64_t majority_age_ns(const json_t *replicas)
+{
+    size_t count = json_array_size(replicas);
+    uint64_t best = count ? INT64_MAX : 0;
+    for (size_t i = 0; i < count; i++) {
+        uint64_t age = number_in(json_array_get(replicas, i), "active"); /* 0 for never. */
+        size_t as_recent = 0;
+        for (size_t j = 0; j < count; j++)
+            as_recent += number_in(json_array_get(replicas, j), "active") - 1 < age;
+        if (as_recent >= (count + 1) / 2 && age < best)
+            best = age;
+    }
+    return (int64_t)best;
+}
+
+enum bq_status stream_measure(const struct jet_stream *stream, struct stream_state *out,
                               struct error *err)
 {
     json_t *answer;
+    int64_t asked_ns = clock_monotonic_ns();
     TRY(call(stream, "INFO", "", ASK_MS, &answer, err));
     const json_t *state = json_object_get(answer, "state");
-    *out = (struct stream_span){number_in(state, "first_seq"), number_in(state, "last_seq")};
+    const json_t *group = json_object_get(answer, "cluster");
+    const json_t *replicas = json_object_get(group, "replicas");
+    int64_t age_ns = majority_age_ns(replicas);
+    *out = (struct stream_state){{number_in(state, "first_seq"), number_in(state, "last_seq")},
+                                 json_array_size(replicas) > 0,
+                                 asked_ns - age_ns};
+    bool is_led = !out->is_replicated || json_string_length(json_object_get(group, "leader"));
     json_decref(answer);
+    if (!is_led || age_ns / 1000000 > SILENCE_MS)
+        return fail(err, BQ_UNAVAILABLE, "The stream %s has no leader with a majority.",
+                    stream->name);
     return BQ_OK;
+}
+
+void stream_depose(const struct jet_stream *stream)
+{
+    struct error ignored; /* The caller sees soon enough whether it has helped. */
+    (void)call(stream, "LEADER.STEPDOWN", "", ASK_MS, NULL, &ignored);
+}
+
+enum bq_status stream_delete(const struct jet_stream *stream, uint64_t sequence, struct error *err)
+{
+    char body[TEXT_SIZE];
+    snprintf(body, sizeof body, "{\"seq\":%ju,\"no_erase\":true}", (uintmax_t)sequence);
+    return call(stream, "MSG.DELETE", body, ASK_MS, NULL, err);
 }
 
 enum bq_status stream_trim(const struct jet_stream *stream, const char *subject, uint64_t before,
@@ -138,7 +179,8 @@ enum bq_status stream_get(const struct jet_stream *stream, const char *subject, 
 {
     char body[TEXT_SIZE];
     if (sequence)
-        snprintf(body, sizeof body, "{\"seq\":%ju}", (uintmax_t)sequence);
+        snprintf(body, sizeof body, "{\"seq\":%ju,\"next_by_subj\":\"%s\"}", (uintmax_t)sequence,
+                 subject);
     else
         snprintf(body, sizeof body, "{\"last_by_subj\":\"%s\"}", subject);
     json_t *answer;

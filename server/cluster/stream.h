@@ -22,8 +22,20 @@ struct stream_span {
     uint64_t first, last; /* Sequences. */
 };
 
-enum bq_status stream_measure(const struct jet_stream *stream, struct stream_span *out,
+struct stream_state {
+    struct stream_span span;
+    bool is_replicated;
+    int64_t majority_ns; /* Its leader has heard from a majority since then, on our clock. */
+};
+
+/* Fails if the leader has lost its majority, which it takes up to 20 seconds to admit. */
+enum bq_status stream_measure(const struct jet_stream *stream, struct stream_state *out,
                               struct error *err);
+
+/* Asks the leader to let another replica lead. */
+void stream_depose(const struct jet_stream *stream);
+
+enum bq_status stream_delete(const struct jet_stream *stream, uint64_t sequence, struct error *err);
 
 /* Deletes the messages before a sequence: those of a subject, or all if that is NULL. */
 enum bq_status stream_trim(const struct jet_stream *stream, const char *subject, uint64_t before,
@@ -33,7 +45,8 @@ enum bq_status stream_trim(const struct jet_stream *stream, const char *subject,
 enum bq_status stream_append(const struct jet_stream *stream, const char *subject, uint64_t after,
                              struct slice bytes, int64_t timeout_ms, struct error *err);
 
-/* The entry lies in `room`. For a sequence of 0, it is the last one of the subject. */
+/* The entry lies in `room`. It is the first of the subject from that sequence on; for 0, the last.
+ */
 enum bq_status stream_get(const struct jet_stream *stream, const char *subject, uint64_t sequence,
                           struct buffer *room, struct log_entry *out, struct error *err);
 

@@ -1,0 +1,100 @@
+#include <sodium.h>
+
+#include "server/cluster/node.h"
+#include "server/first_start.h"
+#include "storage/writer.h"
+
+enum {
+    CHORES_MS = 200, /* And up to as much again, so that nodes seldom try the same at once. */
+    AFTER_FAILURE_MS = 2000,
+    ROLL_CALL_MS = 10000,
+};
+
+struct chores {
+    struct cluster *cluster;
+    uint64_t called_hash; /* Where the log stood at the last roll call. */
+    int64_t called_ns;
+};
+
+struct mark {
+    struct cluster *cluster;
+    uint64_t sequence;
+};
+
+/* A job that runs alone begins with an empty entry. */
+static enum bq_status note_cursor(struct change *change, void *context)
+{
+    (void)change;
+    struct mark *mark = context;
+    mark->sequence = mark->cluster->follower.cursor.sequence;
+    return BQ_OK;
+}
+
+enum bq_status chores_mark_log(struct cluster *cluster, uint64_t *sequence, struct error *err)
+{
+    struct mark mark = {cluster};
+    TRY(writer_run(cluster->store, &(struct write_job){.caller.kind = CALLER_SYSTEM,
+                                                       .err = err,
+                                                       .context = &mark,
+                                                       .run = note_cursor,
+                                                       .alone = true}));
+    *sequence = mark.sequence;
+    return BQ_OK;
+}
+
+/* In nats-server 2.9 a deposed leader can miss a message. It then refuses all later ones, for their
+ * expected sequence, and still passes for current. Told to delete a message that it lacks, it
+ * notices, and fetches what it has missed. */
+static enum bq_status call_roll(struct cluster *cluster, struct error *err)
+{
+    uint64_t spare, last;
+    TRY(chores_mark_log(cluster, &spare, err));
+    TRY(chores_mark_log(cluster, &last, err));
+    return stream_delete(&cluster->log, spare, err);
+}
+
+static enum bq_status tend_log(struct chores *chores, struct error *err)
+{
+    struct standing standing = standing_get(chores->cluster);
+    int64_t now = clock_monotonic_ns();
+    if (standing.is_replicated && standing.reached.hash != chores->called_hash &&
+        now - chores->called_ns > ROLL_CALL_MS * MS) {
+        chores->called_ns = now;
+        TRY(call_roll(chores->cluster, err));
+        chores->called_hash = standing.reached.hash;
+    } else if (standing.tip_is_heavy && standing.looked_at == standing.reached.sequence) {
+        TRY(chores_mark_log(chores->cluster, &(uint64_t){0}, err));
+    }
+    return BQ_OK;
+}
+
+static enum bq_status do_next(struct chores *chores)
+{
+    struct cluster *cluster = chores->cluster;
+    struct error err = {0};
+    if (store_revision(cluster->store) == 0) {
+        err.status = first_start_in_cluster(cluster->store, &err);
+        standing_note_trouble(cluster, &err);
+        return err.status;
+    }
+    TRY(tend_log(chores, &err));
+    err.status = snapshot_take_if_due(cluster, &err);
+    pthread_mutex_lock(&cluster->mutex);
+    cluster->figures.snapshot_failure = err;
+    pthread_mutex_unlock(&cluster->mutex);
+    return err.status;
+}
+
+void *chores_do(void *context)
+{
+    struct cluster *cluster = context;
+    struct chores chores = {cluster, .called_ns = clock_monotonic_ns()};
+    for (int64_t pause = 0; node_rest(cluster, pause);) {
+        struct error why;
+        bool needs_admin = store_revision(cluster->store) == 0;
+        pause = needs_admin ? RETRY_MS : CHORES_MS + randombytes_uniform(CHORES_MS);
+        if (standing_check_writable(cluster, &why) == BQ_OK && do_next(&chores) != BQ_OK)
+            pause += AFTER_FAILURE_MS;
+    }
+    return NULL;
+}
