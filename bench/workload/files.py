@@ -36,6 +36,9 @@ def batches(catalogue: Catalogue) -> Iterator[bytes]:
     inherited = catalogue
     with multiprocessing.get_context("fork").Pool() as workers:
         yield from workers.imap(batch, range(0, catalogue.size, BATCH))
+        # Else they get SIGTERM, which one that has only just been forked can miss for ever.
+        workers.close()
+        workers.join()
     del inherited
 
 
