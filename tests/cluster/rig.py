@@ -213,3 +213,8 @@ def assert_alike_and_sound(rig):
     assert_alike(running)
     for node in running:
         node.check()
+
+
+def assert_no_alarm(rig):
+    for node in rig.nodes:
+        assert not re.findall(".*state=diverged.*", node.earlier_logs + node.log), node.name

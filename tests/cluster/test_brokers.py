@@ -7,7 +7,7 @@ import pytest
 from bench.cluster.jetstream import LOG, SNAPSHOTS, ask, stream_leader
 
 from .mishaps import cut_off, paused
-from .rig import assert_alike_and_sound, wait_until
+from .rig import assert_alike_and_sound, assert_no_alarm, wait_until
 
 
 def make_leader(rig, broker, stream=LOG):
@@ -20,7 +20,7 @@ def make_leader(rig, broker, stream=LOG):
 
 
 @pytest.mark.parametrize("fault", [cut_off, paused])
-def test_a_leader_that_was_deposed_during_writes_misses_none(make_rig, fault):
+def test_a_leader_that_was_deposed_during_writes_gets_what_it_missed(make_rig, fault):
     """It keeps what it was sent meanwhile in the place of what the others agreed on."""
     rig = make_rig(brokers=3).start()
     nodes = rig.add_nodes(3)
@@ -29,10 +29,16 @@ def test_a_leader_that_was_deposed_during_writes_misses_none(make_rig, fault):
         list(threads.map(lambda node: node.insist(node.name, {"t/n": 1}), nodes))
     rig.settle()
     last = rig.log_state()["last_seq"]
-    make_leader(rig, deposed)
-    assert rig.log_state()["last_seq"] >= last
+
+    def leads_with_it_all():
+        make_leader(rig, deposed)
+        found = ask(deposed, f"STREAM.INFO.{LOG}")
+        return found["cluster"].get("leader") == deposed.name and found["state"]["last_seq"] >= last
+
+    wait_until(leads_with_it_all)
     rig.add_node()
     assert_alike_and_sound(rig)
+    assert_no_alarm(rig)
 
 
 def test_a_broker_that_was_killed_after_a_trim_can_lead(make_rig):
@@ -48,3 +54,4 @@ def test_a_broker_that_was_killed_after_a_trim_can_lead(make_rig):
     one.restart().ready()
     rig.add_node()
     assert_alike_and_sound(rig)
+    assert_no_alarm(rig)

@@ -9,7 +9,7 @@ from contextlib import ExitStack
 from faults import LENGTH, SEED
 
 from .mishaps import cut_off, deaf, delayed, killed, paused, restarted
-from .rig import assert_alike_and_sound, wait_until
+from .rig import assert_alike_and_sound, assert_no_alarm, wait_until
 from .writers import KINDS, Incrementer
 
 BROKER_FAULTS = [killed, restarted, paused, cut_off]
@@ -83,8 +83,7 @@ def test_chaos_loses_and_doubles_no_answered_write(make_rig):
         assert any(writer.answered for writer in alike), kind
         kind.verify(nodes[0].admin, alike)
     assert_alike_and_sound(rig)
-    for node in nodes:
-        assert "state=diverged" not in node.earlier_logs + node.log, "a false alarm"
+    assert_no_alarm(rig)
     print(f"seed {SEED}, {LENGTH * len(BROKER_FAULTS)} rounds:",
           *(f"{sum(len(getattr(writer, fate)) for writer in writers)} {fate}"
             for fate in ("answered", "refused", "in_doubt")))

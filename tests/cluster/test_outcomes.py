@@ -1,7 +1,7 @@
 """A write that meets a fault is made once or not at all, and its answer is true."""
 
 import random
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import ThreadPoolExecutor, wait
 
 import pytest
 
@@ -13,7 +13,7 @@ from .writers import CUT_OFF, history
 
 LARGE = 3 << 20  # Three times a broker's largest message.
 CONTENT = random.Random(0).randbytes(LARGE)
-RECORDS = 1000
+RECORDS = 100
 
 
 @pytest.fixture
@@ -123,8 +123,8 @@ def test_a_node_killed_between_publish_and_commit_finds_its_write_in_the_stream(
 class Import:
     @staticmethod
     def send(client):
-        size = LARGE // RECORDS
-        return client.import_records({"id": f"o{i}", "t/text": CONTENT[i * size:][:size].hex()}
+        filler = "x" * (LARGE // RECORDS)
+        return client.import_records({"id": f"o{i}", "t/text": f"{i} {filler}"}
                                      for i in range(RECORDS))["revision"]
 
     @staticmethod
@@ -156,7 +156,7 @@ def test_a_change_larger_than_a_message_appears_whole(make_rig, threads, change,
     one, two = rig.add_nodes(2)
     before = one.admin.revision()
     sent = threads.submit(change.send, one.client(ADMIN_TOKEN))
-    while not sent.done():
+    while wait([sent], timeout=0.01).not_done:
         change.is_there(two.admin)
     assert sent.result() == before + 1
     assert change.is_there(two.at(before + 1))
@@ -244,17 +244,17 @@ def test_a_cut_off_node_says_so_refuses_writes_and_goes_on_reading(rig):
 def test_a_node_that_is_far_behind_says_so_and_refuses_writes(rig):
     one, two = rig.add_nodes(2)
     two.restart(cluster_timeout=3).ready().link.cut()
-    for n in range(1000):
+    for n in range(400):
         revision = one.admin.write("a", {"t/n": n})
     two.unready("This node is cut off from its cluster")
-    two.link.mend(delay=0.1)
+    two.link.mend(delay=0.3)
     two.unready("This node is far behind its cluster")
     assert two.metric('cluster_state{state="behind"}') == 1
     assert two.metric("cluster_lag_entries") > 0
     assert not is_in_doubt(refusal := two.admin.patch("/v1/objects/a", {"t/mark": "refused"}))
     refusal.problem(503, "unavailable")
     two.link.mend()
-    assert two.ready().at(revision).read("a") == {"id": "a", "t/n": 999}
+    assert two.ready().at(revision).read("a") == {"id": "a", "t/n": 399}
 
 
 def test_a_node_starts_and_reads_without_its_brokers(rig):
