@@ -189,10 +189,10 @@ static enum bq_status copy_members(struct view *view, struct entry *entry, struc
     uint64_t members[MEMBERS_IN_EFFECT];
     size_t count = 0;
     struct slice key = entry->key;
-    while (count < COUNT_OF(members) && entry->key.data && slice_equal(entry->key, key)) {
+    do {
         members[count++] = load_u64(entry->record.data);
         TRY(kv_next(view, TABLE_EQUALS, S(""), entry));
-    }
+    } while (count < COUNT_OF(members) && entry->key.data && slice_equal(entry->key, key));
     add(out, EFFECT_ADD_MEMBERS, TABLE_EQUALS, key,
         (struct slice){(const char *)members, count * sizeof *members});
     return BQ_OK;

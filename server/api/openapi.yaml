@@ -195,6 +195,7 @@ paths:
     get:
       operationId: ready
       summary: Tell whether the server can take writes
+      description: A node of a cluster cannot while it is joining, cut off, far behind or diverged.
       tags: [Service]
       security: []
       responses: {200: *status, <<: *errors}

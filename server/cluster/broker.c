@@ -1,16 +1,15 @@
 #include "server/cluster/broker.h"
 
-#include <nats/nats.h>
 #include <pthread.h>
 #include <stdatomic.h>
 #include <stdio.h>
 #include <stdlib.h>
-#include <unistd.h>
 
 #include "base/deadline.h"
 #include "server/choices.h"
+#include "server/cluster/broker_options.h"
 
-enum { CONNECT_MS = 1000, WRITE_MS = 2000, CLOSE_MS = 2000, URL_SIZE = 1024, SUBJECT_SIZE = 128 };
+enum { CLOSE_MS = 2000, SUBJECT_SIZE = 128 };
 
 /* A connection lasts until the last thread that uses it has let go. So do its subscriptions:
  * libnats 3.4 can crash if one is destroyed while a message for it arrives. */
@@ -37,13 +36,6 @@ struct broker {
     struct line *line;
 };
 
-/* The library would print these. Each also shows as a request that fails. */
-static void ignore_trouble(natsConnection *connection, natsSubscription *subscription,
-                           natsStatus code, void *context)
-{
-    (void)connection, (void)subscription, (void)code, (void)context;
-}
-
 static void on_news(natsConnection *connection, natsSubscription *subscription, natsMsg *message,
                     void *context)
 {
@@ -52,80 +44,6 @@ static void on_news(natsConnection *connection, natsSubscription *subscription, 
     broker->listener(broker->context, (struct slice){natsMsg_GetData(message),
                                                      (size_t)natsMsg_GetDataLength(message)});
     natsMsg_Destroy(message);
-}
-
-/* The part of a URL that holds no secret. */
-static struct slice host_of(struct slice url)
-{
-    size_t start = url.size;
-    while (start && url.data[start - 1] != '@' && url.data[start - 1] != '/')
-        start--;
-    return slice_after(url, start);
-}
-
-static enum bq_status check_urls(struct broker *broker, struct error *err)
-{
-    bool sound = true;
-    for (struct slice list = slice_of(broker->settings->cluster), url; choices_next(&list, &url);) {
-        broker->url_count++;
-        sound &= (slice_starts_with(url, S("nats://")) || slice_starts_with(url, S("tls://"))) &&
-                 host_of(url).size && url.size < URL_SIZE;
-    }
-    if (sound && broker->url_count)
-        return BQ_OK;
-    error_set(err, BQ_INVALID_REQUEST, "The setting cluster is not a list of NATS URLs.");
-    return error_hint(err, "Write it like nats://10.0.0.1:4222,nats://10.0.0.2:4222.");
-}
-
-static enum bq_status check_file(natsStatus code, const char *setting, struct error *err)
-{
-    if (code == NATS_OK)
-        return BQ_OK;
-    error_set(err, BQ_INVALID_REQUEST, "Cannot load %s.", setting);
-    return error_hint(err, "Give the path of a PEM file that this user may read.");
-}
-
-static enum bq_status set_security(natsOptions *options, const struct settings *settings,
-                                   struct error *err)
-{
-    const char *ca = settings->cluster_tls_ca, *cert = settings->cluster_tls_cert;
-    const char *key = settings->cluster_tls_key, *credentials = settings->cluster_credentials;
-    if (!cert != !key)
-        return fail(err, BQ_INVALID_REQUEST, "cluster_tls_cert and cluster_tls_key go together.");
-    if (!settings->cluster_user != !settings->cluster_password)
-        return fail(err, BQ_INVALID_REQUEST, "cluster_user and cluster_password go together.");
-    if (credentials && access(credentials, R_OK) != 0)
-        return fail(err, BQ_INVALID_REQUEST, "Cannot read cluster_credentials, %s.", credentials);
-    if (ca)
-        TRY(check_file(natsOptions_LoadCATrustedCertificates(options, ca), "cluster_tls_ca", err));
-    if (cert)
-        TRY(check_file(natsOptions_LoadCertificatesChain(options, cert, key),
-                       "cluster_tls_cert with cluster_tls_key", err));
-    bool secure = ca || cert || strstr(settings->cluster, "tls://");
-    if ((secure && natsOptions_SetSecure(options, true)) ||
-        (credentials && natsOptions_SetUserCredentialsFromFiles(options, credentials, NULL)) ||
-        natsOptions_SetUserInfo(options, settings->cluster_user, settings->cluster_password) ||
-        natsOptions_SetToken(options, settings->cluster_token))
-        return fail_no_memory(err);
-    return BQ_OK;
-}
-
-/* The library's own reconnecting would hide why it fails, send old requests late, and stay with a
- * server that answers but has lost its peers. */
-static enum bq_status set_options(struct broker *broker, struct error *err)
-{
-    if (natsOptions_Create(&broker->options))
-        return fail_no_memory(err);
-    natsOptions *options = broker->options;
-    if (natsOptions_SetName(options, "buffquill") ||
-        natsOptions_SetAllowReconnect(options, false) ||
-        natsOptions_SetIgnoreDiscoveredServers(options, true) ||
-        natsOptions_SetTimeout(options, CONNECT_MS) ||
-        natsOptions_SetWriteDeadline(options, WRITE_MS) || natsOptions_SetSendAsap(options, true) ||
-        natsOptions_SetNoEcho(options, true) ||
-        natsOptions_SetErrorHandler(options, ignore_trouble, NULL))
-        return fail_no_memory(err);
-    return set_security(options, broker->settings, err);
 }
 
 enum bq_status broker_open(const struct settings *settings, broker_listener *listener,
@@ -137,9 +55,9 @@ enum bq_status broker_open(const struct settings *settings, broker_listener *lis
     *broker = (struct broker){settings, .listener = listener, .context = context};
     snprintf(broker->news_subject, SUBJECT_SIZE, "%s.news", settings->cluster_name);
     pthread_mutex_init(&broker->mutex, NULL);
-    enum bq_status status = check_urls(broker, err);
+    enum bq_status status = broker_count_urls(settings->cluster, &broker->url_count, err);
     if (status == BQ_OK)
-        status = set_options(broker, err);
+        status = broker_make_options(settings, &broker->options, err);
     if (status == BQ_OK)
         *out = broker;
     else
@@ -157,16 +75,20 @@ static struct line *hold(struct broker *broker)
     return line;
 }
 
-static void let_go(struct line *line)
+static void line_free(struct line *line)
 {
-    if (!line || --line->users)
-        return;
     natsConnection_Close(line->connection);
     natsSubscription_Destroy(line->news);
     natsSubscription_Destroy(line->replies);
     natsInbox_Destroy(line->inbox);
     natsConnection_Destroy(line->connection);
     free(line);
+}
+
+static void let_go(struct line *line)
+{
+    if (line && !--line->users)
+        line_free(line);
 }
 
 static void replace_line(struct broker *broker, struct line *line)
@@ -236,9 +158,9 @@ static enum bq_status dial(struct broker *broker, struct slice url, struct error
         replace_line(broker, line);
         return BQ_OK;
     }
-    let_go(line);
+    line_free(line);
     return fail(err, BQ_UNAVAILABLE, "Cannot connect to the broker %.*s: %s.%s",
-                SHOWN(host_of(url)), natsStatus_GetText(code), advice_for(code));
+                SHOWN(broker_host(url)), natsStatus_GetText(code), advice_for(code));
 }
 
 static bool is_up(struct line *line)

@@ -1,4 +1,4 @@
-/* broker.h: the connection to one of the NATS servers, and the only code that knows libnats.
+/* broker.h: the connection to one of the NATS servers. Nothing above it knows libnats.
  * Any thread may send. Nothing is held back for a later connection, so what fails with
  * BQ_UNAVAILABLE has reached nobody; after BQ_TIMEOUT that is not known. */
 #pragma once

@@ -18,7 +18,7 @@ struct chores {
 
 struct mark {
     struct cluster *cluster;
-    uint64_t sequence;
+    struct log_position *position;
 };
 
 /* A job that runs alone begins with an empty entry. */
@@ -26,20 +26,18 @@ static enum bq_status note_cursor(struct change *change, void *context)
 {
     (void)change;
     struct mark *mark = context;
-    mark->sequence = mark->cluster->follower.cursor.sequence;
+    *mark->position = mark->cluster->follower.cursor;
     return BQ_OK;
 }
 
-enum bq_status chores_mark_log(struct cluster *cluster, uint64_t *sequence, struct error *err)
+enum bq_status chores_mark_log(struct cluster *cluster, struct log_position *out, struct error *err)
 {
-    struct mark mark = {cluster};
-    TRY(writer_run(cluster->store, &(struct write_job){.caller.kind = CALLER_SYSTEM,
-                                                       .err = err,
-                                                       .context = &mark,
-                                                       .run = note_cursor,
-                                                       .alone = true}));
-    *sequence = mark.sequence;
-    return BQ_OK;
+    struct mark mark = {cluster, out};
+    return writer_run(cluster->store, &(struct write_job){.caller.kind = CALLER_SYSTEM,
+                                                          .err = err,
+                                                          .context = &mark,
+                                                          .run = note_cursor,
+                                                          .alone = true});
 }
 
 /* In nats-server 2.9 a deposed leader can miss a message. It then refuses all later ones, for their
@@ -47,10 +45,10 @@ enum bq_status chores_mark_log(struct cluster *cluster, uint64_t *sequence, stru
  * notices, and fetches what it has missed. */
 static enum bq_status call_roll(struct cluster *cluster, struct error *err)
 {
-    uint64_t spare, last;
+    struct log_position spare, last;
     TRY(chores_mark_log(cluster, &spare, err));
     TRY(chores_mark_log(cluster, &last, err));
-    return stream_delete(&cluster->log, spare, err);
+    return stream_delete(&cluster->log, spare.sequence, err);
 }
 
 static enum bq_status tend_log(struct chores *chores, struct error *err)
@@ -63,7 +61,7 @@ static enum bq_status tend_log(struct chores *chores, struct error *err)
         TRY(call_roll(chores->cluster, err));
         chores->called_hash = standing.reached.hash;
     } else if (standing.tip_is_heavy && standing.looked_at == standing.reached.sequence) {
-        TRY(chores_mark_log(chores->cluster, &(uint64_t){0}, err));
+        TRY(chores_mark_log(chores->cluster, &(struct log_position){0}, err));
     }
     return BQ_OK;
 }

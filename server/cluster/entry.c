@@ -26,11 +26,12 @@ enum bq_status entry_write(struct buffer *out, struct log_position after, unsign
     struct entry_header header = {.version = replica_version(), .flags = flags, .after = after};
     randombytes_buf(&header.nonce, sizeof header.nonce);
     buffer_clear(out);
-    buffer_append(out, &header, sizeof header);
-    buffer_add(out, piece);
-    TRY(buffer_check(out, err));
-    header.hash = hash_of(buffer_slice(out));
-    store_u64(out->data, header.hash);
+    char *room = buffer_extend(out, sizeof header + piece.size);
+    if (!room)
+        return fail_no_memory(err);
+    memcpy(mempcpy(room, &header, sizeof header), piece.data, piece.size);
+    header.hash = hash_of((struct slice){room, out->size});
+    store_u64(room, header.hash);
     *position = position_after(&header, out->size);
     return BQ_OK;
 }

@@ -59,10 +59,10 @@ struct standing {
     uint64_t goal; /* A tip that the node has been short of since `goal_ns`. */
     int64_t goal_ns;
     int64_t contact_ns;   /* When the last look at the log that went well began. */
-    int64_t confirmed_ns; /* When the log was last seen to end at `reached`. */
     uint64_t looked_at;   /* The tip that it found. */
+    int64_t confirmed_ns; /* When the log was last seen to end at `reached`. */
     int64_t doubted_ns;   /* When a request last went unanswered. */
-    bool is_replicated;
+    bool is_replicated;   /* The log is on several brokers. */
     struct suspicion suspicion;
     bool look_wanted;
     bool tip_is_heavy;    /* The log has come to rest on a large entry, which each look fetches. */
@@ -110,12 +110,11 @@ void node_wait(struct cluster *cluster, pthread_cond_t *condition, int64_t milli
 bool node_rest(struct cluster *cluster, int64_t milliseconds); /* False once it is stopping. */
 void node_count(struct cluster *cluster, uint64_t *figure);
 
-/* Pauses before another try at what has been failing since then. False when it is time to give up.
- */
+/* Pauses before another try at what has failed since then. False when it is time to give up. */
 bool node_may_retry(struct cluster *cluster, int64_t since_ns);
 
 /* standing.c */
-void *standing_keep(void *cluster);
+void *standing_keep(void *context);
 struct standing standing_get(struct cluster *cluster);
 void standing_reach(struct cluster *cluster, struct log_position position, bool is_member);
 void standing_confirm(struct cluster *cluster, int64_t at_ns);
@@ -140,7 +139,7 @@ enum bq_status verdict_diverge(struct cluster *cluster, struct error *err);
 enum bq_status verdict_suspect(struct cluster *cluster, struct error *err);
 
 /* turns.c */
-void turns_listen(void *cluster, struct slice message);
+void turns_listen(void *context, struct slice message);
 void *turns_keep(void *cluster);
 void turns_free(struct turns *turns);
 void turn_claim(struct cluster *cluster, bool bulk); /* Keeps its place if it has one. */
@@ -169,10 +168,11 @@ enum bq_status publish_effects(struct cluster *cluster, const struct spool *effe
                                struct error *err);
 
 /* chores.c */
-void *chores_do(void *cluster);
+void *chores_do(void *context);
 
-/* Adds an empty entry to the log, and gives its sequence once the store has all before it. */
-enum bq_status chores_mark_log(struct cluster *cluster, uint64_t *sequence, struct error *err);
+/* Adds an empty entry to the log, and gives its position once the store has all before it. */
+enum bq_status chores_mark_log(struct cluster *cluster, struct log_position *out,
+                               struct error *err);
 
 /* snapshot.c */
 enum bq_status snapshot_take_if_due(struct cluster *cluster, struct error *err);

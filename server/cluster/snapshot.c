@@ -129,15 +129,18 @@ static enum bq_status take(struct upload *upload, const struct snapshot *latest,
     struct subject subject = piece_subject(cluster, latest);
     bool has_rubbish = upload->cursor.sequence > sealed_at(latest);
     struct seal seal;
+    struct log_position mark;
     TRY(send_piece(upload, subject, S(""), err));
     seal.start = upload->cursor;
     if (has_rubbish)
         TRY(stream_trim(&cluster->snapshots, subject.text, seal.start.sequence, err));
     TRY(stream_trim(&cluster->snapshots, NULL, latest->seal.start.sequence, err));
     TRY(stream_trim(&cluster->log, NULL, latest->seal.copied.sequence, err));
-    TRY(chores_mark_log(cluster, &(uint64_t){0}, err));
+    TRY(chores_mark_log(cluster, &mark, err));
 
     TRY(replica_copy(cluster->store, &upload->effects, &seal.copied, &cluster->life, err));
+    if (seal.copied.sequence < mark.sequence) /* The store need not record empty entries. */
+        seal.copied = mark;
     uint64_t done = 0;
     for (unsigned flags = 0; !(flags & ENTRY_LAST);) {
         struct slice piece;

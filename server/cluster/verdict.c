@@ -68,8 +68,10 @@ enum bq_status verdict_suspect(struct cluster *cluster, struct error *err)
     suspicion->latest_ns = now;
     bool is_replicated = cluster->standing.is_replicated;
     bool is_heard = now - suspicion->since_ns > (is_replicated ? HEARING_MS : SUSPICION_MS) * MS;
-    bool may_appeal =
-        suspicion->appeals < APPEALS || now - suspicion->appealed_ns > LATE_APPEAL_MS * MS;
+    /* A log that has passed this node serves others, whom endless appeals would disturb. */
+    bool is_passed = cluster->standing.tip > cluster->standing.reached.sequence;
+    bool may_appeal = suspicion->appeals < APPEALS ||
+                      (!is_passed && now - suspicion->appealed_ns > LATE_APPEAL_MS * MS);
     bool appeals = is_heard && is_replicated && may_appeal;
     if (appeals)
         *suspicion = (struct suspicion){.appeals = suspicion->appeals + 1, .appealed_ns = now};
