@@ -4,6 +4,7 @@
 #include <sched.h>
 
 #include "base/deadline.h"
+#include "base/thread.h"
 
 /* An errand that is being settled has mostly a few microseconds left, and sleeping takes more. */
 enum { SPIN_NS = 100000 };
@@ -54,7 +55,7 @@ static bool start_hand(struct hand *hand)
 {
     pthread_t thread;
     pthread_cond_init(&hand->changed, NULL);
-    hand->started = pthread_create(&thread, NULL, run_errands, hand) == 0;
+    hand->started = thread_start(&thread, run_errands, hand) == 0;
     if (hand->started)
         pthread_detach(thread);
     return hand->started;

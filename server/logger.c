@@ -10,6 +10,7 @@
 #include "base/datetime.h"
 #include "base/deadline.h"
 #include "base/number.h"
+#include "base/thread.h"
 #include "base/unicode.h"
 
 enum {
@@ -85,7 +86,7 @@ enum bq_status logger_open(enum log_format format, struct logger **out, struct e
                            .line_lock = PTHREAD_MUTEX_INITIALIZER,
                            .lock = PTHREAD_MUTEX_INITIALIZER,
                            .changed = PTHREAD_COND_INITIALIZER};
-    int failure = pthread_create(&log->thread, NULL, write_until_closed, log);
+    int failure = thread_start(&log->thread, write_until_closed, log);
     if (failure) {
         free(log);
         return fail_errno(err, failure, "start a thread");

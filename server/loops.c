@@ -2,6 +2,8 @@
 
 #include <stdlib.h>
 
+#include "base/thread.h"
+
 static enum bq_status open_loop(struct loop *loop, struct error *err)
 {
     int failure = uv_loop_init(&loop->uv);

@@ -2,8 +2,7 @@
 
 #include <stdlib.h>
 
-/* Parsers recurse, and some systems give a thread very little by default. */
-enum { STACK_BYTES = 8 << 20 };
+#include "base/thread.h"
 
 struct pool {
     const char *name;
@@ -106,18 +105,6 @@ static void *work(void *argument)
             inbox_post(task->home, task);
     }
     return NULL;
-}
-
-int thread_start(pthread_t *thread, void *(*run)(void *), void *argument)
-{
-    pthread_attr_t attributes;
-    int failure = pthread_attr_init(&attributes);
-    if (failure)
-        return failure;
-    pthread_attr_setstacksize(&attributes, STACK_BYTES);
-    failure = pthread_create(thread, &attributes, run, argument);
-    pthread_attr_destroy(&attributes);
-    return failure;
 }
 
 bool ration_take(_Atomic uint64_t *taken, uint64_t more, uint64_t limit)

@@ -42,9 +42,6 @@ void inbox_post(struct inbox *inbox, struct task *task);
 /* Only once every thread that posts has ended. The loop must then turn once more. */
 void inbox_close(struct inbox *inbox);
 
-/* Starts a thread with room for a parser to recurse. Returns an error number. */
-int thread_start(pthread_t *thread, void *(*run)(void *), void *argument);
-
 /* Adds to what several threads share, unless that would take it past the limit. */
 bool ration_take(_Atomic uint64_t *taken, uint64_t more, uint64_t limit);
 

@@ -84,7 +84,7 @@ static enum bq_status start(struct store *store, const struct store_options *opt
     return writer_start(store, err);
 }
 
-void condition_init(pthread_cond_t *condition)
+static void condition_init(pthread_cond_t *condition)
 {
     pthread_condattr_t attributes;
     pthread_condattr_init(&attributes);

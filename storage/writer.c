@@ -2,6 +2,7 @@
 
 #include <errno.h>
 
+#include "base/thread.h"
 #include "storage/change_state.h"
 #include "storage/effects.h"
 #include "storage/replica.h"
@@ -256,7 +257,7 @@ static void *write_until_stopped(void *argument)
 
 enum bq_status writer_start(struct store *store, struct error *err)
 {
-    int code = pthread_create(&store->writer, NULL, write_until_stopped, store);
+    int code = thread_start(&store->writer, write_until_stopped, store);
     store->writer_started = code == 0;
     return code == 0 ? BQ_OK : fail_errno(err, code, "start a thread");
 }

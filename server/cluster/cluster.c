@@ -4,6 +4,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 
+#include "base/thread.h"
 #include "server/cluster/node.h"
 
 enum {
@@ -107,7 +108,7 @@ enum bq_status cluster_start(struct cluster *cluster, struct store *store, struc
     TRY(follow_reload(cluster, err));
     replica_attach(store, &cluster->replicator);
     for (size_t i = 0; i < COUNT_OF(duties); i++, cluster->thread_count++) {
-        int code = pthread_create(&cluster->threads[i], NULL, duties[i], cluster);
+        int code = thread_start(&cluster->threads[i], duties[i], cluster);
         if (code != 0)
             return fail_errno(err, code, "start a thread");
     }

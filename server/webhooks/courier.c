@@ -3,6 +3,7 @@
 #include <pthread.h>
 #include <stdlib.h>
 
+#include "base/thread.h"
 #include "server/webhooks/hook.h"
 #include "server/webhooks/tenure.h"
 
@@ -144,7 +145,7 @@ enum bq_status courier_start(struct store *store, const struct settings *setting
     courier->settings = settings;
     tenure_init(&courier->tenure, store, settings->cluster_lease_ms);
     courier->multi = curl_multi_init();
-    if (!courier->multi || pthread_create(&courier->thread, NULL, deliver, courier) != 0) {
+    if (!courier->multi || thread_start(&courier->thread, deliver, courier) != 0) {
         free_courier(courier);
         return fail_no_memory(err);
     }
