@@ -20,7 +20,7 @@ import { offerUndo } from "../../lib/undo.js";
  * @typedef {object} Control
  * @property {HTMLElement} element
  * @property {(path: string, reading: Reading, signal: AbortSignal) =>
- *     Promise<{revision: number} | null>} put
+ *     Promise<{changed: number, revision: number} | null>} put
  */
 
 /** A larger set is edited by naming what to add and remove. */
@@ -103,16 +103,13 @@ function jsonControl(tag, initial) {
 }
 
 /**
- * A write that changes nothing answers with the store's last revision, which may be anybody's. The
- * value is therefore read again, so that Undo is offered only for a change of ours.
+ * A write that changes nothing answers with the store's last revision, which may be anybody's.
  * @param {Subject} subject
  * @param {Tag} tag
- * @param {Reading} before
- * @param {{revision: number} | null} reply
+ * @param {{changed: number, revision: number} | null} reply
  */
-async function reportSaved({ id, reload }, tag, before, reply) {
-    const after = reply ? await readValue(objectPath(id, tag.path)) : before;
-    if (reply && stringifyJson(after.value) !== stringifyJson(before.value))
+function reportSaved({ reload }, tag, reply) {
+    if (reply?.changed)
         offerUndo(`Saved ${tag.path}.`, reply.revision, reload);
     else
         toast("Nothing changed.");
@@ -138,7 +135,7 @@ export async function editor(subject, tag, exists) {
             throw new Error(`Someone else has changed this value: it is now ${now}. `
                 + "Save again to replace that.");
         });
-        await reportSaved(subject, tag, reading, reply);
+        reportSaved(subject, tag, reply);
         return tag;
     }
     return { element, save, cancel: () => cancelled.abort() };
