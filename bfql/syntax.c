@@ -2,9 +2,6 @@
 #include "base/unicode.h"
 #include "bfql/parser.h"
 
-/* Whatever the setting says: planning and running a query take stack for each level. */
-enum { MAX_DEPTH = 1000 };
-
 static void *allocate(struct parser *parser, size_t size)
 {
     if (parser->status != BQ_OK)
@@ -147,10 +144,7 @@ enum bq_status syntax_parse(struct slice text, unsigned max_nesting, struct aren
                             struct syntax **out, struct error *err)
 {
     TRY(syntax_check_encoding(text, err));
-    struct parser parser = {.text = text,
-                            .arena = arena,
-                            .err = err,
-                            .max_depth = max_nesting < MAX_DEPTH ? max_nesting : MAX_DEPTH};
+    struct parser parser = {.text = text, .arena = arena, .err = err, .max_depth = max_nesting};
     grammar_run(&parser);
     if (parser.status == BQ_OK)
         *out = parser.result;

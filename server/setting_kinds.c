@@ -9,7 +9,7 @@
 #include "server/settings.h"
 
 enum { MAX_COUNT = 1000000, MAX_STEPS = 2000000000, MAX_SECONDS = 365 * 24 * 60 * 60 };
-enum { MAX_NAME_SIZE = 64 };
+enum { MAX_NAME_SIZE = 64, MAX_DEPTH = 1000 /* What a thread's stack is sure to hold. */ };
 
 static bool parse_text(const char *text, void *field)
 {
@@ -77,6 +77,11 @@ static bool parse_up_to(int64_t most, const char *text, void *field)
 static bool parse_count(const char *text, void *field)
 {
     return parse_up_to(MAX_COUNT, text, field);
+}
+
+static bool parse_depth(const char *text, void *field)
+{
+    return parse_up_to(MAX_DEPTH, text, field);
 }
 
 static bool parse_steps(const char *text, void *field)
@@ -162,6 +167,8 @@ const struct setting_kind setting_origins = {
 const struct setting_kind setting_switch = {.advice = "Give true or false.", .parse = parse_switch};
 const struct setting_kind setting_count = {
     .placeholder = "N", .advice = "Give a whole number from 1 to 1000000.", .parse = parse_count};
+const struct setting_kind setting_depth = {
+    .placeholder = "N", .advice = "Give a whole number from 1 to 1000.", .parse = parse_depth};
 const struct setting_kind setting_steps = {.placeholder = "N",
                                            .advice = "Give a whole number from 1 to 2000000000.",
                                            .parse = parse_steps};

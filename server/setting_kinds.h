@@ -20,6 +20,7 @@ extern const struct setting_kind setting_address;    /* const char * */
 extern const struct setting_kind setting_origins;    /* const char * */
 extern const struct setting_kind setting_switch;     /* bool */
 extern const struct setting_kind setting_count;      /* unsigned */
+extern const struct setting_kind setting_depth;      /* unsigned */
 extern const struct setting_kind setting_steps;      /* unsigned */
 extern const struct setting_kind setting_size;       /* uint64_t, of bytes */
 extern const struct setting_kind setting_seconds;    /* int64_t, of milliseconds */

@@ -47,7 +47,7 @@ static const struct setting table[] = {
     {FIELD(max_query_bytes, size), "1MiB", "The longest query"},
     {FIELD(max_header_bytes, size), "64KiB", "The largest URL and headers, together"},
     {FIELD(max_spool_bytes, size), "64GiB", "Disk space for the bodies of all requests under way"},
-    {FIELD(max_nesting, count), "200", "How deeply a query may nest"},
+    {FIELD(max_nesting, depth), "200", "How deeply a query may nest"},
     {FIELD(max_regex_steps, steps), "1000000", "Steps that a regex may take from one place"},
     {FIELD(max_versa_steps, steps), "50000000", "Steps that a Versa query may take"},
     {FIELD(max_versa_memory, size), "256MiB", "The memory of a Versa query, with its answer"},

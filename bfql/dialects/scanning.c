@@ -73,7 +73,6 @@ enum bq_status fail_unclosed(struct error *err, struct position position, char q
 enum bq_status fail_too_deep(struct error *err, struct position position, unsigned max_nesting)
 {
     error_set(err, BQ_QUERY_TOO_COMPLEX, "The query nests more than %u deep.", max_nesting);
-    error_hint(err, "Flatten it%s.",
-               max_nesting < DEEPEST_NESTING ? ", or raise the server's max_nesting" : "");
+    error_hint(err, "Flatten it, or raise the server's max_nesting.");
     return error_at(err, position);
 }

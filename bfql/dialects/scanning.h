@@ -24,13 +24,5 @@ enum bq_status fail_expected(struct error *err, struct position position, const 
                              struct slice found, const char *hint);
 enum bq_status fail_unclosed(struct error *err, struct position position, char quote);
 
-/* What a worker's stack is sure to hold, whatever the setting says. */
-enum { DEEPEST_NESTING = 1000 };
-
-static inline unsigned nesting_allowed(unsigned max_nesting)
-{
-    return max_nesting < DEEPEST_NESTING ? max_nesting : DEEPEST_NESTING;
-}
-
 /* Fails with BQ_QUERY_TOO_COMPLEX. */
 enum bq_status fail_too_deep(struct error *err, struct position position, unsigned max_nesting);

@@ -5,6 +5,7 @@ import re
 import pytest
 
 import bfql_corpus
+from harness import run_binary
 
 HERE = "‸"  # Marks where the error must point. It is taken out of the query.
 
@@ -208,7 +209,8 @@ def test_no_setting_lets_a_query_outgrow_the_stack(start_server):
     for opening in "not (", "t/link links to (", "(has t/link or has t/link and ":
         depth = 1000 // (1 + opening.startswith("not"))
         assert admin.ids("has t/link and " + opening * depth + "has t/link" + ")" * depth) == []
-    admin.server.restart(max_nesting=1_000_000)
+    refused = run_binary("serve", "--max-nesting=1001")
+    assert refused.returncode != 0 and "from 1 to 1000." in refused.stderr
     refusal(admin, "has t/link and " + "not " * 200_000 + "has t/link", "query_too_complex")
 
 

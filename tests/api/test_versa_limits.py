@@ -96,7 +96,7 @@ def test_a_deep_variable_is_refused(admin):
 
 
 def test_the_stack_holds_whatever_the_setting_allows(start_server):
-    admin = start_server(max_nesting=1_000_000).admin
+    admin = start_server(max_nesting=1000).admin
     admin.make_tag("t/next", "link")
     admin.write("a", {"t/next": "a"})
     for query in "[" * 500_000, "sortq(:a, $q)":

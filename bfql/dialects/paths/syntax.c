@@ -210,7 +210,7 @@ enum bq_status path_syntax_parse(struct slice text, unsigned max_nesting, struct
 {
     TRY(syntax_check_encoding(text, err));
     struct parser parser = {lexer_start(text), .arena = arena, .err = err,
-                            .max_depth = nesting_allowed(max_nesting)};
+                            .max_depth = max_nesting};
     TRY(advance(&parser));
     if (parser.token.kind != PATH_TOKEN_OPEN)
         return expected(&parser, "(", "A path is a list, such as (1 * 2) or (\"emma\" *).");

@@ -125,7 +125,7 @@ enum bq_status quad_syntax_parse(struct slice text, unsigned max_nesting, struct
                                  text.data + text.size,
                                  arena,
                                  err,
-                                 .max_depth = nesting_allowed(max_nesting),
+                                 .max_depth = max_nesting,
                                  .counted = text.data,
                                  .position = {1, 1}};
     enum quad_place last = QUAD_SUBJECT;

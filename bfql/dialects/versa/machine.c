@@ -1,6 +1,5 @@
 #include "bfql/dialects/versa/machine.h"
 
-#include "bfql/dialects/scanning.h"
 
 enum { STEPS_BETWEEN_CHECKS = 1024 };
 
@@ -23,7 +22,6 @@ enum bq_status versa_open(struct graph *graph, struct versa_limits limits, struc
     struct versa *versa = *out = view_alloc(view, 1, sizeof *versa);
     if (!versa || !arena_defer(view_arena(view), free_versa, versa))
         return fail_no_memory(view_error(view));
-    limits.nesting = nesting_allowed(limits.nesting);
     if (limits.memory > UINT32_MAX) /* So that any value's size fits its field. */
         limits.memory = UINT32_MAX;
     *versa = (struct versa){
