@@ -114,7 +114,9 @@ def test_the_readmes_first_query_is_sound(admin):
 
 
 def test_files_go_in_and_out_as_the_manual_says(reader, admin):
-    reader.run_script(blocks("cli.md", "sh"))
+    with Receiver() as receiver:
+        assert '"enter"' in reader.run_script(f"RECEIVER={receiver.url}\n" + blocks("cli.md", "sh"))
+    assert admin.read("emma")["library/cover"] == admin.read("moby-dick")["library/cover"]
     assert admin.read("mars")["planet/moons"] == 2
     assert "Moby Dick" in reader.run("cat library.csv")
     reader.run("gunzip < store.backup.gz | buffquill restore - --data restored")
