@@ -49,7 +49,7 @@ static enum bq_status watch_signals(struct service *service, struct error *err)
 /* Closing a watcher brings the default action back, and a late signal would then fail the exit. */
 static void ignore_signals(struct service *service)
 {
-    for (size_t i = 0; i < service->watcher_count; i++) {
+    for (size_t i = 0; i < COUNT_OF(stop_signals) && i < service->watcher_count; i++) {
         sigset_t held;
         sigemptyset(&held);
         sigaddset(&held, stop_signals[i]);

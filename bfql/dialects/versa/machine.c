@@ -1,6 +1,5 @@
 #include "bfql/dialects/versa/machine.h"
 
-
 enum { STEPS_BETWEEN_CHECKS = 1024 };
 
 static void free_versa(void *argument)
