@@ -12,6 +12,14 @@ if not os.environ.get("TEST_CLUSTER"):
     collect_ignore_glob = ["test_*.py"]
 
 
+def pytest_collection_modifyitems(items):
+    """Tests that wait for elections start first, and apart: xdist deals out runs of neighbours."""
+    slow = [item for item in items if item.path.name in ("test_brokers.py", "test_chaos.py")]
+    for place, item in enumerate(reversed(slow)):
+        items.remove(item)
+        items.insert(4 * place, item)
+
+
 @pytest.hookimpl(hookwrapper=True)
 def pytest_runtest_makereport(item):
     """A failure shows the ends of the logs, and keeps the stores."""

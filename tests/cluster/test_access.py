@@ -42,6 +42,15 @@ def test_a_broker_that_demands_credentials(make_rig, demand, given):
     assert_let_in(rig, **given)
 
 
+def test_a_node_needs_only_the_subjects_that_the_manual_names(make_rig):
+    subjects = ["buffquill.>", "$JS.API.STREAM.>", "_INBOX.>"]
+    user = {"user": "node", "password": SECRET,
+            "permissions": {"publish": subjects, "subscribe": subjects}}
+    rig = make_rig().start(authorization={"users": [user]})
+    rig.add_nodes(2, cluster_user="node", cluster_password=SECRET)
+    assert "Violation" not in rig.brokers[0].log.read_text()
+
+
 def test_a_broker_that_demands_a_credentials_file(make_rig, tmp_path):
     config, credentials = make_operator()
     (right := tmp_path / "right.creds").write_text(credentials)

@@ -51,7 +51,7 @@ def test_a_broker_that_was_killed_after_a_trim_can_lead(make_rig):
     victim.start()
     for stream in LOG, SNAPSHOTS:
         make_leader(rig, victim, stream)
-    one.restart().ready()
+    one.restart(cluster_timeout=3).ready()  # It waits that long for a snapshot that was cut short.
     rig.add_node()
     assert_alike_and_sound(rig)
     assert_no_alarm(rig)

@@ -5,6 +5,7 @@ from concurrent.futures import ThreadPoolExecutor, wait
 
 import pytest
 
+from faults.injector import PLAIN_WRITE, SYNC, SYNCED_WRITE, Injector
 from harness import ADMIN_TOKEN, object_url
 
 from .links import REPLIES, REQUESTS
@@ -117,6 +118,21 @@ def test_a_node_killed_between_publish_and_commit_finds_its_write_in_the_stream(
     one.link.mend()
     one.start().at(revision)
     assert marks(one) == ["the held write"]
+    assert_alike_and_sound(rig)
+
+
+@pytest.mark.parametrize("calls", [PLAIN_WRITE, SYNC, SYNCED_WRITE])
+def test_a_node_whose_disk_fails_after_the_publish_catches_up_when_it_mends(rig, tmp_path, calls):
+    injector = Injector(tmp_path)
+    (sound,) = rig.add_nodes(1)
+    ailing = rig.add_node(env=injector.env)
+    with injector.failing_disk(calls=calls):
+        assert is_in_doubt(ailing.admin.patch("/v1/objects/a", {"t/n": 1}))
+        revision = sound.admin.write("b", {"t/n": 2})
+        assert sound.admin.read("a")["t/n"] == 1
+        ailing.admin.get("/ready").problem(503)
+    assert ailing.at(revision).read("a")["t/n"] == 1
+    ailing.insist("a", {"t/n": 3})
     assert_alike_and_sound(rig)
 
 
