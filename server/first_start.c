@@ -50,6 +50,15 @@ static enum bq_status commit_admin(struct store *store, char *token, struct erro
                                                  .run = add_admin});
 }
 
+static enum bq_status remove_token(struct store *store, char path[PATH_MAX], struct error *err)
+{
+    if (snprintf(path, PATH_MAX, "%s/admin.token", store_directory(store)) >= PATH_MAX)
+        return fail_errno(err, ENAMETOOLONG, "create admin.token");
+    if (unlink(path) != 0 && errno != ENOENT)
+        return fail_errno(err, errno, "replace admin.token");
+    return BQ_OK;
+}
+
 /* `token` stays empty if the operator chose one. */
 static enum bq_status choose_token(struct store *store, char token[TOKEN_TEXT_SIZE], char **out,
                                    struct error *err)
@@ -58,13 +67,8 @@ static enum bq_status choose_token(struct store *store, char token[TOKEN_TEXT_SI
     if (chosen)
         TRY(check_chosen_token(chosen, err));
 
-    const char *directory = store_directory(store);
     char path[PATH_MAX];
-    if (snprintf(path, sizeof path, "%s/admin.token", directory) >= (int)sizeof path)
-        return fail_errno(err, ENAMETOOLONG, "create admin.token");
-    if (unlink(path) != 0 && errno != ENOENT)
-        return fail_errno(err, errno, "replace admin.token");
-
+    TRY(remove_token(store, path, err));
     if (chosen && *chosen)
         return BQ_OK;
 
@@ -72,7 +76,7 @@ static enum bq_status choose_token(struct store *store, char token[TOKEN_TEXT_SI
     token_generate(token);
     TRY(save_token(path, token, err));
     *out = token;
-    return file_sync_directory(directory, err);
+    return file_sync_directory(store_directory(store), err);
 }
 
 static enum bq_status give_admin_token(struct store *store, char token[TOKEN_TEXT_SIZE],
@@ -104,7 +108,7 @@ struct first_admin {
     char token[TOKEN_TEXT_SIZE];
 };
 
-/* The token is chosen in the node's turn, so that only the node which wins saves one. */
+/* The token is chosen in the node's turn, so that the others seldom save one. */
 static enum bq_status add_admin_if_first(struct change *change, void *context)
 {
     struct first_admin *first = context;
@@ -119,13 +123,19 @@ static enum bq_status add_admin_if_first(struct change *change, void *context)
 enum bq_status first_start_in_cluster(struct store *store, struct error *err)
 {
     struct first_admin first = {store};
-    TRY(writer_run(store, &(struct write_job){.caller.kind = CALLER_SYSTEM,
-                                              .kind = CHANGE_USERS,
-                                              .err = err,
-                                              .context = &first,
-                                              .run = add_admin_if_first,
-                                              .alone = true,
-                                              .once = true}));
+    struct write_job job = {.caller.kind = CALLER_SYSTEM,
+                            .kind = CHANGE_USERS,
+                            .err = err,
+                            .context = &first,
+                            .run = add_admin_if_first,
+                            .alone = true,
+                            .once = true};
+    enum bq_status status = writer_run(store, &job);
+    if (status != BQ_OK && status != BQ_OUTCOME_UNKNOWN && *first.token) {
+        char path[PATH_MAX];
+        TRY(remove_token(store, path, err)); /* It opens nothing. */
+    }
+    TRY(status);
     return announce_token(store, first.token);
 }
 

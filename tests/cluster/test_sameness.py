@@ -7,7 +7,7 @@ from faults.stores import answers, fill
 from harness import ADMIN_TOKEN, object_url, run_binary, tag_url
 from watcher import Watcher
 
-from .links import REPLIES
+from .links import REPLIES, REQUESTS
 from .rig import assert_alike_and_sound, wait_until
 
 
@@ -135,12 +135,23 @@ def test_admin_is_created_once_for_nodes_that_start_together(rig):
     def saved():
         return [path for node in nodes for path in node.data.glob("admin.token")]
 
-    token = wait_until(saved)[0].read_text().strip()
+    wait_until(lambda: len(saved()) == 1)
+    token = saved()[0].read_text().strip()
     for node in nodes:
         client = node.client(token)
         wait_until(lambda: client.get("/v1/me").status == 200)
         assert [user["name"] for user in client.get("/v1/users").json["users"]] == ["admin"]
-    assert len(saved()) == 1
+
+
+def test_a_node_that_loses_the_race_to_create_admin_keeps_no_token(rig):
+    loser, winner = (rig.make_node(env={"BUFFQUILL_ADMIN_TOKEN": None}) for _ in range(2))
+    loser.link.hold_at(REQUESTS, b"admin")
+    loser.start().link.wait_until_held()
+    assert (loser.data / "admin.token").exists()
+    token = (winner.start().ready().data / "admin.token").read_text().strip()
+    loser.link.mend()
+    loser.ready().client(token).get("/v1/me").ok()
+    wait_until(lambda: not (loser.data / "admin.token").exists())
 
 
 def test_reset_token_on_a_stopped_node_goes_through_the_cluster(rig):
