@@ -75,7 +75,8 @@ static struct slice from_lmdb(MDB_val bytes)
 static void count_write(struct view *view)
 {
     view->writes++;
-    view->kv->swollen |= ++view->kv->transaction_writes == SWELLING_WRITES;
+    if (++view->kv->transaction_writes % SWELLING_WRITES == 0)
+        view->kv->swollen_ns = clock_monotonic_ns();
 }
 
 static int open_cursor(struct view *view, enum table table)

@@ -149,8 +149,9 @@ bool kv_lacks_indexes(const struct kv *kv); /* Only a frozen one can. */
 /* Whether a transaction was refused because a commit's last write had failed. All will be. */
 bool kv_has_given_up(struct kv *kv);
 
-/* Whether a large transaction has left page buffers, which LMDB frees only when it is closed. */
-bool kv_is_swollen(const struct kv *kv);
+/* When a large transaction last took page buffers, which LMDB frees only when it is closed; or 0.
+ */
+int64_t kv_swollen_ns(const struct kv *kv);
 uint64_t kv_file_size(const struct kv *kv); /* 0 if it cannot be told. */
 
 /* A write transaction belongs to the thread that began it. A commit ends it, come what may. */

@@ -307,9 +307,9 @@ bool kv_lacks_indexes(const struct kv *kv)
     return kv->lacks_indexes;
 }
 
-bool kv_is_swollen(const struct kv *kv)
+int64_t kv_swollen_ns(const struct kv *kv)
 {
-    return kv->swollen;
+    return kv->swollen_ns;
 }
 
 bool kv_has_given_up(struct kv *kv)

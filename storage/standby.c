@@ -6,6 +6,9 @@
 
 #include "storage/store_state.h"
 
+/* A new opening has to map every page again, so a run of large changes keeps the old one. */
+#define SHRINK_AFTER_NS INT64_C(3000000000)
+
 static void replace(struct store *store, struct kv *kv, bool frozen)
 {
     store->retired[store->retired[0] != NULL] = store->kv;
@@ -99,11 +102,12 @@ static struct kv *withdraw_unused(struct store *store)
 bool store_shrink(struct store *store)
 {
     pthread_mutex_lock(&store->views_mutex);
-    bool swollen = kv_is_swollen(store->kv);
-    struct kv *kv = swollen ? withdraw_unused(store) : NULL;
+    int64_t swollen_ns = kv_swollen_ns(store->kv);
+    bool is_due = swollen_ns && clock_monotonic_ns() - swollen_ns > SHRINK_AFTER_NS;
+    struct kv *kv = is_due ? withdraw_unused(store) : NULL;
     pthread_mutex_unlock(&store->views_mutex);
     if (!kv)
-        return !swollen;
+        return !swollen_ns;
     kv_close(kv);
 #ifdef __GLIBC__
     malloc_trim(0);

@@ -44,7 +44,7 @@ bool store_stand_by(struct store *store, struct kv *kv, struct error *err);
 enum bq_status store_begin_write(struct store *store, struct kv **kv, struct MDB_txn **txn,
                                  struct error *err);
 
-/* For the writer: frees what a large transaction has left. False if views are in the way. */
+/* For the writer: frees what a large transaction has left. False if that must wait. */
 bool store_shrink(struct store *store);
 void store_close_files(struct store *store);
 
