@@ -24,6 +24,7 @@ enum bq_status load_blob_end(struct load *load, struct binary *out);
 struct load_totals {
     uint64_t objects; /* Distinct ids among the records that have an edit. */
     uint64_t values;  /* Edits, so a set counts once. */
+    uint64_t changed; /* The objects that an edit altered. */
 };
 
 /* Applies it all. `tags` has the tag of each column, of the type that its edits gave; NULL for a

@@ -12,6 +12,10 @@
 
 enum { STRETCH_MAX_BYTES = 64 << 20, STRETCH_MIN_EDITS = 4096, LOOK_AHEAD = 16 };
 
+struct zone_tally {
+    struct zone_set named, changed;
+};
+
 struct applier {
     struct load *load;
     struct change *change;
@@ -20,8 +24,8 @@ struct applier {
     size_t column_count;
     struct load_totals totals;
 
-    struct spool numbers; /* Of the records' objects. */
-    struct buffer seen;   /* A bit for each object. */
+    struct spool numbers;  /* Of the records' objects. */
+    struct buffer tallies; /* A struct zone_tally for each zone, up to the last record's. */
     struct spool_reader main, side;
 
     /* The stretch. A column's order holds [object, 32 bits][index among the edits, 32 bits]. */
@@ -79,20 +83,29 @@ static enum bq_status store_blobs(struct applier *applier)
     return BQ_OK;
 }
 
-static enum bq_status count_object(struct applier *applier, object_number object)
+static struct zone_tally *tally_of(const struct applier *applier, zone_number zone)
 {
-    struct buffer *seen = &applier->seen;
-    if (object / 8 >= seen->size) {
-        size_t more = object / 8 - seen->size + 4096;
-        void *room = buffer_extend(seen, more);
-        if (!room)
+    return BUFFER_ITEMS(&applier->tallies, struct zone_tally) + zone;
+}
+
+static enum bq_status note_object(struct applier *applier, object_number object)
+{
+    while (zone_of(object) >= BUFFER_COUNT(&applier->tallies, struct zone_tally)) {
+        struct zone_tally *tally = buffer_extend(&applier->tallies, sizeof *tally);
+        if (!tally)
             return fail_no_memory(applier->err);
-        memset(room, 0, more);
+        *tally = (struct zone_tally){0};
     }
-    unsigned char *bits = BUFFER_ITEMS(seen, unsigned char) + object / 8;
-    applier->totals.objects += !(*bits >> object % 8 & 1);
-    *bits |= 1U << object % 8;
+    zone_set_add(&tally_of(applier, zone_of(object))->named, zone_offset(object));
     return BQ_OK;
+}
+
+static void count_objects(struct applier *applier)
+{
+    for (zone_number zone = 0; zone < BUFFER_COUNT(&applier->tallies, struct zone_tally); zone++) {
+        applier->totals.objects += zone_set_count(&tally_of(applier, zone)->named);
+        applier->totals.changed += zone_set_count(&tally_of(applier, zone)->changed);
+    }
 }
 
 static enum bq_status number_records(struct applier *applier)
@@ -105,7 +118,7 @@ static enum bq_status number_records(struct applier *applier)
         TRY(read_item(applier, &label, &id));
         TRY((label ? ids_number : ids_find)(applier->change, id, &object));
         if (object != NO_OBJECT)
-            TRY(count_object(applier, object));
+            TRY(note_object(applier, object));
         buffer_append(&applier->numbers.tail, &object, sizeof object);
         TRY(spool_settle(&applier->numbers, applier->err));
         if (done % 4096 == 0)
@@ -180,7 +193,7 @@ static enum bq_status apply_column(struct applier *applier, size_t column)
             }
             TRY(batch_edit(batch, zone_offset(order[i] >> 32), &edits[(uint32_t)order[i]]));
         }
-        TRY(batch_end(batch, NULL));
+        TRY(batch_end(batch, &tally_of(applier, zone)->changed));
     }
     buffer_free(&applier->orders[column]);
     return BQ_OK;
@@ -234,6 +247,7 @@ static enum bq_status apply(struct applier *applier)
     TRY(store_blobs(applier));
     TRY(number_records(applier));
     TRY(apply_edits(applier));
+    count_objects(applier);
     return ids_write(applier->change);
 }
 
@@ -252,7 +266,7 @@ enum bq_status load_apply(struct load *load, struct change *change, const struct
         buffer_free(&applier.orders[column]);
     free(applier.orders);
     spool_free(&applier.numbers);
-    buffer_free(&applier.seen);
+    buffer_free(&applier.tallies);
     buffer_free(&applier.main.window);
     buffer_free(&applier.side.window);
     buffer_free(&applier.edits);

@@ -460,10 +460,11 @@ paths:
             application/json:
               schema:
                 type: object
-                required: [objects, values, created_tags, warnings, revision]
+                required: [objects, values, changed, created_tags, warnings, revision]
                 properties:
                   objects: *count
                   values: *count
+                  changed: {<<: *count, description: The objects that are now different.}
                   created_tags:
                     type: object
                     additionalProperties: {$ref: "#/components/schemas/Type"}

@@ -31,11 +31,10 @@ static enum bq_status take_format_from_name(struct cli *cli, const char *path, b
     return BQ_OK;
 }
 
-static enum bq_status report_import(struct cli *cli, json_t *reply)
+static enum bq_status report_import(struct cli *cli, json_t *reply, bool is_dry)
 {
     if (!isatty(STDOUT_FILENO))
         return show_json(cli, reply);
-    bool is_dry = json_is_true(json_object_get(cli->fields, "dry_run"));
     struct table described = {.rows = json_object_get(reply, "columns")};
     TRY(show_columns(cli, "name,tag,type,many,examples", &described.columns));
     TRY(table_print(cli, &described));
@@ -89,13 +88,17 @@ static enum bq_status send_file(struct cli *cli, const char *path, struct call c
 enum bq_status run_import(struct cli *cli)
 {
     json_t *reply;
+    bool is_dry = json_is_true(json_object_get(cli->fields, "dry_run"));
     struct call call = {"POST", "/v1/import", cli->fields,
                         .progress = &(struct progress){"Sending", "Importing"},
-                        .may_write = !json_is_true(json_object_get(cli->fields, "dry_run"))};
+                        .may_write = !is_dry};
     TRY(take_format_from_name(cli, cli->operands[0], true));
     TRY(send_file(cli, cli->operands[0], call, &reply));
-    TRY(report_import(cli, reply));
-    return show_warnings(cli, reply);
+    TRY(report_import(cli, reply, is_dry));
+    TRY(show_warnings(cli, reply));
+    if (is_dry || !member_number(reply, "changed"))
+        return BQ_OK;
+    return show_undo_command(cli, member_number(reply, "revision"));
 }
 
 /* A file holds a value plain: a binary's bytes, or a string without quotes. */

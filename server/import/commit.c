@@ -75,6 +75,7 @@ static void add_report(struct buffer *out, const struct commit *commit, uint64_t
     buffer_add_char(out, '{');
     add_count(out, S("objects"), commit->totals.objects);
     add_count(out, S("values"), commit->totals.values);
+    add_count(out, S("changed"), commit->totals.changed);
     buffer_add(out, S(",\"created_tags\":{"));
     buffer_add(out, buffer_slice(&commit->created));
     buffer_add(out, S("},\"warnings\":["));

@@ -28,6 +28,7 @@ static enum bq_status refuse_missing_id(struct table *table, struct csv_row head
     error_hint(importer->err,
                "Name the column of the ids with id=COLUMN, or have them made with id=. "
                "If this line is not the header, name that with header=LINE.");
+    error_in_field(importer->err, importer->options->id);
     return importer_locate(importer, header.cells->line, S(""));
 }
 

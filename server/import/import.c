@@ -48,11 +48,12 @@ void importer_warn(struct importer *importer, const char *format, ...)
 enum bq_status importer_locate(struct importer *importer, uint64_t line, struct slice name)
 {
     struct error *err = importer->err;
-    if (name.size)
+    if (name.size) {
         error_prefix(err, "Line %ju, column \"%.*s\": ", (uintmax_t)line, SHOWN(name));
-    else
+        error_in_field(err, name);
+    } else {
         error_prefix(err, "Line %ju: ", (uintmax_t)line);
-    error_in_field(err, name);
+    }
     return error_at(err, (struct position){line});
 }
 

@@ -33,7 +33,8 @@ def tagged(admin):
 def test_every_shape_of_json_gives_the_same_objects(tagged, body):
     revision = tagged.revision()
     assert tagged.post("/v1/import", body=body).ok(200).json == {
-        "objects": 2, "values": 3, "created_tags": {}, "warnings": [], "revision": revision + 1}
+        "objects": 2, "values": 3, "changed": 2, "created_tags": {}, "warnings": [],
+        "revision": revision + 1}
     assert tagged.select()["objects"] == RECORDS
 
 
@@ -47,6 +48,17 @@ def test_records_merge_and_null_sets_nothing(tagged):
     assert "more than once" in reply["warnings"][0]
     assert objects(tagged) == {"a": {"n": 3, "s": "kept", "set": [2, 9]}, "b": {"n": 1},
                                "7": {"n": 8, "x": 1.0}}
+
+
+def test_changed_counts_each_altered_object_once(tagged):
+    records = [{"id": f"o{n}", "t/n": n, "t/x": 0.5} for n in range(70_000)]  # Three zones.
+    assert tagged.import_records(records)["changed"] == len(records)
+    revision = tagged.revision()
+    again = tagged.import_records(records)
+    assert (again["objects"], again["changed"], again["revision"]) == (len(records), 0, revision)
+    records[0]["t/n"] = records[0]["t/x"] = records[-1]["t/n"] = -1
+    assert tagged.import_records(records, dry_run=True)["changed"] == 2
+    assert tagged.import_records(records + [{"id": "new", "t/n": 1}])["changed"] == 3
 
 
 def test_a_record_cut_by_the_readers_window_at_any_byte(tagged):

@@ -100,6 +100,12 @@ def test_what_is_in_doubt_is_asked_about(admin, fresh, body, options, line, word
     refused(admin, body, line, words, namespace=fresh, **options)
 
 
+def test_a_missing_id_column_is_named_as_a_missing_key_is(admin, fresh):
+    for body in ("city\nBoise\n", '{"city": "Boise"}'):
+        problem = refused(admin, body, 1, "id=", namespace=fresh, id="sku")
+        assert (problem["code"], problem["column"]) == ("invalid_request", "sku")
+
+
 JAN_31, FEB_1 = "2024-01-31T00:00:00Z", "2024-02-01T00:00:00Z"
 SPELLINGS = [
     (["1,234,567", " 12 ", "\u22125"], {}, "integer", [1234567, 12, -5]),

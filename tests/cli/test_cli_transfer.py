@@ -20,7 +20,8 @@ def test_import_from_a_file_or_a_pipe(cli, admin):
     (cli.directory / "planets.csv").write_bytes(PLANETS)
     done = cli("import", "planets.csv", *CREATE, "--types", "moons:float")
     assert done.json["created_tags"] == {"planet/name": "string", "planet/moons": "float"}
-    assert done.err == ""
+    assert done.err == f"To undo: buffquill undo {admin.revision()}\n"
+    assert cli("import", "planets.csv", *CREATE).ok().err == ""
     assert cli("import", "-", "--namespace=planet", "--id", "name", "--format=csv",
                input=b"name,moons\nearth,1\n").json["objects"] == 1
     assert admin.ids("planet/moons > 0") == ["mars", "earth"]
@@ -34,7 +35,8 @@ def test_import_on_a_terminal_shows_a_bar_and_then_a_summary(cli, admin):
     assert re.search(r"\[[#.]{24}\] +\d+% of 40 B", bars) and bars.endswith("\r" + " " * 78)
     assert summary.splitlines() == ["Created the tag planet/name, of type string.",
                                     "Created the tag planet/moons, of type integer.",
-                                    "Imported 4 values of 2 objects."]
+                                    "Imported 4 values of 2 objects.",
+                                    f"To undo: buffquill undo {admin.revision()}"]
 
 
 def test_an_import_error_gives_its_place_and_the_flag_that_helps(cli, admin):

@@ -1,6 +1,6 @@
 // The requests of an import: rehearsals, and then the real one.
 
-import { ApiError, get, hasStatus, upload } from "../../lib/api.js";
+import { ApiError, hasStatus, upload } from "../../lib/api.js";
 
 /** @typedef {import("../../lib/api.js").Query} Query */
 /** @typedef {import("../../lib/schema.js").Type} Type */
@@ -18,13 +18,12 @@ import { ApiError, get, hasStatus, upload } from "../../lib/api.js";
  * @typedef {object} Report
  * @property {number} objects
  * @property {number} values
+ * @property {number} changed
  * @property {Record<string, Type>} created_tags
  * @property {string[]} warnings
  * @property {Column[]} columns
  * @property {number} revision
  */
-
-/** @typedef {{report: Report, changed: boolean}} Outcome */
 
 /** A dry run holds up other writes as an import does, so a large file is judged by its start. */
 export const SAMPLE_BYTES = 4 << 20;
@@ -50,7 +49,7 @@ export function isRdf(format) {
  * @param {Parameters<typeof upload>[3]} options
  * @returns {Promise<Report>}
  */
-function sendFile(body, query, options) {
+export function sendFile(body, query, options) {
     // Without a type: browsers guess it from the name, and call a CSV file a spreadsheet.
     return upload("POST", "/v1/import", body.slice(),
         { ...options, query: { ...query, create_tags: true, describe: true } });
@@ -86,30 +85,8 @@ export async function rehearse(file, query, signal) {
     return { ...await sendFile(file, dry, { signal }), partial: false };
 }
 
-/**
- * The refusal has no code of its own, but only its hint offers to generate ids.
- * @param {unknown} error
- */
+/** @param {unknown} error */
 export function lacksIdColumn(error) {
-    return error instanceof ApiError && /have them made with id=/.test(error.problem.hint ?? "");
-}
-
-/**
- * @param {File} file
- * @param {Query} query
- * @param {AbortSignal} signal
- * @param {(fraction: number) => void} onProgress
- * @returns {Promise<Outcome>}
- */
-export async function runImport(file, query, signal, onProgress) {
-    const [before, me] = await Promise.all(
-        [get("/v1/select", { query: { limit: 0 }, signal }), get("/v1/me", { signal })]);
-    const report = await sendFile(file, query, { signal, onProgress });
-    // An import that changes nothing answers with the last revision, which may be anybody's.
-    const { changes: [change] } = report.revision > before.revision
-        ? await get("/v1/changes", { query: { since: report.revision - 1, limit: 1 } })
-        : { changes: [] };
-    const changed =
-        change?.revision === report.revision && change.kind === "import" && change.user === me.name;
-    return { report, changed };
+    return error instanceof ApiError && error.problem.code === "invalid_request"
+        && error.problem.column === "id";
 }

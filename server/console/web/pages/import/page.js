@@ -40,9 +40,10 @@ function acceptDrops(root, chosen, signal) {
 
 /**
  * @param {File} file
- * @param {import("./job.js").Outcome} outcome
+ * @param {import("./job.js").Report} report
  */
-function outcomeCard(file, { report, changed }) {
+function outcomeCard(file, report) {
+    const changed = report.changed > 0;
     const created = Object.keys(report.created_tags);
     const filled = report.columns.flatMap(({ tag }) => tag ?? []).concat(created);
     const query = filled.length ? `has ${filled[0]}` : "";
@@ -82,8 +83,8 @@ export function show(root, { signal }) {
         attempt = new AbortController();
         const { namespaces } = await loadSchema();
         const stop = AbortSignal.any([signal, attempt.signal]);
-        fill(stage, review(file, namespaces, stop, (outcome) => {
-            fill(stage, outcomeCard(file, outcome));
+        fill(stage, review(file, namespaces, stop, (report) => {
+            fill(stage, outcomeCard(file, report));
             stage.querySelector("h2")?.focus();
         }));
         stage.querySelector("input")?.focus();

@@ -7,7 +7,7 @@ import { refresh } from "../../lib/router.js";
 import { button, form, problemBox, toast } from "../../lib/ui.js";
 import { columnsTable } from "./columns.js";
 import { rehearseGuessing } from "./guess.js";
-import { SAMPLE_BYTES, rehearse, runImport } from "./job.js";
+import { SAMPLE_BYTES, rehearse, sendFile } from "./job.js";
 import { importOptions } from "./options.js";
 
 /** @param {string[]} warnings */
@@ -36,7 +36,7 @@ function summarise({ objects, values, created_tags: created, partial }) {
  * @param {File} file
  * @param {import("../../lib/schema.js").Namespace[]} namespaces
  * @param {AbortSignal} signal Also stops the import, which the server then gives up.
- * @param {(outcome: import("./job.js").Outcome) => void} done
+ * @param {(report: import("./job.js").Report) => void} done
  */
 export function review(file, namespaces, signal, done) {
     const options = importOptions(file, namespaces);
@@ -96,7 +96,8 @@ export function review(file, namespaces, signal, done) {
         settings.disabled = start.disabled = true;
         progress.hidden = false;
         showProgress(0);
-        await runImport(file, query(), signal, showProgress).then(done, (error) => (isAbort(error)
+        const sent = sendFile(file, query(), { signal, onProgress: showProgress });
+        await sent.then(done, (error) => (isAbort(error)
             ? toast("Stopped the import. If it had just finished, it is listed under Changes.")
             : showProblem(error)));
         settings.disabled = start.disabled = false;
