@@ -47,7 +47,9 @@ enum bq_status choices_hint(struct slice list, struct slice name, const char *wh
     struct buffer all = {0};
     for (struct slice choice; choices_next(&list, &choice);)
         buffer_printf(&all, "%s%.*s", all.size ? ", " : "", SLICE_ARGS(choice));
-    if (all.size && !all.failed)
+    if (all.size && !all.failed && !memchr(all.data, ',', all.size))
+        error_hint(err, "The only one is %.*s.", SLICE_ARGS(buffer_slice(&all)));
+    else if (all.size && !all.failed)
         error_hint(err, "The %s are %.*s.", what, SLICE_ARGS(buffer_slice(&all)));
     else if (!all.failed)
         error_hint(err, "This request takes no %s.", what);

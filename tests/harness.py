@@ -77,6 +77,17 @@ def run_binary(*arguments, env=None, cwd=None):
     return done
 
 
+def command_helps():
+    """{command: its help}, as found by reading the help."""
+    found = {}
+    for word, rest in re.findall(r"^  ([a-z][a-z-]+) +(.*)", run_binary("--help").stdout, re.M):
+        for name in [f"{word} {verb}" for verb in rest.split(", ")] if rest.islower() else [word]:
+            found[name] = run_binary(*name.split(), "--help").stdout
+            assert found[name].startswith(f"Usage: buffquill {name}")
+    assert {"serve", "query", "tags create", "tokens revoke"} < found.keys()
+    return found
+
+
 class Reply:
     """A whole response. Header names ignore case."""
 

@@ -60,7 +60,7 @@ static enum bq_status not_found(struct request *request, struct slice path)
 {
     error_set(&request->err, BQ_NOT_FOUND, "There is no route %.*s.", SHOWN(path));
     if (!slice_starts_with(path, S("/v1/")))
-        return error_hint(&request->err, "The API's routes start with /v1/.");
+        return error_hint(&request->err, "/openapi.json lists the routes.");
     if (path.data[path.size - 1] == '/')
         return error_hint(&request->err, "No route ends with a slash; inside an id it is %%2F.");
     return error_hint(&request->err, "Check its spelling, and write a slash inside an id as %%2F.");

@@ -114,7 +114,7 @@ static void add_load(struct buffer *out, struct api *api, unsigned queued_writes
     add_gauge(out, "buffquill_streams", (double)api->stream_count, "Replies being streamed.");
     add_gauge(out, "buffquill_spool_bytes", (double)load.spooled_bytes,
               "Disk space set aside for request bodies.");
-    add_gauge(out, "buffquill_json_bytes", (double)atomic_load(&api->json_memory),
+    add_gauge(out, "buffquill_json_memory_bytes", (double)atomic_load(&api->json_memory),
               "Memory held by parsed JSON bodies.");
 
     add_family(out, "buffquill_running_tasks", "gauge", "Busy threads, by kind of work.");
@@ -137,7 +137,7 @@ static void add_store(struct buffer *out, struct store *store, const struct stor
     add_gauge(out, "buffquill_store_bytes", (double)usage->file_bytes,
               "The size of the data file.");
     add_gauge(out, "buffquill_readers", usage->open_views, "Snapshots being read.");
-    add_gauge(out, "buffquill_oldest_reader_seconds", (double)usage->oldest_view_ns / 1e9,
+    add_gauge(out, "buffquill_oldest_reader_age_seconds", (double)usage->oldest_view_ns / 1e9,
               "The age of the oldest snapshot being read.");
 }
 

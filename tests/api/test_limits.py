@@ -103,7 +103,7 @@ def test_json_memory_is_also_limited_across_requests(start, connect):
     fields = {"params": {"a": "x" * 2_000_000}}
     waits = json.dumps({**fields, "min_revision": 2}).encode()
     waiting = [connect(server).send(message("POST /v1/select", waits)) for _ in range(4)]
-    wait_until(lambda: metrics(server.admin)["buffquill_json_bytes"] > 8_000_000)
+    wait_until(lambda: metrics(server.admin)["buffquill_json_memory_bytes"] > 8_000_000)
     assert_refusal(server.admin.post("/v1/select", fields), 503, "busy", "max_json_memory")
 
     server.admin.make_namespace("small")
@@ -211,7 +211,7 @@ def begin_endless_update(server, connect):
 
     def is_with_the_writer():
         now = metrics(server.admin)
-        return now["buffquill_json_bytes"] and not any(
+        return now["buffquill_json_memory_bytes"] and not any(
             value for name, value in now.items() if "_tasks{" in name)
     wait_until(is_with_the_writer)
     return wire

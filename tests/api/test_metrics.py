@@ -58,7 +58,7 @@ def test_the_stores_size_and_revision(server, admin):
 
 def test_the_oldest_reader(server, admin):
     def age():
-        return metrics(admin)["buffquill_oldest_reader_seconds"]
+        return metrics(admin)["buffquill_oldest_reader_age_seconds"]
 
     fill_with_text(admin)
     assert age() == 0

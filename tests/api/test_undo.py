@@ -175,3 +175,8 @@ def test_bad_requests_are_explained(library):
     undo(library, last, force="yes").problem(400, "invalid_request")
     assert "force" in undo(library, last, forse=True).problem(400)["hint"]
     assert library.revision() == last
+
+
+def test_an_unknown_field_is_told_the_one_that_there_is(library):
+    problem = undo(library, library.revision(), please=True).problem(400, "invalid_request")
+    assert problem["hint"] == "The only one is force."

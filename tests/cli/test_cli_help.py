@@ -6,21 +6,14 @@ import subprocess
 
 import pytest
 
-from harness import CHECKOUT, run_binary
+from harness import CHECKOUT, command_helps, run_binary
 
 MANUAL = (CHECKOUT / "docs" / "cli.md").read_text()
 
 
 @pytest.fixture(scope="module")
 def helps():
-    """{command: its help}, as found by reading the help."""
-    found = {}
-    for word, rest in re.findall(r"^  ([a-z][a-z-]+) +(.*)", run_binary("--help").stdout, re.M):
-        for name in [f"{word} {verb}" for verb in rest.split(", ")] if rest.islower() else [word]:
-            found[name] = run_binary(*name.split(), "--help").stdout
-            assert found[name].startswith(f"Usage: buffquill {name}")
-    assert {"serve", "query", "tags create", "tokens revoke"} < found.keys()
-    return found
+    return command_helps()
 
 
 def flags_in(help_text):

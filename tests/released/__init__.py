@@ -1,0 +1,1 @@
+"""What released programs may rely on. See "Two promises" in CONTRIBUTING.md."""
