@@ -2,6 +2,7 @@
 
 import csv
 import io
+import re
 
 import pytest
 
@@ -122,6 +123,58 @@ def test_terms_pass_through_history_feeds_and_copies(start_server, tmp_path):
         copy.post("/v1/import", body=exported, query={"format": name}).ok()
         assert len(copy.read("x")["t/many"]) == len(TERMS), name
         assert copy.read("x") == before or name in ("nquads", "trig")  # These rename blank nodes.
+
+
+# Terms that differ only beside their text, or only in their text and not in their value.
+TWINS = [literal("1"), literal("1", graph="urn:g"), literal("1", graph="_:g"),
+         literal("1", lang="en"), literal("1", lang="en-GB"), literal("1", "boolean"),
+         literal("1", "integer"), literal("01", "integer"), literal("1.0", "decimal"),
+         {"type": "literal", "value": "1", "datatype": "urn:buffquill:object:odd"},
+         {"type": "bnode", "value": "g"}, {"type": "bnode", "value": "g", "graph": "_:g"}]
+
+
+def test_a_change_to_any_part_of_a_term_is_a_change(server, admin):
+    watcher = Watcher(admin, where="has t/one")
+    revisions = [admin.write("x", {"t/one": term}) for term in TWINS]
+    assert [watcher.event().data["object"]["t/one"] for _ in TWINS] == TWINS
+    watcher.close()
+    admin.post(f"/v1/changes/{revisions[-2]}/undo").problem(409, "conflict")
+    for revision, term in reversed(list(zip(revisions[1:], TWINS))):
+        admin.post(f"/v1/changes/{revision}/undo").ok()
+        assert admin.read("x")["t/one"] == term
+
+    admin.write("x", {"t/many": TWINS})
+    members = admin.read("x")["t/many"]
+    assert len(members) == len(TWINS)
+    for term in TWINS:
+        revision = admin.write("x", {"t/many": {"remove": [term]}})
+        assert admin.read("x")["t/many"] == [other for other in members if other != term]
+        admin.post(f"/v1/changes/{revision}/undo").ok()
+    server.check()
+
+
+@pytest.mark.parametrize("name", ["ndjson", "json", "nquads", "trig"])
+def test_an_import_of_terms_fills_an_empty_store_and_is_undone_from_a_backup(
+        admin, start_server, tmp_path, name):
+    def statements(client):  # An RDF import gives its one blank node a new label.
+        text = client.get("/v1/export?format=nquads").ok().text
+        assert len(set(re.findall(r"_:\S+", text))) == 1
+        return sorted(re.sub(r"_:\S+", "_:", text).splitlines())
+
+    admin.write("_:g", {"t/many": TWINS, "t/one": TWINS[2]})
+    exported = admin.get("/v1/export", query={"format": name}).ok().body
+    second = start_server().admin
+    revision = second.post("/v1/import?create_tags=true", body=exported).ok().json["revision"]
+    assert statements(second) == statements(admin)
+
+    emptied = second.post(f"/v1/changes/{revision}/undo").ok().json["revision"]
+    (tmp_path / "backup").write_bytes(second.get("/v1/backup").ok().body)
+    assert run_binary("restore", tmp_path / "backup", "--data", tmp_path / "data").returncode == 0
+    third = start_server(data=tmp_path / "data")
+    assert third.admin.ids() == []
+    third.admin.post(f"/v1/changes/{emptied}/undo").ok()
+    assert statements(third.admin) == statements(admin)
+    third.check()
 
 
 def test_what_is_no_term_is_refused(admin):
