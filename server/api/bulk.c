@@ -66,8 +66,9 @@ static enum bq_status find_matches(struct request *request, struct plan *plan)
     TRY(plan_run(plan));
     if (expected < 0 || (uint64_t)expected == plan->matches->count)
         return BQ_OK;
-    error_set(&request->err, BQ_CONFLICT, "The query matches %ju objects, not the %jd expected.",
-              (uintmax_t)plan->matches->count, (intmax_t)expected);
+    error_set(&request->err, BQ_CONFLICT, "The query matches %ju object%s, not the %jd expected.",
+              (uintmax_t)plan->matches->count, plan->matches->count == 1 ? "" : "s",
+              (intmax_t)expected);
     return error_hint(&request->err, "Nothing was changed. Select with it to see what it matches.");
 }
 

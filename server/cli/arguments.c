@@ -1,8 +1,6 @@
 #include "server/cli/arguments.h"
 
-#include <errno.h>
 #include <stdio.h>
-#include <unistd.h>
 
 #include "base/number.h"
 #include "server/choices.h"
@@ -93,13 +91,13 @@ static enum bq_status add_pairs(struct cli *cli, const struct flag *flag, const 
     struct slice name, value;
     if (*text == '{') {
         TRY(cli_parse_json(cli, slice_of(text), what, &json));
-        return json_object_update(object, json) == 0 ? BQ_OK : fail_no_memory(&cli->err);
+        return cli_add_members(cli, object, json);
     }
     if (!slice_split(slice_of(text), '=', &name, &value))
         return refuse_value(cli, flag, text, "NAME=TEXT, or a JSON object");
     TRY(cli_string(cli, name, what, &key));
     TRY(cli_string(cli, value, what, &json));
-    return cli_set(cli, object, json_string_value(key), json_incref(json));
+    return cli_add_member(cli, object, json_string_value(key), json);
 }
 
 static enum bq_status store_flag(struct cli *cli, const struct flag *flag, const char *text)
@@ -221,14 +219,22 @@ static enum bq_status read_command(struct cli *cli, char *const **words, bool *i
     return is_group ? refuse_command(cli, word, verb) : refuse_command(cli, NULL, word);
 }
 
+enum bq_status arguments_refuse_missing(struct cli *cli)
+{
+    const struct command *command = cli->command;
+    error_set(&cli->err, BQ_INVALID_REQUEST, "The command %s needs %s.", command->name,
+              command->operands);
+    if (!command->examples)
+        return point_to_help(cli);
+    return error_hint(&cli->err, "For example: %.*s", (int)strcspn(command->examples, "\n"),
+                      command->examples);
+}
+
 static enum bq_status check_operands(struct cli *cli)
 {
     const struct command *command = cli->command;
-    if (cli->operand_count < command->min_operands) {
-        error_set(&cli->err, BQ_INVALID_REQUEST, "The command %s needs %s.", command->name,
-                  command->operands);
-        return point_to_help(cli);
-    }
+    if (cli->operand_count < command->min_operands)
+        return arguments_refuse_missing(cli);
     if (cli->operand_count <= command->max_operands)
         return BQ_OK;
     error_set(&cli->err, BQ_INVALID_REQUEST, "The argument \"%.*s\" is one too many for %s.",
@@ -249,7 +255,7 @@ static enum bq_status read_rest(struct cli *cli, char *const *words)
 
     struct flag_list flags;
     TRY(command_flags(cli->command, &cli->arena, &flags, &cli->err));
-    for (bool takes_flags = !cli->command->takes_settings; *words;) {
+    for (bool takes_flags = !cli->command->settings; *words;) {
         if (takes_flags && is_word(*words, "--")) {
             takes_flags = false;
             words++;
@@ -259,7 +265,7 @@ static enum bq_status read_rest(struct cli *cli, char *const *words)
             operands[cli->operand_count++] = *words++;
         }
     }
-    return cli->command->takes_settings ? BQ_OK : check_operands(cli);
+    return cli->command->settings ? BQ_OK : check_operands(cli);
 }
 
 enum bq_status arguments_read(struct cli *cli, char *const *words, enum wish *wish)
@@ -299,38 +305,15 @@ enum bq_status arguments_read(struct cli *cli, char *const *words, enum wish *wi
     return read_rest(cli, words);
 }
 
-static enum bq_status read_standard_input(struct cli *cli, struct slice *out)
+enum bq_status arguments_allow(struct cli *cli, const char *fields, const char *user)
 {
-    enum { PIECE_BYTES = 1 << 16 };
-    struct buffer text = {0};
-    ssize_t size = 0;
-    for (char *room; (room = buffer_reserve(&text, PIECE_BYTES)); text.size += (size_t)size)
-        if ((size = read(STDIN_FILENO, room, PIECE_BYTES)) <= 0)
-            break;
-    int failure = size < 0 ? errno : 0;
-    out->size = text.size;
-    TRY(cli_finish_text(cli, &text, &out->data));
-    return failure ? fail_errno(&cli->err, failure, "read the standard input") : BQ_OK;
-}
-
-enum bq_status arguments_take_query(struct cli *cli, const char *field)
-{
-    const char *given = cli_option(cli, "where"), *other = cli_option(cli, "query");
-    if (given && other)
-        return fail(&cli->err, BQ_INVALID_REQUEST, "Give --where or --query, not both.");
-    if (!given)
-        given = other;
-    if (!given && cli->operand_count) {
-        given = *cli->operands++;
-        cli->operand_count--;
+    char name[NAME_SIZE];
+    const char *field;
+    json_t *value;
+    json_object_foreach (cli->fields, field, value) {
+        if (!choices_include(slice_of(fields), slice_of(field)))
+            return fail(&cli->err, BQ_INVALID_REQUEST, "%s takes no --%s.", user,
+                        respell(slice_of(field), '-', name));
     }
-    if (!given)
-        return BQ_OK;
-
-    json_t *string;
-    cli->query = slice_of(given);
-    if (is_word(given, "-"))
-        TRY(read_standard_input(cli, &cli->query));
-    TRY(cli_string(cli, cli->query, "The query", &string));
-    return cli_set(cli, cli->fields, field, json_incref(string));
+    return BQ_OK;
 }

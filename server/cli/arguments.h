@@ -8,6 +8,9 @@ enum wish { WISH_RUN, WISH_HELP, WISH_GROUP_HELP, WISH_VERSION };
  * if the help that is wished for is the program's. */
 enum bq_status arguments_read(struct cli *cli, char *const *words, enum wish *wish);
 
-/* Sets the field from --where, --query or else the first operand, which it takes off the list. A
- * `-` is read from the standard input. Errors then point into that text. */
-enum bq_status arguments_take_query(struct cli *cli, const char *field);
+/* Fails, saying which operands the command needs. */
+enum bq_status arguments_refuse_missing(struct cli *cli);
+
+/* For a command with several forms: fails if a flag that goes to the server is not among the
+ * `fields`, separated by commas. `user` names the form, at the start of the message. */
+enum bq_status arguments_allow(struct cli *cli, const char *fields, const char *user);

@@ -4,6 +4,7 @@
 #include "server/cli/client.h"
 #include "server/cli/handlers.h"
 #include "server/cli/patch.h"
+#include "server/cli/query_text.h"
 #include "server/cli/show.h"
 #include "server/cli/terminal.h"
 
@@ -40,22 +41,14 @@ static enum bq_status change_matches(struct cli *cli, const char *path)
     return report(cli, reply, is_dry);
 }
 
-static enum bq_status refuse_missing(struct cli *cli)
-{
-    error_set(&cli->err, BQ_INVALID_REQUEST, "The command %s needs %s.", cli->command->name,
-              cli->command->operands);
-    return error_hint(&cli->err, "For example: %.*s", (int)strcspn(cli->command->examples, "\n"),
-                      cli->command->examples);
-}
-
 enum bq_status run_update(struct cli *cli)
 {
     json_t *patch = json_object();
     const json_t *given = json_object_get(cli->options, "update");
     TRY(cli_set(cli, cli->fields, "update", patch));
-    TRY(arguments_take_query(cli, "where"));
+    TRY(query_text_take(cli, "where"));
     if (!cli->query.data || (!given && !cli->operand_count))
-        return refuse_missing(cli);
+        return arguments_refuse_missing(cli);
     for (size_t i = 0; i < json_array_size(given); i++)
         TRY(patch_add(cli, json_string_value(json_array_get(given, i)), patch));
     for (size_t i = 0; i < cli->operand_count; i++)
@@ -68,7 +61,7 @@ enum bq_status run_delete(struct cli *cli)
     json_t *paths = json_object_get(cli->fields, "delete"), *string;
     if (!paths)
         TRY(cli_set(cli, cli->fields, "delete", paths = json_array()));
-    TRY(arguments_take_query(cli, "where"));
+    TRY(query_text_take(cli, "where"));
     for (size_t i = 0; i < cli->operand_count; i++) {
         for (struct slice rest = slice_of(cli->operands[i]), path; choices_next(&rest, &path);) {
             TRY(cli_string(cli, path, "The tag", &string));
@@ -77,6 +70,6 @@ enum bq_status run_delete(struct cli *cli)
         }
     }
     if (!cli->query.data || !json_array_size(paths))
-        return refuse_missing(cli);
+        return arguments_refuse_missing(cli);
     return change_matches(cli, "/v1/delete");
 }

@@ -1,5 +1,6 @@
 /* changes.c: `buffquill changes`, `history`, `undo` and `purge`. */
 #include "base/number.h"
+#include "server/cli/arguments.h"
 #include "server/cli/client.h"
 #include "server/cli/handlers.h"
 #include "server/cli/show.h"
@@ -48,6 +49,7 @@ enum bq_status run_changes(struct cli *cli)
 {
     const char *path = "/v1/changes";
     if (cli->operand_count) {
+        TRY(arguments_allow(cli, "limit,after,min_revision", "The list of one change's edits"));
         TRY(revision_path(cli, "/v1/changes/{}", &path));
         return print_pages(cli, path, "edits", "id,tag,old,new");
     }

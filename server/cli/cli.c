@@ -35,6 +35,23 @@ enum bq_status cli_set(struct cli *cli, json_t *object, const char *key, json_t 
     return json_object_set_new_nocheck(object, key, value) == 0 ? BQ_OK : fail_no_memory(&cli->err);
 }
 
+enum bq_status cli_add_member(struct cli *cli, json_t *object, const char *key, json_t *value)
+{
+    if (json_object_get(object, key))
+        return fail(&cli->err, BQ_INVALID_REQUEST, "%.*s is given twice.", SHOWN(slice_of(key)));
+    return cli_set(cli, object, key, json_incref(value));
+}
+
+enum bq_status cli_add_members(struct cli *cli, json_t *object, json_t *members)
+{
+    const char *key;
+    json_t *value;
+    json_object_foreach (members, key, value) {
+        TRY(cli_add_member(cli, object, key, value));
+    }
+    return BQ_OK;
+}
+
 enum bq_status cli_finish_text(struct cli *cli, struct buffer *text, const char **out)
 {
     struct slice kept = buffer_slice(text);

@@ -30,6 +30,10 @@ bool cli_switch(const struct cli *cli, const char *name);
 enum bq_status cli_keep(struct cli *cli, json_t *json);
 enum bq_status cli_set(struct cli *cli, json_t *object, const char *key, json_t *value);
 
+/* Adds what the user gave, and fails if the object has that name already. */
+enum bq_status cli_add_member(struct cli *cli, json_t *object, const char *key, json_t *value);
+enum bq_status cli_add_members(struct cli *cli, json_t *object, json_t *members);
+
 /* Frees the buffer, and gives its text a NUL and a place in the arena. */
 enum bq_status cli_finish_text(struct cli *cli, struct buffer *text, const char **out);
 

@@ -17,11 +17,13 @@ static enum flag_kind kind_of_placeholder(const char *placeholder)
     return strcmp(placeholder, "PATH") == 0 ? FLAG_PATH : FLAG_TEXT;
 }
 
-static void add_settings(struct buffer *all, struct arena *arena)
+static void add_settings(struct buffer *all, const char *start, struct arena *arena)
 {
     struct setting_flag setting;
     for (size_t row = 0; settings_next_flag(&row, &setting);) {
         struct slice name = slice_of(setting.name), help = slice_of(setting.help);
+        if (!slice_starts_with(name, slice_of(start)))
+            continue;
         if (!arena_keep(arena, &name) || !arena_keep(arena, &help))
             all->failed = true;
         struct flag flag = {name.data, kind_of_placeholder(setting.placeholder),
@@ -36,8 +38,8 @@ enum bq_status command_flags(const struct command *command, struct arena *arena,
     struct buffer all = {0};
     for (size_t i = 0; i < MAX_FLAG_LISTS; i++)
         add_flags(&all, command->flags[i]);
-    if (command->takes_settings)
-        add_settings(&all, arena);
+    if (command->settings)
+        add_settings(&all, command->settings, arena);
     if (!command->is_offline)
         add_flags(&all, connection_flags);
 

@@ -39,8 +39,10 @@ struct command {
     const char *examples; /* Lines of shell, or NULL. */
     const struct flag *flags[MAX_FLAG_LISTS];
     enum bq_status (*run)(struct cli *cli);
-    bool is_offline;     /* It talks to no server, so it takes no connection_flags. */
-    bool takes_settings; /* Its flags are the server's settings, and it reads them itself. */
+    bool is_offline; /* It talks to no server, so it takes no connection_flags. */
+    /* Unless this is NULL, its flags are the server's settings, which it reads from its operands.
+     * The help lists those whose names start with this. */
+    const char *settings;
 
     /* For a command that is one request. Each {} in the path stands for an operand. */
     const char *method, *path;

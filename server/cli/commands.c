@@ -78,7 +78,7 @@ static const struct flag watch_flags[] = {
 };
 
 static const struct flag webhook_flags[] = {
-    {"where", FLAG_TEXT, "QUERY", "The query (default: every object)"},
+    {"where", FLAG_TEXT, "QUERY", "The query (default: every object)", LOCAL},
     PARAMS,
     FIELDS_NAMESPACE,
     LANG,
@@ -133,6 +133,8 @@ static const struct flag paging_flags[] = {
     {0},
 };
 
+static const struct flag read_flags[] = {MIN_REVISION, {0}};
+
 static const struct flag user_flags[] = {
     {"admin", FLAG_SWITCH, NULL, "Make them a site admin; =false takes that away"},
     {0},
@@ -170,7 +172,7 @@ static const struct flag tag_flags[] = {
 
 static const struct flag store_flags[] = {
     {"data", FLAG_PATH, "DIR", "The store's directory (default ./data)", LOCAL},
-    {"config", FLAG_PATH, "FILE", "The server's config file, if that names the directory", LOCAL},
+    {"config", FLAG_PATH, "FILE", "The server's config file, for its settings", LOCAL},
     {0},
 };
 
@@ -181,6 +183,9 @@ static const struct flag store_flags[] = {
     "name,url,where,params,lang,namespace,select,secret,status,delivered,failures,error,retry_at"
 #define CREATE_DETAILS "If it exists, this changes what the flags name and keeps the rest."
 #define CHANGE_DETAILS "What no flag names stays as it is. A list replaces the one before."
+#define VALUE_DETAILS \
+    "A VALUE is read as its tag's type: a term as in N-Quads, and a set in JSON. A JSON object " \
+    "may stand for several, and a null in it removes one."
 #define BULK_DETAILS \
     "It is one transaction. When the standard input is a terminal, it shows how many objects " \
     "match and asks first, and then changes nothing if that number has moved. It prints the " \
@@ -191,7 +196,7 @@ const struct command commands[] = {
      "The flag --some-name is also the variable BUFFQUILL_SOME_NAME, and some_name in the config "
      "file. Flags beat variables, which beat the file. A SIZE is bytes, KiB, MiB, GiB or TiB, or "
      "\"unlimited\". In a new store, BUFFQUILL_ADMIN_TOKEN sets the admin's token.",
-     .run = run_serve, .is_offline = true, .takes_settings = true},
+     .run = run_serve, .is_offline = true, .settings = ""},
 
     {"query", "[QUERY]", 0, 1, "Find objects, or ask about the graph",
      "A terminal gets a table of the first page, and a pipe gets every match as NDJSON; or, with "
@@ -199,7 +204,10 @@ const struct command commands[] = {
      "object matches, and a QUERY of - is read from the standard input.",
      "buffquill query 'library/pages < 100' --select library/title\n"
      "buffquill query 'library/genres is $genre' --params genre=sea --format csv\n"
-     "buffquill query --lang tableql --namespace library 'whale ORDER BY year'",
+     "buffquill query --lang tableql --namespace library 'whale ORDER BY year'\n"
+     "buffquill query --lang quads '; library:author; :jane-austen'\n"
+     "buffquill query --lang paths '(* \"jane-austen\")' --via library/author\n"
+     "buffquill query --lang versa ':emma - library:author -> * - author:name -> *'",
      {where_flags, query_flags}, run_query},
     {"watch", "[QUERY]", 0, 1, "Follow a query's result as it changes",
      "It prints a line of JSON whenever an object enters the result, changes in it or leaves it. "
@@ -207,7 +215,7 @@ const struct command commands[] = {
      "buffquill watch 'library/pages < 100' --select library/title --since 0 --limit 1",
      {where_flags, watch_flags}, run_watch},
     {"update", "QUERY TAG=VALUE...", 0, SIZE_MAX, "Set tags on the objects that match",
-     "A VALUE is read as its tag's type, and a set is written in JSON. " BULK_DETAILS,
+     VALUE_DETAILS " " BULK_DETAILS,
      "buffquill update 'library/year < 1850' club/read=true club/loan=21d\n"
      "buffquill update 'id is \"emma\"' 'library/genres={\"add\": [\"comedy\"]}'",
      {FLAGS({"update", FLAG_TEXTS, "JSON", "The values, as a JSON object or TAG=VALUE", LOCAL}),
@@ -221,8 +229,7 @@ const struct command commands[] = {
      "buffquill objects show moby-dick", {FLAGS(SELECT, MIN_REVISION), item_output},
      run_item, .method = "GET", "/v1/objects/{}"},
     {"objects set", "ID TAG=VALUE...", 2, SIZE_MAX, "Set values on an object, old or new",
-     "A VALUE is read as its tag's type, and a set is written in JSON. A JSON object may stand for "
-     "several, and a null in it removes one.",
+     VALUE_DETAILS,
      "buffquill objects set typee library/title=Typee library/year=1846",
      {item_output}, run_object_set},
     {"objects upload", "ID TAG FILE", 3, 3, "Set one value from a file",
@@ -233,7 +240,7 @@ const struct command commands[] = {
     {"objects download", "ID TAG [FILE]", 2, 3, "Write out one value, as it is",
      "Without a FILE, or with -, it goes to the standard output.",
      "buffquill objects download typee library/title title.txt",
-     {FLAGS(MIN_REVISION)}, run_value_download},
+     {read_flags}, run_value_download},
     {"objects delete", "ID", 1, 1, "Remove the values that you may write",
      .flags = {item_output}, run_object_delete},
 
@@ -246,12 +253,13 @@ const struct command commands[] = {
      "Without a FILE, or with -, it goes to the standard output. A file appears, or replaces an "
      "older one, only once it is whole.",
      "buffquill export library.csv\n"
+     "buffquill export library.ttl\n"
      "buffquill export | gzip > everything.ndjson.gz",
      {export_flags}, run_export},
     {"backup", "FILE", 1, 1, "Copy the whole store while it runs",
      "It takes a site admin. A FILE of - is the standard output. A file appears, or replaces an "
      "older one, only once it is whole and on disk.",
-     "buffquill backup store.backup", .run = run_backup},
+     "buffquill backup store.backup", {read_flags}, run_backup},
 
     {"changes", "[REVISION]", 0, 1, "List the changes, or the edits of one",
      "A table starts at the newest change, unless --since is given. JSON starts at the oldest.",
@@ -271,10 +279,11 @@ const struct command commands[] = {
      "It takes a site admin, and cannot be undone.", NULL, {FLAGS(YES), item_output}, run_purge},
 
     {"tags list", "", 0, 0, "List the tags",
-     .flags = {FLAGS({"namespace", FLAG_TEXT, "NAME", "Only that namespace's"}), list_output},
+     .flags = {FLAGS({"namespace", FLAG_TEXT, "NAME", "Only that namespace's"}, MIN_REVISION),
+               list_output},
      run_list, .method = "GET", "/v1/tags", "path,type,many,private,count,description"},
     {"tags show", "TAG", 1, 1, "Describe a tag",
-     .flags = {item_output}, run_item, .method = "GET", .columns = TAG_COLUMNS},
+     .flags = {read_flags, item_output}, run_item, .method = "GET", .columns = TAG_COLUMNS},
     {"tags create", "TAG", 1, 1, "Define a tag", "A new tag needs a --type. " CREATE_DETAILS,
      "buffquill tags create club/lent --type datetime --private",
      {type_flags, tag_flags, item_output}, run_item, .method = "PUT", .columns = TAG_COLUMNS},
@@ -284,9 +293,9 @@ const struct command commands[] = {
      .flags = {FLAGS({"force", FLAG_SWITCH, NULL, "Even if it has values, which go too"}, YES),
                item_output}, run_remove, .method = "DELETE"},
 
-    {"namespaces list", "", 0, 0, "List the namespaces", .flags = {list_output},
+    {"namespaces list", "", 0, 0, "List the namespaces", .flags = {read_flags, list_output},
      run_list, .method = "GET", "/v1/namespaces", "name,admins,description"},
-    {"namespaces show", "NAME", 1, 1, "Describe a namespace", .flags = {item_output},
+    {"namespaces show", "NAME", 1, 1, "Describe a namespace", .flags = {read_flags, item_output},
      run_item, .method = "GET", "/v1/namespaces/{}", NAMESPACE_COLUMNS},
     {"namespaces create", "NAME", 1, 1, "Create a namespace", CREATE_DETAILS,
      "buffquill namespaces create shop --description 'Prices and stock'",
@@ -298,9 +307,9 @@ const struct command commands[] = {
     {"namespaces delete", "NAME", 1, 1, "Delete a namespace that has no tags",
      .flags = {item_output}, run_remove, .method = "DELETE", "/v1/namespaces/{}"},
 
-    {"users list", "", 0, 0, "List the users", .flags = {list_output},
+    {"users list", "", 0, 0, "List the users", .flags = {read_flags, list_output},
      run_list, .method = "GET", "/v1/users", USER_COLUMNS},
-    {"users show", "NAME", 1, 1, "Describe a user", .flags = {item_output},
+    {"users show", "NAME", 1, 1, "Describe a user", .flags = {read_flags, item_output},
      run_item, .method = "GET", "/v1/users/{}", USER_COLUMNS},
     {"users create", "NAME", 1, 1, "Create a user, with a namespace of that name",
      "They can do nothing until `buffquill tokens create` gives them a token. " CREATE_DETAILS,
@@ -311,7 +320,8 @@ const struct command commands[] = {
     {"users delete", "NAME", 1, 1, "Delete a user, and keep their values",
      .flags = {FLAGS(YES), item_output}, run_remove, .method = "DELETE", "/v1/users/{}"},
 
-    {"tokens list", "[USER]", 0, 1, "List your tokens, or a user's", .flags = {list_output},
+    {"tokens list", "[USER]", 0, 1, "List your tokens, or a user's",
+     .flags = {read_flags, list_output},
      run_list, .method = "GET", "/v1/users/{}/tokens", "id,name,read_only,created,expires"},
     {"tokens create", "[USER]", 0, 1, "Mint a token for yourself, or for a user",
      "It prints the token alone, unless --format says otherwise. No copy is kept.",
@@ -319,15 +329,16 @@ const struct command commands[] = {
      {token_flags, item_output}, run_mint, .method = "POST", "/v1/users/{}/tokens"},
     {"tokens revoke", "ID [USER]", 1, 2, "Revoke a token of yours, or of a user's",
      .flags = {item_output}, run_remove, .method = "DELETE", "/v1/users/{}/tokens/{}"},
-    {"whoami", "", 0, 0, "Show whose token is in use", .flags = {item_output},
+    {"whoami", "", 0, 0, "Show whose token is in use", .flags = {read_flags, item_output},
      run_item, .method = "GET", "/v1/me", "name,admin,read_only,expires"},
 
-    {"webhooks list", "", 0, 0, "List the webhooks", .flags = {list_output},
+    {"webhooks list", "", 0, 0, "List the webhooks", .flags = {read_flags, list_output},
      run_list, .method = "GET", "/v1/webhooks", "name,url,status,delivered,where"},
-    {"webhooks show", "NAME", 1, 1, "Describe a webhook, with its secret", .flags = {item_output},
+    {"webhooks show", "NAME", 1, 1, "Describe a webhook, with its secret",
+     .flags = {read_flags, item_output},
      run_item, .method = "GET", "/v1/webhooks/{}", WEBHOOK_COLUMNS},
-    {"webhooks create", "NAME [URL]", 1, 2, "Have a query's events sent to a URL",
-     "It takes a site admin. A new webhook needs a URL. " CREATE_DETAILS,
+    {"webhooks create", "NAME URL", 2, 2, "Have a query's events sent to a URL",
+     "It takes a site admin. URL is the receiver's, and --url is this server's. " CREATE_DETAILS,
      .flags = {webhook_flags, item_output},
      run_webhook_put, .method = "PUT", "/v1/webhooks/{}", WEBHOOK_COLUMNS},
     {"webhooks delete", "NAME", 1, 1, "Delete a webhook",
@@ -342,7 +353,9 @@ const struct command commands[] = {
      "buffquill restore store.backup --data restored",
      {store_flags}, run_restore, .is_offline = true},
     {"reset-token", "", 0, 0, "Give admin a new token, while no server runs",
-     .flags = {store_flags}, run_reset_token, .is_offline = true},
+     "It revokes admin's other tokens, and takes BUFFQUILL_ADMIN_TOKEN if that is set. A node of "
+     "a cluster needs the cluster settings that it is served with.", NULL,
+     {store_flags}, run_reset_token, .is_offline = true, .settings = "cluster"},
 
     {"manual", "", 0, 0, "Print the man page, in roff", .run = run_manual, .is_offline = true},
     {"completion", "", 0, 0, "Print the script that completes commands in bash", NULL,

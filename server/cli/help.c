@@ -89,7 +89,7 @@ enum bq_status help_command(struct cli *cli)
             buffer_add(out, S("\nFlags for the connection:\n"));
         else if (i == 0)
             buffer_add(out, S("\nFlags:\n"));
-        add_flag(out, &flags.items[i], command->takes_settings);
+        add_flag(out, &flags.items[i], command->settings != NULL);
     }
     if (!command->examples)
         return BQ_OK;

@@ -10,8 +10,7 @@ static enum bq_status write_object(struct cli *cli, json_t *patch, json_t **repl
     struct slice id = slice_of(cli->operands[0]);
     struct call call = {patch ? "PATCH" : "DELETE", .body = patch, .may_write = true};
     TRY(url_path(cli, "/v1/objects/{}", &id, 1, &call.path));
-    TRY(client_call(cli, &call, reply));
-    return show_is_for_people(cli) ? BQ_OK : show_json(cli, *reply);
+    return client_call(cli, &call, reply);
 }
 
 enum bq_status run_object_set(struct cli *cli)
@@ -21,9 +20,7 @@ enum bq_status run_object_set(struct cli *cli)
     for (size_t i = 1; i < cli->operand_count; i++)
         TRY(patch_add(cli, cli->operands[i], patch));
     TRY(write_object(cli, patch, &reply));
-    if (show_is_for_people(cli))
-        show_stored(cli, reply);
-    return BQ_OK;
+    return show_stored(cli, reply);
 }
 
 enum bq_status run_object_delete(struct cli *cli)
@@ -33,5 +30,7 @@ enum bq_status run_object_delete(struct cli *cli)
     intmax_t removed = member_number(reply, "removed");
     if (show_is_for_people(cli))
         buffer_printf(&cli->out, "Removed %jd value%s.\n", removed, plural(removed));
+    else
+        TRY(show_json(cli, reply));
     return removed ? show_undo_command(cli, member_number(reply, "revision")) : BQ_OK;
 }

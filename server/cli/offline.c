@@ -34,13 +34,7 @@ enum bq_status run_restore(struct cli *cli)
 
 enum bq_status run_reset_token(struct cli *cli)
 {
-    struct settings settings = {.config = cli_option(cli, "config"),
-                                .data = cli_option(cli, "data")};
-    TRY(settings_complete(&settings, &cli->arena, &cli->err));
-    if (settings.cluster) {
-        const char *flags[] = {"--data", settings.data, settings.config ? "--config" : NULL,
-                               settings.config, NULL};
-        TRY(settings_load(&settings, (char *const *)flags, &cli->arena, &cli->err));
-    }
+    struct settings settings;
+    TRY(settings_load(&settings, cli->operands, &cli->arena, &cli->err));
     return reset_token_command(&settings, &cli->err);
 }

@@ -1,8 +1,11 @@
 /* query.c: `buffquill query`, in each of the languages. */
+#include "server/api/graph_query.h"
+#include "server/api/select.h"
 #include "server/cli/arguments.h"
 #include "server/cli/client.h"
 #include "server/cli/handlers.h"
 #include "server/cli/page.h"
+#include "server/cli/query_text.h"
 #include "server/cli/show.h"
 #include "server/cli/terminal.h"
 
@@ -112,10 +115,6 @@ static size_t shared_width(const json_t *items)
 
 static enum bq_status ask_versa(struct cli *cli)
 {
-    if (json_object_get(cli->fields, "params")) {
-        error_set(&cli->err, BQ_INVALID_REQUEST, "--lang versa takes no --params.");
-        return error_hint(&cli->err, "Give its variables with --variables.");
-    }
     json_t *reply, *columns;
     TRY(post(cli, "/v1/versa", &reply));
     json_t *items = json_object_get(reply, "result");
@@ -129,28 +128,38 @@ static enum bq_status ask_versa(struct cli *cli)
     return print_items(cli, reply, items, columns, width);
 }
 
-enum bq_status run_query(struct cli *cli)
+static const struct graph_language {
+    const char *name, *title, *fields;
+    enum bq_status (*ask)(struct cli *cli);
+} graph_languages[] = {
+    {"quads", "A quad filter", GRAPH_QUERY_FIELDS ",limit", ask_quads},
+    {"paths", "A path selector", GRAPH_QUERY_FIELDS ",via,direction", ask_paths},
+    {"versa", "A Versa query", GRAPH_QUERY_FIELDS ",variables", ask_versa},
+};
+
+static enum bq_status ask_graph(struct cli *cli, const struct graph_language *language)
 {
-    static const struct {
-        const char *name;
-        enum bq_status (*ask)(struct cli *cli);
-    } graph_languages[] = {{"quads", ask_quads}, {"paths", ask_paths}, {"versa", ask_versa}};
-
-    enum bq_status (*ask)(struct cli *) = ask_select;
-    for (size_t i = 0; i < COUNT_OF(graph_languages); i++)
-        if (slice_equal(member_text(cli->fields, "lang"), slice_of(graph_languages[i].name)))
-            ask = graph_languages[i].ask;
-    TRY(arguments_take_query(cli, ask == ask_select ? "where" : "query"));
-    if (cli->operand_count)
-        return fail(&cli->err, BQ_INVALID_REQUEST, "The query is given twice.");
-    if (ask == ask_select)
-        return ask(cli);
-
-    if (!cli->query.data)
-        return fail(&cli->err, BQ_INVALID_REQUEST, "--lang %.*s needs a query.",
-                    SLICE_ARGS(member_text(cli->fields, "lang")));
+    json_object_del(cli->fields, "lang");
+    if (arguments_allow(cli, language->fields, language->title) != BQ_OK) {
+        if (language->ask == ask_versa && json_object_get(cli->fields, "params"))
+            error_hint(&cli->err, "Give its variables with --variables.");
+        return cli->err.status;
+    }
     if (show_format(cli) == FORMAT_CSV)
         return fail(&cli->err, BQ_INVALID_REQUEST, "--format csv is for BFQL and TableQL.");
-    json_object_del(cli->fields, "lang");
-    return ask(cli);
+    TRY(query_text_take(cli, "query"));
+    if (!cli->query.data)
+        return fail(&cli->err, BQ_INVALID_REQUEST, "--lang %s needs a query.", language->name);
+    return language->ask(cli);
+}
+
+enum bq_status run_query(struct cli *cli)
+{
+    for (size_t i = 0; i < COUNT_OF(graph_languages); i++)
+        if (slice_equal(member_text(cli->fields, "lang"), slice_of(graph_languages[i].name)))
+            return ask_graph(cli, &graph_languages[i]);
+    if (arguments_allow(cli, SELECT_FIELDS ",min_revision", "A query for objects") != BQ_OK)
+        return error_hint(&cli->err, "That is for a graph language, which --lang chooses.");
+    TRY(query_text_take(cli, "where"));
+    return ask_select(cli);
 }

@@ -159,7 +159,7 @@ enum exit_status refusal_report(const struct cli *cli)
     terminal_add_text(&text, err->status == BQ_NO_MEMORY ? S("There is not enough memory.")
                                                          : slice_of(err->detail));
     buffer_add_char(&text, '\n');
-    if (err->position.line && cli->query.data)
+    if (err->position.line && cli->query.size)
         add_place(&text, cli->query, err->position);
     if (*err->hint) {
         terminal_add_text(&text, slice_of(err->hint));

@@ -1,8 +1,8 @@
-/* resources.c: the commands for users, tokens, namespaces, tags and webhooks, and `objects show`.
- */
+/* resources.c: the commands for users, tokens, namespaces, tags, webhooks, and `objects show`. */
 #include "server/cli/client.h"
 #include "server/cli/handlers.h"
 #include "server/cli/page.h"
+#include "server/cli/query_text.h"
 #include "server/cli/show.h"
 #include "server/cli/terminal.h"
 
@@ -91,14 +91,14 @@ enum bq_status run_item(struct cli *cli)
     return table_print_records(cli, &table);
 }
 
-/* The receiver is an operand, since --url names the server. */
+/* The receiver is an operand, since --url names the server. It is required even for a change, or
+ * one who gave it as --url would send it their token. */
 enum bq_status run_webhook_put(struct cli *cli)
 {
     json_t *url;
-    if (cli->operand_count > 1) {
-        TRY(cli_string(cli, slice_of(cli->operands[1]), "The URL", &url));
-        TRY(cli_set(cli, cli->fields, "url", json_incref(url)));
-    }
+    TRY(cli_string(cli, slice_of(cli->operands[1]), "The URL", &url));
+    TRY(cli_set(cli, cli->fields, "url", json_incref(url)));
+    TRY(query_text_from_flag(cli, "where"));
     return run_item(cli);
 }
 

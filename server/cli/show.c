@@ -164,11 +164,6 @@ enum bq_status show_warnings(struct cli *cli, const json_t *reply)
     return BQ_OK;
 }
 
-void show_stored(struct cli *cli, const json_t *reply)
-{
-    buffer_printf(&cli->out, "Stored, as of revision %jd.\n", member_number(reply, "revision"));
-}
-
 static void add_shell_word(struct buffer *out, const char *word)
 {
     const char *c = word;
@@ -195,4 +190,14 @@ enum bq_status show_undo_command(struct cli *cli, int64_t revision)
     const char *text;
     TRY(cli_finish_text(cli, &flags, &text));
     return cli_note(cli, "To undo: buffquill undo %jd%s", (intmax_t)revision, text);
+}
+
+enum bq_status show_stored(struct cli *cli, const json_t *reply)
+{
+    intmax_t revision = member_number(reply, "revision");
+    if (show_is_for_people(cli))
+        buffer_printf(&cli->out, "Stored, as of revision %jd.\n", revision);
+    else
+        TRY(show_json(cli, reply));
+    return member_number(reply, "changed") ? show_undo_command(cli, revision) : BQ_OK;
 }

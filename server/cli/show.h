@@ -33,8 +33,8 @@ enum bq_status show_advice(struct cli *cli, struct slice advice, const char **ou
 /* Notes each of a reply's warnings. */
 enum bq_status show_warnings(struct cli *cli, const json_t *reply);
 
-/* Says that a write is done, to a person. */
-void show_stored(struct cli *cli, const json_t *reply);
+/* Prints the reply to a write of one object's values, and notes how to undo it. */
+enum bq_status show_stored(struct cli *cli, const json_t *reply);
 
 /* Notes the command that would undo the revision. */
 enum bq_status show_undo_command(struct cli *cli, int64_t revision);

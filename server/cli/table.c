@@ -2,6 +2,7 @@
 
 #include <unistd.h>
 
+#include "server/cli/cell.h"
 #include "server/cli/show.h"
 #include "server/cli/terminal.h"
 
@@ -22,43 +23,11 @@ struct layout {
     struct buffer cell;
 };
 
-static void add_value(struct buffer *out, const json_t *value, bool shows_empty)
-{
-    if (json_is_string(value)) {
-        terminal_add_text(out,
-                          json_string_length(value) || !shows_empty ? text_of(value) : S("\"\""));
-    } else if (json_is_array(value)) {
-        for (size_t i = 0; i < json_array_size(value); i++) {
-            const json_t *item = json_array_get(value, i);
-            buffer_printf(out, "%s%s", i ? ", " : "", json_is_array(item) ? "[" : "");
-            add_value(out, item, true);
-            buffer_add(out, json_is_array(item) ? S("]") : S(""));
-        }
-    } else if (json_object_get(value, "mime")) {
-        terminal_add_text(out, member_text(value, "mime"));
-        buffer_add(out, S(", "));
-        text_add_size(out, (uint64_t)member_number(value, "size"));
-    } else if (json_object_get(value, "@id")) {
-        terminal_add_text(out, member_text(value, "@id"));
-    } else if (json_object_get(value, "value")) { /* An RDF term. */
-        add_value(out, json_object_get(value, "value"), shows_empty);
-        if (member_text(value, "xml:lang").size)
-            buffer_add_char(out, '@');
-        terminal_add_text(out, member_text(value, "xml:lang"));
-    } else if (value && !json_is_null(value)) {
-        struct buffer json = {0};
-        show_add_json(&json, value);
-        terminal_add_text(out, buffer_slice(&json));
-        out->failed |= json.failed;
-        buffer_free(&json);
-    }
-}
-
 /* The text lasts until the next call. */
 static struct slice spell(struct layout *layout, const json_t *value)
 {
     layout->cell.size = 0;
-    add_value(&layout->cell, value, layout->table->shows_empty);
+    cell_add(&layout->cell, value, layout->table->shows_empty);
     return buffer_slice(&layout->cell);
 }
 

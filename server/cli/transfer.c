@@ -116,10 +116,7 @@ enum bq_status run_value_upload(struct cli *cli)
                         .header = {"Content-Type", cli_option(cli, "mime")}, .may_write = true};
     TRY(find_plain_value(cli, &call.path));
     TRY(send_file(cli, cli->operands[2], call, &reply));
-    if (!show_is_for_people(cli))
-        return show_json(cli, reply);
-    show_stored(cli, reply);
-    return BQ_OK;
+    return show_stored(cli, reply);
 }
 
 static enum bq_status download(struct cli *cli, const char *route, struct destination *destination)

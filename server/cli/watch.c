@@ -1,7 +1,7 @@
 /* watch.c: `buffquill watch`, which turns Server-Sent Events into lines of JSON. */
-#include "server/cli/arguments.h"
 #include "server/cli/client.h"
 #include "server/cli/handlers.h"
+#include "server/cli/query_text.h"
 #include "server/cli/refusal.h"
 #include "server/cli/show.h"
 #include "server/formats/members_json.h"
@@ -107,9 +107,7 @@ enum bq_status run_watch(struct cli *cli)
     struct watch watch = {{hear}, cli, .limit = json_object_get(cli->options, "limit")};
     struct call call = {"GET", "/v1/watch", cli->fields, .listener = &watch.listener,
                         .header = {"Last-Event-ID", cli_option(cli, "after")}};
-    TRY(arguments_take_query(cli, "where"));
-    if (cli->operand_count)
-        return fail(&cli->err, BQ_INVALID_REQUEST, "The query is given twice.");
+    TRY(query_text_take(cli, "where"));
     TRY(destination_open(cli, "-", 0, &watch.destination));
     enum bq_status status = follow(&watch, &call);
     buffer_free(&watch.unread);

@@ -78,6 +78,11 @@ def test_values_are_read_as_their_tags_types(library, admin):
         "club/loan": "90s", "author/born": "1775-12-16T00:00:00Z"}.items()
 
 
+def test_a_float_need_not_be_spelt_as_json(library, admin):
+    library("update", 'id is "emma"', f"club/rating={10**20}").ok()
+    assert admin.read("emma")["club/rating"] == 1e20
+
+
 def test_the_apis_fields_are_flags(library, admin):
     library("update", "--where", "id is $i", "--params", "i=emma", "--expect", "1",
             "--update", '{"library/year": 1, "library/pages": null}').ok()
@@ -95,12 +100,16 @@ def test_the_apis_fields_are_flags(library, admin):
     (["update", AUSTEN, "year=1"], 2, "not the path of a tag"),
     (["update", AUSTEN, "library/yaer=1"], 1, "library/year?"),
     (["update", AUSTEN, "library/year=1", "library/year=2"], 2, "given twice"),
+    (["update", AUSTEN, "library/year=1", '{"library/year": 2}'], 2, "given twice"),
+    (["update", AUSTEN, "club/read=yes"], 1, 'club/read: "yes" is not'),
+    (["update", AUSTEN, "library/cover=a.png"], 2, "objects upload"),
     (["update", AUSTEN, "library/year=soon"], 1, "soon"),
     (["update", AUSTEN, "club/rating=null"], 1, "club/rating"),
     (["update", AUSTEN, "library/genres=sea"], 2, "holds a set"),
     (["update", AUSTEN, "{library/year: 1}"], 2, "not valid JSON"),
     (["update", AUSTEN, b"library/title=\xff"], 2, "not valid UTF-8"),
     (["delete", AUSTEN, "library/year", "--expect=2"], 5, "not the 2 expected"),
+    (["delete", 'id is "emma"', "library/year", "--expect=2"], 5, "matches 1 object, not"),
     (["delete", "library/year >", "library/year"], 1, "  library/year >\n                ^\n"),
     (["delete", "", "library/year"], 1, "buffquill: "),
     (["undo", "last"], 2, "not a revision"),

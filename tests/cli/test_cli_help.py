@@ -55,6 +55,13 @@ def test_ways_to_ask_for_help(helps):
     (["query", b"\xff"], "not valid UTF-8"),
     (["query", "--lang=versa"], "needs a query"),
     (["query", "--lang=versa", "$x", "--params", "x=1"], "with --variables"),
+    (["query", "--lang=paths", "(* *)", "--order-by=id"], "A path selector takes no --order-by."),
+    (["query", "--lang=quads", "", "--via=a/b"], "A quad filter takes no --via."),
+    (["query", "--via=a/b"], "which --lang chooses"),
+    (["query", "--params", "x=1", "--params", '{"x": 2}'], "x is given twice"),
+    (["watch", "--where=a", "b"], "given twice"),
+    (["changes", "3", "--since=1"], "takes no --since"),
+    (["webhooks", "create", "short"], "needs NAME URL"),
     (["watch", "--after", "a\r\nb: c"], "cannot hold a line break"),
     (["query", "--config=absent.conf"], "Cannot read absent.conf"),
     (["query", "--token", "two\nlines"], "no token has"),
@@ -68,17 +75,23 @@ def test_a_mistake_is_explained_before_anything_is_sent(stand_in, arguments, wor
 
 @pytest.mark.parametrize("command, method, url", [
     ("query", "POST", "/v1/select"), ("query", "POST", "/v1/quads"),
-    ("query", "POST", "/v1/paths"),
+    ("query", "POST", "/v1/paths"), ("query", "POST", "/v1/versa"),
     ("update", "POST", "/v1/update"), ("delete", "POST", "/v1/delete"),
     ("import", "POST", "/v1/import?xxxxxxxxxx"), ("export", "GET", "/v1/export?xxxxxxxxxx"),
     ("changes", "GET", "/v1/changes?xxxxxxxxxx"), ("history", "GET", "/v1/history/a?xxxxxxxxxx"),
     ("watch", "GET", "/v1/watch?xxxxxxxxxx"), ("objects show", "GET", "/v1/objects/a?xxxxxxxxxx"),
-    ("tokens create", "POST", "/v1/users/admin/tokens"),
+    ("tokens create", "POST", "/v1/users/admin/tokens"), ("undo", "POST", "/v1/changes/1/undo"),
+    *[(command, "GET", f"/v1/{path}?xxxxxxxxxx") for command, path in {
+        "backup": "backup", "whoami": "me", "tokens list": "users/admin/tokens",
+        "tags list": "tags", "tags show": "tags/a/b", "users list": "users",
+        "users show": "users/a", "namespaces list": "namespaces", "namespaces show": "namespaces/a",
+        "webhooks list": "webhooks", "webhooks show": "webhooks/a"}.items()],
 ])
 def test_every_field_of_the_api_is_a_flag(helps, admin, command, method, url):
     body = None if "?" in url else '{"xxxxxxxxxx": 1}'
     hint = admin.request(method, url, body=body).problem(400)["hint"]
-    fields = re.fullmatch(r"The \w+ are (.*)\.", hint)[1].replace("_", "-").split(", ")
+    named = re.match(r"The \w+ are (.*)\.$|This route takes only (\w+)", hint)
+    fields = named[named.lastindex].replace("_", "-").split(", ")
     assert {"--" + field for field in fields} <= flags_in(helps[command])
 
 

@@ -206,7 +206,7 @@ def test_quads(reader):
         "<urn:buffquill:object:emma> <urn:buffquill:tag:library/author> "
         "<urn:buffquill:object:jane-austen> ."]
     reader("query", "--lang=quads", "--query", ":emma; b:author").fails(1, "\n         ^^^^^^^^\n")
-    reader("query", "--lang=quads", "", "--count").fails(1, "count")
+    reader("query", "--lang=quads", "", "--count").fails(2, "takes no --count")
 
 
 @pytest.mark.parametrize("language, flags, fields, reply, table, records", [

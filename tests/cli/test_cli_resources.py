@@ -2,7 +2,9 @@
 
 import pytest
 
+from harness import ADMIN_TOKEN
 from receiver import Receiver
+from shell import Shell
 
 
 def test_tags(cli, admin, server):
@@ -83,13 +85,40 @@ def test_webhooks(library, admin):
         revision = admin.write("leaflet", {"library/pages": 2})
         assert receiver.events(1) == [{"type": "enter", "revision": revision,
                                        "object": {"id": "leaflet", "library/pages": 2}}]
-        changed = library("webhooks", "create", "short", "--select=library/year").json
-        assert (changed["url"], changed["secret"]) == (receiver.url, hook["secret"])
+        changed = library("webhooks", "create", "short", receiver.url, "--select=library/year").json
+        assert (changed["where"], changed["secret"]) == (hook["where"], hook["secret"])
+        library("webhooks", "create", "short", receiver.url, "--where=-", input=b"has a/b"
+                ).fails(1, "  has a/b\n      ^^^\n")
         shown = library.shown("webhooks", "show", "short").ok().lines
         assert {"select     library/year", "status     ok"} <= set(shown)
         assert library.shown("webhooks").lines[2].split()[:3] == ["short", receiver.url, "ok"]
         library("webhooks", "delete", "short").ok()
     assert library("webhooks").records == []
+
+
+def test_parameters_are_not_taken_for_a_term_or_a_binary(library):
+    with Receiver() as receiver:
+        shown = library.shown("webhooks", "create", "named", receiver.url, "--params=value=1",
+                              "--where", "library/year = $value or library/cover is $mime",
+                              "--params=mime=a/b")
+    assert 'params     {"mime":"a/b","value":"1"}' in shown.ok().lines
+
+
+@pytest.mark.parametrize("arguments", [["set", "emma", "library/title=Other"],
+                                       ["upload", "emma", "library/title", "-"]])
+def test_a_write_that_changes_something_names_its_undo(library, admin, arguments):
+    undo = library("objects", *arguments, input=b"Other").ok().err
+    assert library("objects", *arguments, input=b"Other").ok().err == ""
+    library(*undo.split()[3:]).ok()
+    assert admin.read("emma")["library/title"] == "Emma"
+
+
+def test_a_read_waits_for_its_revision(start_server, tmp_path):
+    server = start_server(revision_timeout=0.01)
+    cli = Shell(server.url, ADMIN_TOKEN, tmp_path)
+    for command in ["tags"], ["tokens"], ["users", "show", "admin"], ["backup", "copy"]:
+        cli(*command, "--min-revision=1").ok()
+        cli(*command, "--min-revision=2").fails(3, "has not reached revision 2")
 
 
 def test_objects(library):

@@ -3,6 +3,8 @@
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
 
+import pytest
+
 from faults.stores import answers, fill
 from harness import ADMIN_TOKEN, object_url, run_binary, tag_url
 from watcher import Watcher
@@ -154,11 +156,13 @@ def test_a_node_that_loses_the_race_to_create_admin_keeps_no_token(rig):
     wait_until(lambda: not (loser.data / "admin.token").exists())
 
 
-def test_reset_token_on_a_stopped_node_goes_through_the_cluster(rig):
+@pytest.mark.parametrize("by_flag", [False, True])
+def test_reset_token_on_a_stopped_node_goes_through_the_cluster(rig, by_flag):
     one, two = rig.add_nodes(2)
     two.stop()
-    done = run_binary("reset-token", "--data", two.data,
-                      env={"BUFFQUILL_CLUSTER": ",".join(two.settings["cluster"])})
+    urls = ",".join(two.settings["cluster"])
+    done = run_binary("reset-token", "--data", two.data, *(["--cluster", urls] if by_flag else []),
+                      env={"BUFFQUILL_CLUSTER": None if by_flag else urls})
     assert done.returncode == 0, done.stderr
     token = (two.data / "admin.token").read_text().strip()
     wait_until(lambda: one.client(token).get("/v1/me").status == 200)
