@@ -4,7 +4,8 @@
 
 struct regex;
 
-/* Fails with BQ_INVALID_VALUE, and no position, for a broken pattern. */
+/* Fails with BQ_INVALID_VALUE, and no position, for a broken pattern, and with
+ * BQ_QUERY_TOO_COMPLEX for one that would take too long to compile. */
 enum bq_status regex_compile(struct plan *plan, struct slice pattern, bool caseless,
                              unsigned max_steps, struct regex **out);
 

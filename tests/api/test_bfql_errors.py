@@ -173,6 +173,40 @@ def test_a_regex_that_is_slow_at_every_start_meets_the_time_limit(start_server, 
     admin.post("/v1/select", query).problem(503, "timeout")
 
 
+def test_a_regex_whose_every_step_reads_the_text_meets_the_time_limit(start_server):
+    admin = start_server(query_timeout=0.2).admin
+    admin.make_tag("t/text", "string")
+    admin.write("long", {"t/text": "a" * 1_000_000})
+    query = {"where": "t/text regex $p", "params": {"p": r"^(?:(?=\pL*+$).)*+\d"}}
+    admin.post("/v1/select", query).problem(503, "timeout")
+
+
+def test_a_regex_gets_all_its_steps_and_lines_in_a_long_text(admin):
+    admin.make_tag("t/text", "string")
+    admin.write("long", {"t/text": "ab" * 100_000 + "c\n" + "é" * 3000 + "\nxy\n" + "d" * 1024})
+    for pattern, found in [("^(?:a|b)*c", ["long"]), ("(?:a|b)+c", ["long"]), (".*xy", ["long"]),
+                           (".*d$", ["long"]), (".*é$", []), ("(?m)^xy$", ["long"]),
+                           ("(?m)^y", []), ("(?m)^d{1024}$", ["long"])]:
+        assert admin.ids("t/text regex $p", params={"p": pattern}) == found, pattern
+
+
+@pytest.mark.parametrize("end", ["\U0010ffff", "\\\U0010ffff", r"\x{10ffff}", r"\o{4177777}",
+                                 r"\N{U+10ffff}", "\\Q\U0010ffff\\E", r" \E\x{10ffff}"])
+def test_a_regex_that_would_compile_for_minutes_is_refused(admin, end):
+    admin.make_tag("t/text", "string")
+    admin.write("one", {"t/text": "x"})
+    assert admin.ids("t/text iregex $p", params={"p": f"(?xx)[!-{end}]"}) == ["one"]
+    for operator, start in ("iregex", ""), ("regex", "(?ixx)"):
+        refusal(admin, f"t/text {operator} $p", "query_too_complex",
+                params={"p": start + f"[!-{end}]" * 65})
+
+
+def test_ordinary_hyphens_do_not_count_against_a_regex(admin):
+    admin.make_tag("t/text", "string")
+    admin.write("one", {"t/text": "Я-1"})
+    assert admin.ids("t/text iregex $p", params={"p": "|".join([r"[а-я]-\d"] * 500)}) == ["one"]
+
+
 def test_a_parameter_without_a_value_is_named(store):
     problem = refusal(store, "t/int = ‸$size", "invalid_request", params={"other": 1})
     assert "size" in problem["detail"]
