@@ -39,8 +39,11 @@ enum bq_status kv_explain(struct kv *kv, int code, struct error *err)
 
 enum bq_status kv_begin(struct kv *kv, bool write, MDB_txn **out, struct error *err)
 {
-    if (write)
+    if (write) {
         kv->transaction_writes = 0;
+        /* Another program that died while it read would keep every freed page from reuse. */
+        TRY(kv_explain(kv, mdb_reader_check(kv->env, NULL), err));
+    }
     return kv_explain(kv, mdb_txn_begin(kv->env, NULL, write ? 0 : MDB_RDONLY, out), err);
 }
 

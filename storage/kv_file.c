@@ -18,8 +18,10 @@
 #define RESTORE_HINT "Move the directory aside, and use `buffquill restore` on a backup."
 
 /* Address space only. A map that never has to grow never has to move under its readers. */
-#define LARGEST_MAP ((size_t)1 << (sizeof(size_t) > 4 ? 42 : 30))
+#define LARGEST_MAP ((size_t)1 << 42)
 #define SMALLEST_MAP ((size_t)1 << 28)
+
+_Static_assert(sizeof(size_t) == 8, "MDB_INTEGERDUP compares no more than a size_t");
 
 enum { NUMBER_SET = MDB_DUPSORT | MDB_DUPFIXED | MDB_INTEGERDUP };
 enum { FREE_PAGES_TABLE = 0, READER_SLOT_SIZE = 64, LOCK_HEADER_SIZE = 4096 }; /* LMDB's own. */

@@ -6,6 +6,7 @@ import shutil
 import stat
 import struct
 import subprocess
+import sys
 
 import lmdb
 import pytest
@@ -235,3 +236,13 @@ def test_a_file_that_lacks_only_free_pages_is_sound(server, admin):
         assert database.info()["last_pgno"] * 4096 > (server.data / "data.mdb").stat().st_size
     server.restart().admin.write("o", {"t/file": binary(FILE)})
     server.check()
+
+
+def test_another_program_that_dies_while_reading_does_not_make_the_file_grow(server, admin):
+    admin.make_tag("t/n", "integer")
+    reader = ("import lmdb, os, sys; held = lmdb.open(sys.argv[1], readonly=True).begin(); "
+              "os._exit(0)")
+    subprocess.run([sys.executable, "-c", reader, server.data], check=True)
+    for number in range(500):
+        admin.write("a", {"t/n": number})
+    assert (server.data / "data.mdb").stat().st_size < 500 * 4096
