@@ -68,6 +68,13 @@ enum bq_status handle_webhook_get(struct request *request, struct view *view)
     return resource_reply_end(request, S("}"));
 }
 
+/* json_dumps overlooks a failure while it writes a key, but a buffer remembers one. */
+static int add_to_buffer(const char *bytes, size_t size, void *buffer)
+{
+    buffer_append(buffer, bytes, size);
+    return 0;
+}
+
 /* The stored query's fields, with those of the request put in. A null takes one out. */
 static enum bq_status merge_query(struct request *request, struct view *view, struct slice *query,
                                   json_t **out)
@@ -82,11 +89,13 @@ static enum bq_status merge_query(struct request *request, struct view *view, st
         else if (value)
             whole = json_object_setn(fields, name.data, name.size, value) == 0;
     }
-    char *text = whole ? json_dumps(fields, JSON_COMPACT | JSON_SORT_KEYS) : NULL;
-    if (!text || !arena_defer(view_arena(view), free, text))
-        return fail_no_memory(&request->err);
-    *query = slice_of(text);
-    return BQ_OK;
+    struct buffer text = {0};
+    whole = whole &&
+            json_dump_callback(fields, add_to_buffer, &text, JSON_COMPACT | JSON_SORT_KEYS) == 0;
+    *query = buffer_slice(&text);
+    whole = whole && !text.failed && arena_keep(view_arena(view), query);
+    buffer_free(&text);
+    return whole ? BQ_OK : fail_no_memory(&request->err);
 }
 
 static enum bq_status read_receiver(struct request *request, struct view *view,

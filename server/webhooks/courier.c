@@ -2,6 +2,7 @@
 
 #include <pthread.h>
 #include <stdlib.h>
+#include <unistd.h>
 
 #include "base/thread.h"
 #include "server/webhooks/hook.h"
@@ -88,18 +89,36 @@ static bool may_deliver(struct courier *courier)
     return courier->holds_lease = holds;
 }
 
+/* After an error of its own, libcurl may not go on with any transfer. */
+static void fail_posts(struct hook *hooks, CURLMcode code)
+{
+    for (struct hook *hook = hooks; hook; hook = hook->next)
+        if (hook->post.under_way)
+            hook_posted(hook, code == CURLM_OUT_OF_MEMORY ? CURLE_OUT_OF_MEMORY : CURLE_SEND_ERROR);
+}
+
 /* True if some POST has ended. */
-static bool collect_outcomes(CURLM *multi)
+static bool collect_outcomes(struct courier *courier)
 {
     int count;
     bool any = false;
-    curl_multi_perform(multi, &count);
+    CURLM *multi = courier->multi;
+    CURLMcode code = curl_multi_perform(multi, &count);
     for (CURLMsg *message; (message = curl_multi_info_read(multi, &count)); any = true) {
         char *hook;
         curl_easy_getinfo(message->easy_handle, CURLINFO_PRIVATE, &hook);
         hook_posted((struct hook *)(void *)hook, message->data.result);
     }
+    if (code != CURLM_OK)
+        fail_posts(courier->hooks, code);
     return any;
+}
+
+static void rest(const struct courier *courier)
+{
+    int milliseconds = courier->hooks ? BUSY_LOOK_MS : IDLE_LOOK_MS;
+    if (curl_multi_poll(courier->multi, NULL, 0, milliseconds, NULL) != CURLM_OK)
+        usleep(BUSY_LOOK_MS * 1000); /* It has not waited. */
 }
 
 static void *deliver(void *argument)
@@ -113,11 +132,10 @@ static void *deliver(void *argument)
             busy |= hook_advance(hook);
             hook_save(hook, false);
         }
-        if (may_deliver(courier)) /* Still: saving may have taken long. */
-            busy |= collect_outcomes(courier->multi);
+        if (may_deliver(courier)) /* Still: a query may have taken long. */
+            busy |= collect_outcomes(courier);
         if (!busy)
-            curl_multi_poll(courier->multi, NULL, 0, courier->hooks ? BUSY_LOOK_MS : IDLE_LOOK_MS,
-                            NULL);
+            rest(courier);
     }
     for (struct hook *hook = courier->hooks; hook; hook = hook->next)
         hook_save(hook, true);

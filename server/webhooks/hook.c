@@ -5,13 +5,13 @@
 
 #include "base/json_text.h"
 #include "server/json_load.h"
-#include "storage/writer.h"
 
 enum {
     QUEUE_BYTES = 256 << 10,
     MAX_DOUBLINGS = 10,
     SAVE_DELIVERIES_MS = 200, /* After a crash, about this much is sent again. */
     SAVE_SKIPS_MS = 60000,    /* Moving past revisions without events matters only to retention. */
+    SAVE_AGAIN_MS = 1000,
 };
 
 /* In the queue, before the body. */
@@ -27,6 +27,7 @@ struct hook *hook_new(const struct webhook *webhook, struct store *store,
     if (!hook)
         return NULL;
     *hook = (struct hook){NULL, store, settings, multi, .webhook = *webhook};
+    sem_init(&hook->saving.ended, 0, 0);
     snprintf(hook->place, sizeof hook->place, "%.*s", SLICE_ARGS(webhook->progress.place));
     error_set(&hook->failure, BQ_UNAVAILABLE, "%.*s", SLICE_ARGS(webhook->progress.error));
     hook->fields =
@@ -41,8 +42,17 @@ struct hook *hook_new(const struct webhook *webhook, struct store *store,
     return NULL;
 }
 
+static void await_saving(struct saving *saving)
+{
+    while (sem_wait(&saving->ended) != 0) /* A signal interrupts it. */
+        continue;
+}
+
 void hook_free(struct hook *hook)
 {
+    if (hook->saving.under_way)
+        await_saving(&hook->saving);
+    sem_destroy(&hook->saving.ended);
     post_free(&hook->post, hook->multi);
     json_decref(hook->fields);
     buffer_free(&hook->queue);
@@ -57,24 +67,50 @@ static void save_within(struct hook *hook, int64_t milliseconds)
         hook->save_at = at;
 }
 
-static enum bq_status save_progress(struct change *change, void *webhook)
+static enum bq_status save_progress(struct change *change, void *saving)
 {
-    return webhook_save_progress(change, webhook);
+    return webhook_save_progress(change, &((struct saving *)saving)->webhook);
 }
 
-void hook_save(struct hook *hook, bool now)
+static void on_saved(struct write_job *job)
 {
-    if (!hook->save_at || (!now && clock_monotonic_ns() < hook->save_at))
-        return;
-    struct webhook_progress *progress = &hook->webhook.progress;
-    progress->place = slice_of(hook->place);
-    progress->error = progress->failures ? slice_of(hook->failure.detail) : S("");
-    struct error err;
-    struct write_job job = {
-        .caller.kind = CALLER_SYSTEM, .err = &err, .context = &hook->webhook, .run = save_progress};
+    sem_post(&((struct saving *)job->context)->ended);
+}
+
+static void start_saving(struct hook *hook)
+{
+    struct saving *saving = &hook->saving;
+    struct webhook_progress *progress = &saving->webhook.progress;
+    saving->webhook = hook->webhook;
+    saving->failure = hook->failure;
+    memcpy(saving->place, hook->place, sizeof saving->place);
+    progress->place = slice_of(saving->place);
+    progress->error = progress->failures ? slice_of(saving->failure.detail) : S("");
+    saving->job = (struct write_job){.caller.kind = CALLER_SYSTEM,
+                                     .err = &saving->err,
+                                     .context = saving,
+                                     .run = save_progress,
+                                     .done = on_saved};
     hook->save_at = 0;
-    if (writer_run(hook->store, &job) != BQ_OK)
-        save_within(hook, 1000);
+    saving->under_way = writer_submit(hook->store, &saving->job) == BQ_OK;
+    if (!saving->under_way)
+        save_within(hook, SAVE_AGAIN_MS);
+}
+
+void hook_save(struct hook *hook, bool last)
+{
+    struct saving *saving = &hook->saving;
+    if (saving->under_way) {
+        if (last)
+            await_saving(saving);
+        else if (sem_trywait(&saving->ended) != 0)
+            return;
+        saving->under_way = false;
+        if (saving->job.status != BQ_OK)
+            save_within(hook, SAVE_AGAIN_MS);
+    }
+    if (hook->save_at && (last || clock_monotonic_ns() >= hook->save_at))
+        start_saving(hook);
 }
 
 static void back_off(struct hook *hook)

@@ -1,8 +1,22 @@
 /* hook.h: one webhook at work. It sends one event at a time, and the next only once that one has
  * been taken. For the courier's thread only. */
 #pragma once
+#include <semaphore.h>
+
 #include "server/events.h"
 #include "server/webhooks/post.h"
+#include "storage/writer.h"
+
+/* A copy of the progress. While it is under way it is the writer's, which may be long about it. */
+struct saving {
+    bool under_way;
+    sem_t ended;
+    struct write_job job;
+    struct error err;
+    struct webhook webhook;
+    char place[EVENT_ID_SIZE];
+    struct error failure;
+};
 
 struct hook {
     struct hook *next;
@@ -14,7 +28,8 @@ struct hook {
     struct webhook webhook; /* Its progress is that of the events taken so far. */
     char place[EVENT_ID_SIZE];
     struct error failure;
-    int64_t save_at; /* On the monotonic clock; 0 while the store has the progress. */
+    int64_t save_at; /* On the monotonic clock; 0 while there is nothing new to save. */
+    struct saving saving;
 
     json_t *fields;
     struct subscription subscription; /* Ahead of that, by the events in the queue. */
@@ -26,7 +41,7 @@ struct hook {
 /* Copies the webhook. NULL when memory runs out. */
 struct hook *hook_new(const struct webhook *webhook, struct store *store,
                       const struct settings *settings, CURLM *multi);
-void hook_free(struct hook *hook);
+void hook_free(struct hook *hook); /* Waits for a save that is under way. */
 
 /* Does what can be done now. Says whether there is more to do at once. */
 bool hook_advance(struct hook *hook);
@@ -34,5 +49,6 @@ bool hook_advance(struct hook *hook);
 /* Its POST has ended. */
 void hook_posted(struct hook *hook, CURLcode outcome);
 
-/* Stores its progress, if that is due or `now` is set. */
-void hook_save(struct hook *hook, bool now);
+/* Hands its progress to the writer, if that is due or this is the `last` time. Only then does it
+ * wait for the save before. */
+void hook_save(struct hook *hook, bool last);

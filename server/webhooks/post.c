@@ -8,13 +8,14 @@
 #include "server/webhooks/signature.h"
 
 /* libcurl decodes any other by the locale, which fails in the server's "C" one. */
-static bool has_ascii_host(CURLU *url)
+static CURLUcode check_ascii_host(CURLU *url)
 {
     char *host = NULL;
-    bool has =
-        curl_url_get(url, CURLUPART_HOST, &host, 0) == CURLUE_OK && text_is_ascii(slice_of(host));
+    CURLUcode code = curl_url_get(url, CURLUPART_HOST, &host, 0);
+    if (code == CURLUE_OK && !text_is_ascii(slice_of(host)))
+        code = CURLUE_BAD_HOSTNAME;
     curl_free(host);
-    return has;
+    return code;
 }
 
 enum bq_status post_check_url(struct slice url, struct error *err)
@@ -27,10 +28,14 @@ enum bq_status post_check_url(struct slice url, struct error *err)
     if (fits) {
         snprintf(text, sizeof text, "%.*s", SLICE_ARGS(url));
         CURLU *parsed = curl_url();
-        if (!parsed)
-            return fail_no_memory(err);
-        fits = curl_url_set(parsed, CURLUPART_URL, text, 0) == CURLUE_OK && has_ascii_host(parsed);
+        CURLUcode code =
+            parsed ? curl_url_set(parsed, CURLUPART_URL, text, 0) : CURLUE_OUT_OF_MEMORY;
+        if (code == CURLUE_OK)
+            code = check_ascii_host(parsed);
         curl_url_cleanup(parsed);
+        if (code == CURLUE_OUT_OF_MEMORY)
+            return fail_no_memory(err);
+        fits = code == CURLUE_OK;
     }
     if (fits)
         return BQ_OK;

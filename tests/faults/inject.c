@@ -1,7 +1,8 @@
-/* A library that is preloaded into the real binary. It makes allocations and the disk fail, holds
- * syncs back, and traces them. injector.py steers it through a shared file. */
+/* A library that is preloaded into the real binary. It makes allocations, the disk and libcurl
+ * fail, holds syncs back, and traces them. injector.py steers it through a shared file. */
 #undef _FILE_OFFSET_BITS /* Both names of pwrite are defined here. */
 #undef _FORTIFY_SOURCE
+#include <curl/curl.h>
 #include <dlfcn.h>
 #include <errno.h>
 #include <fcntl.h>
@@ -28,7 +29,7 @@ struct fault {
 enum disk_call { PLAIN_WRITE = 1, SYNCED_WRITE = 2, SYNC = 4 };
 
 struct control {
-    struct fault memory, disk;
+    struct fault memory, disk, transfers;
     atomic_llong disk_calls; /* The kinds that count. */
     atomic_llong disk_errno;
     atomic_llong hold_syncs, held_syncs;
@@ -223,6 +224,12 @@ int rename(const char *from, const char *to)
     if (result == 0)
         trace("name", to);
     return result;
+}
+
+CURLMcode curl_multi_perform(CURLM *multi, int *running)
+{
+    NEXT(curl_multi_perform);
+    return strikes(&control->transfers, ENOMEM) ? CURLM_OUT_OF_MEMORY : next(multi, running);
 }
 
 /* NOLINTEND(readability-inconsistent-declaration-parameter-name) */

@@ -28,7 +28,7 @@ class Fault(ctypes.Structure):
 
 
 class Control(ctypes.Structure):
-    _fields_ = [("memory", Fault), ("disk", Fault),
+    _fields_ = [("memory", Fault), ("disk", Fault), ("transfers", Fault),
                 *numbers("disk_calls", "disk_errno", "hold_syncs", "held_syncs", "heap",
                          "heap_peak")]
 
@@ -48,6 +48,9 @@ class Injector:
 
     def failing_memory(self, nth, persists=False):
         return self.control.memory.armed(nth, persists)
+
+    def failing_transfers(self):
+        return self.control.transfers.armed(1, False)
 
     def failing_disk(self, nth=1, persists=True, calls=PLAIN_WRITE | SYNCED_WRITE | SYNC,
                      number=errno.EIO):
