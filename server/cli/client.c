@@ -155,12 +155,22 @@ static int on_progress(void *context, curl_off_t to_receive, curl_off_t received
     return 0;
 }
 
-static void set_connection(struct cli *cli)
+/* libcurl copies the text, and without memory for that would go on as if it had not been given. */
+static enum bq_status set_text(struct cli *cli, CURLoption option, const char *text)
+{
+    CURLcode code = curl_easy_setopt(cli->client->curl, option, text);
+    if (code == CURLE_OK)
+        return BQ_OK;
+    return fail(&cli->err, BQ_UNAVAILABLE, "Cannot make the request: %s.",
+                curl_easy_strerror(code));
+}
+
+static enum bq_status set_connection(struct cli *cli)
 {
     CURL *curl = cli->client->curl;
     const struct endpoint *endpoint = &cli->client->endpoint;
     curl_easy_reset(curl);
-    curl_easy_setopt(curl, CURLOPT_USERAGENT, "buffquill/" BUFFQUILL_VERSION);
+    TRY(set_text(cli, CURLOPT_USERAGENT, "buffquill/" BUFFQUILL_VERSION));
     curl_easy_setopt(curl, CURLOPT_CONNECTTIMEOUT, (long)CONNECT_SECONDS);
     curl_easy_setopt(curl, CURLOPT_QUICK_EXIT, 1L); /* Or a name lookup outlasts that limit. */
     curl_easy_setopt(curl, CURLOPT_TCP_KEEPALIVE, 1L);
@@ -168,13 +178,14 @@ static void set_connection(struct cli *cli)
     curl_easy_setopt(curl, CURLOPT_UPLOAD_BUFFERSIZE, (long)TRANSFER_BYTES);
     curl_easy_setopt(curl, CURLOPT_SUPPRESS_CONNECT_HEADERS, 1L);
     if (endpoint->is_loopback)
-        curl_easy_setopt(curl, CURLOPT_NOPROXY, "*");
+        TRY(set_text(cli, CURLOPT_NOPROXY, "*"));
     if (cli_option(cli, "cacert"))
-        curl_easy_setopt(curl, CURLOPT_CAINFO, cli_option(cli, "cacert"));
+        TRY(set_text(cli, CURLOPT_CAINFO, cli_option(cli, "cacert")));
     if (endpoint->token) {
         curl_easy_setopt(curl, CURLOPT_HTTPAUTH, CURLAUTH_BEARER);
-        curl_easy_setopt(curl, CURLOPT_XOAUTH2_BEARER, endpoint->token);
+        TRY(set_text(cli, CURLOPT_XOAUTH2_BEARER, endpoint->token));
     }
+    return BQ_OK;
 }
 
 static enum bq_status add_header(struct exchange *exchange, const char *name, const char *value)
@@ -210,8 +221,8 @@ static enum bq_status set_request(struct exchange *exchange)
     if (exchange->url.failed || exchange->request.failed)
         return fail_no_memory(&exchange->cli->err);
 
-    curl_easy_setopt(curl, CURLOPT_URL, exchange->url.data);
-    curl_easy_setopt(curl, CURLOPT_CUSTOMREQUEST, call->method);
+    TRY(set_text(exchange->cli, CURLOPT_URL, exchange->url.data));
+    TRY(set_text(exchange->cli, CURLOPT_CUSTOMREQUEST, call->method));
     curl_easy_setopt(curl, CURLOPT_HTTPHEADER, exchange->headers);
     curl_easy_setopt(curl, CURLOPT_ERRORBUFFER, exchange->reason);
     curl_easy_setopt(curl, CURLOPT_HEADERFUNCTION, on_header);
@@ -267,7 +278,7 @@ static enum bq_status perform(struct exchange *exchange, json_t **reply)
 {
     struct cli *cli = exchange->cli;
     const struct call *call = exchange->call;
-    set_connection(cli);
+    TRY(set_connection(cli));
     TRY(set_request(exchange));
     json_object_clear(cli->client->headers);
     CURLcode code = curl_easy_perform(cli->client->curl);
