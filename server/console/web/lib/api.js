@@ -3,8 +3,6 @@
 import { h } from "./dom.js";
 import { parseJson, stringifyJson } from "./json.js";
 
-export { parseJson, stringifyJson };
-
 /**
  * @typedef {object} Problem
  * @property {number} status 0 if the server was not reached.

@@ -115,8 +115,6 @@ const ICONS = {
     tag: "M2.5 2.5h5l6 6-5 5-6-6zM5.3 5.3h.1",
     folder: "M2 3.5h4L7.5 5H14v7.5H2z",
     file: "M3.5 2h5.5l3.5 3.5V14h-9zM9 2v3.5h3.5",
-    link: "M6 10l4-4M7 4.5l1-1a3.2 3.2 0 0 1 4.5 4.5l-1 1M9 11.5l-1 1A3.2 3.2 0 0 1 3.5 8l1-1",
-    external: "M9.5 2.5h4v4M13.5 2.5l-6 6M11.5 9.5v4h-9v-9h4",
     bolt: "M9 1.5 3.5 9h4L7 14.5 12.5 7h-4z",
     filter: "M2 3h12L9.5 8.5v4l-3 1.5V8.5z",
     columns: "M2 3h12v10H2zM6 3v10M10 3v10",
@@ -130,7 +128,6 @@ const ICONS = {
     up: "M4 10l4-4 4 4",
     down: "M4 6l4 4 4-4",
     left: "M10 4 6 8l4 4",
-    right: "M6 4l4 4-4 4",
     arrow: "M3 8h10M9.5 4.5 13 8l-3.5 3.5",
 };
 

@@ -1,9 +1,18 @@
-// Counts, sizes and times as people read them.
+// Texts, counts, sizes and times as people read them.
 
 import { h } from "./dom.js";
 
 /** @type {[string, number][]} */
 const TIME_UNITS = [["d", 86400], ["h", 3600], ["min", 60], ["s", 1]];
+
+/**
+ * Cuts a long text, but never within a character.
+ * @param {string} text
+ * @param {number} length
+ */
+export function shorten(text, length) {
+    return text.length > length ? `${text.slice(0, length).replace(/\p{Cs}$/u, "")}…` : text;
+}
 
 /** @param {number | bigint} count */
 export function formatCount(count) {
@@ -35,6 +44,11 @@ export function formatInstant(instant) {
     return instant.replace("T00:00:00Z", "").replace("T", " ").replace("Z", " UTC");
 }
 
+/** An instant without its fraction of a second. @param {string} instant */
+export function formatSecond(instant) {
+    return formatInstant(instant.replace(/\.\d+/, ""));
+}
+
 /**
  * A duration as the API spells it ("5400s"), in mixed units ("1 h 30 min").
  * @param {string} duration
@@ -58,6 +72,5 @@ export function timeAgo(instant) {
     const age = (Date.now() - Date.parse(instant)) / 1000;
     const [unit, seconds] = TIME_UNITS.find(([, length]) => age >= length) ?? ["s", 1];
     const text = unit === "s" ? "just now" : `${Math.floor(age / seconds)} ${unit} ago`;
-    const title = formatInstant(instant.replace(/\.\d+/, ""));
-    return h("time", { datetime: instant, title }, text);
+    return h("time", { datetime: instant, title: formatSecond(instant) }, text);
 }

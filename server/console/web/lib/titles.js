@@ -7,7 +7,12 @@ import { nameOf } from "./schema.js";
 const TITLE_NAMES = ["title", "name", "label"];
 const MAX_LENGTH = 200;
 
-/** @param {Tag[]} tags */
+/** Whether its name says that it holds what an object is called. @param {Tag} tag */
+export function isTitle({ path }) {
+    return TITLE_NAMES.includes(nameOf(path).toLowerCase());
+}
+
+/** The best first. @param {Tag[]} tags */
 export function titleTags(tags) {
     // An RDF import makes every tag a set of terms.
     const texts = tags.filter(({ type, many }) => type === "term" || (type === "string" && !many));

@@ -2,6 +2,7 @@
 
 import { ApiError, isAbort } from "./api.js";
 import { fill, h, icon, uniqueId } from "./dom.js";
+import { formatCount } from "./format.js";
 
 /** @typedef {import("./dom.js").Child} Child */
 /** @typedef {import("./dom.js").IconName} IconName */
@@ -118,15 +119,37 @@ export function table(label, headings, rows) {
 }
 
 /**
+ * A chip for each of the first few items, and the number of the rest.
+ * @template Item
+ * @param {Item[]} items
+ * @param {(item: Item) => Child} show
+ * @param {number} [most]
+ */
+export function chips(items, show, most = Infinity) {
+    return h("span", { class: "chips" },
+        items.slice(0, most).map((item) => h("span", { class: "chip" }, show(item))),
+        items.length > most
+            && h("span", { class: "muted" }, `+${formatCount(items.length - most)}`));
+}
+
+/**
+ * @param {unknown} error
+ * @returns {Pick<import("./api.js").Problem, "detail" | "hint" | "position">}
+ */
+export function complaintOf(error) {
+    if (error instanceof ApiError)
+        return error.problem;
+    return { detail: error instanceof Error ? error.message : String(error) };
+}
+
+/**
  * @param {unknown} error
  * @param {Child[]} extras
  */
 export function problemBox(error, ...extras) {
-    const problem = error instanceof ApiError ? error.problem : null;
-    const detail = error instanceof Error ? error.message : String(error);
+    const { detail, hint } = complaintOf(error);
     return h("div", { class: "notice danger", role: "alert" }, icon("warning"),
-        h("div", null, h("p", null, detail),
-            problem?.hint && h("p", { class: "hint" }, problem.hint), ...extras));
+        h("div", null, h("p", null, detail), hint && h("p", { class: "hint" }, hint), ...extras));
 }
 
 /**
@@ -170,8 +193,7 @@ export function toast(message, { action, failed } = {}) {
 export function toastError(error) {
     if (isAbort(error))
         return;
-    const hint = error instanceof ApiError ? error.problem.hint : undefined;
-    const detail = error instanceof Error ? error.message : String(error);
+    const { detail, hint } = complaintOf(error);
     toast(hint ? `${detail} ${hint}` : detail, { failed: true });
 }
 

@@ -1,9 +1,10 @@
 // Shows a stored value according to its type.
 
 import { h, icon } from "./dom.js";
-import { formatBytes, formatCount, formatDuration, formatInstant } from "./format.js";
+import { formatBytes, formatDuration, formatInstant, shorten } from "./format.js";
 import { idOfTerm } from "./nodes.js";
 import { objectHref } from "./router.js";
+import { chips } from "./ui.js";
 
 /** @typedef {import("./schema.js").Type} Type */
 /** @typedef {{mime: string, size: number, sha256: string}} Binary */
@@ -18,14 +19,6 @@ import { objectHref } from "./router.js";
 const LINKED_SCHEMES = /^(https?:\/\/|mailto:)/i;
 const BRIEF = { characters: 160, members: 4 };
 const FULL = { characters: Infinity, members: 200 };
-
-/**
- * @param {string} text
- * @param {number} length
- */
-function shorten(text, length) {
-    return text.length > length ? `${text.slice(0, length).replace(/\p{Cs}$/u, "")}…` : text;
-}
 
 /**
  * A link if following it cannot run script, and otherwise text.
@@ -107,9 +100,5 @@ export function showValue(value, type, { brief = false } = {}) {
         return h("span", { class: "value absent" }, "none");
     if (!Array.isArray(value))
         return showMember(value, type, characters);
-    const more = value.length - members;
-    return h("span", { class: "chips" },
-        value.slice(0, members).map(
-            (member) => h("span", { class: "chip" }, showMember(member, type, characters))),
-        more > 0 && h("span", { class: "muted" }, `+${formatCount(more)}`));
+    return chips(value, (member) => showMember(member, type, characters), members);
 }

@@ -5,7 +5,7 @@ import { h, icon, uniqueId } from "../../lib/dom.js";
 import { refresh } from "../../lib/router.js";
 import { canWrite, isSiteAdmin, session } from "../../lib/session.js";
 import {
-    actionsHeading, button, confirm, copyText, dialog, emptyState, field, table, toast,
+    actionsHeading, button, chips, confirm, copyText, dialog, emptyState, field, table, toast,
 } from "../../lib/ui.js";
 
 /** @typedef {import("../../lib/dom.js").Child} Child */
@@ -44,7 +44,7 @@ export function newButton(label, action) {
 
 /** @param {string[]} [names] */
 export function nameChips(names = []) {
-    return h("span", { class: "chips" }, names.map((name) => h("span", { class: "chip" }, name)));
+    return chips(names, String);
 }
 
 /** An input for the name of a namespace, tag, user or webhook. */

@@ -2,7 +2,7 @@
 
 import { get, post } from "../../lib/api.js";
 import { h } from "../../lib/dom.js";
-import { formatInstant, timeAgo } from "../../lib/format.js";
+import { formatSecond, timeAgo } from "../../lib/format.js";
 import { refresh } from "../../lib/router.js";
 import { canWrite, session } from "../../lib/session.js";
 import { button, dialog, field, pageHead } from "../../lib/ui.js";
@@ -49,7 +49,7 @@ function showExpiry({ expires }) {
         return h("span", { class: "muted" }, "Never");
     return Date.parse(expires) < Date.now()
         ? h("span", { class: "badge danger" }, "expired")
-        : formatInstant(expires.replace(/\.\d+/, ""));
+        : formatSecond(expires);
 }
 
 /**

@@ -2,7 +2,7 @@
 
 import { get, request } from "../../lib/api.js";
 import { h } from "../../lib/dom.js";
-import { formatCount, formatInstant, plural } from "../../lib/format.js";
+import { formatCount, formatSecond, plural } from "../../lib/format.js";
 import { refresh } from "../../lib/router.js";
 import { canWrite } from "../../lib/session.js";
 import { button, field, iconButton, pageHead } from "../../lib/ui.js";
@@ -64,7 +64,7 @@ function showState({ status, failures, error, retry_at: retry }) {
         h("span", { class: "badge danger" }, "failing"),
         h("p", { class: "help" }, error),
         h("p", { class: "help" }, plural(failures, "try", "tries"),
-            retry && `; next at ${formatInstant(retry.replace(/\.\d+/, ""))}`),
+            retry && `; next at ${formatSecond(retry)}`),
     ];
 }
 

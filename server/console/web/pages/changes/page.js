@@ -7,7 +7,9 @@ import { loadPages } from "../../lib/paged.js";
 import { href, navigate, noSuchPage, setTitle } from "../../lib/router.js";
 import { loadSchema } from "../../lib/schema.js";
 import { canWrite } from "../../lib/session.js";
-import { actionsHeading, button, confirm, emptyState, pageHead, table } from "../../lib/ui.js";
+import {
+    actionsHeading, button, chips, confirm, emptyState, pageHead, table,
+} from "../../lib/ui.js";
 import { undo } from "../../lib/undo.js";
 import { objectLink } from "../../lib/values.js";
 
@@ -44,14 +46,12 @@ function undoButton({ revision, objects, tags }, schema, kind) {
  * @param {Schema} schema
  */
 function changeRow(change, schema) {
-    const more = change.tags.length - TAGS_SHOWN;
     return h("tr", null,
         h("th", { scope: "row" },
             h("a", { href: href(`/changes/${change.revision}`) }, `#${change.revision}`)),
         h("td", null, kindBadge(change)),
-        h("td", { class: "wide-only" }, h("span", { class: "chips" },
-            change.tags.slice(0, TAGS_SHOWN).map((path) => h("code", { class: "chip" }, path)),
-            more > 0 && h("span", { class: "muted" }, `+${formatCount(more)}`))),
+        h("td", { class: "wide-only" },
+            chips(change.tags, (path) => h("code", null, path), TAGS_SHOWN)),
         h("td", { class: "numeric" }, formatCount(change.objects)),
         h("td", { class: "wide-only" }, change.user),
         h("td", { class: "muted nowrap" }, timeAgo(change.time)),

@@ -1,6 +1,8 @@
 // Example queries, made from a sample of the store so that each finds something.
-import { comparison, equality, fieldOf, literalOf, splitPath } from "./language/spelling.js";
-import { isCategory, isCode, isTitle, leader, profile, ranked } from "./sample.js";
+import { namespaceOf } from "../../lib/schema.js";
+import { isTitle } from "../../lib/titles.js";
+import { comparison, equality, fieldOf, literalOf } from "./language/spelling.js";
+import { isCategory, isCode, leader, profile, ranked } from "./sample.js";
 
 /**
  * @typedef {import("./language/spelling.js").Dialect} Dialect
@@ -29,7 +31,8 @@ function commonWord({ values }) {
 /** @param {Sample} sample */
 function findText({ profiles }) {
     const texts = profiles.filter((each) => each.tag.type === "string" && !isCode(each));
-    const text = texts.find(isTitle) ?? texts.sort((a, b) => b.length - a.length)[0];
+    const text = texts.find(({ tag }) => isTitle(tag))
+        ?? texts.sort((a, b) => b.length - a.length)[0];
     const word = text && commonWord(text);
     return word ? { tag: text.tag, word } : undefined;
 }
@@ -96,8 +99,8 @@ function compareDates({ dialect, profiles, rows }) {
 /** @param {Sample} sample @returns {Example | undefined} */
 function mixNamespaces({ dialect, profiles, rows }) {
     const [main] = profiles;
-    const home = splitPath(main.tag.path).namespace;
-    const others = profiles.filter(({ tag }) => splitPath(tag.path).namespace !== home);
+    const home = namespaceOf(main.tag.path);
+    const others = profiles.filter(({ tag }) => namespaceOf(tag.path) !== home);
     const having = rows.filter((row) => main.tag.path in row);
     const middle = findMiddle(others, having, "integer", "float");
     if (!middle) return undefined;

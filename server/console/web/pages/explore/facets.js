@@ -2,7 +2,7 @@
 
 import { isAbort, post } from "../../lib/api.js";
 import { fill, h, icon } from "../../lib/dom.js";
-import { formatCount, formatDuration, formatInstant } from "../../lib/format.js";
+import { formatCount, formatDuration, formatInstant, shorten } from "../../lib/format.js";
 import { button, problemBox } from "../../lib/ui.js";
 import { listParam } from "./address.js";
 import { histogram } from "./histogram.js";
@@ -28,7 +28,7 @@ const BESIDE_THE_TABLE = "(min-width: 901px)";
  * @param {unknown} value
  */
 function valueText({ type }, value) {
-    const text = textOf(value).slice(0, 200);
+    const text = shorten(textOf(value), 200);
     if (type === "datetime") return formatInstant(text);
     return type === "duration" ? formatDuration(text) : text || "(empty text)";
 }

@@ -5,7 +5,7 @@ import { fill, h } from "../../lib/dom.js";
 import { currentRoute, href, refresh, setTitle } from "../../lib/router.js";
 import { forgetSchema, loadSchema } from "../../lib/schema.js";
 import { canWrite } from "../../lib/session.js";
-import { emptyState } from "../../lib/ui.js";
+import { complaintOf, emptyState } from "../../lib/ui.js";
 import { Address } from "./address.js";
 import { createGraphPanel } from "./graph_panel.js";
 import { isPassing, nextChange } from "./live.js";
@@ -74,7 +74,7 @@ export async function show(root, { params, signal: visit }) {
 
     /** @param {unknown} error */
     function report(error) {
-        box.showProblems([error], "error");
+        box.showProblems([complaintOf(error)], "error");
         output.classList.add("stale");
     }
 

@@ -1,6 +1,6 @@
 // The card at the top of the explore page: the language, the query, its problems, and examples.
 
-import { ApiError, post } from "../../lib/api.js";
+import { post } from "../../lib/api.js";
 import { fill, h, icon } from "../../lib/dom.js";
 import { href } from "../../lib/router.js";
 import { namespaceOf } from "../../lib/schema.js";
@@ -13,22 +13,11 @@ import { tokensOf } from "./language/spelling.js";
 import { spanAt } from "./language/tokens.js";
 import { refill, segmented } from "./widgets.js";
 
-/** @typedef {import("../../lib/api.js").Problem} Problem */
-/** @typedef {Pick<Problem, "detail" | "hint" | "position">} Complaint */
+/** @typedef {ReturnType<typeof import("../../lib/ui.js").complaintOf>} Complaint */
 /** @typedef {import("./examples.js").Example} Example */
 
 const PROBLEMS_SHOWN = 3;
 const SAMPLE_SIZE = 100;
-
-/**
- * @param {unknown} problem A warning, or anything that was thrown.
- * @returns {Complaint}
- */
-function complaintOf(problem) {
-    if (problem instanceof ApiError) return problem.problem;
-    if (problem instanceof Error) return { detail: problem.message };
-    return /** @type {Problem} */ (problem);
-}
 
 /**
  * @param {import("./address.js").Address} address
@@ -142,11 +131,10 @@ export function createQueryBox({ address, go, visit }, valuesOf) {
 
         /**
          * Underlines each in the query, and spells out the first few.
-         * @param {unknown[]} found
+         * @param {Complaint[]} complaints
          * @param {"error" | "warning"} level
          */
-        showProblems(found, level) {
-            const complaints = found.map(complaintOf);
+        showProblems(complaints, level) {
             const { query } = address;
             const tokens = tokenize(query);
             const positions = complaints.flatMap(({ position }) => position ?? []);

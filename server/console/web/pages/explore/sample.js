@@ -1,5 +1,7 @@
 // Judges tags by some of their values: which make good columns, facets and examples.
-import { isScalar, splitPath, textOf } from "./language/spelling.js";
+import { nameOf, namespaceOf } from "../../lib/schema.js";
+import { isTitle } from "../../lib/titles.js";
+import { isScalar, textOf } from "./language/spelling.js";
 
 /**
  * @typedef {import("../../lib/schema.js").Tag} Tag
@@ -40,14 +42,9 @@ export function profile(tags, rows) {
     });
 }
 
-/** Whether it says what an object is called. @param {{tag: Tag}} profile */
-export function isTitle({ tag }) {
-    return /^(title|name|label)$/i.test(splitPath(tag.path).name);
-}
-
 /** Whether it is a serial number or the like, which tells a reader little. @param {Profile} it */
 export function isCode({ tag }) {
-    return /(^|[_-])(id|key|uuid|isbn|ean|sku)\d*$/i.test(splitPath(tag.path).name);
+    return /(^|[_-])(id|key|uuid|isbn|ean|sku)\d*$/i.test(nameOf(tag.path));
 }
 
 /** Whether its values sort objects into a few kinds. @param {Profile} profile */
@@ -62,7 +59,7 @@ export function isCategory({ tag, values, distinct, length }) {
  * @returns {Profile | undefined}
  */
 export function leader(profiles) {
-    const weight = (/** @type {Profile} */ each) => each.filled * (isTitle(each) ? 3 : 1);
+    const weight = (/** @type {Profile} */ each) => each.filled * (isTitle(each.tag) ? 3 : 1);
     return [...profiles].sort((a, b) => weight(b) - weight(a))[0];
 }
 
@@ -73,10 +70,10 @@ export function leader(profiles) {
  */
 export function ranked(profiles, merit) {
     const fullest = Math.max(...profiles.map((each) => each.filled));
-    const home = splitPath(leader(profiles)?.tag.path ?? "").namespace;
+    const home = namespaceOf(leader(profiles)?.tag.path ?? "");
     /** @param {Profile} each */
     const score = (each) => merit(each) + Math.round((each.filled / fullest) * 3)
-        + Number(splitPath(each.tag.path).namespace === home);
+        + Number(namespaceOf(each.tag.path) === home);
     return [...profiles].sort((a, b) => score(b) - score(a));
 }
 
@@ -89,7 +86,7 @@ export function chooseColumns(profiles, named) {
     const first = leader(profiles);
     return ranked(profiles, (each) => {
         const isLong = each.length > LONG_TEXT;
-        if (each === first && isTitle(each)) return 20;
+        if (each === first && isTitle(each.tag)) return 20;
         if (named.includes(each.tag.path)) return isLong ? 6 : 10;
         if (isCode(each) || each.tag.type === "pointer") return -3;
         if (isLong) return -1.5;

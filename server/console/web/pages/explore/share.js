@@ -1,7 +1,8 @@
 // Takes a query out of the console: as a file of its matches, or as a command.
 
-import { apiUrl, download, stringifyJson } from "../../lib/api.js";
+import { apiUrl, download } from "../../lib/api.js";
 import { h } from "../../lib/dom.js";
+import { stringifyJson } from "../../lib/json.js";
 import { session } from "../../lib/session.js";
 import { button, copyText } from "../../lib/ui.js";
 import { dropdown } from "./widgets.js";

@@ -1,6 +1,6 @@
 // The list of completions under the query box. Tab takes the first, or the one that the arrows
 // chose; Enter takes only a chosen one, and so still runs the query as it was typed.
-import { h } from "../../lib/dom.js";
+import { fill, h } from "../../lib/dom.js";
 
 /** @typedef {import("./language/complete.js").Choice} Choice */
 
@@ -10,13 +10,10 @@ import { h } from "../../lib/dom.js";
  */
 export function createSuggestions(input, accept) {
     const list = h("ul", { id: "query-suggestions", role: "listbox", "aria-label": "Suggestions" });
-    const keys = h(
-        "p",
-        { "aria-hidden": "true" },
-        h("span", {}, h("kbd", {}, "Tab"), " complete"),
-        h("span", {}, h("kbd", {}, "↑"), h("kbd", {}, "↓"), " choose"),
-        h("span", {}, h("kbd", {}, "Esc"), " close"),
-    );
+    const keys = h("p", { "aria-hidden": true },
+        h("span", null, h("kbd", null, "Tab"), " complete"),
+        h("span", null, h("kbd", null, "↑"), h("kbd", null, "↓"), " choose"),
+        h("span", null, h("kbd", null, "Esc"), " close"));
     const element = h("div", { class: "suggestions", hidden: true }, list, keys);
     element.addEventListener("mousedown", (event) => event.preventDefault());
     input.setAttribute("aria-controls", list.id);
@@ -42,16 +39,10 @@ export function createSuggestions(input, accept) {
         choices = offered;
         chosen = -1;
         input.removeAttribute("aria-activedescendant");
-        const options = choices.map((choice, index) =>
-            h(
-                "li",
-                { id: `query-suggestion-${index}`, role: "option", onclick: () => accept(choice) },
-                h("code", { class: `token-${choice.kind}` }, choice.label),
-                " ",
-                h("span", {}, choice.detail),
-            ),
-        );
-        list.replaceChildren(...options);
+        fill(list, choices.map((choice, index) => h("li",
+            { id: `query-suggestion-${index}`, role: "option", onclick: () => accept(choice) },
+            h("code", { class: `token-${choice.kind}` }, choice.label), " ",
+            h("span", null, choice.detail))));
         element.hidden = choices.length === 0;
         element.style.left = "0";
         const room = input.offsetWidth - element.offsetWidth;

@@ -1,7 +1,7 @@
 // The table of matches.
 
-import { stringifyJson } from "../../lib/api.js";
 import { h, icon } from "../../lib/dom.js";
+import { stringifyJson } from "../../lib/json.js";
 import { nameOf, namespaceOf, typeName } from "../../lib/schema.js";
 import { objectLink, showValue } from "../../lib/values.js";
 

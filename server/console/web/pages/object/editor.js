@@ -1,11 +1,10 @@
 // Writes one value. A save is conditional, so it never overwrites what the user has not seen.
 
-import {
-    hasStatus, objectPath, parseJson, request, send, stringifyJson, upload,
-} from "../../lib/api.js";
+import { hasStatus, objectPath, request, send, upload } from "../../lib/api.js";
 import { fill, h } from "../../lib/dom.js";
-import { formatCount } from "../../lib/format.js";
+import { formatCount, shorten } from "../../lib/format.js";
 import { valueInput } from "../../lib/inputs.js";
+import { parseJson, stringifyJson } from "../../lib/json.js";
 import { typeName } from "../../lib/schema.js";
 import { dialog, field, toast } from "../../lib/ui.js";
 import { offerUndo } from "../../lib/undo.js";
@@ -131,7 +130,7 @@ export async function editor(subject, tag, exists) {
             if (!hasStatus(error, 412))
                 throw error;
             reading = await readValue(path);
-            const now = stringifyJson(reading.value)?.slice(0, 200) ?? "absent";
+            const now = shorten(stringifyJson(reading.value) ?? "absent", 200);
             throw new Error(`Someone else has changed this value: it is now ${now}. `
                 + "Save again to replace that.");
         });

@@ -55,9 +55,7 @@ async function outgoing(subject, tag, source) {
     if (targets.length === 0)
         return false;
     const ids = targets.slice(0, LINKS_SHOWN);
-    const where = `id in (${ids.map((_, place) => `$id${place}`).join(", ")})`;
-    const params = Object.fromEntries(ids.map((id, place) => [`id${place}`, id]));
-    const { objects } = await selectTitles(subject, { where, params });
+    const { objects } = await selectTitles(subject, { where: "id in $ids", params: { ids } });
     const more = targets.length - ids.length;
     return group(subject, "Out", tag,
         ids.map((id) => objects.find((object) => object.id === id) ?? { id }),

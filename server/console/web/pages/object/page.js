@@ -1,8 +1,9 @@
 // One object: its values by namespace, what links to it, and its history.
 
-import { get, hasStatus, objectPath, request, stringifyJson } from "../../lib/api.js";
+import { get, hasStatus, objectPath, request } from "../../lib/api.js";
 import { fill, h } from "../../lib/dom.js";
 import { plural } from "../../lib/format.js";
+import { stringifyJson } from "../../lib/json.js";
 import { setTitle } from "../../lib/router.js";
 import { loadSchema, namespaceOf } from "../../lib/schema.js";
 import { canWrite } from "../../lib/session.js";

@@ -3,11 +3,12 @@ import { post } from "../../../lib/api.js";
 import { iriOfId } from "../../../lib/nodes.js";
 import { Names } from "../../../lib/rdf.js";
 import { loadSchema, namespaceOf } from "../../../lib/schema.js";
-import { isTitle } from "../sample.js";
+import { isTitle } from "../../../lib/titles.js";
+import { quoted } from "../language/spelling.js";
 
 /**
  * @typedef {import("../../../lib/schema.js").Tag} Tag
- * @typedef {{label: string, query: string}} Example
+ * @typedef {import("../examples.js").Example} Example
  * @typedef {{tag: Tag, id: string, value: any}} Fact
  * @typedef {{any?: Fact, link?: Fact, number?: Fact, text?: Fact}} Facts
  */
@@ -15,7 +16,7 @@ import { isTitle } from "../sample.js";
 /**
  * One value of the commonest tag that suits.
  * @param {Tag[]} tags
- * @param {AbortSignal | undefined} signal
+ * @param {AbortSignal} signal
  * @returns {Promise<Fact | undefined>}
  */
 async function findFact(tags, signal) {
@@ -26,14 +27,11 @@ async function findFact(tags, signal) {
     return object && { tag, id: object.id, value: [object[tag.path]].flat()[0] };
 }
 
-/** @param {string} text */
-const quote = (text) => `"${text.replace(/["\\]/g, "\\$&")}"`;
-
 /** @param {Facts} facts */
 function pathExamples({ link }) {
     const all = { label: "Every link", query: "(* *)" };
     if (!link) return [all];
-    const [source, target] = [quote(link.id), quote(link.value)];
+    const [source, target] = [quoted(link.id), quoted(link.value)];
     return [
         { label: `All that ${link.id} leads to`, query: `(${source} * *)` },
         { label: `All that leads to ${link.value}`, query: `(* * ${target})` },
@@ -81,7 +79,7 @@ function versaExamples({ any, link, number, text }, node, predicate) {
 
 /**
  * @param {string} lang
- * @param {AbortSignal} [signal]
+ * @param {AbortSignal} signal
  * @returns {Promise<Example[]>}
  */
 export async function graphExamples(lang, signal) {
@@ -99,7 +97,7 @@ export async function graphExamples(lang, signal) {
         return beside.length > 0 ? beside : tags;
     };
     const texts = near(ofType("string"));
-    const titles = texts.filter((tag) => isTitle({ tag }));
+    const titles = texts.filter(isTitle);
     const [text, number, other] = await Promise.all(
         [titles.length > 0 ? titles : texts, near(ofType("integer", "float")), ofType("term")].map(
             (tags) => findFact(tags, signal),

@@ -20,15 +20,8 @@ export function listing(label, headings, items, cellsOf) {
     const foot = h("div", { class: "card-foot" }, more, note);
     function grow() {
         const start = body.rows.length;
-        for (const [at, item] of items.slice(start, start + STEP).entries()) {
-            body.append(
-                h(
-                    "tr",
-                    null,
-                    cellsOf(item, start + at).map((cell) => h("td", null, cell)),
-                ),
-            );
-        }
+        body.append(...items.slice(start, start + STEP).map((item, at) =>
+            h("tr", null, cellsOf(item, start + at).map((cell) => h("td", null, cell)))));
         fill(note, `The first ${formatCount(body.rows.length)}`);
         if (body.rows.length < items.length) return;
         if (more === document.activeElement) rows.focus({ preventScroll: true });

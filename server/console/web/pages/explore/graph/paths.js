@@ -149,13 +149,9 @@ export async function runPaths(search, schema) {
 
     const byUse = [...offered].sort((a, b) => +(a.type === "pointer") - +(b.type === "pointer"));
     const colourOf = (/** @type {Tag} */ tag) => `colour-${byUse.indexOf(tag) % COLOURS}`;
-    const head = h(
-        "div",
-        { class: "card-head" },
-        viaChips(search, byUse, followed, colourOf),
+    const head = h("div", { class: "card-head" }, viaChips(search, byUse, followed, colourOf),
         switcher(search, "direction", "Direction", { right: "Forward", left: "Backward" }),
-        switcher(search, "view", "View", { graph: "Graph", list: "List" }),
-    );
+        switcher(search, "view", "View", { graph: "Graph", list: "List" }));
     if (relations.length === 0) {
         const advice = "A walk goes from an object to what it links to, unless it is backward.";
         return { summary, request, content: [head, emptyState("No relation matches", advice)] };

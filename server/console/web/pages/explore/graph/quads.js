@@ -1,6 +1,6 @@
 // A quad filter's statements, as a table.
 import { h } from "../../../lib/dom.js";
-import { plural } from "../../../lib/format.js";
+import { plural, shorten } from "../../../lib/format.js";
 import { Names } from "../../../lib/rdf.js";
 import { emptyState } from "../../../lib/ui.js";
 import { listing } from "./listing.js";
@@ -22,7 +22,7 @@ function showTerm([, iri, blank, escaped, language, datatype], names) {
     // Canonical N-Quads has only escapes that JSON has too.
     const text = JSON.parse(`"${escaped}"`);
     const length = datatype?.endsWith("#base64Binary") ? 24 : MAX_LITERAL_LENGTH;
-    const shown = text.length > length ? `${text.slice(0, length)}…` : text;
+    const shown = shorten(text, length);
     const note = language ?? (datatype && names.shorten(datatype));
     return [
         h("span", { dir: "auto" }, shown || h("span", { class: "value absent" }, "empty text")),

@@ -1,8 +1,8 @@
 // A Versa query's value: one large figure, a list, or a table if it is a list of lists.
 import { h } from "../../../lib/dom.js";
-import { formatCount, plural } from "../../../lib/format.js";
+import { plural } from "../../../lib/format.js";
 import { Names } from "../../../lib/rdf.js";
-import { emptyState } from "../../../lib/ui.js";
+import { chips, emptyState } from "../../../lib/ui.js";
 import { showValue } from "../../../lib/values.js";
 import { listing } from "./listing.js";
 import { readStart } from "./reading.js";
@@ -24,12 +24,9 @@ function showItem(item, names, brief = true) {
     if (typeof item !== "object") return showValue(item, undefined, { brief });
     if (!Array.isArray(item)) return names.show(item["@id"]);
     if (item.length === 0) return h("span", { class: "value absent" }, "none");
-    const members = /** @type {Item[]} */ (item.slice(0, MAX_MEMBERS));
-    if (item.length === 1) return showItem(members[0], names);
-    const chips = members.map((member) => h("span", { class: "chip" }, showItem(member, names)));
-    const more = item.length - members.length;
-    const rest = more > 0 && h("span", { class: "muted" }, `+${formatCount(more)}`);
-    return h("span", { class: "chips" }, chips, rest);
+    const members = /** @type {Item[]} */ (item);
+    if (members.length === 1) return showItem(members[0], names);
+    return chips(members, (member) => showItem(member, names), MAX_MEMBERS);
 }
 
 /**

@@ -1,4 +1,5 @@
 // How BFQL and TableQL write tags, values and conditions.
+import { nameOf, namespaceOf } from "../../../lib/schema.js";
 import { bfqlTokens, tableqlTokens } from "./tokens.js";
 
 /**
@@ -9,12 +10,6 @@ import { bfqlTokens, tableqlTokens } from "./tokens.js";
 /** Whether values of the type have a size, and so a histogram. @param {string} type */
 export function isScalar(type) {
     return ["integer", "float", "datetime", "duration"].includes(type);
-}
-
-/** @param {string} path */
-export function splitPath(path) {
-    const slash = path.indexOf("/");
-    return { namespace: path.slice(0, Math.max(slash, 0)), name: path.slice(slash + 1) };
 }
 
 /**
@@ -30,9 +25,8 @@ export function tokensOf({ lang }, text) {
  * @param {Dialect} dialect
  * @param {string} path
  */
-export function fieldOf(dialect, path) {
-    const { namespace, name } = splitPath(path);
-    return dialect.lang === "tableql" && namespace === dialect.namespace ? name : path;
+export function fieldOf({ lang, namespace }, path) {
+    return lang === "tableql" && namespaceOf(path) === namespace ? nameOf(path) : path;
 }
 
 /**
@@ -64,6 +58,11 @@ function scalarText(type, value) {
     return type === "datetime" ? String(value).replace("T00:00:00Z", "") : String(value);
 }
 
+/** A string, as BFQL and path selectors write it. @param {string} text */
+export function quoted(text) {
+    return `"${text.replace(/["\\]/g, "\\$&")}"`;
+}
+
 /** Nothing if the text has both kinds of quote and needs one. @param {string} text */
 function tableqlText(text) {
     if (/^[^\s"'=]\S*$/.test(text) && !/^(and|or|order)$/i.test(text)) return text;
@@ -81,7 +80,7 @@ export function literalOf({ lang }, type, value) {
     if (isScalar(type) || type === "boolean") return scalarText(type, value);
     const text = textOf(value);
     if (lang === "tableql") return tableqlText(text);
-    return type === "binary" ? `mime:${text}` : `"${text.replace(/["\\]/g, "\\$&")}"`;
+    return type === "binary" ? `mime:${text}` : quoted(text);
 }
 
 /**
