@@ -257,6 +257,66 @@ test("bulk edits count first, and can be undone", async ({ page, open, server })
     await expect(ids(page)).toHaveCount(4);
 });
 
+test("each $name gets a field, whose value goes with the query", async ({ page, open, server }) => {
+    const fields = page.getByRole("group", { name: "Parameters" });
+    await open(route({ q: "library/author in $who and library/year > $year" }));
+    await expect(problems(page)).toHaveText("The parameter $who has no value. "
+        + "Give it one in its field.");
+    await fields.getByLabel("$who").pressSequentially("jane-austen, mark-twain");
+    await fields.getByLabel("$year").fill("soon");
+    await expect(problems(page)).toContainText("is not a number");
+    await fields.getByLabel("$year").fill("1815");
+    await expect(ids(page)).toHaveText(["persuasion", "tom-sawyer", "huckleberry-finn"]);
+    await expectAccessibleEverywhere(page);
+
+    await fields.getByLabel("$who").fill('["jane-austen", "Doe, Jane"]');
+    await page.reload();
+    await expect(ids(page)).toHaveText(["persuasion"]);
+    const watching = page.waitForResponse(/\/v1\/watch/);
+    await page.getByRole("switch", { name: "Live" }).click();
+    expect((await watching).status()).toBe(200);
+    await server.api("PATCH", "/v1/objects/new",
+        { "library/author": "Doe, Jane", "library/year": 2001 });
+    await expect(ids(page)).toHaveText(["persuasion", "new"]);
+
+    const dialog = page.getByRole("dialog");
+    await pressable(page, "Delete").click();
+    await expect(dialog).toContainText('$year = "1815"');
+    await pressable(dialog, "Check all").click();
+    await pressable(dialog, "Preview").click();
+    await pressable(dialog, "Delete from 2 objects").click();
+    await expect(page.getByText("No object matches")).toBeVisible();
+
+    // A value that the query no longer names is not passed on with the address.
+    await box(page).fill("library/year = $year");
+    await expect(ids(page)).toHaveText(["emma"]);
+    expect(page.url()).not.toContain("jane-austen");
+
+    await open(route({ lang: "versa", q: "library:title(@$book)" }), null);
+    await expect(problems(page)).toContainText("Give it one in its field.");
+    await fields.getByLabel("$book").fill("emma");
+    await expect(page.getByRole("cell")).toHaveText(["Emma"]);
+    await open(route({ lang: "quads", q: "$object" }), null);
+    await expect(page.getByText("No statement matches")).toBeVisible();
+    await expect(fields).toBeHidden();
+});
+
+test("a bulk update shows the tag that it wrote", async ({ page, open, server }) => {
+    const wide = Array.from({ length: 12 }, (_, at) => `c${at}`).join(",");
+    await server.api("POST", "/v1/import?namespace=wide&create_tags=true",
+        `id,title,${wide}\nrow,Row,${wide}`);
+    await server.api("PUT", "/v1/tags/club/shelf", { type: "string" });
+    await open(route({ q: "has wide/title" }));
+    await expect(ids(page)).toHaveText(["row"]);
+    const dialog = page.getByRole("dialog");
+    await pressable(page, "Update").click();
+    await dialog.getByLabel("Tag", { exact: true }).selectOption("club/shelf");
+    await dialog.getByRole("textbox").fill("top");
+    await pressable(dialog, "Preview").click();
+    await pressable(dialog, "Update 1 object").click();
+    await expect(headings(page).nth(2)).toHaveText("club/shelf");
+});
+
 test.describe("in an empty store", () => {
     test.use({ sample: false });
 

@@ -134,7 +134,7 @@ export function chips(items, show, most = Infinity) {
 
 /**
  * @param {unknown} error
- * @returns {Pick<import("./api.js").Problem, "detail" | "hint" | "position">}
+ * @returns {Partial<import("./api.js").Problem> & {detail: string}}
  */
 export function complaintOf(error) {
     if (error instanceof ApiError)

@@ -2,6 +2,9 @@
 
 import { href, push, replace } from "../../lib/router.js";
 import { namespaceOf } from "../../lib/schema.js";
+import { graphTokens } from "./graph/tokens.js";
+import { tokensOf } from "./language/spelling.js";
+import { parametersIn, valuesFor } from "./parameters.js";
 
 /** @typedef {import("../../lib/schema.js").Schema} Schema */
 /** @typedef {Record<string, string | null | undefined>} Edits An empty one removes its name. */
@@ -80,10 +83,27 @@ export class Address {
         return path === "id" || this.schema.byPath.has(path) ? sort : "";
     }
 
+    /** Splits a text as the present language does. @param {string} text */
+    tokenize(text) {
+        return this.language.selects ? tokensOf(this.dialect, text) : graphTokens(this.lang, text);
+    }
+
+    /** The query's $names. In a quad filter those are places, and take no value. */
+    get parameters() {
+        if (this.lang === "quads" || !this.query.includes("$")) return [];
+        return parametersIn(this.tokenize(this.query));
+    }
+
+    /** What they stand for, if any has a value. */
+    get values() {
+        return valuesFor(this.parameters, this.params);
+    }
+
     /** The fields of a request that say which objects are meant. */
     get matching() {
         const where = this.query.trim() ? this.query : undefined;
-        return this.lang === "tableql" ? { ...this.dialect, where } : { where };
+        if (this.lang === "tableql") return { ...this.dialect, where };
+        return { where, params: this.values };
     }
 
     /**
@@ -94,19 +114,26 @@ export class Address {
         return this.params.get(name)?.split(",").filter((path) => this.schema.byPath.has(path));
     }
 
+    /** A value whose $name has left the query is remembered, but not shared. */
+    get #target() {
+        const used = this.parameters.map(({ name }) => name);
+        const shared = [...this.params].filter(([name]) => name[0] !== "$" || used.includes(name));
+        return href("/", new URLSearchParams(shared));
+    }
+
     /**
      * Adds a history entry, except that a run of typing makes only one.
      * @param {Edits} edits
      * @param {{typed?: boolean, cursors?: string[]}} [options]
      */
     change(edits, { typed = false, cursors = [] } = {}) {
-        const before = href("/", this.params) + this.cursors;
+        const before = this.#target + this.cursors;
         for (const [name, value] of Object.entries(edits)) {
             if (value) this.params.set(name, value);
             else this.params.delete(name);
         }
         this.cursors = cursors;
-        const target = href("/", this.params);
+        const target = this.#target;
         if (target + cursors !== before) {
             (typed && this.#typing ? replace : push)(target);
             if (cursors.length > 0) history.replaceState({ cursors }, "");

@@ -4,12 +4,12 @@ import { post } from "../../lib/api.js";
 import { fill, h } from "../../lib/dom.js";
 import { formatCount, plural } from "../../lib/format.js";
 import { valueInput } from "../../lib/inputs.js";
+import { stringifyJson } from "../../lib/json.js";
 import { typeName } from "../../lib/schema.js";
 import { button, dialog, field, toast } from "../../lib/ui.js";
 import { offerUndo } from "../../lib/undo.js";
 import { showValue } from "../../lib/values.js";
 import { colour } from "./editor.js";
-import { tokensOf } from "./language/spelling.js";
 import { tagChecklist } from "./widgets.js";
 
 /** @typedef {import("../../lib/dom.js").Child} Child */
@@ -22,7 +22,7 @@ import { tagChecklist } from "./widgets.js";
  * @property {(objects: string) => string} action
  * @property {(objects: string) => string} outcome
  * @property {HTMLElement} form
- * @property {() => Promise<{fields: object, summary: Child}>} read
+ * @property {() => Promise<{fields: object, summary: Child, written?: string}>} read
  */
 
 /**
@@ -31,13 +31,15 @@ import { tagChecklist } from "./widgets.js";
  */
 async function carryOut(explorer, { route, title, action, outcome, form, read }) {
     const { address, reload, visit } = explorer;
-    const { matching, dialect, query } = address;
+    const { matching, query } = address;
     const path = `/v1/${route}`;
-    const where = h("pre", { class: "bulk-query" }, colour(query, tokensOf(dialect, query)));
+    const where = h("pre", { class: "bulk-query" }, colour(query, address.tokenize(query)),
+        Object.entries(address.values ?? {}).map(
+            ([name, value]) => `\n$${name} = ${stringifyJson(value)}`));
     const dryRun = async () => {
-        const { fields, summary } = await read();
+        const { fields, ...rest } = await read();
         const request = { ...matching, ...fields };
-        return { request, summary, counts: await post(path, { ...request, dry_run: true }) };
+        return { ...rest, request, counts: await post(path, { ...request, dry_run: true }) };
     };
     // Turning the preview down leads back to the form, as it was filled in.
     for (;;) {
@@ -59,7 +61,7 @@ async function carryOut(explorer, { route, title, action, outcome, form, read })
             // With nothing changed, the revision would be that of somebody else's change.
             if (!reply.changed) toast("Nothing was left to change.");
             else offerUndo(outcome(plural(reply.changed, "object")), reply.revision, reload);
-            reload();
+            reload(preview.written);
         }
         if (reply || visit.aborted) return;
     }
@@ -104,7 +106,8 @@ export function bulkUpdate(explorer, tags) {
                 "": ["Set ", name, " to ", shown],
             };
             const update = { [tag.path]: edit ? { [edit]: value } : value };
-            return { fields: { update }, summary: Reflect.get(summaries, edit) };
+            const summary = Reflect.get(summaries, edit);
+            return { fields: { update }, summary, written: tag.path };
         },
     });
 }

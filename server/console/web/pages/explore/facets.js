@@ -3,6 +3,7 @@
 import { isAbort, post } from "../../lib/api.js";
 import { fill, h, icon } from "../../lib/dom.js";
 import { formatCount, formatDuration, formatInstant, shorten } from "../../lib/format.js";
+import { stringifyJson } from "../../lib/json.js";
 import { button, problemBox } from "../../lib/ui.js";
 import { listParam } from "./address.js";
 import { histogram } from "./histogram.js";
@@ -70,7 +71,7 @@ export function createFacets({ address, go, visit }) {
     function narrow(query) {
         go({ q: query });
         // The same facets stay under the pointer.
-        chosenFor = JSON.stringify(address.matching);
+        chosenFor = stringifyJson(address.matching);
     }
 
     /**
@@ -137,7 +138,7 @@ export function createFacets({ address, go, visit }) {
      */
     async function load(revision, signal) {
         const body = { ...address.matching, limit: 0, facets: paths };
-        const wanted = JSON.stringify([body, revision]);
+        const wanted = stringifyJson([body, revision]);
         try {
             if (wanted !== loadedFor) facets = (await post("/v1/select", body, { signal })).facets;
             loadedFor = wanted;
@@ -167,7 +168,7 @@ export function createFacets({ address, go, visit }) {
          */
         async show(profiles, revision, signal) {
             const named = pathsIn(address.dialect, address.query);
-            const matches = JSON.stringify(address.matching);
+            const matches = stringifyJson(address.matching);
             const steady = (matches === chosenFor && paths.length > 0) || profiles.length === 0;
             chosenFor = matches;
             paths = address.chosen("facets") ?? (steady ? paths : chooseFacets(profiles, named));

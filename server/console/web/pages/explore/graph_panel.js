@@ -20,13 +20,13 @@ export function createGraphPanel({ address, go }) {
      * @param {AbortSignal} signal
      */
     async function show(signal) {
-        const { lang, query, params } = address;
+        const { lang, query, values, params } = address;
         if (!query.trim()) {
             for (const part of [summary, tools, body]) fill(part);
             return;
         }
         const started = performance.now();
-        const search = { lang, query, params, setParams: go, signal };
+        const search = { lang, query, variables: values, params, setParams: go, signal };
         const outcome = await showGraphResults(body, search);
         fill(summary, summaryOf(outcome.summary, performance.now() - started));
         const { path, body: fields } = outcome.request;

@@ -2,6 +2,7 @@
 // that keeps the order, count and facets right, and a change to a million objects costs one event.
 
 import { ApiError, hasStatus, send } from "../../lib/api.js";
+import { stringifyJson } from "../../lib/json.js";
 
 /** A hidden tab does not watch, since a browser allows few connections to one server. */
 async function whenVisible() {
@@ -40,7 +41,7 @@ function watch(query, signal) {
 
 /**
  * Resolves once the matches may differ from what they were at the revision.
- * @param {import("../../lib/api.js").Query} matching
+ * @param {import("./address.js").Address["matching"]} matching
  * @param {number} since
  * @param {AbortSignal} signal
  */
@@ -49,7 +50,8 @@ export async function nextChange(matching, since, signal) {
     document.addEventListener("visibilitychange", () => ended.abort(), { signal: ended.signal });
     try {
         const stop = AbortSignal.any([signal, ended.signal]);
-        if (!document.hidden) await firstEvent(await watch({ ...matching, since }, stop));
+        const query = { ...matching, params: stringifyJson(matching.params), since };
+        if (!document.hidden) await firstEvent(await watch(query, stop));
     } catch (error) {
         // A broken stream or an expired revision is mended by selecting again.
         if (error instanceof ApiError && !hasStatus(error, 410)) throw error;

@@ -19,7 +19,8 @@ import { pause } from "./widgets.js";
  * @property {Address} address
  * @property {AbortSignal} visit Aborted when the page is left.
  * @property {(...change: Parameters<Address["change"]>) => void} go Changes it, and shows that.
- * @property {() => void} reload Shows the same address, after the store has changed.
+ * @property {(written?: string) => void} reload Shows the same address, after the store has
+ *     changed, with a column for the tag that was written.
  */
 
 /** Long enough to skip the keystrokes of a quick typist, too short to feel. */
@@ -54,7 +55,8 @@ export async function show(root, { params, signal: visit }) {
             address.change(edits, options);
             run({ typed: options?.typed });
         },
-        reload() {
+        reload(written) {
+            if (written) results.reveal(written);
             // An Undo button outlasts the visit that offered it.
             if (!visit.aborted) run({ again: true });
             else if (currentRoute().page === "") refresh();

@@ -7,10 +7,10 @@ import { namespaceOf } from "../../lib/schema.js";
 import { LANGUAGES } from "./address.js";
 import { colour, createEditor } from "./editor.js";
 import { examplesFor } from "./examples.js";
-import { graphExamples, graphTokens } from "./graph/results.js";
+import { graphExamples } from "./graph/examples.js";
 import { complete } from "./language/complete.js";
-import { tokensOf } from "./language/spelling.js";
 import { spanAt } from "./language/tokens.js";
+import { createParameterFields } from "./parameters.js";
 import { refill, segmented } from "./widgets.js";
 
 /** @typedef {ReturnType<typeof import("../../lib/ui.js").complaintOf>} Complaint */
@@ -34,10 +34,10 @@ async function findExamples({ language, dialect, schema, matching }, signal) {
  * @param {import("./page.js").Explorer} explorer
  * @param {(path: string) => unknown[]} valuesOf Some values of a tag, to offer as completions.
  */
-export function createQueryBox({ address, go, visit }, valuesOf) {
+export function createQueryBox(explorer, valuesOf) {
+    const { address, go, visit } = explorer;
     /** @param {string} text */
-    const tokenize = (text) => (address.language.selects
-        ? tokensOf(address.dialect, text) : graphTokens(address.lang, text));
+    const tokenize = (text) => address.tokenize(text);
     const editor = createEditor({
         tokenize,
         complete: (text, caret) => (address.language.selects
@@ -46,11 +46,14 @@ export function createQueryBox({ address, go, visit }, valuesOf) {
         onInput: (q) => go({ q }, { typed: true }),
         onSubmit: () => go({}),
     });
+    const parameters = createParameterFields(explorer);
     const head = h("div", { class: "query-head" });
     const problems = h("div", { id: "query-problems", role: "status" });
     const examples = h("div", { class: "examples", role: "group", "aria-label": "Examples" });
     const element = h("section", { class: "card query", "aria-label": "Query box" },
-        head, h("div", { class: "query-field" }, icon("search"), editor.element),
+        head,
+        h("div", null,
+            h("div", { class: "query-field" }, icon("search"), editor.element), parameters.element),
         problems, examples);
 
     /** @type {Map<string, string>} What was last typed in each language. */
@@ -84,6 +87,13 @@ export function createQueryBox({ address, go, visit }, valuesOf) {
     /** @param {string} q */
     function searchInstead(q) {
         return h("a", { href: href("/", { lang: "tableql", q }) }, "Search for the words instead");
+    }
+
+    /** The server's hint for an empty field would be about JSON. @param {Complaint} complaint */
+    function hintFor({ code, position, hint }) {
+        // Of the errors that point into a query, only a missing value has this code.
+        const lacksValue = code === "invalid_request" && position && address.parameters.length > 0;
+        return lacksValue ? "Give it one in its field." : hint;
     }
 
     /** @param {Example} example */
@@ -122,6 +132,7 @@ export function createQueryBox({ address, go, visit }, valuesOf) {
         /** Follows the address. */
         update() {
             editor.setText(address.query);
+            parameters.update();
             element.classList.toggle("blank", address.query === "");
             const wanted = `${address.lang} ${address.namespace}`;
             if (wanted === drawnFor) return;
@@ -139,9 +150,10 @@ export function createQueryBox({ address, go, visit }, valuesOf) {
             const tokens = tokenize(query);
             const positions = complaints.flatMap(({ position }) => position ?? []);
             editor.mark(positions.map((at) => ({ ...spanAt(query, tokens, at), level })));
-            fill(problems, complaints.slice(0, PROBLEMS_SHOWN).map(({ detail, hint }) =>
+            fill(problems, complaints.slice(0, PROBLEMS_SHOWN).map((complaint) =>
                 h("p", { class: level }, icon("warning"),
-                    h("span", null, detail, " ", h("span", { class: "muted" }, hint), " ",
+                    h("span", null, complaint.detail, " ",
+                        h("span", { class: "muted" }, hintFor(complaint)), " ",
                         isPlainWords(query) && searchInstead(query)))));
         },
     };

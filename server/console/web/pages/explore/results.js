@@ -3,6 +3,7 @@
 import { post } from "../../lib/api.js";
 import { fill, h } from "../../lib/dom.js";
 import { formatCount, plural } from "../../lib/format.js";
+import { stringifyJson } from "../../lib/json.js";
 import { canWrite } from "../../lib/session.js";
 import { button, emptyState } from "../../lib/ui.js";
 import { listParam } from "./address.js";
@@ -46,6 +47,8 @@ export function createResults(explorer) {
     let columns = [];
     /** The matches that the columns were chosen for. */
     let chosenFor = "";
+    /** The tag that was last written to those matches. */
+    let written = "";
 
     /** Changes how the matches are shown. @param {import("./address.js").Edits} edits */
     const restyle = (edits) => go(edits, { cursors: address.cursors });
@@ -160,13 +163,14 @@ export function createResults(explorer) {
         const earlier = again ? rows : undefined;
         rows = reply.objects;
         profiles = profile(address.schema.tags, rows);
-        const named = [...pathsIn(address.dialect, address.query), sort.replace(/^-/, "")];
-        const sameMatches = chosenFor === JSON.stringify(matching);
+        const sameMatches = chosenFor === stringifyJson(matching);
+        if (!sameMatches) written = "";
+        const named = [...pathsIn(address.dialect, address.query), sort.replace(/^-/, ""), written];
         const fitting = chooseColumns(profiles, named);
         // Sorting and paging keep the columns where they were, as far as the rows have them.
         const kept = sameMatches ? columns.filter((path) => fitting.includes(path)) : [];
         columns = address.chosen("columns") ?? [...new Set([...kept, ...fitting])];
-        chosenFor = JSON.stringify(matching);
+        chosenFor = stringifyJson(matching);
 
         if (!sameMatches) facets.markStale();
         fill(summary, summaryOf(plural(reply.count, "object"), time));
@@ -180,6 +184,11 @@ export function createResults(explorer) {
         element: h("div", { class: "selection" }, facets.element, card),
         show,
         isLive,
+        /** Has the next `show` put the tag beside the first column. @param {string} path */
+        reveal(path) {
+            written = path;
+            if (!columns.includes(path)) columns.splice(1, 0, path);
+        },
         /** @type {(revision: number, signal: AbortSignal) => Promise<void>} */
         showFacets: (revision, signal) => facets.show(profiles, revision, signal),
         /** Some values of the tag, to complete a query with. @param {string} path */

@@ -6,13 +6,11 @@ import { runPaths } from "./paths.js";
 import { runQuads } from "./quads.js";
 import { runVersa } from "./versa.js";
 
-export { graphExamples } from "./examples.js";
-export { graphTokens } from "./tokens.js";
-
 /**
  * @typedef {object} Search
  * @property {string} lang
  * @property {string} query
+ * @property {object} [variables]
  * @property {URLSearchParams} params
  * @property {(changes: Record<string, string | null>) => void} setParams Runs the query again.
  * @property {AbortSignal} signal

@@ -47,8 +47,8 @@ function showList(items, names) {
 }
 
 /** @type {import("./results.js").Runner} */
-export async function runVersa({ query, signal }, schema) {
-    const request = { path: "/v1/versa", body: { query } };
+export async function runVersa({ query, variables, signal }, schema) {
+    const request = { path: "/v1/versa", body: { query, variables } };
     const { text, isWhole } = await readStart(request, MAX_REPLY_LENGTH, signal);
     if (!isWhole) {
         const advice = "Download it, or wrap the query in head(…, 100) or length(…).";
