@@ -101,6 +101,7 @@ def test_the_readme_does_what_it_says(reader, admin):
     printed = reader.run_script(blocks("README.md", "sh"))
     assert "Moby Dick" in printed and '"id":"bartleby"' in printed
     assert admin.read("mars")["admin/visited"] is True
+    assert admin.read("mars")["alice/note"] == "Go in spring"
     assert admin.read("uranus").keys() == {"id", "planet/name", "planet/moons"}
     assert admin.ids("library/year < 1850 and not club/read is true") == []
     assert (reader.server.directory / "store.backup").stat().st_size > 0
