@@ -140,7 +140,7 @@ test("every example finds something, whatever things are called", async ({
         await open();
         for (const lang of ["paths", "quads", "versa"]) {
             const examples = await page.evaluate(async (lang) => {
-                const { graphExamples } = await import("./console/pages/explore/graph/results.js");
+                const { graphExamples } = await import("./console/pages/explore/graph/examples.js");
                 return graphExamples(lang);
             }, lang);
             expect(examples.length).toBeGreaterThanOrEqual(least);

@@ -16,7 +16,7 @@ import { quoted } from "../language/spelling.js";
 /**
  * One value of the commonest tag that suits.
  * @param {Tag[]} tags
- * @param {AbortSignal} signal
+ * @param {AbortSignal} [signal]
  * @returns {Promise<Fact | undefined>}
  */
 async function findFact(tags, signal) {
@@ -79,7 +79,7 @@ function versaExamples({ any, link, number, text }, node, predicate) {
 
 /**
  * @param {string} lang
- * @param {AbortSignal} signal
+ * @param {AbortSignal} [signal]
  * @returns {Promise<Example[]>}
  */
 export async function graphExamples(lang, signal) {
