@@ -5,14 +5,15 @@
 #include "base/spool.h"
 #include "storage/kv.h"
 
+/* The numbers are stored, in a cluster's log. */
 enum effect_kind {
-    EFFECT_PUT,
-    EFFECT_APPEND,
-    EFFECT_DELETE,
-    EFFECT_DELETE_PREFIX,
-    EFFECT_CLEAR,
-    EFFECT_ADD_MEMBERS, /* The data is ascending numbers. */
-    EFFECT_REMOVE_MEMBER,
+    EFFECT_PUT = 0,
+    EFFECT_APPEND = 1,
+    EFFECT_DELETE = 2,
+    EFFECT_DELETE_PREFIX = 3,
+    EFFECT_CLEAR = 4,
+    EFFECT_ADD_MEMBERS = 5, /* The data is ascending numbers. */
+    EFFECT_REMOVE_MEMBER = 6,
 };
 
 struct effects;

@@ -53,9 +53,9 @@ void replica_wake(struct store *store)
     pthread_cond_signal(&store->has_work);
 }
 
-uint64_t replica_version(void)
+struct replica_version replica_version(void)
 {
-    return (uint64_t)FORMAT_VERSION << 32 | index_version();
+    return (struct replica_version){FORMAT_VERSION, index_version()};
 }
 
 enum bq_status replica_read_state(struct store *store, struct replica_state *out, struct error *err)

@@ -42,7 +42,12 @@ void replica_attach(struct store *store, const struct replicator *replicator);
 void replica_wake(struct store *store);
 
 /* Stores can share effects only if they agree on this. */
-uint64_t replica_version(void);
+struct replica_version {
+    uint32_t format;
+    uint32_t indexes;
+};
+
+struct replica_version replica_version(void);
 
 struct replica_state {
     struct log_position position;

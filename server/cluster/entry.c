@@ -8,6 +8,8 @@
 
 enum { MIN_PIECE_BYTES = 1 << 10, MAX_PIECE_BYTES = 256 << 10 };
 
+_Static_assert(sizeof(struct entry_header) == 64, "it is stored as it lies in memory");
+
 static uint64_t hash_of(struct slice bytes)
 {
     return XXH3_64bits(bytes.data + sizeof(uint64_t), bytes.size - sizeof(uint64_t));
@@ -23,7 +25,8 @@ static struct log_position position_after(const struct entry_header *header, siz
 enum bq_status entry_write(struct buffer *out, struct log_position after, unsigned flags,
                            struct slice piece, struct log_position *position, struct error *err)
 {
-    struct entry_header header = {.version = replica_version(), .flags = flags, .after = after};
+    struct entry_header header = {
+        .protocol = CLUSTER_PROTOCOL, .flags = flags, .version = replica_version(), .after = after};
     randombytes_buf(&header.nonce, sizeof header.nonce);
     buffer_clear(out);
     char *room = buffer_extend(out, sizeof header + piece.size);
@@ -44,6 +47,25 @@ bool entry_read(struct slice bytes, struct log_entry *out)
     out->piece = slice_after(bytes, sizeof out->header);
     out->position = position_after(&out->header, bytes.size);
     return out->header.hash == hash_of(bytes);
+}
+
+static enum bq_status check_number(const char *what, uint32_t theirs, uint32_t ours,
+                                   struct error *err)
+{
+    if (theirs == ours)
+        return BQ_OK;
+    error_set(err, BQ_UNAVAILABLE, "The cluster has %s %u, and this buffquill has %u.", what,
+              theirs, ours);
+    return error_hint(err, "Run the same buffquill, with the same utf8proc, on every node. To "
+                           "upgrade, restore a backup and found a new cluster on it.");
+}
+
+enum bq_status entry_check_version(const struct log_entry *entry, struct error *err)
+{
+    struct replica_version theirs = entry->header.version, ours = replica_version();
+    TRY(check_number("protocol", entry->header.protocol, CLUSTER_PROTOCOL, err));
+    TRY(check_number("storage format", theirs.format, ours.format, err));
+    return check_number("index version", theirs.indexes, ours.indexes, err);
 }
 
 enum bq_status entry_cut(struct broker *broker, struct spool_reader *reader, uint64_t *done,

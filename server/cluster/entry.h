@@ -1,17 +1,22 @@
 /* entry.h: a message of the log, or of a snapshot: this header, then a piece of some effects.
  * Each names the hash of the one before it, so no node can follow another history unawares.
  * A change is the entries from a FIRST to a LAST; one that a new FIRST interrupts never was.
- * An empty change passes on the hash before it, so the log can do without it. */
+ * An empty change passes on the hash before it, so the log can do without it.
+ * These are stored bytes, which docs/cluster.md describes. Every protocol keeps this header. */
 #pragma once
 #include "server/cluster/broker.h"
 #include "storage/replica.h"
 
+/* Raise it with any change to the flags, the effects, a snapshot's seal, or the rules above. */
+enum { CLUSTER_PROTOCOL = 1 };
+
 enum { ENTRY_FIRST = 1, ENTRY_LAST = 2 };
 
 struct entry_header {
-    uint64_t hash;    /* Of all that follows it. */
-    uint64_t version; /* replica_version. */
-    uint64_t flags;
+    uint64_t hash; /* Of all that follows it. */
+    uint32_t protocol;
+    uint32_t flags;
+    struct replica_version version;
     uint64_t nonce; /* So that a node knows its own entry from another's equal one. */
     struct log_position after;
 };
@@ -33,6 +38,9 @@ static inline bool entry_is_empty(const struct entry_header *header, size_t piec
 
 /* False unless the bytes are a whole entry. */
 bool entry_read(struct slice bytes, struct log_entry *out);
+
+/* Fails with BQ_UNAVAILABLE unless this build can read the entry's flags and piece. */
+enum bq_status entry_check_version(const struct log_entry *entry, struct error *err);
 
 /* Takes the next piece of effects that are being cut into entries, and gives its flags. */
 enum bq_status entry_cut(struct broker *broker, struct spool_reader *reader, uint64_t *done,

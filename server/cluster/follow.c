@@ -54,9 +54,9 @@ static enum bq_status take_entry(void *context, const struct log_entry *entry, s
 {
     struct cluster *cluster = context;
     struct follower *follower = &cluster->follower;
-    uint64_t flags = entry->header.flags;
+    unsigned flags = entry->header.flags;
     if (entry->position.cluster != follower->cursor.cluster ||
-        entry->header.version != replica_version())
+        entry_check_version(entry, err) != BQ_OK)
         TRY(verdict_check_kin(cluster, entry, err));
     if (!positions_equal(entry->header.after, follower->cursor) ||
         !((flags & ENTRY_FIRST) || follower->has_part))

@@ -51,8 +51,10 @@ static enum bq_status find_latest(struct cluster *cluster, struct snapshot *out,
     struct subject subject = seal_subject(cluster);
     enum bq_status status = stream_get(&cluster->snapshots, subject.text, 0, &room, &entry, err);
     *out = (struct snapshot){0};
-    if (status == BQ_OK && entry.piece.size == sizeof out->seal &&
-        entry.position.cluster == standing_get(cluster).cluster) {
+    bool is_ours = status == BQ_OK && entry.position.cluster == standing_get(cluster).cluster;
+    if (is_ours) /* The seal vouches for the pieces, through their hashes. */
+        status = entry_check_version(&entry, err);
+    if (is_ours && status == BQ_OK && entry.piece.size == sizeof out->seal) {
         memcpy(&out->seal, entry.piece.data, sizeof out->seal);
         out->end = entry.header.after;
     }

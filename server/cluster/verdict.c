@@ -47,10 +47,7 @@ enum bq_status verdict_check_kin(struct cluster *cluster, const struct log_entry
         error_set(err, BQ_UNAVAILABLE,
                   "The store holds data of its own, and the cluster exists already.");
         error_hint(err, EMPTY_HINT);
-    } else if (entry->header.version != replica_version()) {
-        error_set(err, BQ_UNAVAILABLE, "The cluster has another version of the format or indexes.");
-        error_hint(err, "Run the same build of buffquill on every node.");
-    } else {
+    } else if (entry_check_version(entry, err) == BQ_OK) {
         return BQ_OK;
     }
     return pass_verdict(cluster, CLUSTER_REFUSED, err);

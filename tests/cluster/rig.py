@@ -11,6 +11,8 @@ import re
 import secrets
 import time
 
+import lmdb
+
 from bench.cluster.brokers import make_brokers
 from bench.cluster.jetstream import LOG, ask, stream_leader
 from harness import PATIENCE, Server
@@ -198,6 +200,21 @@ def contents(node):
             "namespaces": get("/v1/namespaces"),
             "users": users,
             "tokens": [get(f"/v1/users/{user['name']}/tokens") for user in users]}
+
+
+def records(node):
+    """A digest of each table of a stopped node, indexes too. Its place in the log is left out."""
+    digests = {}
+    with lmdb.open(str(node.data), readonly=True, lock=False, max_dbs=32) as database:
+        with database.begin() as transaction:
+            for name in list(transaction.cursor().iternext(values=False)):
+                digest = hashlib.sha256()
+                table = database.open_db(name, transaction, create=False)
+                for key, record in transaction.cursor(table):
+                    if (name, key) != (b"state", b"cluster"):
+                        digest.update(b"%d %d %b%b" % (len(key), len(record), key, record))
+                digests[name] = digest.hexdigest()
+    return digests
 
 
 def assert_alike(nodes):

@@ -10,7 +10,8 @@ from harness import ADMIN_TOKEN, object_url, run_binary, tag_url
 from watcher import Watcher
 
 from .links import REPLIES, REQUESTS
-from .rig import assert_alike_and_sound, wait_until
+from .released_1 import TRIG
+from .rig import assert_alike_and_sound, records, wait_until
 
 
 def test_every_table_and_index_is_the_same_everywhere(rig):
@@ -21,6 +22,7 @@ def test_every_table_and_index_is_the_same_everywhere(rig):
     assert two.admin.get("/v1/objects/o2").headers["ETag"] == (
         one.admin.get("/v1/objects/o2").headers["ETag"])
     assert_alike_and_sound(rig)
+    assert records(two) == records(one)
 
 
 def test_writes_through_all_nodes_share_one_run_of_revisions(rig):
@@ -200,8 +202,8 @@ def test_history_expires_alike(rig):
 def test_a_watch_hears_other_nodes_and_resumes_at_any(rig):
     one, two, three = rig.add_nodes(3)
     with closing(Watcher(two.admin, where="has t/mark")) as watcher:
-        records = [{"id": name, "t/mark": "x"} for name in "abc"]
-        revision = one.admin.import_records(records)["revision"]
+        marked = [{"id": name, "t/mark": "x"} for name in "abc"]
+        revision = one.admin.import_records(marked)["revision"]
         first = watcher.event()
         assert first.data == {"revision": revision, "object": {"id": "a", "t/mark": "x"}}
     with closing(Watcher(three.at(revision), first.id, where="has t/mark")) as watcher:
@@ -211,13 +213,18 @@ def test_a_watch_hears_other_nodes_and_resumes_at_any(rig):
         ("enter", "b"), ("enter", "c"), ("leave", "a")]
 
 
-def test_rdf_imports_keep_their_blank_nodes_apart_and_alike(rig):
-    nodes = rig.add_nodes(2)
-    turtle = '@prefix : <http://e.example/> . :emma :by [ :name "Jane"@en ] ; :year 1815 .'
-    for node in nodes:
-        node.admin.post("/v1/import?format=turtle&create_tags=true", body=turtle).ok()
+def test_rdf_imports_give_the_same_records_by_the_log_and_by_a_snapshot(make_rig):
+    rig = make_rig(cluster_snapshot_bytes="64KiB").start()
+    for node in rig.add_nodes(2):
+        node.admin.post("/v1/import?format=trig&create_tags=true", body=TRIG).ok()
+    rig.write_until_trimmed(node)
+    assert rig.add_node().metric("cluster_snapshots_loaded_total") >= 1
     rig.settle()
-    here, there = (node.admin.get("/v1/export?format=nquads").ok().text for node in nodes)
-    assert here == there
-    assert len({line.split()[0] for line in here.splitlines() if '"Jane"@en' in line}) == 2
+
+    (export,) = {node.admin.get("/v1/export?format=nquads").ok().text for node in rig.nodes}
+    quads = [line.split()[:-1] for line in export.splitlines()]
+    assert len({quad[0] for quad in quads if '"Jane"@en' in quad}) == 2
+    years = [(quad[2][:6], quad[3][:2]) for quad in quads if quad[1] == "<http://e.example/year>"]
+    assert sorted(years) == [('"1814"', "_:"), ('"1814"', "_:"), ('"1815"', "<h")]
     assert_alike_and_sound(rig)
+    assert records(rig.nodes[0]) == records(rig.nodes[1]) == records(rig.nodes[2])
