@@ -5,6 +5,7 @@
 #include <signal.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
 #include "server/cluster/cluster.h"
@@ -80,15 +81,27 @@ enum bq_status check_command(const char *data, bool repair, struct error *err)
     return judge(&findings, err);
 }
 
-enum bq_status restore_command(const char *file, const char *data, struct error *err)
+static enum bq_status restore(const char *file, const char *data, struct findings *findings,
+                              struct error *err)
 {
-    int fd = strcmp(file, "-") == 0 ? STDIN_FILENO : open(file, O_RDONLY | O_CLOEXEC);
+    struct stat facts;
+    bool is_input = strcmp(file, "-") == 0;
+    if (!is_input && stat(file, &facts) == 0 && S_ISDIR(facts.st_mode)) {
+        expect_wild_reads();
+        return store_restore_stopped(file, data, findings, err);
+    }
+    int fd = is_input ? STDIN_FILENO : open(file, O_RDONLY | O_CLOEXEC);
     if (fd < 0)
         return fail(err, BQ_NOT_FOUND, "Cannot open %s: %s.", file, strerror(errno));
-    struct findings findings = {tell};
-    enum bq_status status = store_restore(fd, data, &findings, err);
+    enum bq_status status = store_restore(fd, data, findings, err);
     close(fd);
-    TRY(status);
+    return status;
+}
+
+enum bq_status restore_command(const char *file, const char *data, struct error *err)
+{
+    struct findings findings = {tell};
+    TRY(restore(file, data, &findings, err));
     printf("Restored into %s, with the users and tokens that the store had.\n", data);
     return judge(&findings, err);
 }

@@ -88,6 +88,7 @@ enum bq_status backup_continue(struct backup *backup, struct buffer *out, bool *
 struct restore {
     XXH3_state_t checksum;
     int fd;
+    const char *store; /* The directory of one to read instead, or NULL. */
     struct error *err;
     struct buffer window;
     size_t used; /* Of the window. */
@@ -119,7 +120,7 @@ static enum bq_status take_up_to(struct restore *restore, size_t size, struct sl
 
 static enum bq_status refuse(struct restore *restore, const char *why)
 {
-    error_set(restore->err, BQ_CORRUPT, "The backup is %s.", why);
+    error_set(restore->err, BQ_CORRUPT, "The %s is %s.", restore->store ? "store" : "backup", why);
     error_hint(restore->err, "Nothing was restored. Use another copy of it, or another backup.");
     return BQ_CORRUPT;
 }
@@ -173,6 +174,50 @@ static enum bq_status read_records(struct view *view, void *context)
     }
 }
 
+static enum bq_status copy_tables(struct view *view, void *source)
+{
+    for (enum table table = 0; table < FIRST_INDEX; table++) {
+        struct entry entry;
+        TRY(kv_seek(source, table, S(""), 0, &entry));
+        while (entry.key.data) {
+            TRY(kv_append(view, table, entry.key, entry.record));
+            TRY(upkeep_settle(view));
+            TRY(kv_next(source, table, S(""), &entry));
+        }
+    }
+    return BQ_OK;
+}
+
+static enum bq_status copy_file(struct kv *kv, struct kv *draft, struct error *err)
+{
+    struct MDB_txn *txn;
+    struct view source;
+    TRY(kv_begin(kv, false, &txn, err));
+    enum bq_status status =
+        view_attach(&source, kv, txn, &(struct caller){.kind = CALLER_SYSTEM}, err);
+    if (status == BQ_OK)
+        status = upkeep_run(draft, copy_tables, &source, err);
+    view_detach(&source);
+    kv_abort(txn);
+    return status;
+}
+
+static enum bq_status copy_store(const char *path, struct kv *draft, struct error *err)
+{
+    struct data_directory directory;
+    struct kv *kv = NULL;
+    enum bq_status status = data_directory_open(path, true, &directory, err);
+    if (status == BQ_NOT_FOUND || status == BQ_CONFLICT) /* Its hints speak of --data. */
+        error_hint(err, "Give a backup, or the data directory of a server that has stopped.");
+    if (status == BQ_OK)
+        status = kv_open(path, KV_FROZEN, 0, &kv, err);
+    if (status == BQ_OK)
+        status = copy_file(kv, draft, err);
+    kv_close(kv);
+    data_directory_close(&directory);
+    return status;
+}
+
 /* No store commits once a microsecond. So the clock, read as a revision, is past all that the lost
  * store went on to use, and past those of any earlier restore of this same backup. */
 static enum bq_status begin_epoch(struct view *view, void *restore)
@@ -191,11 +236,14 @@ static enum bq_status begin_epoch(struct view *view, void *restore)
 
 static enum bq_status fill(struct kv *draft, struct restore *restore, struct findings *findings)
 {
-    TRY(upkeep_run(draft, read_records, restore, restore->err));
+    TRY(restore->store ? copy_store(restore->store, draft, restore->err)
+                       : upkeep_run(draft, read_records, restore, restore->err));
     TRY(upkeep_run(draft, begin_epoch, restore, restore->err));
     TRY(kv_repair(draft, findings, restore->err));
     if (findings->faults[DAMAGE_DATA])
-        return refuse(restore, "whole, but the store was damaged when it was made");
+        return refuse(restore, restore->store
+                                   ? "damaged"
+                                   : "whole, but the store was damaged when it was made");
     return kv_publish(draft, restore->err);
 }
 
@@ -229,4 +277,10 @@ enum bq_status store_restore(int fd, const char *directory, struct findings *fin
         status = restore_into(directory, &restore, findings);
     buffer_free(&restore.window);
     return status;
+}
+
+enum bq_status store_restore_stopped(const char *source, const char *directory,
+                                     struct findings *findings, struct error *err)
+{
+    return restore_into(directory, &(struct restore){.store = source, .err = err}, findings);
 }

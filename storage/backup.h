@@ -20,3 +20,8 @@ enum bq_status backup_continue(struct backup *backup, struct buffer *out, bool *
  * appears only once it is whole, and not at all if the findings have DAMAGE_DATA. */
 enum bq_status store_restore(int fd, const char *directory, struct findings *findings,
                              struct error *err);
+
+/* The same, from the data directory of a stopped server or node, which it only reads. It needs no
+ * index, so it takes a node's store that this build could not open. */
+enum bq_status store_restore_stopped(const char *source, const char *directory,
+                                     struct findings *findings, struct error *err);

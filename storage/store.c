@@ -12,9 +12,9 @@
 
 #define ALONE_HINT \
     "Give it the cluster's settings, as with --cluster. To leave, restore a backup of it."
-#define UPGRADE_HINT                                                                        \
-    "Its indexes are of another version, and the nodes must agree. Make a backup with the " \
-    "buffquill that wrote it, restore that with this one, and found a new cluster on it."
+#define UPGRADE_HINT                                                                              \
+    "Its indexes are of another version, and the nodes must agree. Go back to the old build, or " \
+    "stop all nodes, run `buffquill restore THIS_DIR --data NEW_DIR`, and found a new cluster."
 
 enum { DEFAULT_MAX_VIEWS = 8192, DEFAULT_MAX_QUEUED = 8192 };
 

@@ -349,7 +349,8 @@ const struct command commands[] = {
      {FLAGS({"repair", FLAG_SWITCH, NULL, "First make the indexes again from the values", LOCAL}),
       store_flags}, run_check, .is_offline = true},
     {"restore", "FILE", 1, 1, "Make a store from a backup",
-     "It refuses a directory that holds a store. A FILE of - is the standard input.",
+     "It refuses a directory that holds a store. A FILE of - is the standard input. FILE may also "
+     "be the data directory of a stopped server or node.",
      "buffquill restore store.backup --data restored",
      {store_flags}, run_restore, .is_offline = true},
     {"reset-token", "", 0, 0, "Give admin a new token, while no server runs",

@@ -57,7 +57,7 @@ static enum bq_status check_number(const char *what, uint32_t theirs, uint32_t o
     error_set(err, BQ_UNAVAILABLE, "The cluster has %s %u, and this buffquill has %u.", what,
               theirs, ours);
     return error_hint(err, "Run the same buffquill, with the same utf8proc, on every node. To "
-                           "upgrade, restore a backup and found a new cluster on it.");
+                           "upgrade, restore one node's store and found a new cluster on it.");
 }
 
 enum bq_status entry_check_version(const struct log_entry *entry, struct error *err)

@@ -3,7 +3,9 @@
 import pytest
 
 from bench.cluster.jetstream import LOG, SNAPSHOTS, ask
+from faults.stores import answers, edit_head, fill
 from format.reader_1 import tables_of_store
+from harness import run_binary
 
 from . import released_1
 from .protocol_1 import (FIRST, KINDS, LAST, SEAL, SUBJECTS, Entry, all_effects, append,
@@ -101,3 +103,19 @@ def test_a_snapshot_of_a_later_version_is_neither_loaded_nor_replaced(make_rig):
     old.start(cluster_snapshot_bytes="16KiB").ready()
     wait_until(lambda: complaint("protocol", later, last) in old.log, old.explain)
     assert messages_of(broker, SNAPSHOTS) == before
+
+
+def test_a_build_with_other_indexes_takes_over_a_cluster_without_the_old_build(rig):
+    old = fill(rig.add_node(), count=20)
+    expected = answers(old.admin)
+    old.stop()
+    edit_head(old.data, 4, b"\1\2\3\4")
+    assert "buffquill restore THIS_DIR" in old.refusal_to_start()
+
+    one, two = (rig.make_node(cluster_name="second") for _ in range(2))
+    assert run_binary("restore", old.data, "--data", one.data).returncode == 0
+    for node in one, two:
+        assert answers(node.start().ready().admin) == expected
+    one.at(two.admin.write("a", {"t/number": 1}))
+    for node in one, two:
+        node.check()

@@ -56,6 +56,23 @@ def test_restore_reads_a_pipe(filled, tmp_path):
     assert "401 ids" in run_binary("check", "--data", tmp_path / "data").stdout
 
 
+def test_restore_reads_a_stopped_store_and_leaves_it_alone(filled, start_server, tmp_path):
+    expected, data = answers(filled.admin), tmp_path / "new"
+    assert "has stopped" in assert_refused("Another buffquill is using", "restore", filled.data,
+                                           "--data", data).stderr
+    filled.stop()
+    before = (filled.data / "data.mdb").read_bytes()
+    assert_refused("already holds a store", "restore", filled.data, "--data", filled.data)
+    assert_refused("There is no store", "restore", filled.directory, "--data", data)
+    assert answers(start_server(data=restore(filled.data, data)).admin) == expected
+    assert (filled.data / "data.mdb").read_bytes() == before
+
+    with opened_table(filled.data, "columns") as cursor:
+        assert cursor.first() and cursor.delete()
+    assert_refused("The store is damaged", "restore", filled.data, "--data", tmp_path / "other")
+    assert files_in(tmp_path / "other") == []
+
+
 def test_only_a_site_admin_gets_a_backup(server):
     server.client().get("/v1/backup").problem(401)
     server.make_user("alice").get("/v1/backup").problem(403)
