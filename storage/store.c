@@ -4,6 +4,7 @@
 #include <stdlib.h>
 
 #include "base/file.h"
+#include "base/thread.h"
 #include "storage/blob_store.h"
 #include "storage/effects.h"
 #include "storage/rebuild.h"
@@ -82,21 +83,6 @@ static enum bq_status start(struct store *store, const struct store_options *opt
     TRY(kv_open(directory->path, KV_LIVE, store->max_views, &store->kv, err));
     TRY(prepare(store, options, err));
     return writer_start(store, err);
-}
-
-static void condition_init(pthread_cond_t *condition)
-{
-    pthread_condattr_t attributes;
-    pthread_condattr_init(&attributes);
-    pthread_condattr_setclock(&attributes, CLOCK_MONOTONIC);
-    pthread_cond_init(condition, &attributes);
-    pthread_condattr_destroy(&attributes);
-}
-
-struct timespec milliseconds_from_now(unsigned milliseconds)
-{
-    int64_t then = clock_monotonic_ns() + (int64_t)milliseconds * 1000000;
-    return (struct timespec){then / 1000000000, then % 1000000000};
 }
 
 enum bq_status store_open(const struct store_options *options, struct store **out,

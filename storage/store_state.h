@@ -61,6 +61,3 @@ enum bq_status replica_publish(struct store *store, struct kv *kv, struct MDB_tx
 
 /* Upkeep that fails, with the hint, for a store that belongs to a cluster. */
 enum bq_status replica_refuse_member(struct view *view, void *hint);
-
-/* A time for a timed wait on the store's conditions, which use the monotonic clock. */
-struct timespec milliseconds_from_now(unsigned milliseconds);

@@ -20,9 +20,8 @@ int64_t node_patience_ns(const struct cluster *cluster)
 
 void node_wait(struct cluster *cluster, pthread_cond_t *condition, int64_t milliseconds)
 {
-    int64_t then = clock_monotonic_ns() + milliseconds * MS;
-    pthread_cond_timedwait(condition, &cluster->mutex,
-                           &(struct timespec){then / (1000 * MS), then % (1000 * MS)});
+    struct timespec until = milliseconds_from_now(milliseconds);
+    pthread_cond_timedwait(condition, &cluster->mutex, &until);
 }
 
 bool node_rest(struct cluster *cluster, int64_t milliseconds)
@@ -67,13 +66,9 @@ enum bq_status cluster_open(const struct settings *settings, struct cluster **ou
     spool_init(&cluster->follower.effects, settings->data);
     pthread_mutex_init(&cluster->announcing, NULL);
     pthread_mutex_init(&cluster->mutex, NULL);
-    pthread_condattr_t monotonic;
-    pthread_condattr_init(&monotonic);
-    pthread_condattr_setclock(&monotonic, CLOCK_MONOTONIC);
-    pthread_cond_init(&cluster->has_news, &monotonic);
-    pthread_cond_init(&cluster->has_moved, &monotonic);
-    pthread_cond_init(&cluster->alarm, &monotonic);
-    pthread_condattr_destroy(&monotonic);
+    condition_init(&cluster->has_news);
+    condition_init(&cluster->has_moved);
+    condition_init(&cluster->alarm);
     randombytes_buf(&cluster->turns.own.node, sizeof cluster->turns.own.node);
     publish_init(cluster);
 
