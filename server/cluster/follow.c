@@ -11,6 +11,12 @@ static void forget_effects(struct follower *follower)
     follower->has_whole = follower->has_part = false;
 }
 
+void follow_drop_part(struct cluster *cluster)
+{
+    if (cluster->follower.has_part)
+        forget_effects(&cluster->follower);
+}
+
 static void report(struct cluster *cluster)
 {
     const struct follower *follower = &cluster->follower;
@@ -63,8 +69,8 @@ static enum bq_status take_entry(void *context, const struct log_entry *entry, s
         return fail(err, BQ_CORRUPT, "Entry %ju does not follow from this node's last one.",
                     (uintmax_t)entry->position.sequence);
 
-    if ((flags & ENTRY_FIRST) && follower->has_part)
-        forget_effects(follower);
+    if (flags & ENTRY_FIRST)
+        follow_drop_part(cluster);
     if (!(flags & ENTRY_LAST))
         TRY(replay(cluster, err));
     buffer_add(&follower->effects.tail, entry->piece);

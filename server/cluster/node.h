@@ -157,6 +157,9 @@ enum bq_status turns_drain(struct cluster *cluster, const struct log_position *p
 void follow_news(void *cluster);
 enum bq_status follow_reload(struct cluster *cluster, struct error *err);
 
+/* Forgets the change that it has half read, if any, since another has begun. */
+void follow_drop_part(struct cluster *cluster);
+
 /* Brings the store up to the sequence, and past it through any entries that are at hand. */
 enum bq_status follow_up_to(struct cluster *cluster, uint64_t sequence, struct error *err);
 

@@ -116,6 +116,7 @@ static enum bq_status publish_piece(struct cluster *cluster, struct buffer *room
     if (status != BQ_OK)
         return give_up(err);
     turn_announce(cluster, buffer_slice(room), release && (flags & ENTRY_LAST));
+    follow_drop_part(cluster);
     follower->cursor = position;
     if (!(flags & ENTRY_LAST) || !piece.size) /* Else not before the store has committed. */
         standing_reach(cluster, position, follower->stored.position.cluster != 0);

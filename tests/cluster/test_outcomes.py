@@ -1,7 +1,11 @@
 """A write that meets a fault is made once or not at all, and its answer is true."""
 
+import os
 import random
+import re
 from concurrent.futures import ThreadPoolExecutor, wait
+from contextlib import suppress
+from pathlib import Path
 
 import pytest
 
@@ -203,6 +207,25 @@ def test_a_large_change_whose_node_is_killed_half_way_leaves_nothing(rig, thread
     assert not any(change.is_there(node.at(before + 1)) for node in rig.nodes)
     assert change.is_there(three.at(change.send(one.ready().admin)))
     assert_alike_and_sound(rig)
+
+
+def scratch_files(node):
+    """Those that it holds open. They have no name."""
+    found = []
+    for link in Path(f"/proc/{node.process.pid}/fd").iterdir():
+        with suppress(FileNotFoundError):
+            found.append(os.readlink(link))
+    return [path for path in found if re.fullmatch(rf"{node.data}/.* \(deleted\)", path)]
+
+
+def test_a_node_that_overtakes_half_a_change_gives_back_its_room(rig, threads):
+    one, two = rig.add_nodes(2)
+    send_half(rig, threads, one, Import)
+    one.kill()
+    one.link.cut()
+    wait_until(lambda: scratch_files(two))
+    two.admin.write("a", {"t/n": 1})
+    assert scratch_files(two) == []
 
 
 @pytest.mark.parametrize("change", [Import, Blob])
