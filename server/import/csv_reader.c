@@ -137,6 +137,15 @@ static enum bq_status refuse_row(struct csv_reader *reader)
     return error_at(err, (struct position){BUFFER_ITEMS(&reader->cells, struct csv_cell)->line});
 }
 
+/* Files that were joined end to end keep their marks, and one must not hide a header's quote. */
+static void skip_mark_before_quote(struct source *source)
+{
+    const struct slice marked = S("\uFEFF\"");
+    if (*source->at == *marked.data && source_has(source, marked.size) &&
+        slice_starts_with(source_text(source), marked))
+        source->at += marked.size - 1;
+}
+
 enum bq_status csv_read_row(struct csv_reader *reader, struct csv_row *out)
 {
     struct source *source = reader->source;
@@ -144,6 +153,7 @@ enum bq_status csv_read_row(struct csv_reader *reader, struct csv_row *out)
     reader->cells.size = reader->text.size = reader->spilled = 0;
     if (!source_has(source, 1))
         return source->status;
+    skip_mark_before_quote(source);
     size_t count = 0;
     for (;; source->at++) {
         struct csv_cell *cell = buffer_extend(&reader->cells, sizeof *cell);

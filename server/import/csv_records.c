@@ -21,8 +21,11 @@ static enum bq_status refuse_missing_id(struct table *table, struct csv_row head
     struct importer *importer = table->importer;
     struct buffer *names = &importer->text;
     buffer_clear(names);
-    for (size_t i = 0; i < header.count && names->size < 200; i++)
-        buffer_printf(names, "%s\"%.*s\"", i ? ", " : "", SHOWN(header.cells[i].text));
+    size_t shown = 0;
+    for (; shown < header.count && names->size < 200; shown++)
+        buffer_printf(names, "%s\"%.*s\"", shown ? ", " : "", SHOWN(header.cells[shown].text));
+    if (shown < header.count)
+        buffer_printf(names, " and %zu more", header.count - shown);
     error_set(importer->err, BQ_INVALID_REQUEST, "The header has no column \"%.*s\", only %.*s.",
               SHOWN(importer->options->id), SLICE_ARGS(buffer_slice(names)));
     error_hint(importer->err,
@@ -167,7 +170,7 @@ static enum bq_status begin_row(struct table *table, struct csv_row row)
     size_t index = table->layout.id_cell;
     if (index == NO_CELL)
         return record_begin(importer, (struct slice){0});
-    if (index >= row.count || (!row.cells[index].text.size && !csv_is_spilled(&row.cells[index]))) {
+    if (index >= row.count || csv_is_blank(&row.cells[index])) {
         error_set(importer->err, BQ_INVALID_VALUE, "The row has no id.");
         error_hint(importer->err, "Give it one, or leave it out with skip=%ju.",
                    (uintmax_t)row.cells->line);

@@ -152,7 +152,7 @@ static enum bq_status find_object(struct json_reader *reader, bool follows_recor
                 TRY(finish_reply(reader));
         } else if (!reader->in_array && take(reader, '[')) {
             reader->in_array = true;
-        } else {
+        } else if (reader->in_array || !json_take_mark(reader)) {
             break;
         }
     }

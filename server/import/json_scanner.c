@@ -50,6 +50,15 @@ int json_skip_space(struct json_reader *reader)
     return JSON_END;
 }
 
+bool json_take_mark(struct json_reader *reader)
+{
+    const struct slice mark = S("\uFEFF");
+    bool found = json_peek(reader) == (unsigned char)*mark.data &&
+                 slice_starts_with(source_text(reader->source), mark); /* No window cuts one. */
+    reader->source->at += found ? mark.size : 0;
+    return found;
+}
+
 static enum bq_status refuse_here(struct json_reader *reader, const char *fault, const char *hint)
 {
     struct source *source = reader->source;

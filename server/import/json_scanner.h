@@ -19,6 +19,9 @@ static inline int json_peek(struct json_reader *reader)
     return next > ' ' ? next : json_skip_space(reader);
 }
 
+/* Steps over a byte order mark, if that comes next. Files that were joined keep theirs. */
+bool json_take_mark(struct json_reader *reader);
+
 /* Fails for the next token, where `expected` should have been. */
 enum bq_status json_refuse(struct json_reader *reader, const char *expected);
 

@@ -200,6 +200,9 @@ static void explain_string(struct importer *importer, const struct column *colum
     else if (survey->quantities == survey->values)
         warn_of_misfit(importer, column, &(struct misfits){1, survey->first_quantity}, "has a unit",
                        " To get numbers, move the unit to the heading.");
+    else if (!dates->count && survey->spans.count)
+        warn_of_misfit(importer, column, &survey->spans, "may run from one time to another",
+                       " If it ends in an offset from UTC, name the column's type in types=.");
     else if (!dates->count && !survey->too_fine)
         warn_of_misfit(importer, column, &survey->dates[likeliest_order(importer, survey)],
                        "has its day and month in another order", "");
@@ -240,7 +243,8 @@ static enum bq_status guess_from_text(struct importer *importer, struct column *
         TRY(choose_mark(importer, column, marks));
         if (mark_fits(survey, column->conventions.mark))
             *out = type_of_numbers(&survey->numbers[column->conventions.mark]);
-    } else if (!survey->dates[likeliest_order(importer, survey)].count && !survey->too_fine) {
+    } else if (!survey->dates[likeliest_order(importer, survey)].count && !survey->too_fine &&
+               !survey->spans.count) {
         *out = TYPE_DATETIME;
         return choose_order(importer, column);
     } else if (!survey->pointers.count) {

@@ -54,10 +54,11 @@ enum date_order { ORDER_DMY, ORDER_MDY, ORDER_YMD, ORDER_COUNT };
 /* A datetime as written, with the meaning of its first three numbers still open. */
 struct written_date {
     int numbers[3];
-    int order;       /* The only one that its form allows, or -1. */
-    bool short_year; /* Of two digits. */
-    bool too_fine;   /* It has digits past the microsecond. */
-    int64_t time;    /* Microseconds from midnight UTC of its date. */
+    int order;        /* The only one that its form allows, or -1. */
+    bool short_year;  /* Of two digits. */
+    bool too_fine;    /* It has digits past the microsecond. */
+    bool may_be_span; /* Its offset may be where it ends, as in 2024-01-31 10:00-11:00. */
+    int64_t time;     /* Microseconds from midnight UTC of its date. */
 };
 
 bool date_read(struct slice text, struct written_date *out);

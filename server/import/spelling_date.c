@@ -167,6 +167,15 @@ static bool take_zone(struct slice *rest, struct written_date *date)
     return hours < 24 && minutes < 60;
 }
 
+/* Programs that put an offset right after the time also write its seconds. */
+static bool looks_like_span(struct slice time, struct slice zone)
+{
+    size_t colons = 0;
+    for (const char *at = time.data; at < zone.data; at++)
+        colons += *at == ':';
+    return colons == 1 && slice_starts_with(zone, S("-")) && zone.data[-1] != ' ';
+}
+
 bool date_read(struct slice text, struct written_date *out)
 {
     enum { SHORTEST = 6, LONGEST = 64 };
@@ -183,8 +192,12 @@ bool date_read(struct slice text, struct written_date *out)
     if (!rest.size)
         return true;
     take_char(&rest, ',');
-    return (take_char(&rest, 't') || take_spaces(&rest)) && take_time(&rest, out) &&
-           take_zone(&rest, out) && !rest.size;
+    struct slice time = rest;
+    bool is_iso = take_char(&rest, 't');
+    if (!(is_iso || take_spaces(&rest)) || !take_time(&rest, out))
+        return false;
+    out->may_be_span = !is_iso && looks_like_span(time, rest);
+    return take_zone(&rest, out) && !rest.size;
 }
 
 bool date_instant(const struct written_date *date, enum date_order order, int first_year,

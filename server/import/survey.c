@@ -105,6 +105,8 @@ bool survey_date(struct survey *survey, struct slice text, uint64_t line)
     }
     if (date.short_year)
         example_note(&survey->short_year, text, line);
+    if (date.may_be_span)
+        note_misfit(&survey->spans, text, line);
     survey->too_fine |= date.too_fine;
     return true;
 }

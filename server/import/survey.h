@@ -62,6 +62,7 @@ struct survey {
     struct example
         two_dates[ORDER_COUNT]; /* The two orders other than this one read it differently. */
     struct example short_year;
+    struct misfits spans;
     bool too_fine;
 };
 

@@ -24,6 +24,8 @@ def tagged(admin):
 @pytest.mark.parametrize("body", [
     "\n".join(LINES),
     "\ufeff" + "\r\n\r\n".join(LINES) + "\r\n \r\n",
+    "".join(f"\ufeff{line}\n" for line in LINES),
+    "".join(f"\ufeff[{line}]" for line in LINES).encode("utf-16-le"),
     "\r".join(LINES).encode("utf-16"),
     json.dumps(RECORDS, indent=2, ensure_ascii=False),
     json.dumps({"objects": RECORDS, "count": 2, "next": None, "revision": 7}),

@@ -59,6 +59,8 @@ def values(admin, namespace):
     ("Staff,,\nExported,2024-01-01\n" + CLEAN, {}, "Line 3 was read as the header"),
     ('"Odd" title\n' + CLEAN, {"header": 2}, None),
     (CLEAN.replace("b,", "id,name,size\nb,"), {}, "Line 3 repeats the header"),
+    ("".join(f'\ufeff"id","name","size"\n{row}\n' for row in CLEAN.splitlines()[1:]), {},
+     "Line 3 repeats the header"),
     (CLEAN.replace("size\n", "size\n,,kg\n") + "Total,,19\n", {"skip": "5,2"}, None),
 ])
 def test_a_saved_file_gives_what_the_clean_one_does(admin, fresh, body, options, warning):
@@ -80,6 +82,8 @@ def test_a_saved_file_gives_what_the_clean_one_does(admin, fresh, body, options,
     ("id,v,w\na,x,\nb,Hello, world,\n", {}, 3, "4 cells"),
     ("id,v,w\na,x,1\nb,y", {}, 3, "ragged=true"),
     ("id,v\n,kg\na,1\n", {}, 2, "skip=2"),
+    ("id,v\na,1\n  ,2\n", {}, 3, "no id"),
+    (",".join(f"heading {n:02}" for n in range(23)) + "\n", {}, 1, '"heading 14" and 8 more.'),
     ("id,v\na,1\nb,2\nTotal,3\n", {}, 4, "skip=4"),
     ("id,v,v\na,1,2\n", {}, 1, "Two columns"),
     ("city,state\nBoise,ID\n", {}, 1, "id=COLUMN"),
@@ -124,6 +128,8 @@ SPELLINGS = [
     (["31-Jan-24"], {"years_from": 1900}, "datetime", ["1924-01-31T00:00:00Z"]),
     (["2024/1/31", "February 1st, 2024", "Wed, 31 Jan 2024 05:30 +0530", "2024-01-31 7:00 pm -05"],
      {}, "datetime", [JAN_31, FEB_1, JAN_31, FEB_1]),
+    (["2024-01-30T19:00-05:00", "2024-01-31 19:00:00-05:00", "2024-01-30 19:00 -05:00"],
+     {}, "datetime", [JAN_31, FEB_1, JAN_31]),
 ]
 
 
@@ -140,6 +146,7 @@ def test_spellings(admin, fresh, exists, cells, options, kind, expected):
 @pytest.mark.parametrize("kind, cells, expected", [
     ("boolean", ["Y", "off", "0"], [True, False, False]),
     ("integer", ["007", "(3)", "1,000", "2.0"], [7, -3, 1000, 2]),
+    ("datetime", ["2024-01-30 19:00-05:00"], [JAN_31]),
     ("duration", ["1:30:00", "2d", "60"], ["5400s", "2d", "60s"]),
     ("link[]", ['[""b"", ""a""]'], [["a", "b"]]),
 ])
@@ -166,6 +173,8 @@ def test_a_known_type_takes_more_spellings(admin, fresh, kind, cells, expected):
     (["12 kg", "7 kg"], "unit"),
     (["2024-01-31", "2024-02-30"], "is not a date"),
     (["13/01/2024", "01/13/2024"], "another order"),
+    (["2024-01-31 10:00-11:00", "2024-02-01 22:00-06:00"], "from one time to another"),
+    (["31 Jan 2024 9:00", "1 Feb 2024 9:00am-11"], '"1 Feb 2024 9:00am-11" on line 3'),
 ])
 def test_what_no_other_type_holds_exactly_stays_a_string(admin, fresh, cells, warning):
     imported(admin, column(cells), warning, namespace=fresh)
@@ -188,6 +197,11 @@ def test_a_float_that_may_be_a_version_or_a_list_is_pointed_out(admin, fresh, ce
                                                                 options, warning, expected):
     imported(admin, column(cells, separator), warning, namespace=fresh, **options)
     assert values(admin, fresh) == expected
+
+
+def test_an_id_keeps_its_quoted_spaces_and_its_byte_order_mark(admin, fresh):
+    imported(admin, 'id,v\n" ",1\n\ufeffa,2\n', namespace=fresh)
+    assert objects(admin, fresh) == {" ": {"v": 1}, "\ufeffa": {"v": 2}}
 
 
 def test_other_columns_settle_a_decimal_mark(admin, fresh):
