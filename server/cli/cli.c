@@ -9,6 +9,7 @@
 
 #include "base/unicode.h"
 #include "server/cli/terminal.h"
+#include "server/json_load.h"
 
 const char *cli_option(const struct cli *cli, const char *name)
 {
@@ -72,8 +73,10 @@ enum bq_status cli_string(struct cli *cli, struct slice text, const char *what, 
 enum bq_status cli_parse_json(struct cli *cli, struct slice text, const char *what, json_t **out)
 {
     json_error_t problem;
-    *out = json_loadb(text.size ? text.data : "", text.size,
-                      JSON_DECODE_ANY | JSON_REJECT_DUPLICATES | JSON_ALLOW_NUL, &problem);
+    *out = json_load_guarded(text.size ? text.data : "", text.size,
+                             JSON_DECODE_ANY | JSON_REJECT_DUPLICATES | JSON_ALLOW_NUL, &problem);
+    if (!*out && json_error_code(&problem) == json_error_out_of_memory)
+        return fail_no_memory(&cli->err);
     if (!*out)
         return fail(&cli->err, BQ_INVALID_REQUEST, "%s is not valid JSON: %s.", what, problem.text);
     return cli_keep(cli, *out);

@@ -18,7 +18,7 @@ static enum bq_status gather_keys(struct cli *cli, const json_t *objects, const 
     size_t index, count = 0;
     const char *key;
     json_array_foreach (objects, index, object) {
-        if (json_object_update_missing(seen, object) != 0)
+        if (json_object_update(seen, object) != 0)
             return fail_no_memory(&cli->err);
     }
     if (!(*out = arena_array(&cli->arena, json_object_size(seen) + 1, sizeof **out)))

@@ -4,11 +4,12 @@
 
 static struct slice skip_space_and_comments(struct slice text)
 {
-    for (struct slice line; text.size && text.data[0] && strchr(" \t\r\n#", text.data[0]);) {
-        if (text.data[0] == '#')
-            slice_split(text, '\n', &line, &text);
-        else
-            text = slice_after(text, 1);
+    for (bool in_comment = false; text.size; text = slice_after(text, 1)) {
+        char c = text.data[0];
+        if (c == '#' || c == '\r' || c == '\n')
+            in_comment = c == '#';
+        else if (!in_comment && c != ' ' && c != '\t')
+            break;
     }
     return text;
 }

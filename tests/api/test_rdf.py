@@ -232,6 +232,7 @@ def test_the_format_is_found_from_the_media_type_or_the_looks(admin):
         (LINE, "application/n-triples"), (LINE, "application/n-quads"),
         ("# A comment\n" + HEAD + ":g { :s :p 1 }", ""), ("\ufeffprefix e: <urn:> e:s e:p 1 .", ""),
         ("_:s <urn:p> 1 .", ""), ("_:s <urn:p> <urn:o> <urn:g> .\n", ""),
+        ("# Lines that end in CR\r@prefix e: <urn:> .\re:s e:p 1 .\r", ""),
     ]:
         reply = admin.post("/v1/import?create_tags=true", body=text,
                            headers={"Content-Type": media_type})
