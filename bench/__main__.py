@@ -11,10 +11,11 @@ from tempfile import TemporaryDirectory
 
 from bench.failure import Failure
 from bench.machine import describe_machine
+from bench.measure import TRIALS
 from bench.options import Options
 from bench.scenarios import SCENARIOS
 from bench.scenarios.peers import CONTESTANTS
-from bench.workload.pools import KINDS
+from bench.workload.pools import KINDS, SPECIFICATION
 
 CHECKOUT = Path(__file__).resolve().parent.parent
 BINARY = Path(os.environ.get("BUFFQUILL_BINARY") or CHECKOUT / "build" / "buffquill").resolve()
@@ -70,6 +71,8 @@ def parse_arguments() -> argparse.Namespace:
     arguments = parser.parse_args()
     if arguments.work is None and (arguments.reuse or arguments.recall):
         parser.error("--reuse and --recall need the --work of an earlier run")
+    if arguments.runs > (most := SPECIFICATION["pool"] - TRIALS):
+        parser.error(f"--runs may be at most {most}, since no request is timed twice")
     return arguments
 
 

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from pathlib import Path
 
+from bench.failure import Failure
 from bench.workload.files import Workload
 from bench.workload.pools import Pools
 
@@ -21,6 +22,10 @@ class Options:
     recall: bool
     tags: int
     writes: int
+
+    def require_wrk(self) -> None:
+        if not self.seconds:
+            raise Failure("this scenario needs wrk, which --seconds 0 leaves out")
 
     def workload(self, scale: int = 1) -> Workload:
         return Workload(self.work, self.objects * scale, self.seed)

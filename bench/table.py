@@ -5,9 +5,6 @@ from dataclasses import dataclass
 
 Cell = str | float | None
 
-# What "nearly flat" is taken to mean: at most this many times the cost.
-FLAT = 1.5
-
 
 def progress(message: str) -> None:
     print(f"bench: {message}", file=sys.stderr, flush=True)

@@ -11,9 +11,7 @@ from pathlib import Path
 from time import monotonic, sleep
 from typing import Any
 
-from bench.failure import Failure
-
-PATIENCE = 120
+from bench.failure import PATIENCE, Failure
 
 
 def find_program() -> str:

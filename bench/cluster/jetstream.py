@@ -6,8 +6,8 @@ import uuid
 from time import monotonic, sleep
 from typing import Any
 
-from bench.cluster.brokers import PATIENCE, Broker
-from bench.failure import Failure
+from bench.cluster.brokers import Broker
+from bench.failure import PATIENCE, Failure
 
 LOG, SNAPSHOTS = "buffquill_log", "buffquill_snapshots"
 

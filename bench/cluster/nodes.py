@@ -18,10 +18,9 @@ class Cluster:
             broker.start()
         ask(self.brokers[0], "STREAM.NAMES")  # So that no node's start includes the first election.
 
-    def start_node(self, name: str, *flags: str) -> Server:
+    def start_node(self, name: str) -> Server:
         urls = ",".join(broker.url for broker in self.brokers)
-        node = Server(self.binary, self.folder / name, f"--cluster={urls}", *flags,
-                      token=self.token)
+        node = Server(self.binary, self.folder / name, f"--cluster={urls}", token=self.token)
         self.cleanup.callback(end, node)
         return node
 

@@ -144,7 +144,8 @@ class Postgres(SqlPeer):
             self.rows("VACUUM ANALYZE narrow")
 
     def rate(self, kind: str, clients: int, seconds: int) -> float:
-        self.make_narrow_table()
+        if kind == "narrow write":
+            self.make_narrow_table()
         read = self.workload.pools["point_read"][0]["sql"]["any"][0]
         update = f"SET nicholas_rating = :r WHERE id = {RANDOM_ID}"
         sql = {"read": re.sub("'book-.*'", RANDOM_ID, read), "write": f"UPDATE books {update}",

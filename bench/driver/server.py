@@ -7,10 +7,9 @@ from pathlib import Path
 from time import perf_counter, sleep
 
 from bench.driver.connection import Connection
-from bench.failure import Failure
+from bench.failure import PATIENCE, Failure
 
 LISTENING = re.compile(r"buffquill is listening on http://127\.0\.0\.1:(\d+)\n")
-PATIENCE = 120
 
 
 class Server:

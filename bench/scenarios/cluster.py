@@ -9,13 +9,12 @@ from statistics import median, quantiles
 from tempfile import TemporaryDirectory
 from time import perf_counter, sleep
 
-from bench.cluster.brokers import PATIENCE
 from bench.cluster.jetstream import ask, stream_leader
 from bench.cluster.nodes import Cluster
 from bench.contestants.buffquill import Buffquill
 from bench.driver import wrk
 from bench.driver.server import Server
-from bench.failure import Failure
+from bench.failure import PATIENCE, Failure
 from bench.measure import load
 from bench.options import Options
 from bench.table import Table, progress, ratio
@@ -93,8 +92,7 @@ def catch_up_rate(cluster: Cluster, absent: Server, writer: Server, options: Opt
 
 def run(options: Options) -> Table:
     """Three nodes and three brokers: writes, failover and catching up."""
-    if not options.seconds:
-        raise Failure("this scenario needs wrk, which --seconds 0 leaves out")
+    options.require_wrk()
     store = Buffquill(options.workload(), options)
     load(store)
     progress("a single server")

@@ -108,16 +108,6 @@ def ask_postgres(peer: Postgres, question: Question, statement: str) -> tuple[fl
     return perf_counter() - start, [row[0] for row in rows]
 
 
-def speaks_versa(store: Buffquill, question: Question) -> bool:
-    try:
-        ask_versa(store, question)
-    except Failure as failure:
-        if "answered 404" not in str(failure):
-            raise
-        return False
-    return True
-
-
 def race_buffquill(store: Buffquill, words: dict[str, str], hypernyms: Links,
                    questions: list[Question], race: Race) -> None:
     source = store.path.with_name("synsets.ndjson")
@@ -128,11 +118,9 @@ def race_buffquill(store: Buffquill, words: dict[str, str], hypernyms: Links,
                   "wordnet/hypernym": {"type": "link", "many": True}})
     store.import_file(source, len(words))
     source.unlink()
-    with_versa = speaks_versa(store, questions[0])
     for question in questions:
         race.time(question, "paths", question.relations, lambda: ask_paths(store, question))
-        if with_versa:
-            race.time(question, "versa", question.nodes, lambda: ask_versa(store, question))
+        race.time(question, "versa", question.nodes, lambda: ask_versa(store, question))
 
 
 def race_postgres(peer: Postgres, hypernyms: Links, questions: list[Question], race: Race) -> None:
@@ -172,10 +160,9 @@ def run(options: Options) -> Table:
         race_buffquill(store, words, hypernyms, questions, race)
 
     for question in questions:
-        theirs, paths, versa = (race.ms.get((question.label, way))
-                                for way in ("postgres", "paths", "versa"))
-        target = at_least(ratio(theirs, max(paths or 0, versa or 0)), SPEED_UP,
-                          f"at least {SPEED_UP}×")
+        theirs = race.ms.get((question.label, "postgres"))
+        paths, versa = race.ms[question.label, "paths"], race.ms[question.label, "versa"]
+        target = at_least(ratio(theirs, max(paths, versa)), SPEED_UP, f"at least {SPEED_UP}×")
         table.add(question.label, len(question.nodes), theirs, paths, ratio(theirs, paths), versa,
                   ratio(theirs, versa), target=target if len(question.nodes) >= LARGE else None)
     if not table.wrong:

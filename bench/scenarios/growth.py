@@ -3,11 +3,12 @@
 from bench.contestants.buffquill import Buffquill
 from bench.measure import Results, measure
 from bench.options import Options
-from bench.table import FLAT, Table, at_most, ratio
+from bench.table import Table, at_most, ratio
 from bench.workload.pools import KINDS
 
 SCALE = 10
 IN_STEP = 12  # What "about tenfold" is taken to mean.
+FLAT = 1.5  # And "nearly flat".
 LOOKUPS = ("is", "point_read", "single_write")
 
 

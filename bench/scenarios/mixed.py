@@ -9,7 +9,6 @@ from time import sleep
 
 from bench.contestants.buffquill import Buffquill
 from bench.driver import wrk
-from bench.failure import Failure
 from bench.measure import load
 from bench.options import Options
 from bench.table import Table, progress, ratio
@@ -52,8 +51,7 @@ def scanning(store: Buffquill, clients: int) -> Iterator[list[float]]:
 
 def run(options: Options) -> Table:
     """Point reads while heavy scans and an import run."""
-    if not options.seconds:
-        raise Failure("this scenario is all wrk, which --seconds 0 leaves out")
+    options.require_wrk()
     store = Buffquill(options.workload(), options)
     load(store)
     more_books = store.workload.folder / "more-books.ndjson"

@@ -8,7 +8,6 @@ from urllib.parse import quote
 
 from bench.contestants.buffquill import Buffquill
 from bench.driver.connection import Connection
-from bench.failure import Failure
 from bench.measure import load
 from bench.options import Options
 from bench.table import Table, progress, ratio
@@ -43,8 +42,7 @@ def delay_ms(store: Buffquill, tag: str, watchers: list[Connection], number: int
 
 def run(options: Options) -> Table:
     """1,000 watchers: the delay of an event, and the cost to writes."""
-    if not options.seconds:
-        raise Failure("this scenario needs wrk, which --seconds 0 leaves out")
+    options.require_wrk()
     most_files = resource.getrlimit(resource.RLIMIT_NOFILE)[1]
     resource.setrlimit(resource.RLIMIT_NOFILE, (most_files, most_files))
     store = Buffquill(options.workload(), options)

@@ -6,8 +6,8 @@ from statistics import median
 from bench.contestants.buffquill import Buffquill
 from bench.measure import Results, load, time_classes, time_rates
 from bench.options import Options
-from bench.scenarios.growth import compare_rates
-from bench.table import FLAT, Table, progress
+from bench.scenarios.growth import FLAT, LOOKUPS, compare_rates
+from bench.table import Table, progress
 from bench.workload.catalogue import Json, book_id
 from bench.workload.dice import Dice
 from bench.workload.files import ndjson
@@ -15,7 +15,6 @@ from bench.workload.files import ndjson
 TAGS_PER_NAMESPACE = 10
 VALUES_PER_TAG = 5
 STARTS = 9
-CLASSES = ("is", "point_read", "single_write")
 
 
 def add_sparse_tags(store: Buffquill) -> None:
@@ -55,7 +54,7 @@ def measure_copy(store: Buffquill, wide: bool) -> Results:
             results.figures["size MB"] = store.size() / 1e6
             store.warm()
             results.classes = time_classes(store, {name: store.workload.pools[name]
-                                                   for name in CLASSES})
+                                                   for name in LOOKUPS})
             results.figures |= time_rates(store)
         results.note_memory("serving MB", store)
     return results
@@ -68,7 +67,7 @@ def run(options: Options) -> Table:
     plain, wide = measure_copy(store, wide=False), measure_copy(store, wide=True)
     table = Table(f"Width: {store.workload}", "work", "plain", f"{options.tags:,} more tags",
                   "ratio")
-    for name in CLASSES:
+    for name in LOOKUPS:
         table.compare(f"{name}, ms", plain.ms(name), wide.ms(name), FLAT)
         if plain.classes[name].answers != wide.classes[name].answers:
             table.wrong.append(name)
