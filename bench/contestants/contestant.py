@@ -68,8 +68,9 @@ class Contestant(ABC):
     def warm(self) -> None:
         """Brings the data into memory."""
 
+    @abstractmethod
     def size(self) -> int:
-        return sum(file.stat().st_size for file in files_of(self.path))
+        """The bytes that the data and its indexes take on disk."""
 
     def plan_count(self, query: Json) -> int:
         """How many equivalent ways it has to answer the requests of this class."""

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from bench.contestants.contestant import Rows
+from bench.contestants.contestant import Rows, remove
 from bench.contestants.sql import BTREES, SqlPeer, record_columns, record_types
 from bench.failure import Failure
 from bench.table import progress
@@ -65,6 +65,17 @@ class Duckdb(SqlPeer):
     def index(self) -> None:
         for sql in [BTREES[0], "CREATE INDEX by_title ON books (title)", "ANALYZE", "CHECKPOINT"]:
             self.rows(sql)
+
+    def size(self) -> int:
+        """That of a copy with the default compression, which load() gave up for speed."""
+        copy = self.path.with_name("compressed.db")
+        remove(copy)
+        for sql in [f"ATTACH '{copy.name}'", f"COPY FROM DATABASE {self.name} TO compressed",
+                    "CHECKPOINT compressed", "DETACH compressed"]:
+            self.rows(sql)
+        size = copy.stat().st_size
+        remove(copy)
+        return size
 
     def warm(self) -> None:
         self.rows("SELECT max(summary), max(title), max(id) FROM books")

@@ -7,8 +7,9 @@ import re
 import secrets
 import socket
 import subprocess
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Generator, Iterator
+from contextlib import closing, contextmanager
+from itertools import islice
 from pathlib import Path
 from statistics import fmean
 from typing import Any
@@ -17,12 +18,23 @@ from bench.contestants.contestant import Rows
 from bench.contestants.sql import BTREES, SqlPeer, record_columns, record_types
 from bench.failure import Failure
 
+# A run starts at a checkpoint, after which each page's first write would log the whole page. With
+# that turned off, writes cost what they do long after one.
 SETTINGS = """listen_addresses=127.0.0.1 unix_socket_directories= shared_buffers=4GB
     effective_cache_size=12GB work_mem=256MB maintenance_work_mem=1GB max_wal_size=8GB
     wal_level=minimal max_wal_senders=0 random_page_cost=1.1 jit=off fsync=on
     synchronous_commit=on default_statistics_target=500 checkpoint_timeout=30min
-    max_parallel_workers_per_gather=1""".split()
+    max_parallel_workers_per_gather=1 full_page_writes=off""".split()
 RANDOM_ID = "'book-' || lpad(:n::text, 7, '0')"
+
+# A new backend takes a page fault wherever it first meets shared buffers, which slows its first
+# ten thousand requests. This meets all those of a table and its indexes.
+MEET_PAGES = """SELECT count(get_raw_page(oid::regclass::text, page))
+    FROM pg_class, generate_series(0, pg_relation_size(oid) / 8192 - 1) AS page
+    WHERE oid = '{0}'::regclass
+    OR oid IN (SELECT indexrelid FROM pg_index WHERE indrelid = '{0}'::regclass)"""
+WARM_CLIENTS = """SELECT count(*) FROM pg_stat_activity
+    WHERE application_name = 'pgbench' AND query LIKE '%lpad%'"""
 
 
 def programs() -> Path:
@@ -143,19 +155,42 @@ class Postgres(SqlPeer):
                       " FROM books; ALTER TABLE narrow ADD PRIMARY KEY (id)")
             self.rows("VACUUM ANALYZE narrow")
 
+    def pgbench(self, script: str, clients: int) -> Generator[float, None, None]:
+        """Yields each second's rate, until it is closed. :cold is 1 at each client's start."""
+        command = [str(programs() / "pgbench"), "-h127.0.0.1", f"-p{self.port}", "-Upostgres",
+                   "-n", "-f-", "-Mprepared", "-Dcold=1", "-P1", "-j2", f"-c{clients}", "-T3600",
+                   "scratch"]
+        with subprocess.Popen(command, env=os.environ | {"PGPASSWORD": self.password}, text=True,
+                              stdin=subprocess.PIPE, stdout=subprocess.DEVNULL,
+                              stderr=subprocess.PIPE) as pgbench:
+            assert pgbench.stdin and pgbench.stderr
+            try:
+                with pgbench.stdin:
+                    pgbench.stdin.write(script)
+                while rate := re.search(r"([\d.]+) tps,", line := pgbench.stderr.readline()):
+                    yield float(rate[1])
+                raise Failure(f"pgbench failed: {line}")
+            finally:
+                pgbench.terminate()
+
     def rate(self, kind: str, clients: int, seconds: int) -> float:
-        if kind == "narrow write":
+        """The run starts once every client is warm, and keeps their connections."""
+        table = "narrow" if kind == "narrow write" else "books"
+        if table == "narrow":
             self.make_narrow_table()
+        self.rows("CREATE EXTENSION IF NOT EXISTS pageinspect")
         read = self.workload.pools["point_read"][0]["sql"]["any"][0]
-        update = f"SET nicholas_rating = :r WHERE id = {RANDOM_ID}"
-        sql = {"read": re.sub("'book-.*'", RANDOM_ID, read), "write": f"UPDATE books {update}",
-               "narrow write": f"UPDATE narrow {update}"}[kind]
-        script = f"\\set n random(1, {self.workload.objects})\n\\set r random(1, 10)\n{sql};\n"
-        output = self.tool("pgbench", "-h127.0.0.1", f"-p{self.port}", "-Upostgres", "-n", "-f-",
-                           "-Mprepared", "-P1", "-j2", f"-c{clients}", f"-T{seconds}", "scratch",
-                           given=script)
-        # New backends are slow until they have mapped the buffers.
-        rates = [float(rate) for rate in re.findall(r"([\d.]+) tps,", output)]
-        if not rates:
-            raise Failure(f"pgbench had no time to report a rate: raise --seconds\n{output}")
-        return fmean(rates[len(rates) // 2:])
+        sql = (re.sub("'book-.*'", RANDOM_ID, read) if kind == "read" else
+               f"UPDATE {table} SET nicholas_rating = :r WHERE id = {RANDOM_ID}")
+        script = rf"""\if :cold
+            \set cold 0
+            {MEET_PAGES.format(table)};
+            \endif
+            \set n random(1, {self.workload.objects})
+            \set r random(1, 10)
+            {sql};"""
+        with closing(self.pgbench(script, clients)) as rates:
+            next(rates)
+            while self.rows(WARM_CLIENTS)[0][0] < clients:
+                next(rates)
+            return fmean(islice(rates, seconds // 2, seconds))
