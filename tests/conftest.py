@@ -8,10 +8,16 @@ import pytest
 pytest.register_assert_rewrite("harness")
 
 from harness import BINARY, Server  # noqa: E402 (must follow the line above)
+from receiver import Receiver  # noqa: E402
 
 
 def pytest_report_header():
     return f"binary: {BINARY}"
+
+
+def pytest_collection_modifyitems(items):
+    """The long tests go first, or one worker would still be at them when the others are done."""
+    items.sort(key=lambda item: item.path.parent.name != "model")
 
 
 def server_starter(tmp_path_factory):
@@ -48,3 +54,9 @@ def server(start_server):
 def admin(server):
     """A client of `server` with the site admin's token."""
     return server.admin
+
+
+@pytest.fixture
+def receiver():
+    with Receiver() as receiver:
+        yield receiver

@@ -10,6 +10,7 @@
 The fixtures are in conftest.py.
 """
 
+import base64
 import http.client
 import json
 import os
@@ -18,6 +19,7 @@ import select
 import signal
 import socket
 import subprocess
+import threading
 import time
 import urllib.parse
 from pathlib import Path
@@ -35,6 +37,20 @@ LISTENING = re.compile(r"buffquill is listening on http://127\.0\.0\.1:(\d+)\n")
 SANITIZER_REPORT = re.compile(r"(ERROR|WARNING|SUMMARY): \w+Sanitizer|: runtime error: ")
 NO_JSON = object()
 
+# What a request raises when its connection ends early.
+CUT_OFF = ConnectionError, http.client.HTTPException
+
+
+def wait_until(condition, explain=lambda: "it never came about"):
+    """Gives the condition's first true value."""
+    __tracebackhide__ = True
+    give_up, pause = time.monotonic() + PATIENCE, 0.002
+    while not (value := condition()):
+        assert time.monotonic() < give_up, explain()
+        time.sleep(pause)
+        pause = min(pause * 1.2, 0.03)
+    return value
+
 
 def quote(segment):
     """Percent-encodes one segment of a URL's path."""
@@ -49,6 +65,11 @@ def object_url(object_id, tag=None):
 
 def tag_url(path):
     return "/v1/tags/" + urllib.parse.quote(path)
+
+
+def blob(content, mime="application/x-test"):
+    """A binary value as JSON gives it."""
+    return {"mime": mime, "base64": base64.b64encode(content).decode()}
 
 
 def spell(value):
@@ -111,7 +132,10 @@ class Reply:
     @property
     def records(self):
         """The values of an NDJSON body."""
-        return [json.loads(line) for line in self.body.splitlines()]
+        lines = self.body.splitlines()
+        values = json.loads(b"[%s]" % b",".join(lines))  # Far quicker than line by line.
+        assert len(values) == len(lines), self
+        return values
 
     def ok(self, status=None):
         """Asserts that status, or else any success, and gives the reply back."""
@@ -292,18 +316,18 @@ class Server:
             if self.process.poll() is not None or time.monotonic() > give_up:
                 status = self._end(signal.SIGKILL)
                 raise AssertionError(f"the server did not start (status {status}):\n{self.log}")
-            time.sleep(0.005)
+            time.sleep(0.002)
         self.port = int(listening[1])
         return self
 
     def _end(self, signal_number):
         process, self.process = self.process, None
         process.send_signal(signal_number)
-        try:
-            process.wait(PATIENCE)
-        except subprocess.TimeoutExpired:
-            process.kill()
-            process.wait()
+        watchdog = threading.Timer(PATIENCE, process.kill)  # A wait with a timeout polls, slowly.
+        watchdog.daemon = True
+        watchdog.start()
+        process.wait()
+        watchdog.cancel()
         assert not SANITIZER_REPORT.search(self.log), self.log
         return process.returncode
 

@@ -1,10 +1,10 @@
 """The store that the BFQL tests query: each value sits on, or next to, a boundary of some query."""
 
-import base64
+from harness import blob
 
 
-def blob(mime):
-    return {"mime": mime, "base64": base64.b64encode(mime.encode()).decode()}
+def file_of(mime):
+    return blob(mime.encode(), mime)
 
 
 # path: (type, {object id: value}). Lists make a tag many-valued.
@@ -18,10 +18,10 @@ TAGS = {
                                    "pod": "WHALES and dolphins", "leaflet": "narwhales",
                                    "emma": "A matchmaker in Wales"}),
     "library/pages": ("integer", {"moby": 635, "calf": 99, "pod": 12, "leaflet": 100}),
-    "library/audiobook": ("binary", {"moby": blob("audio/mpeg"), "calf": blob("audio/ogg"),
-                                     "pod": blob("Audio/MPEG; rate=44100"),
-                                     "emma": blob("video/mpeg"),
-                                     "leaflet": blob("audio/mpeg4-generic")}),
+    "library/audiobook": ("binary", {"moby": file_of("audio/mpeg"), "calf": file_of("audio/ogg"),
+                                     "pod": file_of("Audio/MPEG; rate=44100"),
+                                     "emma": file_of("video/mpeg"),
+                                     "leaflet": file_of("audio/mpeg4-generic")}),
     "nicholas/rating": ("integer", {"moby": 6, "calf": 5, "leaflet": 10}),
     "terry/rating": ("integer", {"calf": 7, "pod": 8}),
     "nicholas/has_met": ("boolean", {"ann": True, "bob": False}),
@@ -55,8 +55,8 @@ TAGS = {
                             "last": "9999-12-31T23:59:59.999999Z"}),
     "t/span": ("duration", {"minus": "-2d", "zero": 0, "day": 86400}),
     "t/flag": ("boolean", {"yes": True, "no": False}),
-    "t/file": ("binary", {"png": blob("image/png"), "svg": blob("image/svg+xml"),
-                          "note": blob("text/plain; charset=utf-8")}),
+    "t/file": ("binary", {"png": file_of("image/png"), "svg": file_of("image/svg+xml"),
+                          "note": file_of("text/plain; charset=utf-8")}),
     "t/link": ("link", {"sequel": "moby", "third": "sequel", "loop": "loop", "dangling": "nobody"}),
     "t/links": ("link", {"shelf": ["emma", "moby"], "box": ["calf"]}),
     "t/ints": ("integer", {"wide": [1, 9], "one": [5]}),

@@ -40,23 +40,23 @@ def refusal(store, query, code, **fields):
     '‸and has library/title',
     'has library/title‸)',
     '(‸)',
-    '(has library/title',
+    '(has library/title‸',
     't/int in ‸3',
     't/int in (1 ‸2)',
     't/int = 1 ‸; drop',
-    't/int = 1.2.3',
-    't/span = 12x',
+    't/int = ‸1.2.3',
+    't/span = ‸12x',
     't/file is ‸image/png',
-    't/file is mime:image',
+    't/file is ‸mime:image',
     't/link links ‸(has t/int)',
-    't/text is $',
-    'has t/int\0',
+    't/text is ‸$',
+    'has t/int‸\0',
     'has library/title\n  and has t/int\n  and ‸= 3',
     't/text is "one\ntwo" ‸t/int',
     't/text is "白鲸记🐋" ‸oops',
 ])
 def test_syntax_errors(store, query):
-    assert refusal(store, query, "syntax_error")["position"]["column"] >= 1
+    assert refusal(store, query, "syntax_error")["hint"]
 
 
 @pytest.mark.parametrize("query", ["library/title is ‸'Emma'", "library/title is ‸“Emma”",
@@ -237,13 +237,13 @@ def test_nesting_is_limited(store, opening, closing, depth):
     refusal(store, query, "query_too_complex")
 
 
-def test_no_setting_lets_a_query_outgrow_the_stack(start_server):
+def test_no_setting_lets_a_query_outgrow_the_stack(start_server, tmp_path):
     admin = start_server(max_nesting=1000).admin
     admin.make_tag("t/link", "link")
     for opening in "not (", "t/link links to (", "(has t/link or has t/link and ":
         depth = 1000 // (1 + opening.startswith("not"))
         assert admin.ids("has t/link and " + opening * depth + "has t/link" + ")" * depth) == []
-    refused = run_binary("serve", "--max-nesting=1001")
+    refused = run_binary("serve", "--listen=127.0.0.1:0", "--max-nesting=1001", cwd=tmp_path)
     assert refused.returncode != 0 and "from 1 to 1000." in refused.stderr
     refusal(admin, "has t/link and " + "not " * 200_000 + "has t/link", "query_too_complex")
 

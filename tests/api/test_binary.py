@@ -2,12 +2,12 @@
 
 import base64
 import hashlib
-import http.client
 import random
 
 import pytest
 
-from harness import object_url
+from harness import blob, object_url
+from wire import Wire, head
 
 URL = object_url("a", "t/file")
 BYTES = random.Random(1).randbytes(5_000_003)
@@ -27,18 +27,6 @@ def described(content, mime="image/png"):
     return {"mime": mime, "size": len(content), "sha256": hashlib.sha256(content).hexdigest()}
 
 
-def send_head(connection, method, url, token, **headers):
-    lines = [f"{method} {url} HTTP/1.1", "Host: test", f"Authorization: Bearer {token}",
-             *(f"{name.replace('_', '-')}: {value}" for name, value in headers.items())]
-    connection.sendall("\r\n".join([*lines, "", ""]).encode())
-
-
-def response_on(connection):
-    response = http.client.HTTPResponse(connection)
-    response.begin()
-    return response
-
-
 def test_bytes_of_any_size_come_back_after_a_restart(server, store):
     """The sizes lie round those at which a reply is streamed, and a body goes to a file."""
     sizes = [0, 1, 4096, 65536, 65537, 131072, 131073, 262144, 262145, len(BYTES)]
@@ -47,9 +35,9 @@ def test_bytes_of_any_size_come_back_after_a_restart(server, store):
     server.restart()
     for size in sizes:
         url = object_url(str(size), "t/file")
-        got, head = store.get(url).ok(200), store.head(url).ok(200)
-        assert (got.body, head.body) == (BYTES[:size], b"")
-        for reply in got, head:
+        got, bare = store.get(url).ok(200), store.head(url).ok(200)
+        assert (got.body, bare.body) == (BYTES[:size], b"")
+        for reply in got, bare:
             assert reply.headers["Content-Length"] == str(size)
             assert reply.headers["Content-Type"] == "image/png"
             assert reply.headers["Accept-Ranges"] == "bytes"
@@ -131,9 +119,8 @@ def test_a_download_resumes_only_on_the_same_bytes(store):
 def test_a_download_under_way_outlives_its_value(server, store):
     content = BYTES * 6  # More than the sockets' buffers hold.
     upload(store, content).ok()
-    with server.connect() as connection:
-        send_head(connection, "GET", URL, store.token)
-        response = response_on(connection)
+    with Wire(server) as wire:
+        response = wire.send(head("GET " + URL)).begin()
         upload(store, b"another").ok(200)
         assert response.read() == content
 
@@ -144,15 +131,14 @@ def test_a_doomed_upload_is_refused_before_its_body(server, store):
     for status, url, token, headers in [
         (403, URL, stranger, {}),
         (404, object_url("a", "t/files"), store.token, {}),
-        (412, URL, store.token, {"If_None_Match": "*"}),
-        (400, URL, store.token, {"Content_Type": "png"}),
-        (400, URL, store.token, {"Content_Range": "bytes 0-9/20"}),
-        (413, URL, store.token, {"Content_Length": (1 << 30) + 1}),
+        (412, URL, store.token, {"If-None-Match": "*"}),
+        (400, URL, store.token, {"Content-Type": "png"}),
+        (400, URL, store.token, {"Content-Range": "bytes 0-9/20"}),
+        (413, URL, store.token, {"Content-Length": (1 << 30) + 1}),
     ]:
-        with server.connect() as connection:
-            send_head(connection, "PUT", url, token,
-                      **{"Content_Length": 1 << 30, **headers})
-            assert response_on(connection).status == status
+        lines = [f"{name}: {text}" for name, text in {"Content-Length": 1 << 30, **headers}.items()]
+        with Wire(server) as wire:
+            wire.ask(head("PUT " + url, *lines, token=token)).problem(status)
     assert store.get(URL).ok().body == b"kept"
 
 
@@ -162,10 +148,9 @@ def test_what_happens_during_an_upload_is_checked_at_its_end(server, store, size
                                                              status):
     token = server.make_user("alice").token
     store.make_tag("t/file", "binary", writers=["alice"])
-    with server.connect() as connection:
-        send_head(connection, "PUT", URL, token, Content_Length=size, If_None_Match="*",
-                  Expect="100-continue")
-        assert connection.recv(100).startswith(b"HTTP/1.1 100 ")
+    with Wire(server) as wire:
+        wire.send(head("PUT " + URL, f"Content-Length: {size}", "If-None-Match: *",
+                       "Expect: 100-continue", token=token)).await_continue()
         if meanwhile == "write":
             upload(store, b"sooner").ok(201)
         elif meanwhile == "redefine":
@@ -174,8 +159,7 @@ def test_what_happens_during_an_upload_is_checked_at_its_end(server, store, size
         else:
             store.make_tag("t/file", "binary", writers=[])
         before = store.get(URL).body
-        connection.sendall(b"x" * size)
-        assert response_on(connection).status == status
+        wire.ask(b"x" * size).problem(status)
     assert store.get(URL).body == before
 
 
@@ -184,8 +168,8 @@ def test_the_size_limit_is_a_setting_and_holds_for_every_form(start_server):
     admin.make_tag("t/file", "binary")
     upload(admin, BYTES[:2000]).ok(201)
     over = BYTES[:2001]
-    for reply in (upload(admin, over), upload(admin, iter([over])), admin.patch(object_url("a"), {
-            "t/file": {"mime": "image/png", "base64": base64.b64encode(over).decode()}})):
+    for reply in (upload(admin, over), upload(admin, iter([over])),
+                  admin.patch(object_url("a"), {"t/file": blob(over)})):
         assert "max_binary_bytes" in reply.problem(413, "too_large")["hint"]
 
 

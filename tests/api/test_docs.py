@@ -29,6 +29,14 @@ def blocks(page, language):
     return "".join(re.findall(rf"```{language}\n(.*?)```", PAGES[page], re.S))
 
 
+def table_of(page, headings):
+    """The cells of each row of the page's tables that have those headings."""
+    rows = "".join(re.findall(rf"{re.escape(headings)}\n.*\n((?:\|.*\n)+)", PAGES[page]))
+    assert rows
+    return [[cell.replace("\\|", "|") for cell in row[2:-2].split(" | ")]
+            for row in rows.splitlines()]
+
+
 def blurred(found, shown):
     """What was found, with the parts that the manual leaves open taken from it."""
     if isinstance(found, dict) and isinstance(shown, dict):
@@ -160,9 +168,7 @@ def test_contributing_names_files_that_exist():
 @pytest.mark.parametrize("page", LANGUAGES)
 def test_queries_find_what_the_manual_says(admin, page):
     admin.load_sample()
-    rows = "".join(re.findall(r"\| Query \| Finds \|\n.*\n((?:\|.*\n)+)", PAGES[page]))
-    assert rows
-    for query, shown in (row.strip("| ").split(" | ") for row in rows.splitlines()):
+    for query, shown in table_of(page, "| Query | Finds |"):
         reply = admin.post("/v1/select", {"where": query.strip("`"), **LANGUAGES[page]})
         if shown.startswith("error "):
             reply.problem(400, shown.split("`")[1])
@@ -174,9 +180,8 @@ def test_queries_find_what_the_manual_says(admin, page):
 
 def test_quad_filters_find_what_the_manual_says(admin):
     admin.load_sample()
-    rows = re.search(r"\| Filter \| Subjects \|\n.*\n((?:\|.*\n)+)", PAGES["quads.md"])[1]
-    for query, shown in (row.strip("| ").split(" | ") for row in rows.splitlines()):
-        reply = admin.post("/v1/quads", {"query": query.strip("`").replace("\\|", "|")})
+    for query, shown in table_of("quads.md", "| Filter | Subjects |"):
+        reply = admin.post("/v1/quads", {"query": query.strip("`")})
         if shown.startswith("error "):
             reply.problem(400, shown.split("`")[1])
         else:
@@ -186,8 +191,7 @@ def test_quad_filters_find_what_the_manual_says(admin):
 
 def test_path_selectors_find_what_the_manual_says(admin):
     admin.load_sample()
-    rows = re.search(r"\| Path \| Relations \|\n.*\n((?:\|.*\n)+)", PAGES["paths.md"])[1]
-    for query, shown in (row.strip("| ").split(" | ") for row in rows.splitlines()):
+    for query, shown in table_of("paths.md", "| Path | Relations |"):
         reply = admin.post("/v1/paths", {"query": query.strip("`")})
         if shown.startswith("error "):
             reply.problem(400, shown.split("`")[1])
@@ -198,8 +202,6 @@ def test_path_selectors_find_what_the_manual_says(admin):
 
 def test_versa_gives_what_the_manual_says(admin):
     admin.load_sample()
-    rows = "".join(re.findall(r"\| Query \| Result \|\n.*\n((?:\|.*\n)+)", PAGES["versa.md"]))
-    assert rows
-    for query, shown in (row.strip("|` ").split("` | `") for row in rows.splitlines()):
-        reply = admin.post("/v1/versa", {"query": query.replace("\\|", "|")})
-        assert reply.ok().json["result"] == json.loads(shown), query
+    for query, shown in table_of("versa.md", "| Query | Result |"):
+        reply = admin.post("/v1/versa", {"query": query.strip("`")})
+        assert reply.ok().json["result"] == json.loads(shown.strip("`")), query

@@ -1,17 +1,14 @@
 """History that expires, and history that is purged."""
 
-import base64
-import time
-
 import pytest
 
-from harness import PATIENCE, object_url, run_binary, tag_url
+from harness import blob, object_url, run_binary, tag_url, wait_until
 
 SECRET = "a-secret-that-must-go"
 
 
-def blob(text):
-    return {"mime": "text/plain", "base64": base64.b64encode(text.encode()).decode()}
+def text_file(text):
+    return blob(text.encode(), "text/plain")
 
 
 def define(admin):
@@ -20,20 +17,14 @@ def define(admin):
     return admin
 
 
-def await_horizon(client, revision):
-    give_up = time.monotonic() + PATIENCE
-    while client.get("/v1/changes").ok().json["horizon"] < revision:
-        assert time.monotonic() < give_up
-        time.sleep(0.02)
-
-
 def test_history_expires_and_values_stay(server, admin):
     define(admin).import_records(
-        {"id": f"p{n}", "crm/note": f"{n}" * 1001, "crm/file": blob(f"{n}")} for n in range(600))
-    last = admin.post("/v1/update", {"update": {"crm/note": "short", "crm/file": blob("7")},
+        {"id": f"p{n}", "crm/note": f"{n}" * 1001, "crm/file": text_file(f"{n}")}
+        for n in range(600))
+    last = admin.post("/v1/update", {"update": {"crm/note": "short", "crm/file": text_file("7")},
                                      "where": "has crm/note"}).ok().json["revision"]
     server.restart(history_retention="1s")
-    await_horizon(admin, last)
+    wait_until(lambda: admin.get("/v1/changes").ok().json["horizon"] >= last)
     server.restart(history_retention="forever")
 
     assert admin.revision() == last
@@ -81,11 +72,11 @@ def test_a_purge_erases_one_object_and_no_other(server, admin, neighbours):
 
 def test_a_backup_made_after_a_purge_has_only_what_others_need(server, admin):
     define(admin).make_tag("crm/dropped", "string")
-    admin.write("bob", {"crm/file": blob("shared in the past")})
-    replaced = admin.write("bob", {"crm/file": blob("shared at present")})
+    admin.write("bob", {"crm/file": text_file("shared in the past")})
+    replaced = admin.write("bob", {"crm/file": text_file("shared at present")})
     for note, file in [(SECRET, SECRET), (SECRET * 500, "shared in the past"),
                        ("last", "shared at present")]:
-        admin.write("ann", {"crm/note": note, "crm/file": blob(file), "crm/dropped": note})
+        admin.write("ann", {"crm/note": note, "crm/file": text_file(file), "crm/dropped": note})
     admin.delete(tag_url("crm/dropped"), query={"force": True}).ok()
     admin.delete(object_url("ann")).ok()
     assert SECRET.encode() in admin.get("/v1/backup").ok().body

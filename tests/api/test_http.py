@@ -8,9 +8,8 @@ import subprocess
 import pytest
 
 from harness import ADMIN_TOKEN, PATIENCE
-from wire import STREAM, Wire, await_metric, chunk, fill_with_text, head, message, metrics
-
-CHUNKED = "Transfer-Encoding: chunked"
+from wire import (CHUNKED, STREAM, Wire, await_metric, chunk, describe, fill_with_text, head,
+                  message)
 
 
 @pytest.fixture(scope="module")
@@ -25,10 +24,6 @@ def shared(start_module_server):
 def wire(shared):
     with Wire(shared) as connection:
         yield connection
-
-
-def describe(text):
-    return json.dumps({"description": text}).encode()
 
 
 def test_a_connection_serves_one_request_after_another_whatever_their_outcome(wire):
@@ -156,7 +151,7 @@ def test_a_stream_waits_for_its_reader_and_keeps_its_revision(shared):
     with Wire(shared, window=4096) as slow:
         response = slow.send(head(STREAM + "&where=has+t/text&select=t/text")).begin()
         shared.admin.write("late", {"t/text": "written meanwhile"})
-        assert metrics(shared.admin)["buffquill_streams"] == 1
+        await_metric(shared.admin, "streams", 1)
         assert [json.loads(line) for line in response] == shared.records
         shared.admin.delete("/v1/objects/late").ok()
         slow.ask(head("GET /health")).ok(200)

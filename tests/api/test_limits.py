@@ -13,12 +13,12 @@ import time
 
 import pytest
 
-from wire import (ENDLESS, STREAM, Wire, await_metric, chunk, fill_with_text, head, message,
-                  metrics, wait_until)
+from harness import PATIENCE, wait_until
+from wire import (CHUNKED, ENDLESS, STREAM, Wire, await_metric, chunk, fill_with_text, head,
+                  message, metrics)
 
 NO_TIMEOUTS = {"query_timeout": 0, "queue_timeout": 0, "revision_timeout": 3600,
                "header_timeout": 0, "transfer_timeout": 0, "stream_timeout": 0, "idle_timeout": 0}
-CHUNKED = "Transfer-Encoding: chunked"
 ENDLESS_SELECT = message("POST /v1/select", json.dumps({"where": ENDLESS}).encode())
 
 
@@ -188,7 +188,7 @@ def test_queue_timeout(start, connect):
     busy, = occupy_readers(server, connect, 1)
     queued = connect(server).send(head("GET /v1/tags"))
     await_metric(server.admin, 'queued_tasks{lane="read"}', 1)
-    time.sleep(1)
+    time.sleep(1)  # Longer does no harm: the timeout is found when a worker takes the request.
     busy.close()
     assert_refusal(queued.reply(), 503, "busy", "queue_timeout")
 
@@ -223,7 +223,8 @@ def test_queued_writes_are_limited_and_a_bulk_write_stops_when_its_client_leaves
     update = begin_endless_update(server, connect)
     writes = [connect(server).send(message(f"PUT /v1/objects/{i}/t/text", b'"a"'))
               for i in range(3)]
-    refused, _, _ = select.select([wire.socket for wire in writes], [], [])
+    refused, _, _ = select.select([wire.socket for wire in writes], [], [], PATIENCE)
+    assert refused
     update.close()
     for wire in writes:
         if wire.socket in refused:

@@ -8,8 +8,8 @@ import subprocess
 
 import pytest
 
-from harness import ADMIN_TOKEN, BINARY, LISTENING, PATIENCE, Server, environment
-from wire import ENDLESS, Wire, await_metric, fill_with_text, head, message, metrics, wait_until
+from harness import ADMIN_TOKEN, BINARY, LISTENING, PATIENCE, Server, environment, wait_until
+from wire import ENDLESS, Wire, await_metric, fill_with_text, head, message, metrics
 
 FIELD = re.compile(r' ?(\w+)=("(?:[^"\\]|\\.)*"|[^ "]+)')
 

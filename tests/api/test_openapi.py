@@ -5,7 +5,7 @@ import re
 import pytest
 
 from contract import Contract
-from harness import CHECKOUT
+from route_table import table_rows
 
 SECURITY = {"ACCESS_OPEN": [], "ACCESS_READ": [{"token": []}, {}]}
 
@@ -18,20 +18,6 @@ def admin(start_module_server):
 @pytest.fixture(scope="module")
 def document(admin):
     return admin.server.client().get("/openapi.json").ok(200).json
-
-
-def table_rows():
-    """Yields (method, path, the rest of the row) for each route, with its macros spelt out."""
-    api = CHECKOUT / "server" / "api"
-    headers = "".join(header.read_text() for header in api.glob("*.h")).replace("\\\n", "")
-    macros = dict(re.findall(r"#define (\w+_FIELDS) +(.*)", headers))
-    table = (api / "routes.c").read_text()
-    while name := re.search(r"\w+_FIELDS", table):
-        table = table.replace(name[0], macros[name[0]])
-    rows = re.findall(r'\{\.method = "(\w+)", \.path = "([^"]+)",(.*?)\},\n',
-                      re.sub(r'"\s+"', "", table), re.S)
-    assert len(rows) == table.count(".method =")
-    return rows
 
 
 def test_it_has_just_the_routes_of_the_table(document):

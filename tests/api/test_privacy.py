@@ -5,7 +5,6 @@ both get the same requests, and must answer alike to the byte. The other twin's 
 level, so only clocks and fresh secrets need masking.
 """
 
-import base64
 import hashlib
 import json
 import re
@@ -13,7 +12,8 @@ import shutil
 
 import pytest
 
-from harness import CHECKOUT, object_url, tag_url
+from harness import blob, object_url, tag_url
+from route_table import table_rows
 from watcher import Watcher
 
 HIDDEN_TAGS = {
@@ -25,7 +25,7 @@ HIDDEN_TAGS = {
     "vault/file": {"type": "binary"},  # Its namespace has no other tag.
 }
 HIDDEN_BYTES = b"the hidden file"
-HIDDEN_BLOB = {"mime": "text/plain", "base64": base64.b64encode(HIDDEN_BYTES).decode()}
+HIDDEN_BLOB = blob(HIDDEN_BYTES, "text/plain")
 HIDDEN_BLOB_BY_HASH = {"mime": "text/plain", "size": len(HIDDEN_BYTES),
                        "sha256": hashlib.sha256(HIDDEN_BYTES).hexdigest()}
 
@@ -361,17 +361,10 @@ def assert_alike(plain, secretive, token):
     return found
 
 
-def routes():
-    """(method, path, is it for site admins alone) for each row of the server's route table."""
-    table = (CHECKOUT / "server" / "api" / "routes.c").read_text()
-    rows = re.findall(r'\.method = "(\w+)",\s*\.path = "([^"]+)".*?\.needs = (\w+)', table, re.S)
-    assert len(rows) == table.count(".method =") > 0
-    return [(method, path, needs == "ACCESS_ADMIN") for method, path, needs in rows]
-
-
 def routes_left_out(exchanges):
     """Those never tried, or never to the point of success although they are open to a user."""
-    for method, path, admins_only in routes():
+    for method, path, row in table_rows():
+        admins_only = ".needs = ACCESS_ADMIN" in row
         pattern = re.compile(re.sub(r"\{\w+\}", "[^/]+", path))
         if not any(request[0] == method and pattern.fullmatch(request[1])
                    and (admins_only or reply[0] < 300) for request, reply in exchanges):
@@ -396,7 +389,7 @@ def test_nor_can_an_anonymous_caller(twins):
 def test_the_probes_do_tell_the_twins_apart_for_a_reader(twins):
     plain, secretive, tokens = twins
     for probe in (probe_history, probe_paths, probe_quads, probe_tableql, probe_object_reads,
-                  probe_catalog_reads, probe_versa):
+                  probe_catalog_reads, probe_versa, probe_watch):
         assert (converse(plain.client(tokens["bob"]), probe)
                 != converse(secretive.client(tokens["bob"]), probe))
 

@@ -83,6 +83,8 @@ def random_test(rng, place):
 
 
 def joined(parts, separator, operator):
+    if len(parts) == 1:  # Each pair of brackets doubles the time that rdflib takes to parse.
+        return parts[0]
     return separator.join(text for text, _ in parts), f"({operator.join(e for _, e in parts)})"
 
 
@@ -126,7 +128,7 @@ def test_filters_agree_with_sparql(admin, seed):
     sizes = set()
     for _ in range(40):
         text, sparql = random_union(rng, 0, 1)
-        rows = dataset.query(f"SELECT ?s ?p ?o ?g {{ GRAPH ?g {{ ?s ?p ?o }} FILTER {sparql} }}")
+        rows = dataset.query(f"SELECT ?s ?p ?o ?g {{ GRAPH ?g {{ ?s ?p ?o }} FILTER({sparql}) }}")
         expected = [" ".join(term.n3() for term in row if term != DEFAULT) + " ." for row in rows]
         found = admin.post("/v1/quads", {"query": text}).ok().text.splitlines()
         assert sorted(found) == sorted(expected), text

@@ -7,7 +7,7 @@ import rdflib
 from rdflib import BNode, ConjunctiveGraph, Graph, Literal, URIRef
 from rdflib.compare import isomorphic
 
-from harness import object_url, run_binary, tag_url
+from harness import object_url, tag_url
 
 rdflib.NORMALIZE_LITERALS = False
 
@@ -74,8 +74,7 @@ def test_a_dataset_comes_out_as_it_went_in(server, admin):
     assert reply["values"] == len(expected) == len(export(admin).splitlines())
     assert_exports_as(admin, expected)
     assert len(export(admin, "ntriples").splitlines()) == len(expected) - 1
-    server.stop()
-    assert run_binary("check", "--data", server.data).returncode == 0
+    server.check()
 
 
 def random_dataset(rng):

@@ -7,6 +7,8 @@ import io
 
 import pytest
 
+from wire import await_metric
+
 TAGS = {"library/title": "string", "library/pages": "integer", "library/price": "float",
         "library/added": "datetime", "library/loan": "duration", "library/author": "link",
         "club/read": "boolean"}
@@ -217,7 +219,9 @@ def test_facets_agree_with_counting_by_hand(admin):
     admin.import_records(records)
     for least in 0, 5:
         paths = [f"t/{name}{plural}" for name in makers for plural in ("", "s")]
-        for path, facet in admin.select(f"t/n >= {least}", facets=paths)["facets"].items():
+        facets = admin.select(f"t/n >= {least}", facets=paths)["facets"]
+        assert facets.keys() == set(paths)
+        for path, facet in facets.items():
             held = [one[path] for one in records if one["t/n"] >= least and path in one]
             counts = collections.Counter(
                 value for values in held
@@ -255,7 +259,9 @@ def test_explain_adds_the_plan_and_changes_nothing_else(store):
 def test_the_time_of_a_step_includes_those_below_it(store):
     slow = " or ".join(f'library/title regex "x{n}"' for n in range(200))
     plan = store.select(f"has club/read and not library/author links to ({slow})", explain=True)
-    for step in steps_of(plan["plan"]):
+    steps = list(steps_of(plan["plan"]))
+    assert any(step.get("steps") for step in steps)
+    for step in steps:
         assert all(step["time_ms"] >= below["time_ms"] for below in step.get("steps", [])), step
 
 
@@ -370,6 +376,7 @@ def test_min_revision_waits_for_the_write(start_server):
     reader = server.client(server.admin.token)
     with concurrent.futures.ThreadPoolExecutor() as pool:
         waiting = pool.submit(reader.ids, min_revision=server.admin.revision() + 20)
+        await_metric(server.admin, 'running_tasks{lane="read"}', 1)
         for n in range(20):
             server.admin.write(f"o{n}", {"t/n": n})
         assert len(waiting.result()) == 20

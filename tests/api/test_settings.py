@@ -188,8 +188,7 @@ def test_a_chosen_token_must_fit_in_a_header(tmp_path):
 
 
 def test_every_default_is_a_value_that_its_setting_takes(start_server):
-    defaults = dict(re.findall(r"^#(\w+) = (.+)", SAMPLE.read_text(), re.M))
-    del defaults["data"], defaults["listen"]
-    defaults.pop("url", None)
-    assert len(defaults) > 20
-    start_server(**defaults).admin.get("/ready").ok()
+    flags = {name: default for name, default in defaults().items()
+             if default and name not in ("data", "listen")}
+    assert len(flags) > 20
+    start_server(**flags).admin.get("/ready").ok()

@@ -8,17 +8,13 @@ import subprocess
 
 import pytest
 
-from harness import BINARY, PATIENCE, environment
+from harness import BINARY, PATIENCE, environment, wait_until
 from watcher import Watcher
-from wire import STREAM, Wire, fill_with_text, head, wait_until
+from wire import STREAM, Wire, describe, fill_with_text, head
 
 # A new connection goes to the loop that has the fewest, so this many of a kind reach them all.
 LOOPS = 4
 EACH = range(2 * LOOPS)
-
-
-def describe(text):
-    return json.dumps({"description": text}).encode()
 
 
 @pytest.fixture
@@ -164,6 +160,8 @@ def test_each_loop_leaves_room_for_fewer_connections(tmp_path):
 
 def test_a_server_may_be_started_with_its_streams_closed(tmp_path):
     with serve_from_shell(tmp_path, after="<&- >&-") as process:
-        await_line(process, "is listening")
-        process.terminate()
+        try:
+            await_line(process, "is listening")
+        finally:
+            process.terminate()
         assert process.wait(PATIENCE) == 0

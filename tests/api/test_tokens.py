@@ -6,7 +6,7 @@ import time
 
 import pytest
 
-from harness import PATIENCE
+from harness import PATIENCE, wait_until
 
 TOKENS = "/v1/users/alice/tokens"
 
@@ -87,14 +87,13 @@ def test_a_read_only_token_says_so_and_mints_nothing(server):
 def test_a_token_stops_when_it_expires(server, admin, alice):
     soon = datetime.datetime.now(datetime.timezone.utc)
     # On a slow machine the moment can pass before the server sees it; then try a later one.
-    for seconds in (1, 10, PATIENCE):
+    for seconds in (1, 10, PATIENCE / 2):
         expires = soon + datetime.timedelta(seconds=seconds)
         reply = alice.post(TOKENS, {"expires": expires.isoformat()})
         if reply.status == 201:
             break
     brief = server.client(reply.ok(201).json["token"])
-    while time.time() <= expires.timestamp():
-        time.sleep(0.05)
+    wait_until(lambda: time.time() > expires.timestamp())
     assert "expired" in brief.get("/v1/me").problem(401, "unauthorized")["detail"]
     assert reply.json["id"] in listed(admin, "id")
 

@@ -1,13 +1,12 @@
 """/v1/watch. That its events add up to a new select is in tests/model/test_watch_model.py."""
 
 import contextlib
-import socket
-import time
 
 import pytest
 
-from harness import PATIENCE, tag_url
+from harness import tag_url, wait_until
 from watcher import Watcher
+from wire import Wire, head
 
 
 @pytest.fixture
@@ -165,10 +164,7 @@ def test_stopping_the_server_ends_its_streams_cleanly(server, admin, watch):
 
 
 def wait_for_room(admin):
-    give_up = time.monotonic() + PATIENCE
-    while admin.head("/v1/watch").status != 200:
-        assert time.monotonic() < give_up
-        time.sleep(0.02)
+    wait_until(lambda: admin.head("/v1/watch").status == 200)
 
 
 def test_watchers_are_limited_and_one_that_leaves_makes_room(server, admin, watch):
@@ -181,12 +177,8 @@ def test_watchers_are_limited_and_one_that_leaves_makes_room(server, admin, watc
 
 def test_a_watcher_that_stops_reading_is_dropped_while_writes_go_on(server, admin):
     server.restart(max_watchers=1, transfer_timeout=0.3)
-    with socket.socket() as stalled:
-        stalled.setsockopt(socket.SOL_SOCKET, socket.SO_RCVBUF, 4096)
-        stalled.connect(("127.0.0.1", server.port))
-        stalled.sendall(f"GET /v1/watch HTTP/1.1\r\nHost: x\r\nAuthorization: Bearer {admin.token}"
-                        "\r\n\r\n".encode())
-        assert stalled.recv(12) == b"HTTP/1.1 200"
+    with Wire(server, window=4096) as stalled:
+        assert stalled.send(head("GET /v1/watch")).begin().status == 200
         for n in range(16):
             admin.write("a", {"t/name": f"{n:x}" * 2**20})
         wait_for_room(admin)

@@ -3,20 +3,13 @@
 import base64
 import hmac
 import json
-import time
 
 import pytest
 
-from harness import PATIENCE, tag_url
+from harness import tag_url, wait_until
 from receiver import Receiver
 
 URL = "/v1/webhooks/hook"
-
-
-@pytest.fixture
-def receiver():
-    with Receiver() as receiver:
-        yield receiver
 
 
 @pytest.fixture
@@ -28,11 +21,10 @@ def server(start_server, receiver):
 
 
 def state_once(admin, holds):
-    give_up = time.monotonic() + PATIENCE
-    while not holds(state := admin.get(URL).ok().json["state"]):
-        assert time.monotonic() < give_up, state
-        time.sleep(0.01)
-    return state
+    def state():
+        return admin.get(URL).ok().json["state"]
+
+    return wait_until(lambda: holds(now := state()) and now, state)
 
 
 def test_events_come_in_order_and_signed(admin, receiver):

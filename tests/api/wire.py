@@ -1,13 +1,15 @@
 """HTTP by hand, for what an ordinary client will not say or do, and ways to watch the server."""
 
 import http.client
+import json
 import re
 import socket
 import struct
-import time
 import types
 
-from harness import ADMIN_TOKEN, PATIENCE, Reply
+from harness import ADMIN_TOKEN, PATIENCE, Reply, wait_until
+
+CHUNKED = "Transfer-Encoding: chunked"
 
 
 def head(line, *headers, token=ADMIN_TOKEN):
@@ -24,6 +26,11 @@ def message(line, body, *headers, **options):
 
 def chunk(data):
     return b"%x\r\n%s\r\n" % (len(data), data)
+
+
+def describe(text):
+    """The body that gives a namespace this description."""
+    return json.dumps({"description": text}).encode()
 
 
 class SharedReader:
@@ -92,15 +99,6 @@ class Wire:
     def rest(self):
         """All that comes until the server closes."""
         return self.file.read()
-
-
-def wait_until(condition):
-    """Gives the condition's first true result."""
-    give_up = time.monotonic() + PATIENCE
-    while not (result := condition()):
-        assert time.monotonic() < give_up, "it never happened"
-        time.sleep(0.01)
-    return result
 
 
 def metrics(client):

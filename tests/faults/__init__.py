@@ -9,7 +9,7 @@ import os
 
 import pytest
 
-pytest.register_assert_rewrite("faults.stores")
+pytest.register_assert_rewrite("faults.damages", "faults.stores")
 
 SEED = int(os.environ.get("FAULTS_SEED", 0))
 LENGTH = int(os.environ.get("FAULTS_LENGTH", 1))

@@ -1,12 +1,11 @@
 """A store with something in every table, and ways to look at one and to damage it."""
 
-import base64
 import contextlib
 import random
 
 import lmdb
 
-from harness import object_url, run_binary
+from harness import blob, object_url, run_binary
 
 STORE_FILES = ["data.mdb", "lock.mdb"]
 TAGS = {"t/text": "string", "t/number": "integer", "t/real": "float", "t/next": "link",
@@ -15,10 +14,6 @@ LONG_ID = "long-" * 300
 FILE = random.Random(0).randbytes(10_000)
 QUERIES = ['t/text matches "word7"', 't/text imatches "STRASSE"', 't/text is "fresh whale"',
            "has t/text", "t/number < 20", 't/next is "o5"', 't/labels is "red"', "has t/file"]
-
-
-def binary(content):
-    return {"mime": "application/x-test", "base64": base64.b64encode(content).decode()}
 
 
 def define_tags(admin):
@@ -36,9 +31,9 @@ def fill(server, count=400):
          "t/real": i / 4, "t/next": f"o{i // 2}", "t/labels": ["red", "Red", f"c{i % 5}"],
          **({"t/flag": i % 2 == 0} if i % 3 else {})} for i in range(count))
     admin.write("o1", {"t/text": "fresh whale", "t/when": "2020-09-24T15:30:30Z"})
-    admin.write("o2", {"t/text": "a long text " * 500, "t/file": binary(b"replaced")})
-    admin.write("o2", {"t/text": "a longer text " * 900, "t/file": binary(FILE)})
-    admin.write(LONG_ID, {"t/file": binary(FILE)})
+    admin.write("o2", {"t/text": "a long text " * 500, "t/file": blob(b"replaced")})
+    admin.write("o2", {"t/text": "a longer text " * 900, "t/file": blob(FILE)})
+    admin.write(LONG_ID, {"t/file": blob(FILE)})
     admin.write("o3", {"t/text": None})
     admin.make_tag("t/dropped", "string")
     admin.write("o4", {"t/dropped": "gone " * 400})

@@ -10,7 +10,8 @@ import pytest
 from harness import run_binary
 
 from . import LENGTH, SEED
-from .stores import FILE, answers, assert_refused, edit_head, fill, opened_table
+from .damages import add, copy_to, damage, flip, lose, lose_a_long_text, rewrite, spoil_the_file
+from .stores import answers, assert_refused, edit_head, fill
 
 TEXT, NUMBER, REAL, NEXT = (struct.pack(">I", number) for number in range(16, 20))
 IDS, NO_TAG = bytes(4), struct.pack(">I", 9999)
@@ -31,58 +32,9 @@ def data(original, tmp_path):
     return shutil.copytree(original.data, tmp_path / "data")
 
 
-def find(cursor, prefix):
-    assert cursor.set_range(prefix) if prefix else cursor.first()
-    assert cursor.key().startswith(prefix)
-    return cursor.item()
-
-
-def lose(prefix=b""):
-    return lambda cursor: find(cursor, prefix) and cursor.delete()
-
-
-def rewrite(prefix, change):
-    def damage(cursor):
-        key, record = find(cursor, prefix)
-        cursor.delete()
-        cursor.put(*change(key, record))
-    return damage
-
-
-def flip(prefix, at, bits=1):
-    def change(key, record):
-        record = bytearray(record)
-        record[at] ^= bits
-        return key, record
-    return rewrite(prefix, change)
-
-
-def copy_to(start):
-    """Adds a copy of the first record, under a key that starts another way."""
-    def damage(cursor):
-        key, record = find(cursor, b"")
-        cursor.put(start + key[len(start):], record)
-    return damage
-
-
-def add(key, record):
-    return lambda cursor: cursor.put(key, record)
-
-
-def chunk_starting(cursor, content):
-    return next(key for key, record in cursor if record.startswith(content[:12]))
-
-
-def spoil_the_file(cursor):
-    flip(chunk_starting(cursor, FILE), 100)(cursor)
-
-
-def lose_a_long_text(cursor):
-    lose(chunk_starting(cursor, b"a longer text"))(cursor)
-
-
 MENDABLE = {
-    **{f"{table} lacks a record": (table, lose(), "") for table in INDEXES},
+    **{f"{table} lacks a record": (table, lose(), table) for table in INDEXES},
+    "fresh lacks a record": ("fresh", lose(), "vocabulary lacks a word"),
     **{f"{table} has a stray record": (table, copy_to(NO_TAG), table) for table in INDEXES},
     "a wrong count": ("counts", flip(NUMBER, 0), "Tag t/number: The index counts"),
     "a wrong presence": ("presence", flip(TEXT, -2, 0x40), "Tag t/text: The index presence"),
@@ -127,11 +79,6 @@ BEYOND_REPAIR = {
     "a revision without its header": ("log", lose(struct.pack(">QI", 1, 2**32 - 1)), "Revision 1"),
     "a revision from the future": ("log", copy_to(struct.pack(">Q", 9999)), "Revision 9999"),
 }
-
-
-def damage(data, table, change):
-    with opened_table(data, table) as cursor:
-        change(cursor)
 
 
 def test_a_sound_store_passes_and_is_not_written_to(data):

@@ -1,12 +1,11 @@
 """kill -9 among concurrent writes, updates by query, imports, uploads and index merges."""
 
-import http.client
 import random
 import shutil
 import time
 from concurrent.futures import ThreadPoolExecutor
 
-from harness import ADMIN_TOKEN, object_url
+from harness import ADMIN_TOKEN, CUT_OFF, object_url
 
 from . import LENGTH, SEED
 from .stores import STORE_FILES, files_in
@@ -42,7 +41,7 @@ class Writer:
                 self.answered += 1
                 self.changes += 1
                 time.sleep(self.pause)
-        except (ConnectionError, http.client.HTTPException):
+        except CUT_OFF:
             pass
 
     def stored(self):

@@ -9,8 +9,8 @@ import select
 
 import pytest
 
-from api.wire import STREAM, Wire, fill_with_text, head, message, wait_until
-from harness import ADMIN_TOKEN, object_url, run_binary
+from api.wire import STREAM, Wire, fill_with_text, head, message
+from harness import ADMIN_TOKEN, object_url, run_binary, wait_until
 
 from . import LENGTH
 from .injector import PLAIN_WRITE, SYNC, SYNCED_WRITE
@@ -76,8 +76,9 @@ def test_a_new_directory_and_its_files_are_synced(start_server, injector, tmp_pa
 
 def test_a_restored_store_is_synced(server, injector, tmp_path):
     (tmp_path / "backup").write_bytes(fill(server).admin.get("/v1/backup").body)
-    run_binary("restore", tmp_path / "backup", "--data", tmp_path / "data",
-               env=injector.tracing_env)
+    done = run_binary("restore", tmp_path / "backup", "--data", tmp_path / "data",
+                      env=injector.tracing_env)
+    assert done.returncode == 0, done
     assert ("name", str(tmp_path / "data" / "data.mdb")) in injector.trace()
     assert_all_synced([*injector.trace(), ("reply", "")])
 

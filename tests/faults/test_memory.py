@@ -4,16 +4,15 @@ Under the sanitizers, the server's exit also shows that none of those failures l
 RDF imports are not here: serd does not check its own allocations, and crashes.
 """
 
-import http.client
 import json
 
 import pytest
 
 from api.wire import await_metric
-from harness import ADMIN_TOKEN, object_url, quote
+from harness import ADMIN_TOKEN, CUT_OFF, blob, object_url, quote
 
 from . import LENGTH
-from .stores import FILE, LONG_ID, binary, fill
+from .stores import FILE, LONG_ID, fill
 
 WHERE = ('t/text imatches "STRASSE" and (t/number in (1, 5, 300) or t/real > 20.5) '
          'and t/text regex "^w.*[0-9]" and not t/next is "o7" or t/labels iis "RÉD"')
@@ -35,7 +34,7 @@ VERSA = r"""[
 CSV = "id,t/text,t/number,t/labels\n" + "".join(
     f'o{i},imported {i} Ünï,{-i},"[""a"",""b""]"\n' for i in range(300, 500))
 NDJSON = "".join(json.dumps(record) + "\n" for record in [
-    {"id": "new", "t/text": "long " * 999, "t/file": binary(b"new"), "t/next": "newer"},
+    {"id": "new", "t/text": "long " * 999, "t/file": blob(b"new"), "t/next": "newer"},
     {"id": "o7", "t/labels": {"add": ["x"], "remove": ["red"]}, "t/fresh": 1.5}])
 
 # (method, URL, body)
@@ -64,7 +63,7 @@ READS = {
 WRITES = {
     "patch": ("PATCH", object_url("o2"), {
         "t/text": "Ünï " * 999, "t/labels": {"add": ["b"], "remove": ["red"]}, "t/next": "unseen",
-        "t/file": binary(b"other"), "t/real": None}),
+        "t/file": blob(b"other"), "t/real": None}),
     "value": ("PUT", object_url("new", "t/text"), '"a text of more than sixteen bytes"'),
     "number": ("PUT", object_url("new", "t/number"), "123456789012345 "),
     "upload": ("PUT", object_url("o9", "t/file"), FILE * 20),
@@ -86,7 +85,7 @@ def send(client, method, url, body):
     """None if the connection was cut, which is all that is left once a reply has begun."""
     try:
         return client.request(method, url, body=json.dumps(body) if type(body) is dict else body)
-    except (ConnectionError, http.client.HTTPException):
+    except CUT_OFF:
         return None
 
 

@@ -11,12 +11,13 @@ import sys
 import lmdb
 import pytest
 
-from harness import ADMIN_TOKEN, BINARY, PATIENCE, environment, object_url, run_binary
+from api.wire import Wire, head
+from harness import BINARY, PATIENCE, blob, environment, object_url, run_binary
 
 from . import LENGTH, SEED
-from .stores import (FILE, STORE_FILES, answers, assert_refused, binary, edit_head, files_in, fill,
+from .damages import damage, lose, spoil_the_file
+from .stores import (FILE, STORE_FILES, answers, assert_refused, edit_head, files_in, fill,
                      opened_table)
-from .test_check import damage, lose, spoil_the_file
 
 SERVE = ["serve", "--listen", "127.0.0.1:0"]
 OPENERS = [SERVE, ["check"], ["check", "--repair"], ["reset-token"]]
@@ -86,14 +87,13 @@ def test_a_backup_is_of_one_revision_and_has_no_free_space(server, admin, start_
     admin.put(object_url("big", "t/file"), body=content, headers={"Content-Type": "a/b"}).ok()
     revision = admin.write("counter", {"t/number": 0})
 
-    connection = server.client(ADMIN_TOKEN)._open_connection()
-    connection.request("GET", "/v1/backup", headers={"Authorization": "Bearer " + ADMIN_TOKEN})
-    reply = connection.getresponse()
-    assert reply.headers["Buffquill-Revision"] == str(revision)
-    for number in range(1, 50):
-        admin.write("counter", {"t/number": number})
-    admin.delete(object_url("big")).ok()
-    (tmp_path / "backup").write_bytes(reply.read())
+    with Wire(server) as wire:
+        reply = wire.send(head("GET /v1/backup")).begin()
+        assert reply.headers["Buffquill-Revision"] == str(revision)
+        for number in range(1, 50):
+            admin.write("counter", {"t/number": number})
+        admin.delete(object_url("big")).ok()
+        (tmp_path / "backup").write_bytes(reply.read())
 
     assert save_backup(server, tmp_path / "later").stat().st_size < len(content) * 1.02
     restored = start_server(data=restore(tmp_path / "backup", tmp_path / "data")).admin
@@ -244,14 +244,14 @@ def test_a_file_that_lacks_only_free_pages_is_sound(server, admin):
     """LMDB leaves such files when a commit frees pages that it took from the end."""
     admin.make_tag("t/file", "binary")
     for round_ in range(5):
-        admin.write("o", {"t/file": binary(bytes([round_]))})
+        admin.write("o", {"t/file": blob(bytes([round_]))})
     server.stop()
     with opened_table(server.data, "chunks") as cursor:
         cursor.put(b"passing", bytes(1 << 20))
         cursor.pop(b"passing")
     with lmdb.open(str(server.data), readonly=True) as database:
         assert database.info()["last_pgno"] * 4096 > (server.data / "data.mdb").stat().st_size
-    server.restart().admin.write("o", {"t/file": binary(FILE)})
+    server.restart().admin.write("o", {"t/file": blob(FILE)})
     server.check()
 
 

@@ -10,8 +10,8 @@ import time
 
 import pytest
 
-from api.wire import ENDLESS, STREAM, Wire, fill_with_text, head, wait_until
-from harness import object_url
+from api.wire import ENDLESS, STREAM, Wire, fill_with_text, head
+from harness import object_url, wait_until
 
 from .injector import is_sanitized
 

@@ -7,11 +7,10 @@ import shutil
 import socket
 import ssl
 import subprocess
-import time
 
 import pytest
 
-from harness import CHECKOUT, PATIENCE, object_url
+from harness import CHECKOUT, PATIENCE, object_url, wait_until
 
 NGINX = shutil.which("nginx", path=os.environ["PATH"] + ":/usr/sbin")
 
@@ -45,10 +44,8 @@ def proxy(server, tmp_path):
         port = holder.getsockname()[1]
         write_config(tmp_path, port, server)
         nginx = subprocess.Popen([NGINX, "-p", tmp_path, "-c", "nginx.conf", "-e", "stderr"])
-        give_up = time.monotonic() + PATIENCE
-        while not (tmp_path / "nginx.pid").exists():
-            assert nginx.poll() is None and time.monotonic() < give_up
-            time.sleep(0.01)
+        wait_until(lambda: (tmp_path / "nginx.pid").exists() or nginx.poll() is not None)
+        assert nginx.returncode is None
     connection = http.client.HTTPSConnection("127.0.0.1", port, timeout=PATIENCE,
                                              context=ssl.create_default_context(cafile=certificate))
 

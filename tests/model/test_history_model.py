@@ -1,19 +1,16 @@
 """The model's random changes, with undos and purges among them. The journal here is a plain list of
 differences between the reference's states, and the server's history must agree with it."""
 
-import os
 import random
 
 import pytest
 
 from harness import quote, tag_url
 
-from . import checks, wire
+from . import LENGTH, SEED, checks, wire
 from .driver import STEPS, TAGS, ZONE_OBJECTS, Driver, define_all
 from .reference import Edit
 
-SEED = int(os.environ.get("MODEL_SEED", 0))
-LENGTH = int(os.environ.get("MODEL_LENGTH", 1))
 OWN_STEPS = ["undo"] * 6 + ["undo_the_last_few", "undo_the_last_few", "purge", "drop_and_revive"]
 MOST_READ = 1500  # Of one listing's items.
 

@@ -18,11 +18,9 @@ import hypothesis
 import pytest
 from hypothesis import stateful, strategies
 
-from . import checks
+from . import LENGTH, SEED, checks
 from .driver import STEPS, ZONE_OBJECTS, Driver, define_all
 
-SEED = int(os.environ.get("MODEL_SEED", 0))
-LENGTH = int(os.environ.get("MODEL_LENGTH", 1))
 PHASES = [hypothesis.Phase.generate]
 if os.environ.get("MODEL_SHRINK"):
     PHASES.append(hypothesis.Phase.shrink)

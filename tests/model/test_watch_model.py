@@ -3,18 +3,15 @@
 Some watchers read after every step. The others fall far behind, and so replay long histories.
 """
 
-import os
 import random
 
 import pytest
 
 from watcher import Watcher, apply
 
-from . import wire
+from . import LENGTH, SEED, wire
 from .driver import STEPS, ZONE_OBJECTS, Driver, define_all
 
-SEED = int(os.environ.get("MODEL_SEED", 0))
-LENGTH = int(os.environ.get("MODEL_LENGTH", 1))
 STEPS_THAT_KEEP_RIGHTS = [step for step in STEPS if step != "drop_tag"]
 
 
