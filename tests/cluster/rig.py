@@ -13,23 +13,14 @@ import time
 
 import lmdb
 
+from api.wire import metrics
 from bench.cluster.brokers import make_brokers
 from bench.cluster.jetstream import LOG, ask, stream_leader
-from harness import PATIENCE, Server
+from harness import PATIENCE, Server, wait_until
 
 from .links import Link
 
 TAGS = {"t/n": "integer", "t/mark": "string", "t/text": "string", "t/file": "binary"}
-
-
-def wait_until(condition, explain=lambda: "it never came about"):
-    """Gives the condition's first true value."""
-    __tracebackhide__ = True
-    give_up = time.monotonic() + PATIENCE
-    while not (value := condition()):
-        assert time.monotonic() < give_up, explain()
-        time.sleep(0.03)
-    return value
 
 
 def gist(log):
@@ -92,8 +83,7 @@ class Node(Server):
         return wait_until(attempt, self.explain)
 
     def metric(self, name):
-        text = self.admin.get("/metrics").ok().text
-        return float(re.search(rf"^buffquill_{re.escape(name)} (\S+)", text, re.M)[1])
+        return metrics(self.admin)["buffquill_" + name]
 
     def refusal_to_start(self, **settings):
         """Gives what it printed. A node that reaches its brokers late says it on /ready instead."""

@@ -8,10 +8,9 @@ from pathlib import Path
 import pytest
 
 from bench.cluster.brokers import find_program
-from harness import BINARY, CHECKOUT, PATIENCE, environment, run_binary
+from harness import BINARY, CHECKOUT, PATIENCE, environment, run_binary, wait_until
 
 from .operator_mode import make_operator
-from .rig import wait_until
 
 SECRET = "open-sesame-7Qx"
 

@@ -5,9 +5,10 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 
 from bench.cluster.jetstream import LOG, SNAPSHOTS, ask, stream_leader
+from harness import wait_until
 
 from .mishaps import cut_off, paused
-from .rig import assert_alike_and_sound, assert_no_alarm, wait_until
+from .rig import assert_alike_and_sound, assert_no_alarm
 
 
 def make_leader(rig, broker, stream=LOG):

@@ -7,9 +7,10 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
 
 from faults import LENGTH, SEED
+from harness import wait_until
 
 from .mishaps import cut_off, deaf, delayed, killed, paused, restarted
-from .rig import assert_alike_and_sound, assert_no_alarm, wait_until
+from .rig import assert_alike_and_sound, assert_no_alarm
 from .writers import KINDS, Incrementer
 
 BROKER_FAULTS = [killed, restarted, paused, cut_off]

@@ -4,17 +4,9 @@ import json
 
 import pytest
 
-from receiver import Receiver
-
-from .rig import wait_until
+from harness import wait_until
 
 URL = "/v1/webhooks/hook"
-
-
-@pytest.fixture
-def receiver():
-    with Receiver() as receiver:
-        yield receiver
 
 
 def deliverer(nodes):

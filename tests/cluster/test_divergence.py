@@ -5,9 +5,9 @@ import shutil
 import pytest
 
 from bench.cluster.jetstream import LOG, ask
-from harness import run_binary
+from harness import run_binary, wait_until
 
-from .rig import assert_alike_and_sound, contents, is_in_doubt, wait_until
+from .rig import assert_alike_and_sound, contents, is_in_doubt
 
 DIVERGED = "The cluster's log does not match this node's store"
 

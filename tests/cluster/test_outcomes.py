@@ -10,11 +10,11 @@ from pathlib import Path
 import pytest
 
 from faults.injector import PLAIN_WRITE, SYNC, SYNCED_WRITE, Injector
-from harness import ADMIN_TOKEN, object_url
+from harness import ADMIN_TOKEN, CUT_OFF, object_url, wait_until
 
 from .links import REPLIES, REQUESTS
-from .rig import assert_alike_and_sound, is_in_doubt, wait_until
-from .writers import CUT_OFF, history
+from .rig import assert_alike_and_sound, is_in_doubt
+from .writers import history
 
 LARGE = 3 << 20  # Three times a broker's largest message.
 CONTENT = random.Random(0).randbytes(LARGE)

@@ -6,12 +6,12 @@ from contextlib import closing
 import pytest
 
 from faults.stores import answers, fill
-from harness import ADMIN_TOKEN, object_url, run_binary, tag_url
+from harness import ADMIN_TOKEN, object_url, run_binary, tag_url, wait_until
 from watcher import Watcher
 
 from .links import REPLIES, REQUESTS
 from .released_1 import TRIG
-from .rig import assert_alike_and_sound, records, wait_until
+from .rig import assert_alike_and_sound, records
 
 
 def test_every_table_and_index_is_the_same_everywhere(rig):
@@ -69,7 +69,7 @@ def test_a_node_that_lags_decides_a_write_on_the_latest_state(rig):
         one.admin.write("a", {"t/n": value})
         with ThreadPoolExecutor() as threads:
             reply = threads.submit(two.client(ADMIN_TOKEN).request, *request, **options)
-            wait_until(lambda: reply.done() or two.metric("connections") > 1)
+            wait_until(lambda: reply.done() or two.metric("json_bytes"))
             two.link.mend()
         return reply.result()
 

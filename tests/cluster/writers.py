@@ -4,17 +4,15 @@ Each write carries a mark of its own, so the history shows whether it was made, 
 """
 
 import hashlib
-import http.client
 import itertools
 import random
 from collections import Counter
 
-from harness import ADMIN_TOKEN, object_url
+from harness import ADMIN_TOKEN, CUT_OFF, object_url
 
 from .rig import is_in_doubt
 
 GROUP = 70
-CUT_OFF = ConnectionError, http.client.HTTPException
 
 
 def history(client, object_id, tag):
