@@ -1,8 +1,5 @@
-import { once } from "node:events";
-import { createServer } from "node:http";
-import { test, expect, expectAccessible, expectAccessibleEverywhere } from "./rig.js";
+import { test, button, expect, expectAccessible, expectAccessibleEverywhere } from "./rig.js";
 
-const button = (scope, name) => scope.getByRole("button", { name, exact: true });
 const row = (page, name) => page.getByRole("row", { name });
 const section = (page, name) => page.getByRole("link", { name, exact: true }).click();
 
@@ -106,32 +103,26 @@ test("an ordinary user administers only what is theirs", async ({ page, open, se
     await expect(row(page, "club/notes")).toHaveCount(0);
 });
 
-test("a webhook is set up, delivers, and is deleted", async ({ page, open, server }) => {
-    const receiver = createServer((request, reply) => reply.end()).listen(0, "127.0.0.1");
-    try {
-        await once(receiver, "listening");
-        const url = `http://127.0.0.1:${receiver.address().port}/`;
-        await open("#/admin/webhooks");
-        await submit(page, "New webhook", { Name: "short", URL: url, Query: "has library/pagse" });
-        await expectRefused(page, "Did you mean library/pages?");
-        await submit(page, "New webhook", { Name: "short", URL: url, Query: "library/pages < 9" });
-        await expect(row(page, "short")).toContainText("library/pages < 9");
+test("a webhook is set up, delivers, and is deleted", async ({ page, open, server, serve }) => {
+    const url = serve((request, reply) => reply.end());
+    await open("#/admin/webhooks");
+    await submit(page, "New webhook", { Name: "short", URL: url, Query: "has library/pagse" });
+    await expectRefused(page, "Did you mean library/pages?");
+    await submit(page, "New webhook", { Name: "short", URL: url, Query: "library/pages < 9" });
+    await expect(row(page, "short")).toContainText("library/pages < 9");
 
-        await server.api("PATCH", "/v1/objects/emma", { "library/pages": 1 });
-        const stored = () => server.api("GET", "/v1/webhooks/short");
-        await expect.poll(async () => (await stored()).state.delivered).toBe(1);
-        await submit(page, "Edit short", { "Tags to send": "library/title" });
-        await expect(row(page, "short")).toContainText("ok1");
-        const { secret, ...hook } = await stored();
-        expect(hook).toMatchObject({ url, where: "library/pages < 9", select: ["library/title"] });
-        await expectAccessible(page);
+    await server.api("PATCH", "/v1/objects/emma", { "library/pages": 1 });
+    const stored = () => server.api("GET", "/v1/webhooks/short");
+    await expect.poll(async () => (await stored()).state.delivered).toBe(1);
+    await submit(page, "Edit short", { "Tags to send": "library/title" });
+    await expect(row(page, "short")).toContainText("ok1");
+    const { secret, ...hook } = await stored();
+    expect(hook).toMatchObject({ url, where: "library/pages < 9", select: ["library/title"] });
+    await expectAccessible(page);
 
-        await button(page, "Secret of short").click();
-        await expect(page.getByLabel("Secret", { exact: true })).toHaveValue(secret);
-        await page.keyboard.press("Escape");
-        await submit(page, "Delete short");
-        await expect(page.getByText("No webhooks")).toBeVisible();
-    } finally {
-        receiver.close();
-    }
+    await button(page, "Secret of short").click();
+    await expect(page.getByLabel("Secret", { exact: true })).toHaveValue(secret);
+    await page.keyboard.press("Escape");
+    await submit(page, "Delete short");
+    await expect(page.getByText("No webhooks")).toBeVisible();
 });

@@ -1,6 +1,4 @@
-import { test, expect, expectAccessibleEverywhere } from "./rig.js";
-
-const button = (scope, name) => scope.getByRole("button", { name, exact: true });
+import { test, button, expect, expectAccessibleEverywhere } from "./rig.js";
 
 test("changes are listed, read and undone", async ({ page, open, server }) => {
     const pages = () => server.api("GET", "/v1/objects/moby-dick/library/pages");

@@ -1,13 +1,12 @@
 // The explore page, in BFQL and TableQL.
 import { execFileSync } from "node:child_process";
 import { readFile } from "node:fs/promises";
-import { expect, expectAccessible, expectAccessibleEverywhere, test } from "./rig.js";
+import { button, expect, expectAccessible, expectAccessibleEverywhere, test } from "./rig.js";
 
 const AUSTEN = 'library/author is "jane-austen"';
 
 const route = (params) => `#/?${new URLSearchParams(params)}`;
 const box = (page) => page.getByRole("textbox", { name: "Query" });
-const pressable = (scope, name) => scope.getByRole("button", { name, exact: true });
 const ids = (page) => page.locator(".matches tbody th");
 const summary = (page) => page.locator(".results-summary");
 const problems = (page) => page.locator("#query-problems");
@@ -24,7 +23,7 @@ test("a query is completed, coloured and answered by keyboard", async ({ page, o
     await expect(summary(page)).toHaveText(/^61 objects in [\d.,]+ m?s$/);
     await expectAccessibleEverywhere(page);
 
-    await pressable(page, "Plan").focus();
+    await button(page, "Plan").focus();
     await page.keyboard.type("/pag");
     await expect(options(page)).toHaveText(["library/pages"]);
     await page.keyboard.press("Tab");
@@ -57,7 +56,7 @@ test("a query is completed, coloured and answered by keyboard", async ({ page, o
     await page.goForward();
     await expect(ids(page)).toHaveText(["war-and-peace", "les-miserables"]);
 
-    await pressable(page, "Plan").click();
+    await button(page, "Plan").click();
     const step = page.getByRole("row", { name: /^library\/pages > 1000/ });
     await expect(step.getByRole("cell").nth(2)).toHaveText("2");
     await page.getByRole("button", { name: /^Follow a link/ }).click();
@@ -81,29 +80,29 @@ test("the table sorts, pages and shows the chosen columns", async ({ page, open,
     await server.api("PATCH", "/v1/objects/odd", '{"library/pages": 9007199254740993, '
         + '"library/title": "<img src=x>", "author/wikipedia": "javascript:alert(1)"}');
     await open();
-    await pressable(page, "library/pages").click();
+    await button(page, "library/pages").click();
     await expect(ids(page).first()).toHaveText("bartleby");
     await page.keyboard.press("Enter");
     await expect(page.locator("[aria-sort=descending]")).toHaveText("library/pages");
     await expect(page.getByRole("row").nth(1)).toHaveText(/^odd<img src=x>.*9007199254740993/);
 
-    await pressable(page, "Next").click();
+    await button(page, "Next").click();
     await expect(page.getByText("51–62 of 62")).toBeVisible();
-    await expect(pressable(page, "Next")).toBeDisabled();
+    await expect(button(page, "Next")).toBeDisabled();
     const second = await ids(page).allTextContents();
     await ids(page).first().getByRole("link").click();
     await expect(page).toHaveURL(/#\/objects\//);
     await page.goBack();
     await expect(ids(page)).toHaveText(second);
-    await pressable(page, "Previous").click();
+    await button(page, "Previous").click();
     await expect(ids(page).first()).toHaveText("odd");
 
     await open(route({ q: 'id is "odd"', columns: "library/pages,no/such" }), null);
-    await pressable(page, "Columns").click();
+    await button(page, "Columns").click();
     await page.getByRole("checkbox", { name: "author/wikipedia" }).check();
     await expect(headings(page)).toHaveText(["id", "library/pages", "author/wikipedia"]);
     await expect(page.getByRole("cell", { name: "javascript:" }).locator("a")).toHaveCount(0);
-    await pressable(page, "Choose for me").click();
+    await button(page, "Choose for me").click();
     await expect(headings(page)).toContainText(["library/title"]);
 });
 
@@ -129,10 +128,10 @@ test("facets narrow the query, and widen it again", async ({ page, open, server 
     await expect(box(page)).toHaveValue(
         `(${either}) and library/pages >= ${from} and library/pages < ${Number(to) + 1}`);
     await expect(ids(page)).toHaveCount(Number(inBar));
-    await pressable(page, "Clear the range of library/pages").click();
+    await button(page, "Clear the range of library/pages").click();
     await expect(box(page)).toHaveValue(`(${either})`);
 
-    await pressable(page, "Choose").click();
+    await button(page, "Choose").click();
     await page.getByRole("checkbox", { name: "library/cover" }).check();
     await expect(facet(page, "library/cover")).toContainText("image/svg+xml 1");
 });
@@ -146,20 +145,20 @@ test("TableQL forgives, and shows how it read the words", async ({ page, open })
     await expect(page.locator(".mark-warning")).toHaveText("titel");
     await expect(problems(page)).toContainText("Did you mean library/title?");
 
-    await pressable(page, "id").click();
+    await button(page, "id").click();
     await expect(ids(page)).toHaveText(["emma", "persuasion"]);
-    await pressable(page, "Parsed").click();
+    await button(page, "Parsed").click();
     await expect(page.locator(".parsed li")).toHaveText(
         ['any field contains "austen"', 'year > "1814"', 'titel : "x"']);
     await expectAccessible(page);
 
-    await pressable(page, "Table").click();
+    await button(page, "Table").click();
     await box(page).fill("austen");
     await page.getByLabel("Namespace").selectOption("author");
     await expect(ids(page)).toHaveText(["jane-austen"]);
-    await pressable(page, "BFQL").click();
+    await button(page, "BFQL").click();
     await expect(box(page)).toHaveValue("");
-    await pressable(page, "TableQL").click();
+    await button(page, "TableQL").click();
     await expect(box(page)).toHaveValue("austen");
 });
 
@@ -168,9 +167,9 @@ test("the matches leave as a file or as a command", async ({ page, open, server,
     const q = `${AUSTEN} and not library/title is "it's $HOME"`;
     await open(route({ q, columns: "library/year", sort: "-library/year" }));
     const save = async (label) => {
-        if (label !== "Download") await pressable(page, "Export").click();
+        if (label !== "Download") await button(page, "Export").click();
         const [file] = await Promise.all(
-            [page.waitForEvent("download"), pressable(page, label).click()]);
+            [page.waitForEvent("download"), button(page, label).click()]);
         return (await readFile(await file.path(), "utf8")).trim().split(/\r?\n/);
     };
     expect(await save("Download CSV")).toEqual(
@@ -178,8 +177,8 @@ test("the matches leave as a file or as a command", async ({ page, open, server,
     const objects = (await save("Download NDJSON")).map((line) => JSON.parse(line));
     expect(objects.map((each) => each["library/year"])).toEqual([1817, 1815, 1813]);
 
-    await pressable(page, "Export").click();
-    await pressable(page, "Copy as curl").click();
+    await button(page, "Export").click();
+    await button(page, "Copy as curl").click();
     await expect(page.getByText("Copied.")).toBeVisible();
     const command = await page.evaluate(() => navigator.clipboard.readText());
     expect(command).not.toContain(server.token);
@@ -187,7 +186,7 @@ test("the matches leave as a file or as a command", async ({ page, open, server,
     const printed = execFileSync("sh", ["-c", command], { env, stdio: "pipe" });
     expect(JSON.parse(printed).objects).toEqual(objects);
 
-    await pressable(page, "Quads").click();
+    await button(page, "Quads").click();
     await box(page).fill(":emma; library:year");
     expect(await save("Download")).toEqual([expect.stringMatching(/emma> .*year> "1815"/)]);
 });
@@ -225,35 +224,35 @@ test("bulk edits count first, and can be undone", async ({ page, open, server })
     const dialog = page.getByRole("dialog");
     const regency = () => countOf(server, 'library/genres is "regency"');
     await open(route({ q: AUSTEN }));
-    await pressable(page, "Update").click();
+    await button(page, "Update").click();
     await dialog.getByLabel("Tag", { exact: true }).selectOption("library/genres");
     await dialog.getByRole("textbox").fill("regency");
-    await pressable(dialog, "Preview").click();
+    await button(dialog, "Preview").click();
     await expect(dialog).toContainText("3 matched 3 would change");
     expect(await regency()).toBe(0);
     await expectAccessible(page);
 
     // A match that the preview did not count stops it, and the form is as it was left.
     await server.api("PATCH", "/v1/objects/sanditon", { "library/author": "jane-austen" });
-    await pressable(dialog, "Update 3 objects").click();
+    await button(dialog, "Update 3 objects").click();
     await expect(dialog.getByRole("alert")).toContainText("4");
     expect(await regency()).toBe(0);
-    await pressable(dialog, "Cancel").click();
-    await pressable(dialog, "Preview").click();
-    await pressable(dialog, "Update 4 objects").click();
+    await button(dialog, "Cancel").click();
+    await button(dialog, "Preview").click();
+    await button(dialog, "Update 4 objects").click();
     await expect(page.getByRole("cell", { name: /regency/ })).toHaveCount(4);
     await expect(page.getByRole("cell", { name: /romance/ })).toHaveCount(3);
-    await pressable(page, "Undo").click();
+    await button(page, "Undo").click();
     await expect(page.getByRole("cell", { name: /regency/ })).toHaveCount(0);
 
-    await pressable(page, "Delete").click();
-    await pressable(dialog, "Preview").click();
+    await button(page, "Delete").click();
+    await button(dialog, "Preview").click();
     await expect(dialog.getByRole("alert")).toContainText("Check the tags");
-    await pressable(dialog, "Check all").click();
-    await pressable(dialog, "Preview").click();
-    await pressable(dialog, "Delete from 4 objects").click();
+    await button(dialog, "Check all").click();
+    await button(dialog, "Preview").click();
+    await button(dialog, "Delete from 4 objects").click();
     await expect(page.getByText("No object matches")).toBeVisible();
-    await pressable(page, "Undo").click();
+    await button(page, "Undo").click();
     await expect(ids(page)).toHaveCount(4);
 });
 
@@ -328,7 +327,7 @@ test.describe("in an empty store", () => {
             "id,moons\nmars,2");
         await open(route({ q: "has planet/moons" }), await server.makeUser("reader"));
         await expect(ids(page)).toHaveText(["mars"]);
-        await expect(pressable(page, "Update")).toBeHidden();
-        await expect(pressable(page, "Delete")).toBeHidden();
+        await expect(button(page, "Update")).toBeHidden();
+        await expect(button(page, "Delete")).toBeHidden();
     });
 });

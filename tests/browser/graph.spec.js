@@ -1,12 +1,11 @@
 // Path selectors, quad filters and Versa on the explore page.
-import { expect, expectAccessible, expectAccessibleEverywhere, test } from "./rig.js";
+import { button, expect, expectAccessible, expectAccessibleEverywhere, test } from "./rig.js";
 
 const route = (lang, q) => `#/?${new URLSearchParams({ lang, q })}`;
 const queryBox = (page) => page.getByLabel("Query", { exact: true });
 const nodes = (page) => page.locator(".drawing .node text");
 const edges = (page) => page.locator(".drawing .edge title");
 const cells = (page) => page.locator(".graph-results td");
-const pressable = (page, name) => page.getByRole("button", { name, exact: true });
 
 test("paths are drawn, along the chosen tags and direction", async ({ page, open }) => {
     await open(route("paths", '("huckleberry-finn" * *)'));
@@ -21,16 +20,16 @@ test("paths are drawn, along the chosen tags and direction", async ({ page, open
     await expect(page.getByText("3 relations")).toBeVisible();
     await expectAccessibleEverywhere(page);
 
-    await pressable(page, "library/author").press("Enter");
+    await button(page, "library/author").press("Enter");
     await expect(nodes(page)).toHaveText(titles.slice(0, 2));
-    await expect(pressable(page, "library/author")).toBeFocused();
-    await expect(pressable(page, "library/author")).toHaveAttribute("aria-pressed", "false");
+    await expect(button(page, "library/author")).toBeFocused();
+    await expect(button(page, "library/author")).toHaveAttribute("aria-pressed", "false");
 
-    await pressable(page, "Backward").click();
+    await button(page, "Backward").click();
     await expect(page.getByText("No relation matches")).toBeVisible();
     await queryBox(page).fill('("tom-sawyer" *)');
     await expect(nodes(page)).toHaveText([titles[1], titles[0]]);
-    await pressable(page, "List").click();
+    await button(page, "List").click();
     await expect(cells(page)).toHaveText(["huckleberry-finn", "tom-sawyer"]);
 
     await page.goBack();
@@ -80,7 +79,7 @@ test("a tangle is drawn without overlap, and a flood is cut", async ({ page, ope
 
     await page.goto(`${server.url}/${route("quads", ":hub")}`);
     await expect(page.getByText("More than 5,000 statements")).toBeVisible();
-    await pressable(page, "Show more").click();
+    await button(page, "Show more").click();
     await expect(page.locator(".graph-results tbody tr")).toHaveCount(200);
 });
 
@@ -89,7 +88,7 @@ test("a pointer is followed on request, however long it is", async ({ page, open
     await server.api("PATCH", "/v1/objects/jane-austen", { "author/wikipedia": url });
     await open(route("paths", '("emma" * *)'));
     await expect(nodes(page)).toHaveText(["Emma", "Jane Austen"]);
-    await pressable(page, "author/wikipedia").click();
+    await button(page, "author/wikipedia").click();
     await expect(nodes(page)).toHaveText(["Emma", "Jane Austen", `${url.slice(0, 35)}…`]);
 });
 
@@ -136,26 +135,26 @@ test("every example finds something, whatever things are called", async ({
     open,
     server,
 }) => {
-    const expectExamplesToWork = async (least) => {
+    const expectExamplesToWork = async () => {
         await open();
         for (const lang of ["paths", "quads", "versa"]) {
             const examples = await page.evaluate(async (lang) => {
                 const { graphExamples } = await import("./console/pages/explore/graph/examples.js");
                 return graphExamples(lang);
             }, lang);
-            expect(examples.length).toBeGreaterThanOrEqual(least);
+            expect(examples.length).toBeGreaterThanOrEqual(4);
             for (const { query } of examples) {
                 const reply = await server.api("POST", `/v1/${lang}`, { query });
                 expect([reply.relations ?? reply.result ?? reply].flat()[0], query).toBeTruthy();
             }
         }
     };
-    await expectExamplesToWork(4);
+    await expectExamplesToWork();
 
     // Versa has a prefix `v` of its own, and these names and ids all need escapes.
     const rows = Array.from({ length: 99 }, (_, at) => `"(é ""${at}""!)",Thing,isbn:${at},${at}`);
     const options = "namespace=v&create_tags=true&format=csv&types=2nd-:link";
     await server.api("POST", `/v1/import?${options}`, ["id,name,2nd-,n", ...rows].join("\n"));
     await page.reload();
-    await expectExamplesToWork(4);
+    await expectExamplesToWork();
 });

@@ -1,9 +1,8 @@
 import { writeFile } from "node:fs/promises";
-import { test, expect, expectAccessibleEverywhere } from "./rig.js";
+import { test, button, expect, expectAccessibleEverywhere } from "./rig.js";
 
 test.use({ sample: false });
 
-const button = (scope, name) => scope.getByRole("button", { name, exact: true });
 const summary = (page) => page.getByRole("main").getByRole("status");
 
 async function drop(page, name, text) {

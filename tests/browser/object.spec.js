@@ -1,7 +1,6 @@
 import { readFile } from "node:fs/promises";
-import { test, expect, expectAccessibleEverywhere } from "./rig.js";
+import { test, button, expect, expectAccessibleEverywhere } from "./rig.js";
 
-const button = (scope, name) => scope.getByRole("button", { name, exact: true });
 const row = (page, tag) => page.locator(`[data-tag="${tag}"]`);
 const shown = (page, tag) => row(page, tag).locator(".shown");
 

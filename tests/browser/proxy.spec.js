@@ -1,9 +1,8 @@
-import { once } from "node:events";
-import { createServer, request } from "node:http";
+import { request } from "node:http";
 import { expect, test } from "./rig.js";
 
-test("the console works under a proxy's prefix", async ({ page, server }) => {
-    const proxy = createServer((call, reply) => {
+test("the console works under a proxy's prefix", async ({ page, server, serve }) => {
+    const proxy = serve((call, reply) => {
         const [, path] = call.url.split(/^\/store(?=\/)/);
         if (!path) return reply.writeHead(502).end();
         const { method, headers } = call;
@@ -12,13 +11,10 @@ test("the console works under a proxy's prefix", async ({ page, server }) => {
         });
         call.pipe(onward.on("error", () => reply.destroy()));
     });
-    await once(proxy.listen(0, "127.0.0.1"), "listening");
-    const home = `http://127.0.0.1:${proxy.address().port}/store/`;
+    const home = `${proxy}store/`;
     await page.goto(`${home}#token=${server.token}`);
     await page.getByRole("link", { name: "moby-dick", exact: true }).click();
     await expect(page).toHaveURL(`${home}#/objects/moby-dick`);
     await expect(page.getByText("Allow two meetings.").first()).toBeVisible();
     await page.close();
-    proxy.close();
-    proxy.closeAllConnections();
 });

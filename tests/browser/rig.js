@@ -6,13 +6,17 @@
 //       await expect(page.getByRole("heading", { name: "Emma" })).toBeVisible();
 //       await expectAccessible(page);
 //     });
+import { once } from "node:events";
 import { readFileSync } from "node:fs";
+import { createServer } from "node:http";
 import { test as base, expect } from "@playwright/test";
 import { Server } from "./server.js";
 
 export { expect };
 
 export const PHONE = { width: 390, height: 780 };
+
+export const button = (scope, name) => scope.getByRole("button", { name, exact: true });
 
 const AXE = readFileSync(new URL("node_modules/axe-core/axe.min.js", import.meta.url), "utf8");
 
@@ -53,6 +57,19 @@ export const test = base.extend({
         },
         { auto: true },
     ],
+
+    // Answers requests with a handler, on loopback, until the test ends. Gives the site's URL.
+    // eslint-disable-next-line no-empty-pattern -- Playwright demands a pattern here.
+    serve: async ({}, use) => {
+        const site = createServer();
+        await once(site.listen(0, "127.0.0.1"), "listening");
+        await use((handler) => {
+            site.removeAllListeners("request").on("request", handler);
+            return `http://127.0.0.1:${site.address().port}/`;
+        });
+        site.close();
+        site.closeAllConnections();
+    },
 
     // Signs in as the link does, with the admin's token unless given another, and goes to the
     // route. With a token of null it only goes there.

@@ -1,6 +1,4 @@
-import { test, expect, expectAccessibleEverywhere } from "./rig.js";
-
-const button = (scope, name) => scope.getByRole("button", { name, exact: true });
+import { test, button, expect, expectAccessibleEverywhere } from "./rig.js";
 
 test("a typed token signs in, lasts, and is forgotten", async ({ page, open, server }) => {
     await open("#/objects/emma", null);

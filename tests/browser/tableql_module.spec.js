@@ -1,7 +1,5 @@
 // /tableql.js, as another site uses it.
-import { once } from "node:events";
 import { readFile } from "node:fs/promises";
-import { createServer } from "node:http";
 import { test as base, expect, expectAccessible } from "./rig.js";
 
 const HEADER = `<thead><tr><th>Title</th><th data-type="number">year</th>
@@ -9,24 +7,20 @@ const HEADER = `<thead><tr><th>Title</th><th data-type="number">year</th>
 
 const test = base.extend({
     // Serves a page that calls initTableQL from an origin of its own, and goes there.
-    embed: async ({ page, server }, use) => {
-        let html = "";
-        const site = createServer((_, reply) =>
-            reply.setHeader("Content-Type", "text/html").end(html),
-        );
-        await once(site.listen(0, "127.0.0.1"), "listening");
+    embed: async ({ page, server, serve }, use) => {
         await use(async (options, { header = HEADER, search = "", body } = {}) => {
             body ??= `<main><div id="search"></div><table id="books">${header}</table></main>
         <script type="module">
           import { initTableQL } from "${server.url}/tableql.js";
           window.box = initTableQL("#search", "#books", ${JSON.stringify(options)});
         </script>`;
-            html = `<!doctype html><html lang="en"><title>Books</title>
+            const html = `<!doctype html><html lang="en"><title>Books</title>
         <link rel="icon" href="data:,">${body}`;
-            await page.goto(`http://127.0.0.1:${site.address().port}/${search}`);
+            const site = serve((_, reply) =>
+                reply.setHeader("Content-Type", "text/html").end(html),
+            );
+            await page.goto(site + search);
         });
-        site.close();
-        site.closeAllConnections();
     },
 });
 

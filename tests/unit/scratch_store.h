@@ -7,6 +7,11 @@
 #include "tests/unit/unit.h"
 
 #include "storage/store.h"
+#include "storage/view.h"
+
+#define MUST(call) assert_int_equal(call, BQ_OK)
+
+static const struct caller system_caller = {.kind = CALLER_SYSTEM};
 
 static inline struct store *scratch_store_open(void)
 {
@@ -14,8 +19,7 @@ static inline struct store *scratch_store_open(void)
     struct store *store = NULL;
     struct error err;
     assert_non_null(mkdtemp(directory));
-    assert_int_equal(store_open(&(struct store_options){.directory = directory}, &store, &err),
-                     BQ_OK);
+    MUST(store_open(&(struct store_options){.directory = directory}, &store, &err));
     return store;
 }
 

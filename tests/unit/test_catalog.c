@@ -6,7 +6,6 @@
 #include "storage/tag_definition.h"
 #include "storage/writer.h"
 
-#define SYSTEM ((struct caller){.kind = CALLER_SYSTEM})
 #define ANONYMOUS ((struct caller){.kind = CALLER_ANONYMOUS})
 #define HOLDER(text) token_caller(S(text))
 #define DIARY S("alice/diary")
@@ -26,7 +25,7 @@ static enum bq_status write_as(struct caller caller, write_step *step, void *con
 static struct view *view_as(struct caller caller)
 {
     struct view *view = NULL;
-    assert_int_equal(view_open(store, &caller, NULL, &err, &view), BQ_OK);
+    MUST(view_open(store, &caller, NULL, &err, &view));
     return view;
 }
 
@@ -72,7 +71,7 @@ static int open_store(void **state)
 {
     (void)state;
     store = scratch_store_open();
-    assert_int_equal(write_as(SYSTEM, populate, NULL), BQ_OK);
+    MUST(write_as(system_caller, populate, NULL));
     return 0;
 }
 
@@ -91,10 +90,10 @@ static enum bq_status mint_for_bob(struct change *change, void *text)
 static void a_chosen_token_must_be_new_and_sendable(void **state)
 {
     (void)state;
-    assert_int_equal(write_as(SYSTEM, mint_for_bob, "root"), BQ_CONFLICT);
-    assert_int_equal(write_as(SYSTEM, mint_for_bob, ""), BQ_INVALID_REQUEST);
-    assert_int_equal(write_as(SYSTEM, mint_for_bob, "a b"), BQ_INVALID_REQUEST);
-    assert_int_equal(write_as(SYSTEM, mint_for_bob, "new"), BQ_OK);
+    assert_int_equal(write_as(system_caller, mint_for_bob, "root"), BQ_CONFLICT);
+    assert_int_equal(write_as(system_caller, mint_for_bob, ""), BQ_INVALID_REQUEST);
+    assert_int_equal(write_as(system_caller, mint_for_bob, "a b"), BQ_INVALID_REQUEST);
+    MUST(write_as(system_caller, mint_for_bob, "new"));
 }
 
 static enum bq_status revoke_first(struct change *change, void *name)
@@ -133,14 +132,14 @@ static void storage_refuses_without_help_from_the_routes(void **state)
     for (size_t i = 0; i < COUNT_OF(steps); i++) {
         for (size_t j = 0; j < COUNT_OF(refused); j++)
             assert_int_equal(write_as(refused[j], steps[i].step, steps[i].name), BQ_FORBIDDEN);
-        assert_int_equal(write_as(SYSTEM, steps[i].step, steps[i].name), BQ_OK);
+        MUST(write_as(system_caller, steps[i].step, steps[i].name));
     }
     assert_int_equal(write_as(HOLDER("read-only"), define_diary, NULL), BQ_FORBIDDEN);
     assert_int_equal(write_as(HOLDER("read-only"), drop_diary, NULL), BQ_FORBIDDEN);
 
     const struct tag *tag;
     struct view *view = view_as(HOLDER("read-only"));
-    assert_int_equal(tag_find(view, DIARY, &tag), BQ_OK);
+    MUST(tag_find(view, DIARY, &tag));
     assert_int_equal(tag_check_write(view, tag), BQ_FORBIDDEN);
     view_close(view);
 
@@ -156,10 +155,10 @@ static bool may_read_dropped_tag(struct caller caller)
     const struct tag *tag;
     struct tag_record record;
     bool readable = false;
-    assert_int_equal(tag_by_number(view, FIRST_TAG, &tag), BQ_OK);
+    MUST(tag_by_number(view, FIRST_TAG, &tag));
     assert_null(tag);
-    assert_int_equal(tag_record_get(view, FIRST_TAG, &record), BQ_OK);
-    assert_int_equal(rights_read_tag(view, &record, &readable), BQ_OK);
+    MUST(tag_record_get(view, FIRST_TAG, &record));
+    MUST(rights_read_tag(view, &record, &readable));
     view_close(view);
     return readable;
 }
@@ -167,9 +166,9 @@ static bool may_read_dropped_tag(struct caller caller)
 static void a_dropped_tag_keeps_its_last_rights(void **state)
 {
     (void)state;
-    assert_int_equal(write_as(SYSTEM, drop_diary, NULL), BQ_OK);
-    assert_int_equal(write_as(SYSTEM, give_to_bob, "alice"), BQ_OK);
-    assert_int_equal(write_as(HOLDER("bob"), define_diary, NULL), BQ_OK);
+    MUST(write_as(system_caller, drop_diary, NULL));
+    MUST(write_as(system_caller, give_to_bob, "alice"));
+    MUST(write_as(HOLDER("bob"), define_diary, NULL));
     assert_true(may_read_dropped_tag(HOLDER("alice")));
     assert_false(may_read_dropped_tag(HOLDER("bob")));
 }
@@ -179,13 +178,13 @@ static void repeated_lookups_take_no_more_memory(void **state)
     (void)state;
     struct view *view = view_as(HOLDER("alice"));
     const struct tag *first, *again;
-    assert_int_equal(tag_find(view, DIARY, &first), BQ_OK);
+    MUST(tag_find(view, DIARY, &first));
     size_t size = view_arena(view)->size;
     for (int i = 0; i < 10000; i++) {
-        assert_int_equal(tag_lookup(view, S("alice/ro\xcc\x82le"), &again), BQ_OK);
-        assert_int_equal(tag_lookup(view, DIARY, &again), BQ_OK);
+        MUST(tag_lookup(view, S("alice/ro\xcc\x82le"), &again));
+        MUST(tag_lookup(view, DIARY, &again));
         assert_ptr_equal(again, first);
-        assert_int_equal(tag_check_write(view, again), BQ_OK);
+        MUST(tag_check_write(view, again));
     }
     assert_int_equal(view_arena(view)->size, size);
     view_close(view);
@@ -208,7 +207,7 @@ static enum bq_status read_diary_with(struct entry entry)
     struct caller alice = HOLDER("alice");
     struct view *view = NULL;
     const struct tag *tag;
-    assert_int_equal(write_as(SYSTEM, put_entry, &entry), BQ_OK);
+    MUST(write_as(system_caller, put_entry, &entry));
     enum bq_status status = view_open(store, &alice, NULL, &err, &view);
     if (status != BQ_OK)
         return status;
@@ -232,12 +231,12 @@ static void a_record_cut_short_or_too_long_is_corrupt(void **state)
         record_key_number(&spaces[4], RECORD_TAG, FIRST_TAG)};
     for (size_t i = 0; i < COUNT_OF(keys); i++) {
         struct slice whole;
-        assert_int_equal(catalog_get(sound, keys[i], &whole), BQ_OK);
-        assert_int_equal(record_keep(sound, &whole), BQ_OK); /* Which adds the byte too many. */
+        MUST(catalog_get(sound, keys[i], &whole));
+        MUST(record_keep(sound, &whole)); /* Which adds the byte too many. */
         for (size_t size = 1; size <= whole.size + 1; size++)
             assert_int_equal(read_diary_with((struct entry){keys[i], {whole.data, size}}),
                              size == whole.size ? BQ_OK : BQ_CORRUPT);
-        assert_int_equal(read_diary_with((struct entry){keys[i], whole}), BQ_OK);
+        MUST(read_diary_with((struct entry){keys[i], whole}));
     }
     view_close(sound);
 }

@@ -10,10 +10,7 @@
 /* Nodes from SOURCES on have no values, and those from NUMBERED on are no link's target either. */
 enum { SOURCES = 40000, NUMBERED = 41000, NODES = 42000, DEGREE = 2, HUB = 7, KINDS = 3 };
 
-#define OK(call) assert_int_equal(call, BQ_OK)
-
 static const enum value_type kinds[KINDS] = {TYPE_LINK, TYPE_TERM, TYPE_POINTER};
-static const struct caller system_caller = {.kind = CALLER_SYSTEM};
 static uint32_t targets[SOURCES][DEGREE];
 
 static struct store *store;
@@ -36,20 +33,20 @@ static bool is_stored(enum value_type kind, uint32_t target)
 static void load_source(struct load *load, uint32_t source, struct arena *arena)
 {
     char room[DEGREE][32];
-    OK(load_record(load, name_of(source, room[0])));
+    MUST(load_record(load, name_of(source, room[0])));
     for (uint32_t column = 0; column < KINDS; column++) {
         struct value values[DEGREE + 1];
         size_t count = 0;
         for (size_t i = 0; i < DEGREE; i++) {
             struct slice name = values[count].text = name_of(targets[source][i], room[i]);
             if (kinds[column] == TYPE_TERM)
-                OK(term_pack(term_iri(name), (struct term){0}, arena, &values[count], &err));
+                MUST(term_pack(term_iri(name), (struct term){0}, arena, &values[count], &err));
             count += is_stored(kinds[column], targets[source][i]);
         }
         if (kinds[column] == TYPE_TERM) /* It reads like a node, but is none. */
-            OK(term_pack((struct term){TERM_LITERAL, S("urn:n:1")}, (struct term){0}, arena,
-                         &values[count++], &err));
-        OK(load_edit(load, column, kinds[column], &(struct edit){.add = {values, count}}));
+            MUST(term_pack((struct term){TERM_LITERAL, S("urn:n:1")}, (struct term){0}, arena,
+                           &values[count++], &err));
+        MUST(load_edit(load, column, kinds[column], &(struct edit){.add = {values, count}}));
     }
 }
 
@@ -72,7 +69,7 @@ static int open_graph(void **state)
     struct load *load;
     struct arena arena = {0};
     uint64_t seed = 1;
-    OK(load_open(store, &err, &load));
+    MUST(load_open(store, &err, &load));
     for (uint32_t source = 0; source < SOURCES; source++) {
         targets[source][0] = source % 4 ? HUB + 1 + next_random(&seed) % (NODES - HUB - 1) : HUB;
         do
@@ -80,12 +77,12 @@ static int open_graph(void **state)
         while (targets[source][1] == targets[source][0]);
         load_source(load, source, &arena);
     }
-    OK(writer_run(store, &(struct write_job){system_caller, CHANGE_IMPORT, .err = &err,
-                                             .context = load, .run = populate, .alone = true}));
+    MUST(writer_run(store, &(struct write_job){system_caller, CHANGE_IMPORT, .err = &err,
+                                               .context = load, .run = populate, .alone = true}));
     load_close(load);
     arena_free(&arena);
-    OK(view_open(store, &system_caller, NULL, &err, &view));
-    OK(graph_open(view, &graph));
+    MUST(view_open(store, &system_caller, NULL, &err, &view));
+    MUST(graph_open(view, &graph));
     return 0;
 }
 
@@ -100,7 +97,7 @@ static node_number node_at(uint32_t index)
 {
     char room[32];
     node_number node;
-    OK(node_of_id(graph, name_of(index, room), &node));
+    MUST(node_of_id(graph, name_of(index, room), &node));
     return node;
 }
 
@@ -108,7 +105,7 @@ static uint32_t index_of(node_number node)
 {
     struct slice id;
     char text[32];
-    OK(node_id(graph, node, &id));
+    MUST(node_id(graph, node, &id));
     snprintf(text, sizeof text, "%.*s", SLICE_ARGS(id));
     return (uint32_t)strtoul(strrchr(text, ':') + 1, NULL, 10);
 }
@@ -117,8 +114,8 @@ static struct tag_list tags_of(enum value_type kind)
 {
     struct term predicate;
     struct tag_list tags;
-    OK(graph_expand(graph, S("g"), slice_of(type_name(kind)), &predicate));
-    OK(graph_tags_of(graph, &predicate, &tags));
+    MUST(graph_expand(graph, S("g"), slice_of(type_name(kind)), &predicate));
+    MUST(graph_tags_of(graph, &predicate, &tags));
     assert_int_equal(tags.count, 1);
     return tags;
 }
@@ -160,14 +157,15 @@ static void hops_of_any_size_find_just_the_stored_edges(void **state)
         }
         for (size_t i = 0; i < 2 * (size_t)KINDS; i++) {
             edges.size = 0;
-            OK(graph_hop(graph, tags_of(kinds[i / 2]), i % 2, (struct nodes){from, count}, &edges));
+            MUST(graph_hop(graph, tags_of(kinds[i / 2]), i % 2, (struct nodes){from, count},
+                           &edges));
             assert_edges(kinds[i / 2], i % 2, chosen, &edges);
         }
     }
     memset(chosen, true, sizeof chosen);
     for (size_t i = 0; i < KINDS; i++) {
         edges.size = 0;
-        OK(graph_edges(graph, tags_of(kinds[i]), &edges));
+        MUST(graph_edges(graph, tags_of(kinds[i]), &edges));
         assert_edges(kinds[i], FORWARD, chosen, &edges);
     }
     buffer_free(&edges);
@@ -199,7 +197,8 @@ static void closures_end_and_reach_all_that_they_should(void **state)
     for (size_t i = 0; i < 2 * (size_t)KINDS; i++) {
         node_number start = node_at(HUB);
         node_set_clear(&reached);
-        OK(graph_closure(graph, tags_of(kinds[i / 2]), i % 2, (struct nodes){&start, 1}, &reached));
+        MUST(graph_closure(graph, tags_of(kinds[i / 2]), i % 2, (struct nodes){&start, 1},
+                           &reached));
         struct nodes found = node_set_nodes(&reached);
         assert_int_equal(found.count, reach(kinds[i / 2], i % 2, HUB, expected));
         assert_true(found.count > NODES / 2);
@@ -211,10 +210,10 @@ static void closures_end_and_reach_all_that_they_should(void **state)
 
 static size_t count_statements(struct statements *cursor, struct pattern pattern)
 {
-    OK(statements_cover(cursor, &pattern, 1));
+    MUST(statements_cover(cursor, &pattern, 1));
     for (size_t count = 0;;) {
         const struct statement *statement;
-        OK(statements_next(cursor, &statement));
+        MUST(statements_next(cursor, &statement));
         if (!statement)
             return count;
         count += !pattern.object || term_equal(pattern.object, &statement->object);
@@ -236,10 +235,10 @@ static void statements_come_by_any_mix_of_fixed_terms(void **state)
     assert_true(rare < NUMBERED && targets[1][1] < NUMBERED);
     struct term one = term_iri(name_of(1, rooms[0])), hub = term_iri(name_of(HUB, rooms[1]));
     struct term object = term_iri(name_of(rare, rooms[2])), link, text = {TERM_LITERAL, one.text};
-    OK(graph_expand(graph, S("g"), S("link"), &link));
+    MUST(graph_expand(graph, S("g"), S("link"), &link));
 
     struct statements *cursor;
-    OK(statements_open(graph, &cursor));
+    MUST(statements_open(graph, &cursor));
     assert_int_equal(count_statements(cursor, (struct pattern){&one}), KINDS * DEGREE + 1);
     assert_int_equal(count_statements(cursor, (struct pattern){&one, &link}), DEGREE);
     assert_int_equal(count_statements(cursor, (struct pattern){&one, NULL, &object}), KINDS);

@@ -20,17 +20,13 @@ static const struct {
 } shapes[TAG_COUNT] = {
     {"number", TYPE_INTEGER}, {"text", TYPE_STRING}, {"links", TYPE_LINK}, {"file", TYPE_BINARY}};
 
-static const struct caller system_caller = {.kind = CALLER_SYSTEM};
 static struct store *store;
 static struct error err;
 static uint64_t dice;
 
-#define MUST(call) assert_int_equal(call, BQ_OK)
-
 static uint32_t roll(uint32_t sides)
 {
-    dice = dice * 6364136223846793005U + 1442695040888963407U;
-    return (uint32_t)(dice >> 33) % sides;
+    return (uint32_t)(next_random(&dice) >> 33) % sides;
 }
 
 static void write_with(enum bq_status (*step)(struct change *, void *), void *context)
