@@ -279,11 +279,11 @@ test("each $name gets a field, whose value goes with the query", async ({ page, 
     await expect(ids(page)).toHaveText(["persuasion", "new"]);
 
     const dialog = page.getByRole("dialog");
-    await pressable(page, "Delete").click();
+    await button(page, "Delete").click();
     await expect(dialog).toContainText('$year = "1815"');
-    await pressable(dialog, "Check all").click();
-    await pressable(dialog, "Preview").click();
-    await pressable(dialog, "Delete from 2 objects").click();
+    await button(dialog, "Check all").click();
+    await button(dialog, "Preview").click();
+    await button(dialog, "Delete from 2 objects").click();
     await expect(page.getByText("No object matches")).toBeVisible();
 
     // A value that the query no longer names is not passed on with the address.
@@ -308,11 +308,11 @@ test("a bulk update shows the tag that it wrote", async ({ page, open, server })
     await open(route({ q: "has wide/title" }));
     await expect(ids(page)).toHaveText(["row"]);
     const dialog = page.getByRole("dialog");
-    await pressable(page, "Update").click();
+    await button(page, "Update").click();
     await dialog.getByLabel("Tag", { exact: true }).selectOption("club/shelf");
     await dialog.getByRole("textbox").fill("top");
-    await pressable(dialog, "Preview").click();
-    await pressable(dialog, "Update 1 object").click();
+    await button(dialog, "Preview").click();
+    await button(dialog, "Update 1 object").click();
     await expect(headings(page).nth(2)).toHaveText("club/shelf");
 });
 
