@@ -6,6 +6,10 @@
 
 #define QUEUE_HINT "Try again shortly, or raise the server's max_queued_requests."
 
+enum { WAIT_STEP_MS = 100 };
+
+static void start_after_waiting(struct exchange *exchange);
+
 static struct exchange *exchange_of(struct task *task)
 {
     return OWNER_OF(task, struct exchange, task);
@@ -58,6 +62,10 @@ static void finish(struct exchange *exchange, enum bq_status status)
 {
     struct request *request = &exchange->request;
     const struct route *route = exchange->route;
+    if (exchange->needs_revision) {
+        start_after_waiting(exchange);
+        return;
+    }
     if (status == BQ_OK && route->write && !request->skips_write) {
         deadline_start(&request->deadline, 0);
         exchange->task = (struct task){.done = on_written, .home = inbox_here()};
@@ -161,10 +169,30 @@ static void start(struct exchange *exchange)
     hand_to(exchange, lane, run_on_worker, on_handled);
 }
 
+/* In steps, so that the thread is soon free again if the client leaves. */
+static enum bq_status await_revision(struct exchange *exchange)
+{
+    struct request *request = &exchange->request;
+    uint64_t revision = exchange->min_revision;
+    int64_t until = exchange->dispatched_ns / 1000000 + request->settings->revision_timeout_ms;
+    for (int64_t left = 0; !store_wait_for_revision(request->store, revision, (unsigned)left);) {
+        TRY(deadline_check(&request->deadline, &request->err));
+        left = until - clock_monotonic_ns() / 1000000;
+        if (left <= 0) {
+            error_set(&request->err, BQ_UNAVAILABLE,
+                      "The store has not reached revision %ju; it is at %ju.", (uintmax_t)revision,
+                      (uintmax_t)store_revision(request->store));
+            return error_hint(&request->err, "Try again shortly, or lower min_revision.");
+        }
+        left = left < WAIT_STEP_MS ? left : WAIT_STEP_MS;
+    }
+    return BQ_OK;
+}
+
 static void wait_for_revision(struct task *task)
 {
     struct exchange *exchange = exchange_of(task);
-    exchange->status = request_await_revision(&exchange->request, exchange->min_revision);
+    exchange->status = await_revision(exchange);
 }
 
 static void on_waited(struct task *task)
@@ -174,6 +202,15 @@ static void on_waited(struct task *task)
         start(exchange);
     else
         exchange_answer(exchange, exchange->status);
+}
+
+/* In a lane of its own and without a view, so that it holds up no other read. */
+static void start_after_waiting(struct exchange *exchange)
+{
+    exchange->needs_revision = exchange->needs_worker = false;
+    exchange_close_view(exchange);
+    deadline_start(&exchange->request.deadline, 0);
+    hand_to(exchange, LANE_WAIT, wait_for_revision, on_waited);
 }
 
 static void wait_for_cluster(struct task *task)
@@ -206,7 +243,7 @@ void exchange_dispatch(struct exchange *exchange)
     if (exchange->route->body == BODY_NONE && exchange_check_no_body(exchange) != BQ_OK) {
         exchange_answer(exchange, request->err.status);
     } else if (exchange->min_revision && exchange->min_revision > store_revision(request->store)) {
-        hand_to(exchange, LANE_WAIT, wait_for_revision, on_waited);
+        start_after_waiting(exchange);
     } else {
         start(exchange);
     }

@@ -21,7 +21,7 @@ struct exchange {
 
     struct view *view;
     json_t *parsed_body;
-    bool needs_worker;
+    bool needs_worker, needs_revision; /* Why the handler has to be run again. */
     bool has_synced; /* The store has had all that the cluster had when the request came. */
 
     struct task task;

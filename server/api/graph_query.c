@@ -25,7 +25,7 @@ enum bq_status graph_query_read(struct request *request, struct view *view, stru
         return error_hint(err, "Send the query as a string, as in {\"query\": \"…\"}.");
     }
     TRY(query_check_size(request->settings, *text, err));
-    TRY(view_catch_up(request, &view));
+    TRY(check_min_revision(request, view));
     TRY(graph_open(view, out));
     return read_prefixes(request->json, *out, err);
 }

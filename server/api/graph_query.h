@@ -5,7 +5,6 @@
 
 #define GRAPH_QUERY_FIELDS "query,prefixes,min_revision"
 
-/* Gives the query's text, and a graph with the request's prefixes. It may have waited for a later
- * view, so from here on the one to use is graph_view's. */
+/* Gives the query's text, and a graph with the request's prefixes. */
 enum bq_status graph_query_read(struct request *request, struct view *view, struct slice *text,
                                 struct graph **out);

@@ -73,7 +73,6 @@ enum bq_status handle_paths(struct request *request, struct view *view)
     struct relations relations;
     struct relations_writer *writer;
     TRY(graph_query_read(request, view, &text, &graph));
-    view = graph_view(graph);
     TRY(path_syntax_parse(text, request->settings->max_nesting, view_arena(view), &path, err));
     TRY(read_via(request, graph, &via));
     TRY(path_select(graph, path, via, direction, &relations));

@@ -33,7 +33,6 @@ enum bq_status handle_quads(struct request *request, struct view *view)
     struct quad_syntax *syntax;
     struct rdf_writer *writer;
     TRY(graph_query_read(request, view, &text, &graph));
-    view = graph_view(graph);
     TRY(quad_syntax_parse(text, settings->max_nesting, view_arena(view), &syntax, err));
     TRY(quad_filter_open(graph, syntax, settings->max_regex_steps, &matches->filter));
     TRY(rdf_writer_open(graph, RDF_NQUADS, next_match, matches, &writer));

@@ -10,7 +10,6 @@
 enum {
     SMALL_BODY_BYTES = 16 << 10, /* Parsed in about 0.2 ms. */
     STEPS_ON_LOOP = 2500,        /* Read in under a millisecond. */
-    WAIT_STEP_MS = 100,
 };
 
 struct slice request_parameter(const struct request *request, const char *name)
@@ -141,23 +140,14 @@ enum bq_status request_read_rationed(struct request *request, struct view *view,
     return status == BQ_BUSY && request->on_loop ? request_needs_worker(request) : status;
 }
 
-/* In steps, so that the thread is soon free again if the client leaves. */
-enum bq_status request_await_revision(struct request *request, uint64_t revision)
+enum bq_status request_needs_revision(struct request *request, const struct view *view,
+                                      uint64_t revision)
 {
-    int64_t until =
-        request->exchange->dispatched_ns / 1000000 + request->settings->revision_timeout_ms;
-    for (int64_t left = 0; !store_wait_for_revision(request->store, revision, (unsigned)left);) {
-        TRY(deadline_check(&request->deadline, &request->err));
-        left = until - clock_monotonic_ns() / 1000000;
-        if (left <= 0) {
-            error_set(&request->err, BQ_UNAVAILABLE,
-                      "The store has not reached revision %ju; it is at %ju.", (uintmax_t)revision,
-                      (uintmax_t)store_revision(request->store));
-            return error_hint(&request->err, "Try again shortly, or lower min_revision.");
-        }
-        left = left < WAIT_STEP_MS ? left : WAIT_STEP_MS;
-    }
-    return BQ_OK;
+    if (revision <= view_revision(view))
+        return BQ_OK;
+    request->exchange->min_revision = revision;
+    request->exchange->needs_revision = true;
+    return fail(&request->err, BQ_BUSY, "The request must wait for a later revision.");
 }
 
 void exchange_close_view(struct exchange *exchange)

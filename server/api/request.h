@@ -94,9 +94,10 @@ enum bq_status request_needs_worker(struct request *request);
 enum bq_status request_read_rationed(struct request *request, struct view *view,
                                      enum bq_status (*read)(struct request *, struct view *));
 
-/* Blocks until the store has that revision, or fails once revision_timeout has passed. The
- * dispatcher does this for the parameter `min_revision`. */
-enum bq_status request_await_revision(struct request *request, uint64_t revision);
+/* Fails if the view is older than the revision, and a `read` handler must then return. It is run
+ * again from the start once the store has caught up, if that happens within revision_timeout. */
+enum bq_status request_needs_revision(struct request *request, const struct view *view,
+                                      uint64_t revision);
 
 /* Opens a view for the request's caller, which the request closes once its reply has been sent. */
 enum bq_status request_view(struct request *request, struct view **out);

@@ -97,6 +97,6 @@ enum bq_status handle_select(struct request *request, struct view *view)
     if (request->on_loop && !may_be_small(request->json))
         return request_needs_worker(request);
     TRY(fields_only(request->json, SELECT_FIELDS ",min_revision", &request->err));
-    TRY(view_catch_up(request, &view));
+    TRY(check_min_revision(request, view));
     return request_read_rationed(request, view, answer);
 }

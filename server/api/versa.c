@@ -32,7 +32,6 @@ enum bq_status handle_versa(struct request *request, struct view *view)
     struct versa_writer *writer;
     TRY(fields_only(request->json, GRAPH_QUERY_FIELDS ",variables", err));
     TRY(graph_query_read(request, view, &text, &graph));
-    view = graph_view(graph);
     TRY(versa_open(graph, limits, &versa));
     TRY(bind_variables(request->json, versa, err));
     TRY(versa_run(versa, text, &result));

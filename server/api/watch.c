@@ -83,12 +83,9 @@ enum bq_status handle_watch(struct request *request, struct view *view)
                             {request->settings, request->json},
                             {&subscription->place.revision, &subscription->interest}};
     TRY(read_place(request, view, subscription));
-    if (subscription->epoch == view_epoch(view) && request_header(request, "Last-Event-ID").size &&
-        subscription->place.revision > view_revision(view)) { /* It comes from another node. */
-        request_close_view(request);
-        TRY(request_await_revision(request, subscription->place.revision));
-        TRY(request_view(request, &view));
-    }
+    /* The id may come from another node, which is ahead. */
+    if (subscription->epoch == view_epoch(view) && request_header(request, "Last-Event-ID").size)
+        TRY(request_needs_revision(request, view, subscription->place.revision));
 
     /* A client that reconnects by itself cannot read an error's body, but it can an event's. */
     enum bq_status status = subscription_check(subscription, view);

@@ -59,17 +59,11 @@ enum bq_status query_check_size(const struct settings *settings, struct slice te
     return error_hint(err, "Pass long lists in params, or raise the server's max_query_bytes.");
 }
 
-enum bq_status view_catch_up(struct request *request, struct view **view)
+enum bq_status check_min_revision(struct request *request, const struct view *view)
 {
     int64_t revision = 0;
     TRY(field_integer(request->json, "min_revision", 0, INT64_MAX, &revision, &request->err));
-    if ((uint64_t)revision <= view_revision(*view))
-        return BQ_OK;
-    if (request->on_loop)
-        return request_needs_worker(request);
-    request_close_view(request);
-    TRY(request_await_revision(request, (uint64_t)revision));
-    return request_view(request, view);
+    return request_needs_revision(request, view, (uint64_t)revision);
 }
 
 static enum bq_status plan_tableql(const struct tableql_query *query, struct plan *plan,

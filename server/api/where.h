@@ -19,9 +19,8 @@ enum bq_status where_plan_forgiving(const struct settings *settings, const json_
 enum bq_status query_check_size(const struct settings *settings, struct slice text,
                                 struct error *err);
 
-/* The dispatcher waits for a min_revision in the URL; this waits for one in the body, and may
- * replace the view. */
-enum bq_status view_catch_up(struct request *request, struct view **view);
+/* The dispatcher sees a min_revision in the URL by itself; this tells it of one in the body. */
+enum bq_status check_min_revision(struct request *request, const struct view *view);
 
 /* Makes `request->json` of the URL's parameters, as the same fields would be sent in a body. */
 enum bq_status fields_from_url(struct request *request);

@@ -95,7 +95,7 @@ def test_max_json_memory(start):
     admin.select(params={"a": "{}," * 20_000})
     reply = admin.post("/v1/select", {"params": {"a": [{}] * 20_000}})
     assert_refusal(reply, 413, "too_large", "max_json_memory")
-    await_metric(admin, "json_bytes", 0)
+    await_metric(admin, "json_memory_bytes", 0)
 
 
 def test_json_memory_is_also_limited_across_requests(start, connect):
@@ -109,7 +109,7 @@ def test_json_memory_is_also_limited_across_requests(start, connect):
     server.admin.make_namespace("small")
     for wire in waiting:
         wire.reply().ok(200)
-    await_metric(server.admin, "json_bytes", 0)
+    await_metric(server.admin, "json_memory_bytes", 0)
     server.admin.select(**fields)
 
 

@@ -370,16 +370,21 @@ def test_min_revision_gives_up_on_a_revision_that_never_comes(start_server):
     admin.get("/v1/select", query={"min_revision": admin.revision() + 1}).problem(503)
 
 
-def test_min_revision_waits_for_the_write(start_server):
-    server = start_server(revision_timeout=60)
-    server.admin.make_tag("t/n", "integer")
+@pytest.mark.parametrize("route, fields", [
+    ("select", {}), ("select", {"count": True}), ("quads", {"query": "; t:next"}),
+    ("paths", {"query": "(* *)"}), ("versa", {"query": "all()"})])
+def test_min_revision_waits_for_the_write_and_holds_up_no_other_read(start_server, route, fields):
+    server = start_server(revision_timeout=60, workers=1)
+    server.admin.make_tag("t/next", "link")
     reader = server.client(server.admin.token)
     with concurrent.futures.ThreadPoolExecutor() as pool:
-        waiting = pool.submit(reader.ids, min_revision=server.admin.revision() + 20)
-        await_metric(server.admin, 'running_tasks{lane="read"}', 1)
+        waiting = pool.submit(reader.post, "/v1/" + route,
+                              {**fields, "min_revision": server.admin.revision() + 20})
+        await_metric(server.admin, 'running_tasks{lane="wait"}', 1)
+        assert server.admin.post("/v1/versa", {"query": "all()"}).ok().json["result"] == []
         for n in range(20):
-            server.admin.write(f"o{n}", {"t/n": n})
-        assert len(waiting.result()) == 20
+            server.admin.write(f"o{n}", {"t/next": "end"})
+        assert "o19" in waiting.result().ok().text
 
 
 def test_a_query_past_its_time_is_stopped(start_server):

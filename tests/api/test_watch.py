@@ -1,12 +1,13 @@
 """/v1/watch. That its events add up to a new select is in tests/model/test_watch_model.py."""
 
 import contextlib
+from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
 from harness import tag_url, wait_until
 from watcher import Watcher
-from wire import Wire, head
+from wire import Wire, await_metric, head
 
 
 @pytest.fixture
@@ -144,6 +145,18 @@ def test_history_that_is_gone_is_an_error_or_a_reset(admin, watch):
     for resumed_from in last_id, f"77.{admin.revision()}.0":  # The second is of another epoch.
         resumed = watch(admin, resumed_from)
         assert (resumed.block().name, resumed.block()) == ("reset", None)
+
+
+def test_an_id_from_a_node_that_is_ahead_is_waited_for(server, admin, watch):
+    server.restart(revision_timeout=60)
+    epoch, revision, _ = watch(admin).block().id.split(".")
+    with ThreadPoolExecutor() as threads:
+        resuming = threads.submit(watch, admin, f"{epoch}.{int(revision) + 1}.0")
+        await_metric(admin, 'running_tasks{lane="wait"}', 1)
+        admin.write("seen", {"t/n": 1})
+        watcher = resuming.result()
+    admin.write("new", {"t/n": 1})
+    assert watcher.event().data["object"]["id"] == "new"
 
 
 @pytest.mark.parametrize("query, headers, code", [

@@ -69,7 +69,7 @@ def test_a_node_that_lags_decides_a_write_on_the_latest_state(rig):
         one.admin.write("a", {"t/n": value})
         with ThreadPoolExecutor() as threads:
             reply = threads.submit(two.client(ADMIN_TOKEN).request, *request, **options)
-            wait_until(lambda: reply.done() or two.metric("json_bytes"))
+            wait_until(lambda: reply.done() or two.metric("json_memory_bytes"))
             two.link.mend()
         return reply.result()
 

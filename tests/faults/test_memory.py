@@ -111,7 +111,7 @@ def server(start_server, injector):
     server = fill(start_server(env=injector.env, log_requests=False))
     yield server
     await_metric(server.admin, "readers", 0)
-    await_metric(server.admin, "json_bytes", 0)
+    await_metric(server.admin, "json_memory_bytes", 0)
     server.check()
 
 

@@ -83,6 +83,7 @@ static const char *exchange(struct slice bytes, bool hang_up)
     if (hang_up)
         shutdown(fd, SHUT_WR);
     size_t kept = 0;
+    start[0] = '\0';
     for (ssize_t got = -1; got != 0;) {
         struct pollfd waits[] = {{fd, POLLIN}, {uv_backend_fd(&loop_here()->uv), POLLIN}};
         uv_run(&loop_here()->uv, UV_RUN_NOWAIT);
