@@ -1,6 +1,7 @@
 #include "server/serve.h"
 
 #include <stdio.h>
+#include <stdlib.h>
 
 #include "server/api/api.h"
 #include "server/cluster/herald.h"
@@ -124,9 +125,19 @@ static enum bq_status run(struct service *service, struct error *err)
     return status;
 }
 
+/* glibc gives the top of a heap back to the system once 128 KiB of it is free, and one write frees
+ * more, so the next would fault it in again. Freeing a large block raises that limit to twice its
+ * size. mallopt could too, but would stop the limit from following larger needs. */
+static void keep_small_frees(void)
+{
+    void *volatile block = malloc(1 << 20);
+    free(block);
+}
+
 static enum bq_status serve(const struct settings *settings, struct error *err)
 {
     struct service service = {.settings = settings};
+    keep_small_frees();
     enum bq_status status = loops_open(&service.loops, settings->event_loops, err);
     if (status == BQ_OK)
         status = run(&service, err);

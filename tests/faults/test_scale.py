@@ -219,3 +219,21 @@ def test_work_that_would_take_hours_ends_at_query_timeout(impatient, kind):
     began = processor_seconds(impatient)
     impatient.admin.request(method, url, body=body).problem(503, "timeout")
     print(f"\n{kind}: {processor_seconds(impatient) - began:.3f} s", end="")
+
+
+@pytest.mark.parametrize("rows", [3000, 5000, 7000])
+def test_small_writes_do_not_give_the_heap_back_and_take_it_again(server, admin, rows):
+    if is_sanitized():
+        pytest.skip("a sanitizer has an allocator of its own")
+    admin.make_tag("t/n", "integer")
+    admin.import_records({"id": str(n), "t/n": n % 10} for n in range(rows))
+    server.restart()
+
+    def page_faults_after(objects):
+        for n in objects:
+            admin.write(str(n), {"t/n": 11})
+        with open(f"/proc/{server.process.pid}/stat") as figures:
+            return int(figures.read().rpartition(")")[2].split()[7])
+
+    warm = page_faults_after(range(100))
+    assert page_faults_after(range(100, 300)) - warm < 2 * 200
