@@ -90,7 +90,7 @@ def test_a_mistake_is_explained_before_anything_is_sent(stand_in, arguments, wor
 def test_every_field_of_the_api_is_a_flag(helps, admin, command, method, url):
     body = None if "?" in url else '{"xxxxxxxxxx": 1}'
     hint = admin.request(method, url, body=body).problem(400)["hint"]
-    named = re.match(r"The \w+ are (.*)\.$|This route takes only (\w+)", hint)
+    named = re.match(r"The (?:\w+ are|only one is) (.*)\.$|This route takes only (\w+)", hint)
     fields = named[named.lastindex].replace("_", "-").split(", ")
     assert {"--" + field for field in fields} <= flags_in(helps[command])
 

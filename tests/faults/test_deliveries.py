@@ -3,17 +3,10 @@
 import pytest
 
 from api.wire import wait_until
-from receiver import Receiver
 
 from .test_memory import assert_refused, attempts
 
 URL = "/v1/webhooks/hook"
-
-
-@pytest.fixture
-def receiver():
-    with Receiver() as receiver:
-        yield receiver
 
 
 @pytest.fixture
