@@ -143,6 +143,7 @@ def test_a_write_gives_an_error_or_is_whole(server, start_server, injector, kind
     method, url, body = WRITES[kind]
     request = method, url.replace("{last_write}", str(revision)), body
     send(twin.admin, *request).ok()
+    before = (server.data / "data.mdb").read_bytes()
 
     for failures, (reply, failed) in enumerate(attempts(server, injector, request, persists)):
         if admin.revision() == revision:
@@ -153,8 +154,11 @@ def test_a_write_gives_an_error_or_is_whole(server, start_server, injector, kind
         assert lasting(admin) == lasting(twin.admin)
         if not (failed and reply):
             break
-        # It did without that allocation. The later ones are still to be tried.
-        revision = admin.post(f"/v1/changes/{admin.revision()}/undo", {}).ok().json["revision"]
+        # It did without that allocation, or another thread did. The later ones are still to be
+        # tried, and not every kind of write can be undone.
+        server.stop()
+        (server.data / "data.mdb").write_bytes(before)
+        server.restart()
     print(f"{failures} failures")
     assert failures
 
