@@ -8,6 +8,7 @@ unit_tests = [
   'graph',
   'history',
   'number',
+  'rdf_reader',
   'syntax',
   'tableql',
   'unicode',
@@ -19,13 +20,13 @@ cmocka_dep = dependency('cmocka', required: get_option('unit_tests'), disabler: 
 foreach name : unit_tests
   program = executable('test_' + name, 'unit/test_@0@.c'.format(name),
     implicit_include_directories: false, dependencies: [cli_dep, cmocka_dep])
-  test(name, program, timeout: 300)
+  test(name, program, timeout: 300, env: {'ASAN_OPTIONS': 'max_allocation_size_mb=1024'})
 endforeach
 
 # Preloaded by tests/faults, beside whatever sanitizer the binary has.
 if not get_option('unit_tests').disabled()
   shared_module('inject', 'faults/inject.c',
-    dependencies: dependency('dl', required: false), override_options: ['b_sanitize=none'])
+    dependencies: cc.find_library('dl', required: false), override_options: ['b_sanitize=none'])
 endif
 
 subdir('fuzz')

@@ -14,6 +14,9 @@ enum {
     STACK_MAX_BYTES = 1 << 20,
 };
 
+/* What must come next in N-Quads. See check_nquads_byte. */
+enum awaited { AWAIT_ANYTHING, AWAIT_SUBJECT, AWAIT_SECOND_CARET, AWAIT_DATATYPE };
+
 struct reader {
     const struct rdf_reading *reading;
     struct error *err;
@@ -22,6 +25,8 @@ struct reader {
     uint64_t last_line; /* For the serd reader at hand. */
     bool finished;
     uintptr_t stack_top;
+    enum awaited awaited;
+    char last_byte; /* The one that serd was given last, or a space once there are no more. */
 
     struct buffer base;
     struct intern prefixes;    /* Each one's number is where its IRI starts in `prefix_iris`. */
@@ -48,6 +53,40 @@ static SerdStatus settle(struct reader *reader, enum bq_status status)
 static bool has_failed(const struct reader *reader)
 {
     return reader->status != BQ_OK || reader->feed.status != BQ_OK;
+}
+
+static enum bq_status refuse_syntax(struct reader *reader, struct slice reason)
+{
+    error_set(reader->err, BQ_SYNTAX_ERROR, "This is not valid %s: %.*s.",
+              rdf_syntax_title(reader->reading->syntax), SLICE_ARGS(reason));
+    return error_hint(reader->err, "Look just before this place, and check the format.");
+}
+
+/* Where N-Quads has no subject or no datatype, serd 0.32.4 tries again instead of stopping. It then
+ * skips a word in silence, or loops at one byte and takes all memory. That loop calls none of our
+ * functions, so the byte must be refused before serd acts on it. */
+static enum bq_status check_nquads_byte(struct reader *reader, char byte)
+{
+    switch (reader->awaited) {
+    case AWAIT_SUBJECT:
+        if (byte == ' ' || byte == '\t' || byte == '\r' || byte == '\n')
+            return BQ_OK;
+        if (byte != '<' && byte != '_')
+            return refuse_syntax(reader, S("a statement must start with <iri> or _:label"));
+        break;
+    case AWAIT_DATATYPE:
+        if (byte != '<')
+            return refuse_syntax(reader, S("^^ must be followed by <iri>"));
+        break;
+    default:
+        if (byte == '^' && reader->feed.state == IN_SPACE) {
+            reader->awaited =
+                reader->awaited == AWAIT_SECOND_CARET ? AWAIT_DATATYPE : AWAIT_SECOND_CARET;
+            return BQ_OK;
+        }
+    }
+    reader->awaited = AWAIT_ANYTHING;
+    return BQ_OK;
 }
 
 static size_t add_to_buffer(const void *bytes, size_t size, void *buffer)
@@ -171,9 +210,17 @@ static SerdStatus on_statement(void *handle, SerdStatementFlags flags, const Ser
                                const SerdNode *language)
 {
     (void)flags;
-    return has_failed(handle) ? SERD_ERR_BAD_ARG
-                              : settle(handle, visit_quad(handle, graph, subject, predicate, object,
-                                                          datatype, language));
+    struct reader *reader = handle;
+    if (has_failed(reader))
+        return SERD_ERR_BAD_ARG;
+    enum bq_status status =
+        visit_quad(reader, graph, subject, predicate, object, datatype, language);
+    if (status == BQ_OK && reader->reading->syntax == RDF_NQUADS) {
+        /* serd reads one byte ahead, so it already holds the first byte after this statement. */
+        reader->awaited = AWAIT_SUBJECT;
+        status = check_nquads_byte(reader, reader->last_byte);
+    }
+    return settle(reader, status);
 }
 
 /* Resolves and checks the IRI of a directive. */
@@ -229,13 +276,6 @@ static SerdStatus on_prefix(void *handle, const SerdNode *name, const SerdNode *
                               : settle(handle, set_prefix(handle, text_of(name), iri));
 }
 
-static enum bq_status refuse_syntax(struct reader *reader, struct slice reason)
-{
-    error_set(reader->err, BQ_SYNTAX_ERROR, "This is not valid %s: %.*s.",
-              rdf_syntax_title(reader->reading->syntax), SLICE_ARGS(reason));
-    return error_hint(reader->err, "Look just before this place, and check the format.");
-}
-
 static SerdStatus on_error(void *handle, const SerdError *error)
 {
     if (has_failed(handle))
@@ -265,12 +305,26 @@ static size_t give_byte(void *out, size_t size, size_t count, void *handle)
     if (reader->stack_top - (uintptr_t)__builtin_frame_address(0) > STACK_MAX_BYTES &&
         !has_failed(reader))
         settle(reader, fail(reader->err, BQ_TOO_LARGE, "Lists and blank nodes nest too deep."));
+    reader->last_byte = ' ';
+    *(char *)out = 0;
     if (reader->status != BQ_OK || stretch_is_over(reader))
         return 0;
     int byte = rdf_feed_next(&reader->feed);
     reader->finished = byte == FEED_END;
-    *(unsigned char *)out = reader->finished ? 0 : (unsigned char)byte;
-    return !reader->finished;
+    if (reader->finished)
+        return 0;
+    if (reader->reading->syntax == RDF_NQUADS) {
+        /* Comments become spaces, since serd may end one early and read the rest as a subject. */
+        if (reader->feed.state == IN_COMMENT)
+            byte = ' ';
+        enum bq_status status = check_nquads_byte(reader, (char)byte);
+        if (status != BQ_OK) {
+            settle(reader, status);
+            return 0;
+        }
+    }
+    *(char *)out = reader->last_byte = (char)byte;
+    return 1;
 }
 
 static int never_fails(void *handle)
@@ -292,6 +346,7 @@ static enum bq_status read_stretch(struct reader *reader)
         return fail_no_memory(reader->err);
     serd_reader_set_strict(serd, true);
     serd_reader_set_error_sink(serd, on_error, reader);
+    reader->awaited = AWAIT_SUBJECT;
     reader->last_line =
         rdf_is_terse(syntax) ? UINT64_MAX : reader->last_line + LINES_FOR_ONE_READER;
     SerdStatus outcome = serd_reader_read_source(serd, give_byte, never_fails, reader, NULL, 1);

@@ -1,12 +1,14 @@
 """Import and export of RDF, with rdflib as the outside reader."""
 
 import random
+import resource
 
 import pytest
 import rdflib
 from rdflib import BNode, ConjunctiveGraph, Graph, Literal, URIRef
 from rdflib.compare import isomorphic
 
+from faults.injector import is_sanitized
 from harness import object_url, tag_url
 
 rdflib.NORMALIZE_LITERALS = False
@@ -211,8 +213,16 @@ LINE = "<urn:s> <urn:p> <urn:o> .\n"
     ("nquads", LINE + "junk", 400, "syntax_error", 2),
     *[("nquads", LINE * count + junk + "\n" + LINE, 400, "syntax_error", count + 1)
       for count in (255, 256) for junk in ("junk", ";")],
+    *[("nquads", LINE + junk + "\n" + LINE, 400, "syntax_error", 2)
+      for junk in ("junk", ";", "id,name,moons", LINE.strip() + ";", "<urn:s> <urn:p> _:o.%",
+                   '<urn:s> <urn:p> "a"^^;', '<urn:s> <urn:p> "a"^^junk .')],
 ], ids=lambda value: "" if len(str(value)) > 14 else None)
-def test_a_bad_file_says_where_and_stores_nothing(admin, syntax, text, status, code, line):
+def test_a_bad_file_says_where_and_stores_nothing(start_server, syntax, text, status, code, line):
+    """Memory is capped, since some versions of serd can loop on a bad line and take all of it."""
+    server = start_server(env={"ASAN_OPTIONS": "max_allocation_size_mb=1024"})
+    if not is_sanitized():
+        resource.prlimit(server.process.pid, resource.RLIMIT_DATA, (2 << 30, 2 << 30))
+    admin = server.admin
     revision = admin.revision()
     assert post(admin, text, syntax).problem(status, code)["position"]["line"] == line
     assert admin.revision() == revision
