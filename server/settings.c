@@ -208,18 +208,24 @@ struct config_file {
     enum bq_status status;
 };
 
-/* inih would silently cut a long line, and take an indented one for more of the line before. */
+/* inih would take an indented line for more of the line before, and its versions differ over a line
+ * that fills the buffer. So it is given neither, and an empty line in place of a comment. */
 static char *read_config_line(char *line, int size, void *context)
 {
     struct config_file *file = context;
     if (file->status != BQ_OK || !fgets(line, size, file->stream))
         return NULL;
     file->line++;
-    const char *start = line + strspn(line, " \t");
+    const struct slice byte_order_mark = S("\xEF\xBB\xBF");
+    const char *start = line;
+    if (file->line == 1 && slice_starts_with(slice_of(line), byte_order_mark))
+        start += byte_order_mark.size;
+    start += strspn(start, " \t");
     bool is_cut = !strchr(line, '\n') && !feof(file->stream);
-    if (is_cut && (*start == '#' || *start == ';')) {
-        for (int c = 0; c != '\n' && c != EOF;)
+    if (*start == '#' || *start == ';') {
+        for (int c = 0; is_cut && c != '\n' && c != EOF;)
             c = getc(file->stream);
+        start = "\n";
     } else if (is_cut) {
         error_set(file->err, BQ_INVALID_REQUEST, "The line is over %d bytes long.", size - 2);
         file->status = error_hint(file->err, "A list may be given in parts, on several lines.");

@@ -75,6 +75,20 @@ def test_a_config_file_as_people_write_it(start_server, config, text):
     assert json_limit(start_server(config=config(text))) == 77
 
 
+@pytest.mark.parametrize("start", ["#", ";", "  #", "\ufeff#"])
+def test_a_comment_of_any_length_takes_one_line(refusal, config, start):
+    """inih reads 200 bytes at a time, and its versions differ over a line that fills them."""
+    for size in [*range(190, 204), *range(394, 402)]:
+        said = refusal("--config", config(start + "x" * size + "\nwokers = 2\n"))
+        assert "line 2: There is no setting wokers." in said, size
+
+
+def test_a_setting_may_fill_198_bytes(start_server, refusal, config):
+    longest = "max_json_bytes =" + "77".rjust(182)
+    assert json_limit(start_server(config=config(longest + "\nworkers = 2\n"))) == 77
+    assert "line 1: The line is over 198" in refusal("--config", config(longest + "7\n"))
+
+
 def test_a_list_may_take_several_lines(start_server, config):
     origins = ["http://a.example", "http://b.example"]
     server = start_server(config=config("".join(f"cors_origins = {o}\n" for o in origins)))
