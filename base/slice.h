@@ -58,7 +58,7 @@ static inline bool slice_split(struct slice text, char separator, struct slice *
 {
     const char *found = text.size ? memchr(text.data, separator, text.size) : NULL;
     *before = found ? slice_head(text, (size_t)(found - text.data)) : text;
-    *after = slice_after(text, before->size + 1);
+    *after = found ? slice_after(text, before->size + 1) : S("");
     return found != NULL;
 }
 
