@@ -2,6 +2,7 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <limits.h>
+#include <pthread.h>
 #include <setjmp.h>
 #include <signal.h>
 #include <stdio.h>
@@ -137,22 +138,36 @@ static uint64_t count_free_pages(MDB_cursor *cursor, uint64_t from)
     return count;
 }
 
-static sigjmp_buf past_the_end;
+/* A signal's handler belongs to the whole process, and the file is also opened again while other
+ * threads serve. So one thread at a time installs the handler, and only that thread may jump. */
+static pthread_mutex_t bus_handler_mutex = PTHREAD_MUTEX_INITIALIZER;
+static struct sigaction earlier_bus_handler;
+static _Thread_local sigjmp_buf *volatile past_the_end;
 
-static void leave_the_read(int number)
+static void on_bus_error(int number)
 {
-    siglongjmp(past_the_end, number);
+    if (past_the_end)
+        siglongjmp(*past_the_end, 1);
+    /* Another thread's error gets the treatment that it would have had without this handler. */
+    sigaction(number, &earlier_bus_handler, NULL);
+    (void)raise(number);
 }
 
 /* The list of free pages may itself lie past the end of the file, where a read is a SIGBUS. */
 static bool are_all_free(MDB_cursor *cursor, uint64_t from, uint64_t to)
 {
-    struct sigaction before;
+    sigjmp_buf landing;
     volatile bool all = false;
-    sigaction(SIGBUS, &(struct sigaction){.sa_handler = leave_the_read}, &before);
-    if (!sigsetjmp(past_the_end, 1))
+    pthread_mutex_lock(&bus_handler_mutex);
+    sigaction(SIGBUS, NULL, &earlier_bus_handler); /* Saved before the handler can need it. */
+    sigaction(SIGBUS, &(struct sigaction){.sa_handler = on_bus_error}, NULL);
+    if (!sigsetjmp(landing, 1)) {
+        past_the_end = &landing;
         all = count_free_pages(cursor, from) == to - from;
-    sigaction(SIGBUS, &before, NULL);
+    }
+    past_the_end = NULL;
+    sigaction(SIGBUS, &earlier_bus_handler, NULL);
+    pthread_mutex_unlock(&bus_handler_mutex);
     return all;
 }
 

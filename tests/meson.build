@@ -7,6 +7,7 @@ unit_tests = [
   'endpoint',
   'graph',
   'history',
+  'kv_file',
   'number',
   'rdf_reader',
   'syntax',
