@@ -1,7 +1,10 @@
 #include "server/serve.h"
 
+#include <malloc.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <sys/resource.h>
+#include <unistd.h>
 
 #include "server/api/api.h"
 #include "server/cluster/herald.h"
@@ -60,7 +63,7 @@ static void ignore_signals(struct service *service)
     }
 }
 
-static void explain_delay(const char *sentence)
+static void tell_operator(const char *sentence)
 {
     fprintf(stderr, "buffquill: %s\n", sentence);
 }
@@ -81,7 +84,7 @@ static enum bq_status start(struct service *service, struct error *err)
                                     .replicated = api->cluster != NULL,
                                     .max_views = api_max_views(settings),
                                     .max_queued_writes = settings->max_queued_requests,
-                                    .announce = explain_delay};
+                                    .announce = tell_operator};
     TRY(store_open(&options, &api->store, err));
     if (api->cluster) {
         TRY(cluster_start(api->cluster, api->store, err));
@@ -134,10 +137,25 @@ static void keep_small_frees(void)
     free(block);
 }
 
+/* glibc reserves 64 MiB of address space for each thread's heap, up to eight heaps for each core.
+ * Under `ulimit -v` those could take all that is left, so they get an eighth of the limit. */
+static void limit_heap_count(void)
+{
+#ifdef M_ARENA_MAX
+    struct rlimit limit;
+    if (getrlimit(RLIMIT_AS, &limit) != 0)
+        return;
+    rlim_t heaps = limit.rlim_cur / 8 / (64 << 20);
+    if (heaps < 8 * (rlim_t)sysconf(_SC_NPROCESSORS_ONLN))
+        mallopt(M_ARENA_MAX, heaps ? (int)heaps : 1);
+#endif
+}
+
 static enum bq_status serve(const struct settings *settings, struct error *err)
 {
     struct service service = {.settings = settings};
     keep_small_frees();
+    limit_heap_count();
     enum bq_status status = loops_open(&service.loops, settings->event_loops, err);
     if (status == BQ_OK)
         status = run(&service, err);

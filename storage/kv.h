@@ -154,6 +154,9 @@ bool kv_has_given_up(struct kv *kv);
 int64_t kv_swollen_ns(const struct kv *kv);
 uint64_t kv_file_size(const struct kv *kv); /* 0 if it cannot be told. */
 
+/* The most that the file can hold, if a lack of address space makes that less than usual; or 0. */
+size_t kv_reduced_size(const struct kv *kv);
+
 /* A write transaction belongs to the thread that began it. A commit ends it, come what may. */
 enum bq_status kv_begin(struct kv *kv, bool write, struct MDB_txn **out, struct error *err);
 enum bq_status kv_commit(struct kv *kv, struct MDB_txn *txn, struct error *err);

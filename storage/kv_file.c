@@ -7,6 +7,7 @@
 #include <signal.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <sys/resource.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
@@ -17,10 +18,11 @@
 #define DRAFT_FILE "draft.mdb"
 #define LOCK_FILE "lock.mdb"
 #define RESTORE_HINT "Move the directory aside, and use `buffquill restore` on a backup."
+#define ADDRESS_SPACE_HINT "If `ulimit -v` sets a limit, raise it to three times the store's size."
 
 /* Address space only. A map that never has to grow never has to move under its readers. */
 #define LARGEST_MAP ((size_t)1 << 42)
-#define SMALLEST_MAP ((size_t)1 << 28)
+#define SMALLEST_MAP ((size_t)1 << 24)
 
 _Static_assert(sizeof(size_t) == 8, "MDB_INTEGERDUP compares no more than a size_t");
 
@@ -73,6 +75,13 @@ uint64_t kv_file_size(const struct kv *kv)
     return mdb_env_get_fd(kv->env, &fd) == 0 && fstat(fd, &file) == 0 ? (uint64_t)file.st_size : 0;
 }
 
+size_t kv_reduced_size(const struct kv *kv)
+{
+    MDB_envinfo map;
+    mdb_env_info(kv->env, &map);
+    return map.me_mapsize < LARGEST_MAP ? map.me_mapsize : 0;
+}
+
 /* LMDB maps it sparse, so on a full disk the first use of a reader's slot would be a SIGBUS. */
 static int allocate_lock_file(const char *directory, unsigned max_readers)
 {
@@ -103,6 +112,18 @@ static int map_file(struct kv *kv, const char *path, unsigned max_readers, size_
     return code;
 }
 
+/* Under a limit on address space (ulimit -v), a map takes a third of it. The file is at times open
+ * twice (see standby.c), and the last third is for the heap and the stacks. LMDB enlarges a map
+ * that is smaller than the data, so such a store can still be read. */
+static size_t wanted_map_size(void)
+{
+    struct rlimit limit;
+    if (getrlimit(RLIMIT_AS, &limit) != 0 || limit.rlim_cur / 3 >= LARGEST_MAP)
+        return LARGEST_MAP;
+    size_t whole_mebibytes = limit.rlim_cur / 3 >> 20 << 20;
+    return whole_mebibytes > SMALLEST_MAP ? whole_mebibytes : SMALLEST_MAP;
+}
+
 static int open_environment(struct kv *kv, unsigned max_readers)
 {
     char room[PATH_MAX];
@@ -118,8 +139,8 @@ static int open_environment(struct kv *kv, unsigned max_readers)
     if (code != 0)
         return code;
     code = ENOMEM; /* Some systems, and debuggers, allow less address space. */
-    for (size_t size = LARGEST_MAP; size >= SMALLEST_MAP && (code == ENOMEM || code == EINVAL);
-         size /= 2)
+    for (size_t size = wanted_map_size();
+         size >= SMALLEST_MAP && (code == ENOMEM || code == EINVAL); size /= 2)
         code = map_file(kv, kv->mode == KV_DRAFT ? draft : kv->directory, max_readers, size);
     return code;
 }
@@ -267,6 +288,10 @@ static enum bq_status open_file(struct kv *kv, unsigned max_readers, struct erro
     int code = open_environment(kv, max_readers);
     if (code == MDB_INVALID)
         return refuse_stranger(kv, err);
+    if (code == ENOMEM) {
+        error_set(err, BQ_NO_MEMORY, "There is not enough memory or address space for the store.");
+        return error_hint(err, ADDRESS_SPACE_HINT);
+    }
     TRY(kv_explain(kv, code, err));
     if (kv->mode != KV_DRAFT)
         TRY(check_file(kv, err));

@@ -1,6 +1,7 @@
 #include "storage/store.h"
 
 #include <sodium.h>
+#include <stdio.h>
 #include <stdlib.h>
 
 #include "base/file.h"
@@ -73,6 +74,17 @@ static enum bq_status prepare(struct store *store, const struct store_options *o
     return status == BQ_STORAGE_FULL ? BQ_OK : status;
 }
 
+static void announce_reduced_size(const struct kv *kv, const struct store_options *options)
+{
+    size_t size = kv_reduced_size(kv);
+    if (!size || !options->announce)
+        return;
+    char sentence[128];
+    snprintf(sentence, sizeof sentence,
+             "The limit on address space leaves room for a store of only %zu MiB.", size >> 20);
+    options->announce(sentence);
+}
+
 static enum bq_status start(struct store *store, const struct store_options *options,
                             struct error *err)
 {
@@ -81,6 +93,7 @@ static enum bq_status start(struct store *store, const struct store_options *opt
     /* A start that was cut short may have named the file, but not synced the name. */
     TRY((directory->has_store ? file_sync_directory : create)(directory->path, err));
     TRY(kv_open(directory->path, KV_LIVE, store->max_views, &store->kv, err));
+    announce_reduced_size(store->kv, options);
     TRY(prepare(store, options, err));
     return writer_start(store, err);
 }

@@ -11,7 +11,8 @@ struct store_options {
     bool replicated;    /* See replica.h. Without it, the store of a cluster is refused. */
     unsigned max_views; /* How many views may be open at once; 0 for a default. */
     unsigned max_queued_writes;
-    void (*announce)(const char *sentence); /* Told why opening will take long. May be NULL. */
+    /* Told why opening will take long, or that the store has less room than usual. May be NULL. */
+    void (*announce)(const char *sentence);
 };
 
 /* Opens or creates the store, and starts its writer. */
