@@ -89,11 +89,14 @@ void exchange_log(const struct exchange *exchange, int64_t nanoseconds)
     logger_end(log);
 }
 
+/* The graph languages call it `query`. */
 static struct slice query_text(const struct request *request)
 {
-    const json_t *where = json_object_get(request->json, "where");
-    if (json_is_string(where))
-        return (struct slice){json_string_value(where), json_string_length(where)};
+    const json_t *text = json_object_get(request->json, "where");
+    if (!text)
+        text = json_object_get(request->json, "query");
+    if (json_is_string(text))
+        return (struct slice){json_string_value(text), json_string_length(text)};
     return request_parameter(request, "where");
 }
 

@@ -181,3 +181,11 @@ def test_dropped_lines_are_owned_up_to(piped):
             break
         piped.admin.get("/health").ok()
     assert int(line["lines"]) > 0
+
+
+@pytest.mark.parametrize("url, query", [
+    ("/v1/versa", "all()"), ("/v1/paths", "<a>/*"), ("/v1/quads", "subject <a>")])
+def test_a_slow_graph_query_is_logged_with_its_text(start_server, url, query):
+    server = start_server(**SLOW)
+    server.admin.post(url, {"query": query, "min_revision": 99}).ok(503)
+    assert [line["query"] for line in events(server, "slow")] == [query]
