@@ -29,7 +29,8 @@ static enum bq_status check_admin(struct view *view, struct slice name,
         return BQ_OK;
     error_set(view_error(view), BQ_FORBIDDEN, "You are not an admin of the namespace %.*s.",
               SHOWN(name));
-    return error_hint(view_error(view), "Ask one of its admins, or use a namespace of your own.");
+    error_hint(view_error(view), "Ask one of its admins, or use a namespace of your own.");
+    return rights_hint_admins(view, name);
 }
 
 static enum bq_status load_to_change(struct view *view, struct slice *name,

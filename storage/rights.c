@@ -48,3 +48,18 @@ enum bq_status rights_read_tag(struct view *view, const struct tag_record *recor
     *out = !record->tag.private || user_set_has(record->readers, view_identity(view)->user);
     return *out ? BQ_OK : rights_write_tag(view, record, out);
 }
+
+enum bq_status rights_hint_admins(struct view *view, struct slice namespace_name)
+{
+    struct namespace_record record;
+    struct user_names admins;
+    TRY(namespace_record_get(view, namespace_name, &record));
+    TRY(user_set_names(view, record.admins, &admins));
+    if (slice_equal(namespace_name, view_identity(view)->name))
+        error_hint(view_error(view),
+                   "The namespace has your name, but you are not among its admins: a new user "
+                   "gets no rights in one that existed already. Ask a site admin to add you.");
+    else if (!admins.count)
+        error_hint(view_error(view), "The namespace has no admins, so ask a site admin.");
+    return BQ_FORBIDDEN;
+}

@@ -194,6 +194,7 @@ enum bq_status tag_check_write(struct view *view, const struct tag *tag)
     if (allowed)
         return BQ_OK;
     error_set(view_error(view), BQ_FORBIDDEN, "You may not write the tag %.*s.", SHOWN(tag->path));
-    return error_hint(view_error(view), "Ask an admin of %.*s to add you to its writers.",
-                      SHOWN(tag_namespace(tag)));
+    error_hint(view_error(view), "Ask an admin of %.*s to add you to its writers.",
+               SHOWN(tag_namespace(tag)));
+    return rights_hint_admins(view, tag_namespace(tag));
 }

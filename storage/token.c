@@ -30,6 +30,11 @@ struct caller token_caller(struct slice text)
     return caller;
 }
 
+bool token_has_expired(const struct token *token)
+{
+    return token->expires && token->expires <= clock_wall_us();
+}
+
 static struct slice hash_of(const struct caller *caller)
 {
     return (struct slice){(const char *)caller->token_hash, sizeof caller->token_hash};
@@ -98,7 +103,7 @@ enum bq_status identity_resolve(struct view *view, const struct caller *caller,
     TRY(get_token(view, hash_of(caller), &owner, &token));
     if (!owner)
         return refuse_token(view, "is unknown, or has been revoked");
-    if (token.expires && token.expires <= clock_wall_us())
+    if (token_has_expired(&token))
         return refuse_token(view, "has expired");
     TRY(user_by_number(view, owner, &user));
     if (!user.number)

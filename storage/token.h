@@ -29,6 +29,8 @@ struct token_fields {
     const int64_t *expires; /* NULL: when the caller's own token does, if ever. */
 };
 
+bool token_has_expired(const struct token *token);
+
 /* Makes the text of a new token. Any thread may call these two. */
 void token_generate(char out[TOKEN_TEXT_SIZE]);
 struct caller token_caller(struct slice text);

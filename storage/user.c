@@ -26,13 +26,35 @@ enum bq_status user_list(struct view *view, struct user_list *out)
     return user_record_list(view, out);
 }
 
+/* Fails unless some site admin could still sign in and write, were that user (or 0) and that token
+ * (or 0) gone. Only `buffquill reset-token`, on a stopped server, could mend that. */
+static enum bq_status check_admin_token_stays(struct view *view, user_number leaving,
+                                              token_id revoked)
+{
+    struct user_list users;
+    TRY(user_record_list(view, &users));
+    for (const struct user *user = users.items; user < users.items + users.count; user++) {
+        struct token_list tokens = {0};
+        if (user->admin && user->number != leaving)
+            TRY(token_list(view, user->name, &tokens));
+        for (size_t i = 0; i < tokens.count; i++) {
+            const struct token *token = &tokens.items[i];
+            if (token->id != revoked && !token->read_only && !token_has_expired(token))
+                return BQ_OK;
+        }
+    }
+    error_set(view_error(view), BQ_CONFLICT,
+              "That would leave no site admin with a token that may write.");
+    return error_hint(view_error(view), "Mint another token for a site admin first.");
+}
+
 static enum bq_status check_another_admin_stays(struct view *view, const struct user *leaving)
 {
     struct user_list users;
     TRY(user_record_list(view, &users));
     for (size_t i = 0; i < users.count; i++)
         if (users.items[i].admin && users.items[i].number != leaving->number)
-            return BQ_OK;
+            return check_admin_token_stays(view, leaving->number, 0);
     error_set(view_error(view), BQ_CONFLICT, "The user %.*s is the last site admin.",
               SHOWN(leaving->name));
     return error_hint(view_error(view), "Make another user a site admin first.");
@@ -83,6 +105,17 @@ enum bq_status user_delete(struct change *change, struct slice name)
         TRY(check_another_admin_stays(view, &user));
     TRY(revoke_tokens(change, &user));
     return user_record_delete(change, &user);
+}
+
+enum bq_status user_revoke_token(struct change *change, struct slice name, token_id id)
+{
+    struct view *view = change_view(change);
+    struct user owner;
+    TRY(rights_check_writable(view));
+    TRY(user_find(view, name, &owner));
+    if (owner.admin)
+        TRY(check_admin_token_stays(view, 0, id));
+    return token_revoke(change, name, id);
 }
 
 enum bq_status users_reset_admin(struct change *change, struct slice token)

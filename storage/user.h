@@ -34,7 +34,8 @@ enum bq_status user_find(struct view *view, struct slice name, struct user *out)
 enum bq_status user_list(struct view *view, struct user_list *out);
 
 /* Creates or changes a user. A new one gets a namespace of that name, unless it exists.
- * These two fail with BQ_CONFLICT rather than leave no site admin. */
+ * These three fail with BQ_CONFLICT rather than leave no site admin with a token that may write. */
 enum bq_status user_put(struct change *change, struct slice name, struct optional_flag admin,
                         struct user *out, bool *created);
 enum bq_status user_delete(struct change *change, struct slice name);
+enum bq_status user_revoke_token(struct change *change, struct slice name, token_id id);

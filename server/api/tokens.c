@@ -71,6 +71,6 @@ enum bq_status handle_token_delete(struct request *request, struct change *chang
 {
     int64_t number;
     bool is_id = integer_parse(request->path[1], &number) && number > 0 && number <= UINT32_MAX;
-    TRY(token_revoke(change, request->path[0], is_id ? (token_id)number : 0));
+    TRY(user_revoke_token(change, request->path[0], is_id ? (token_id)number : 0));
     return resource_reply_deleted(request, change);
 }

@@ -83,6 +83,8 @@ enum bq_status run_item(struct cli *cli)
     TRY(request(cli, &reply));
     if (!show_is_for_people(cli))
         return show_json(cli, reply);
+    TRY(show_warnings(cli, reply));
+    json_object_del(reply, "warnings");
     TRY(cli_keep(cli, table.rows = json_pack("[O]", reply)));
     TRY(flatten_state(cli, table.rows));
     table.shows_empty = !cli->command->columns;

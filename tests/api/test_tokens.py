@@ -125,3 +125,32 @@ def test_a_token_never_mints_one_that_outlives_it(server, site_admin):
 def test_a_bad_body_mints_nothing(alice, body, code):
     alice.post(TOKENS, body).problem(400, code)
     assert listed(alice, "name") == ["test"]
+
+
+def own_token_url(client):
+    name = client.get("/v1/me").json["name"]
+    url = f"/v1/users/{name}/tokens"
+    return f"{url}/{client.get(url).json['tokens'][0]['id']}"
+
+
+def test_the_site_admins_cannot_lock_themselves_out(server, admin, alice):
+    admin.make_token("admin", read_only=True)
+    admin.put("/v1/users/root", {"admin": True}).ok(201)  # Who has no token.
+    for request in (("DELETE", own_token_url(admin)), ("DELETE", "/v1/users/admin"),
+                    ("PATCH", "/v1/users/admin", {"admin": False})):
+        assert "Mint another" in admin.request(*request).problem(409, "conflict")["hint"]
+    root = server.client(admin.make_token("root")["token"])
+    admin.delete(own_token_url(admin)).ok(200)
+    root.delete(own_token_url(root)).problem(409, "conflict")
+    root.delete("/v1/users/admin").ok(200)
+
+
+def test_an_expired_token_is_no_way_back_in(server, admin):
+    def mint():
+        soon = datetime.datetime.now(datetime.timezone.utc) + datetime.timedelta(seconds=0.3)
+        reply = admin.post("/v1/users/admin/tokens", {"expires": soon.isoformat()})
+        return reply.status == 201 and server.client(reply.json["token"])
+
+    brief = wait_until(mint)
+    wait_until(lambda: brief.get("/v1/me").status == 401)
+    admin.delete(own_token_url(admin)).problem(409, "conflict")
