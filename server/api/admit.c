@@ -1,6 +1,7 @@
 /* admit.c: all that can be decided from a request's head, so that a doomed body is never taken. */
 #include "base/number.h"
 #include "server/api/cors.h"
+#include "server/api/etag.h"
 #include "server/api/exchange.h"
 #include "server/api/router.h"
 #include "server/api/url.h"
@@ -193,6 +194,8 @@ static enum bq_status check_routed(struct exchange *exchange, uint64_t *body_lim
         TRY(exchange_check_cluster(exchange));
     TRY(check_access(&exchange->request, route->needs, strcmp(route->method, "GET") == 0));
     TRY(read_parameters(exchange));
+    if (!route->has_etag)
+        TRY(etag_refuse_conditions(&exchange->request, route_writes(route)));
     return choose_body_limit(exchange, body_limit);
 }
 
@@ -217,13 +220,34 @@ static enum bq_status examine(struct exchange *exchange, uint64_t *body_limit)
     return check_routed(exchange, body_limit);
 }
 
-/* Another node may just have made the token, the tag or the value that would let it through. */
-static bool may_be_stale(const struct exchange *exchange, enum bq_status refusal)
+enum bq_status exchange_admit_again(struct exchange *exchange)
 {
-    return exchange->api->cluster && exchange->route && exchange->bearer.size &&
-           !exchange->has_synced &&
-           (refusal == BQ_UNAUTHORIZED || refusal == BQ_FORBIDDEN || refusal == BQ_NOT_FOUND ||
-            refusal == BQ_PRECONDITION_FAILED);
+    struct request *request = &exchange->request;
+    uint64_t limit;
+    request->state = NULL;
+    enum bq_status status = choose_body_limit(exchange, &limit);
+    exchange_close_view(exchange);
+    if (status != BQ_OK || request->body.size <= limit)
+        return status;
+    error_set(&request->err, BQ_TOO_LARGE, "The body is larger than %ju bytes.", (uintmax_t)limit);
+    return error_hint(&request->err, "%s", hint_for_limit(exchange, limit));
+}
+
+/* Whether a node has to catch up with its cluster before this verdict on a request can stand. */
+static bool may_be_stale(const struct exchange *exchange, enum bq_status verdict)
+{
+    if (!exchange->api->cluster || !exchange->route || !exchange->bearer.size ||
+        exchange->has_synced)
+        return false;
+    /* Another node may just have made the token, the tag or the value that would let it through. */
+    if (verdict != BQ_OK)
+        return verdict == BQ_UNAUTHORIZED || verdict == BQ_FORBIDDEN || verdict == BQ_NOT_FOUND ||
+               verdict == BQ_PRECONDITION_FAILED;
+    /* The tag's type decides how large a body is taken, and a body is sent only once. A small one
+     * does not wait for the brokers: dispatch.c admits it again if it is refused. */
+    int64_t length = exchange->call->declared_length;
+    return exchange_admitted_unsynced(exchange) &&
+           (length == HTTP_LENGTH_UNKNOWN || length > SMALL_BODY_BYTES);
 }
 
 void exchange_admit(struct exchange *exchange)
@@ -232,6 +256,7 @@ void exchange_admit(struct exchange *exchange)
     enum bq_status status = examine(exchange, &body_limit);
     const struct route *route = exchange->route;
     if (may_be_stale(exchange, status)) {
+        exchange->request.state = NULL;
         exchange_close_view(exchange);
         exchange_sync_and_admit(exchange);
         return;

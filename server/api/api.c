@@ -87,7 +87,7 @@ static void on_drained(struct http_call *call)
 static void on_departed(struct http_call *call)
 {
     struct exchange *exchange = call->state;
-    if (!exchange->route->write || route_writes_in_bulk(exchange->route))
+    if (!exchange->route->write || exchange->route->bulk)
         atomic_store(&exchange->request.deadline.abandoned, true);
     if (exchange->streaming && exchange->watches)
         watcher_depart(exchange);

@@ -9,6 +9,7 @@
 enum { WAIT_STEP_MS = 100 };
 
 static void start_after_waiting(struct exchange *exchange);
+static void start_after_syncing(struct exchange *exchange);
 
 static struct exchange *exchange_of(struct task *task)
 {
@@ -46,10 +47,21 @@ static enum bq_status run_write(struct change *change, void *context)
     return reply_check(&request->reply, &request->err);
 }
 
+/* How a value's body is read depends on its tag, which another node may just have defined. So a
+ * refusal of the body stands only once this node has caught up and tried again. */
+static void answer_unless_stale(struct exchange *exchange, enum bq_status status)
+{
+    if ((status == BQ_CONFLICT || status == BQ_INVALID_REQUEST || status == BQ_INVALID_VALUE) &&
+        exchange_admitted_unsynced(exchange))
+        start_after_syncing(exchange);
+    else
+        exchange_answer(exchange, status);
+}
+
 static void on_written(struct task *task)
 {
     struct exchange *exchange = exchange_of(task);
-    exchange_answer(exchange, exchange->job.status);
+    answer_unless_stale(exchange, exchange->job.status);
 }
 
 static void on_write_done(struct write_job *job)
@@ -77,14 +89,14 @@ static void finish(struct exchange *exchange, enum bq_status status)
             .context = exchange,
             .run = run_write,
             .done = on_write_done,
-            .alone = route_writes_in_bulk(route),
+            .alone = route->bulk,
         };
         status = writer_submit(request->store, &exchange->job);
         if (status == BQ_OK)
             return;
         error_hint(&request->err, QUEUE_HINT);
     }
-    exchange_answer(exchange, status);
+    answer_unless_stale(exchange, status);
 }
 
 static enum bq_status run_handler(struct exchange *exchange)
@@ -126,12 +138,13 @@ static enum bq_status sync_with_cluster(struct exchange *exchange)
     return cluster_sync(exchange->api->cluster, timeout, &exchange->request.err);
 }
 
-/* What an import or a rehearsal finds in the store decides its answer, and no writer checks that.
- */
+/* What an import or a dry run finds in the store decides its answer, and the writer does not check
+ * that. A route with `admit` and `write` has its own way to catch up. */
 static bool prepares_from_store(const struct exchange *exchange)
 {
     const struct route *route = exchange->route;
-    return exchange->api->cluster && route->work && !route->quick && route_writes(route);
+    return exchange->api->cluster && route->work && route_writes(route) &&
+           !(route->admit && route->write);
 }
 
 static void run_on_worker(struct task *task)
@@ -233,6 +246,21 @@ static void on_synced(struct task *task)
 void exchange_sync_and_admit(struct exchange *exchange)
 {
     hand_to(exchange, LANE_WAIT, wait_for_cluster, on_synced);
+}
+
+static void on_synced_with_body(struct task *task)
+{
+    struct exchange *exchange = exchange_of(task);
+    reply_clear(&exchange->request.reply);
+    if (exchange->status == BQ_OK)
+        exchange->status = exchange_admit_again(exchange);
+    on_waited(task);
+}
+
+static void start_after_syncing(struct exchange *exchange)
+{
+    exchange->needs_worker = false;
+    hand_to(exchange, LANE_WAIT, wait_for_cluster, on_synced_with_body);
 }
 
 void exchange_dispatch(struct exchange *exchange)

@@ -43,11 +43,7 @@ struct exchange {
 /* The most that a body may hold and still mean nothing: `{}` or `null`, and some space. */
 enum { MAX_BLANK_BODY_BYTES = 16 };
 
-static inline bool route_writes_in_bulk(const struct route *route)
-{
-    return route->kind == CHANGE_UPDATE || route->kind == CHANGE_DELETE ||
-           route->kind == CHANGE_UNDO || route->kind == CHANGE_PURGE;
-}
+enum { SMALL_BODY_BYTES = 16 << 10 }; /* Parsed in about 0.2 ms. */
 
 static inline bool route_writes(const struct route *route)
 {
@@ -62,6 +58,13 @@ static inline enum bq_status exchange_check_cluster(struct exchange *exchange)
     return ready ? BQ_OK : BQ_UNAVAILABLE;
 }
 
+/* Whether the route's `admit` has judged by a store that may lag behind its cluster. */
+static inline bool exchange_admitted_unsynced(const struct exchange *exchange)
+{
+    const struct route *route = exchange->route;
+    return exchange->api->cluster && route->admit && route->write && !exchange->has_synced;
+}
+
 static inline _Atomic uint64_t *exchange_stream_count(const struct exchange *exchange)
 {
     return exchange->watches ? &exchange->api->watcher_count : &exchange->api->stream_count;
@@ -70,6 +73,7 @@ static inline _Atomic uint64_t *exchange_stream_count(const struct exchange *exc
 /* admit.c */
 void exchange_admit(struct exchange *exchange);
 enum bq_status exchange_check_no_body(struct exchange *exchange);
+enum bq_status exchange_admit_again(struct exchange *exchange); /* Once it has its body. */
 
 /* dispatch.c */
 void exchange_dispatch(struct exchange *exchange);

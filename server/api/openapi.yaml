@@ -57,7 +57,7 @@ x-parts:
             changed: {<<: *count, description: "1, or 0 if the object was like that already."}
             revision: *revision
   not-modified: &not-modified {description: "`If-None-Match` names what is there."}
-  etag: &etag {ETag: {description: A digest of the readable values., schema: *string}}
+  etag: &etag {ETag: {description: A digest of what the caller can read., schema: *string}}
   readers: &readers [{token: []}, {}]
 
   list: &list {in: query, style: form, explode: false, schema: *strings}
@@ -164,21 +164,25 @@ x-parts:
 
   a-namespace: &a-namespace
     description: The namespace.
+    headers: *etag
     content: {application/json: {schema: {$ref: "#/components/schemas/Namespace"}}}
   namespace-body: &namespace-body
     content: {application/json: {schema: {$ref: "#/components/schemas/NamespaceFields"}}}
   a-tag: &a-tag
     description: The tag.
+    headers: *etag
     content: {application/json: {schema: {$ref: "#/components/schemas/Tag"}}}
   tag-body: &tag-body
     content: {application/json: {schema: {$ref: "#/components/schemas/TagFields"}}}
   a-user: &a-user
     description: The user.
+    headers: *etag
     content: {application/json: {schema: {$ref: "#/components/schemas/User"}}}
   user-body: &user-body
     content: {application/json: {schema: {type: object, properties: {admin: *flag}}}}
   a-webhook: &a-webhook
     description: The webhook.
+    headers: *etag
     content: {application/json: {schema: {$ref: "#/components/schemas/Webhook"}}}
   token-fields: &token-fields
     {id: *string, name: *string, read_only: *flag, created: *instant, expires: *maybe-instant}
@@ -727,13 +731,13 @@ paths:
                 properties: {webhooks: {type: array, items: {$ref: "#/components/schemas/Webhook"}}}
         <<: *errors
   /v1/webhooks/{name}:
-    parameters: [*name]
+    parameters: [*name, *if-match, *if-none-match]
     get:
       operationId: getWebhook
       summary: Describe a webhook
       tags: [Webhooks]
       parameters: [*min-revision]
-      responses: {200: *a-webhook, <<: *errors}
+      responses: {200: *a-webhook, 304: *not-modified, <<: *errors}
     put:
       operationId: putWebhook
       summary: Create or change a webhook
@@ -771,14 +775,14 @@ paths:
                   namespaces: {type: array, items: {$ref: "#/components/schemas/Namespace"}}
         <<: *errors
   /v1/namespaces/{name}:
-    parameters: [*name]
+    parameters: [*name, *if-match, *if-none-match]
     get:
       operationId: getNamespace
       summary: Describe a namespace
       tags: [Schema]
       security: *readers
       parameters: [*min-revision]
-      responses: {200: *a-namespace, <<: *errors}
+      responses: {200: *a-namespace, 304: *not-modified, <<: *errors}
     put:
       operationId: putNamespace
       summary: Create or change a namespace
@@ -816,14 +820,14 @@ paths:
                 properties: {tags: {type: array, items: {$ref: "#/components/schemas/Tag"}}}
         <<: *errors
   /v1/tags/{namespace}/{tag}:
-    parameters: [*namespace, *tag]
+    parameters: [*namespace, *tag, *if-match, *if-none-match]
     get:
       operationId: getTag
       summary: Describe a tag
       tags: [Schema]
       security: *readers
       parameters: [*min-revision]
-      responses: {200: *a-tag, <<: *errors}
+      responses: {200: *a-tag, 304: *not-modified, <<: *errors}
     put:
       operationId: putTag
       summary: Define or change a tag
@@ -876,13 +880,13 @@ paths:
                 properties: {users: {type: array, items: {$ref: "#/components/schemas/User"}}}
         <<: *errors
   /v1/users/{name}:
-    parameters: [*name]
+    parameters: [*name, *if-match, *if-none-match]
     get:
       operationId: getUser
       summary: Describe a user
       tags: [Users]
       parameters: [*min-revision]
-      responses: {200: *a-user, <<: *errors}
+      responses: {200: *a-user, 304: *not-modified, <<: *errors}
     put:
       operationId: putUser
       summary: Create or change a user
@@ -1150,4 +1154,4 @@ components:
     User:
       type: object
       required: [name, admin]
-      properties: {name: *string, admin: *flag, revision: *revision}
+      properties: {name: *string, admin: *flag, warnings: *strings, revision: *revision}

@@ -7,10 +7,7 @@
 #include "server/api/exchange.h"
 #include "server/choices.h"
 
-enum {
-    SMALL_BODY_BYTES = 16 << 10, /* Parsed in about 0.2 ms. */
-    STEPS_ON_LOOP = 2500,        /* Read in under a millisecond. */
-};
+enum { STEPS_ON_LOOP = 2500 }; /* Read in under a millisecond. */
 
 struct slice request_parameter(const struct request *request, const char *name)
 {
@@ -89,6 +86,7 @@ enum bq_status request_format(struct request *request, struct slice name,
                               const struct reply_format *formats, size_t count, size_t *out)
 {
     if (!name.data) {
+        reply_add_header(&request->reply, S("Vary"), S("Accept"));
         *out = accepted_format(request_header(request, "Accept"), formats, count);
         return BQ_OK;
     }

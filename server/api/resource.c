@@ -118,6 +118,25 @@ enum bq_status resource_reply_end(struct request *request, struct slice ending)
     return buffer_check(&request->reply.body, &request->err);
 }
 
+struct etag resource_etag(const struct buffer *json, size_t figures_at)
+{
+    struct slice all = buffer_slice(json), settings = slice_head(all, figures_at);
+    return etag_of_json(settings, slice_after(all, settings.size));
+}
+
+enum bq_status resource_reply_read(struct request *request, struct etag etag)
+{
+    TRY(resource_reply_end(request, S("}")));
+    return etag_check_read(request, etag);
+}
+
+enum bq_status resource_clear_reply(struct request *request)
+{
+    TRY(buffer_check(&request->reply.body, &request->err));
+    buffer_clear(&request->reply.body);
+    return BQ_OK;
+}
+
 enum bq_status resource_reply_written(struct request *request, struct change *change, bool created)
 {
     if (created)

@@ -1,7 +1,7 @@
 /* resource.h: what the routes of users, tokens, namespaces, tags and objects share: the fields of
  * their bodies, and the shape of their replies. */
 #pragma once
-#include "server/api/request.h"
+#include "server/api/etag.h"
 #include "storage/user.h"
 
 /* A field that is absent leaves `out` alone. Null empties a text or a list, and counts as absent
@@ -31,6 +31,16 @@ void resource_add_users(struct buffer *out, const char *name, struct user_names 
 
 /* Opens an object, as a whole reply or as the next item of a listing. */
 void resource_open(struct buffer *out);
+
+/* The ETag of the resource that `json` describes. Its figures (see etag.h) start at `figures_at`.
+ */
+struct etag resource_etag(const struct buffer *json, size_t figures_at);
+
+/* Closes the reply to a GET of one resource, and applies the conditional headers. */
+enum bq_status resource_reply_read(struct request *request, struct etag etag);
+
+/* Ends the use of the reply's body as the place where a resource was described for its ETag. */
+enum bq_status resource_clear_reply(struct request *request);
 
 /* Closes the reply's object, after adding the change's revision to it. */
 enum bq_status resource_reply_written(struct request *request, struct change *change, bool created);

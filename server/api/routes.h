@@ -26,6 +26,8 @@ struct route {
     enum change_kind kind; /* For `write`, and for an import. */
     bool open_ended;       /* Its last {name} is all the rest of the path, and is not decoded. */
     bool any_origin;       /* Any site's pages may read it, whatever cors_origins says. */
+    bool has_etag;         /* Its handler heeds If-Match and If-None-Match. Others refuse them. */
+    bool bulk;             /* Its `write` may be long, so it gets a transaction to itself. */
 
     /* `read` or `work` is first tried on the event loop, which spares a small job the trip to a
      * worker. See request_needs_worker. */

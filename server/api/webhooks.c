@@ -13,7 +13,8 @@
 
 #define QUERY_FIELDS WHERE_FIELDS ",select"
 
-static void open_webhook(struct buffer *out, const struct webhook *webhook, bool with_secret)
+/* Gives the ETag, which is only of use if `out` held nothing before. */
+static struct etag open_webhook(struct buffer *out, const struct webhook *webhook, bool with_secret)
 {
     const struct webhook_progress *progress = &webhook->progress;
     struct subscription subscription = {0};
@@ -27,6 +28,7 @@ static void open_webhook(struct buffer *out, const struct webhook *webhook, bool
     }
     if (with_secret)
         resource_add_text(out, "secret", webhook->secret);
+    size_t figures_at = out->size;
     buffer_printf(
         out, ",\"state\":{\"status\":\"%s\",\"revision\":%ju,\"delivered\":%ju,\"failures\":%u",
         progress->failures ? "failing" : "ok", (uintmax_t)subscription.place.revision,
@@ -37,6 +39,16 @@ static void open_webhook(struct buffer *out, const struct webhook *webhook, bool
     else
         resource_add_null(out, "error");
     buffer_add_char(out, '}');
+    return resource_etag(out, figures_at);
+}
+
+static enum bq_status check_conditions(struct request *request, const struct webhook *webhook)
+{
+    struct etag etag = {0};
+    if (webhook->version)
+        etag = open_webhook(&request->reply.body, webhook, true);
+    TRY(resource_clear_reply(request));
+    return etag_check_write(request, etag);
 }
 
 static enum bq_status find_webhook(struct request *request, struct view *view, struct webhook *out)
@@ -64,8 +76,7 @@ enum bq_status handle_webhook_get(struct request *request, struct view *view)
 {
     struct webhook webhook;
     TRY(find_webhook(request, view, &webhook));
-    open_webhook(&request->reply.body, &webhook, true);
-    return resource_reply_end(request, S("}"));
+    return resource_reply_read(request, open_webhook(&request->reply.body, &webhook, true));
 }
 
 /* json_dumps overlooks a failure while it writes a key, but a buffer remembers one. */
@@ -125,6 +136,7 @@ enum bq_status handle_webhook_put(struct request *request, struct change *change
     TRY(fields_only(request->json, "url,secret,name,state,revision," QUERY_FIELDS, &request->err));
     TRY(webhook_lookup(view, request->path[0], &old));
     TRY(resource_check_name(request, "name", old.name));
+    TRY(check_conditions(request, &old));
     new = old;
     new.query = old.version ? old.query : S("{}");
     json_t *fields;
@@ -142,7 +154,7 @@ enum bq_status handle_webhook_put(struct request *request, struct change *change
                                                  old.progress.delivered};
         TRY(webhook_put(change, &new));
     }
-    open_webhook(&request->reply.body, &new, true);
+    etag_send(&request->reply, open_webhook(&request->reply.body, &new, true));
     return resource_reply_written(request, change, !old.version);
 }
 
@@ -150,6 +162,7 @@ enum bq_status handle_webhook_delete(struct request *request, struct change *cha
 {
     struct webhook webhook;
     TRY(find_webhook(request, change_view(change), &webhook));
+    TRY(check_conditions(request, &webhook));
     TRY(webhook_delete(change, &webhook));
     return resource_reply_deleted(request, change);
 }

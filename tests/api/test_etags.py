@@ -122,6 +122,30 @@ def test_conditions_on_what_does_not_exist(store, method, url, body):
     assert reply.status == {"PATCH": 200, "PUT": 201, "DELETE": 404}[method]
 
 
+@every_write
+@pytest.mark.parametrize("as_proxied", [lambda tag: "W/" + tag, lambda tag: tag[:-1] + '-gzip"'],
+                         ids=["weak", "suffixed"])
+def test_an_etag_works_as_a_compressing_proxy_passes_it_on(store, method, url, body, as_proxied):
+    def send(named):
+        return store.request(method, url, body=body,
+                             headers={"If-Match": as_proxied(named), "Accept-Encoding": "br, gzip"})
+
+    send(OTHER).problem(412)
+    send(etag(store, url)).ok(200)
+
+
+def test_any_other_client_is_told_what_is_wrong_with_a_weak_etag(store):
+    reply = store.put(VALUE, 2, headers={"If-Match": "W/" + etag(store, VALUE)})
+    assert "Remove the W/" in reply.problem(412)["hint"]
+
+
+@pytest.mark.parametrize("url", ["/v1/select", "/v1/export"])
+def test_a_reply_that_accept_chose_says_that_it_varies(store, url):
+    for headers in {}, {"Accept": "text/csv"}:
+        assert store.get(url, headers=headers).ok().headers.get_all("Vary") == ["Accept"]
+    assert "Vary" not in store.get(url + "?format=csv").ok().headers
+
+
 @both_urls
 def test_clients_that_increment_with_if_match_lose_no_update(server, store, url):
     def increment(client, times=25):

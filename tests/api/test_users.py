@@ -131,3 +131,31 @@ def test_a_list_that_held_a_deleted_user_can_be_sent_back_unchanged(server, admi
     shown = admin.get("/v1/tags/club/minutes").json
     assert (shown["readers"], shown["writers"]) == (["bob"], [])
     assert admin.put("/v1/tags/club/minutes", shown).ok(200).json["revision"] == revision
+
+
+def test_everybody_is_told_of_a_namespace_that_has_lost_its_admin(server, admin):
+    server.make_user("alice").make_tag("alice/n", "integer")
+    bob = server.make_user("bob")
+    admin.delete("/v1/users/alice").ok(200)
+    assert "no admins" in bob.patch("/v1/objects/a", {"alice/n": 1}).problem(403)["hint"]
+
+    created = admin.put("/v1/users/alice").ok(201).json
+    assert "alice existed already" in created["warnings"][0]
+    admin.put("/v1/users/alice", created).ok(200)
+    second = server.client(admin.make_token("alice")["token"])
+    for refused in (second.put("/v1/tags/alice/m", {"type": "integer"}),
+                    second.patch("/v1/objects/a", {"alice/n": 1})):
+        assert "existed already" in refused.problem(403, "forbidden")["hint"]
+    admin.make_namespace("alice", admins=["alice"])
+    second.write("a", {"alice/n": 1})
+
+
+def test_anonymous_read_shows_who_changed_what_as_the_manual_says(start_server):
+    server = start_server(anonymous_read=True)
+    alice, anyone = server.make_user("alice"), server.client()
+    alice.make_tag("alice/n", "integer")
+    alice.write("a", {"alice/n": 1})
+    assert [edit["user"] for edit in anyone.get("/v1/history/a").json["history"]] == ["alice"]
+    assert anyone.get("/v1/changes").json["changes"][-1]["user"] == "alice"
+    assert "admins" not in anyone.get("/v1/namespaces/alice").ok(200).json
+    anyone.get("/v1/users").problem(401)

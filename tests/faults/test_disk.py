@@ -1,5 +1,6 @@
 """What is answered is on the disk, and a disk that fails gets no false success."""
 
+import contextlib
 import errno
 import itertools
 import os
@@ -9,7 +10,7 @@ import select
 
 import pytest
 
-from api.wire import STREAM, Wire, fill_with_text, head, message
+from api.wire import STREAM, Wire, await_metric, fill_with_text, head, message
 from harness import ADMIN_TOKEN, object_url, run_binary, wait_until
 
 from . import LENGTH
@@ -93,6 +94,25 @@ def test_nobody_hears_of_a_write_while_its_sync_lasts(start_server, injector):
             server.admin.get(object_url("o")).problem(404)
             assert not select.select([writer.socket], [], [], 0)[0]
         writer.reply().ok()
+
+
+def test_a_forced_drop_shares_its_transaction_with_no_other_write(start_server, injector):
+    server = start_server(env=injector.tracing_env)
+    define_tags(server.admin)
+    patch, drop = b'{"t/text": "x"}', head("DELETE /v1/tags/t/number?force=true")
+    with contextlib.ExitStack() as cleanup:
+        first, *others = [cleanup.enter_context(Wire(server)) for _ in range(4)]
+        start = len(injector.trace())
+        with injector.holding_syncs():
+            first.send(message("PATCH /v1/objects/o", b'{"t/number": 1}'))
+            wait_until(lambda: injector.control.held_syncs)
+            for queued, request in enumerate([message("PATCH /v1/objects/a", patch), drop,
+                                              message("PATCH /v1/objects/b", patch)]):
+                others[queued].send(request)
+                await_metric(server.admin, 'queued_tasks{lane="write"}', queued + 1)
+        for wire in first, *others:
+            wire.reply().ok()
+    assert [event for event, _ in injector.trace()[start:]].count("sync") == 4
 
 
 def test_a_first_start_on_a_failing_disk_can_be_tried_again(start_server, injector, tmp_path):

@@ -113,13 +113,10 @@ export function altered(fields, before) {
  */
 export async function create(path, name, body) {
     try {
-        await get(path);
+        return await request("PUT", path, { body, headers: { "If-None-Match": "*" } });
     } catch (error) {
-        if (hasStatus(error, 404))
-            return request("PUT", path, { body });
-        throw error;
+        throw hasStatus(error, 412) ? new Error(`${name} exists already.`) : error;
     }
-    throw new Error(`${name} exists already.`);
 }
 
 /**
@@ -133,6 +130,8 @@ export async function edit(title, body, action, submit) {
     const reply = await dialog({ title, body, action, submit });
     if (reply) {
         toast(action === "Create" ? "Created." : "Saved.");
+        for (const warning of /** @type {{warnings?: string[]}} */ (reply).warnings ?? [])
+            toast(warning, { failed: true });
         await refresh();
     }
     return reply;
