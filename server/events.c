@@ -104,6 +104,8 @@ enum bq_status subscription_round(struct subscription *subscription, struct view
     for (bool enough = false; !enough; enough |= clock_monotonic_ns() > until) {
         struct feed_event found;
         struct feed_place before = subscription->place;
+        if (subscription->last_revision && before.revision >= subscription->last_revision)
+            break;
         TRY(feed_next(feed, &found));
         if (found.kind == FEED_RESET)
             return fail_gone(view, "What you may read has changed.");

@@ -25,6 +25,12 @@ enum bq_status past_check(struct view *view, uint64_t revision)
     return error_hint(view->err, "Start again from the present.");
 }
 
+uint64_t past_earliest(const struct view *view)
+{
+    uint64_t horizon = history_horizon(view);
+    return horizon > view->head.purged ? horizon : view->head.purged;
+}
+
 static void free_past(void *argument)
 {
     struct past *past = argument;

@@ -7,6 +7,9 @@
 /* Fails as history_check does, and also with BQ_GONE if a purge has erased a later edit. */
 enum bq_status past_check(struct view *view, uint64_t revision);
 
+/* The first revision that past_check accepts. */
+uint64_t past_earliest(const struct view *view);
+
 /* Reads objects at any revision. It lives as long as the view. */
 struct past;
 enum bq_status past_open(struct view *view, struct past **out);

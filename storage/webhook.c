@@ -4,29 +4,36 @@
 
 #include "base/unicode.h"
 #include "storage/change_state.h"
+#include "storage/log.h"
 #include "storage/rights.h"
+
+static enum bq_status read_definition(struct view *view, struct slice record, struct webhook *out)
+{
+    struct record_reader reader = {record};
+    TRY(record_keep(view, &reader.rest));
+    out->version = record_take_u64(&reader);
+    out->url = record_take_text(&reader);
+    out->secret = record_take_text(&reader);
+    out->query = record_take_text(&reader);
+    return record_finish(view, &reader);
+}
 
 static enum bq_status read_webhook(struct view *view, struct slice key, struct slice definition,
                                    void *item, bool *wanted)
 {
     struct webhook *out = item;
-    struct record_reader reader = {definition}, state = {0};
+    struct record_reader state = {0};
     *wanted = true;
     out->name = slice_after(key, 1);
     TRY(kv_get(view, TABLE_STATE, key, &state.rest));
     TRY(record_keep(view, &out->name));
-    TRY(record_keep(view, &reader.rest));
     TRY(record_keep(view, &state.rest));
-    out->version = record_take_u64(&reader);
-    out->url = record_take_text(&reader);
-    out->secret = record_take_text(&reader);
-    out->query = record_take_text(&reader);
+    TRY(read_definition(view, definition, out));
     out->progress.place = record_take_text(&state);
     out->progress.delivered = record_take_u64(&state);
     out->progress.failures = record_take_u32(&state);
     out->progress.retry_at = (int64_t)record_take_u64(&state);
     out->progress.error = record_take_text(&state);
-    TRY(record_finish(view, &reader));
     return record_finish(view, &state);
 }
 
@@ -49,6 +56,39 @@ enum bq_status webhook_list(struct view *view, struct webhook_list *out)
     TRY(record_collect(view, record_key_text(&room, RECORD_WEBHOOK, S("")), sizeof *out->items,
                        read_webhook, &found));
     *out = (struct webhook_list){found.items, found.count};
+    return BQ_OK;
+}
+
+/* Gives the definition that the webhook's last edit replaced. Its version is 0 if that edit created
+ * the webhook, or has expired. */
+static enum bq_status read_previous(struct view *view, const struct webhook *webhook,
+                                    struct webhook *out)
+{
+    *out = (struct webhook){.name = webhook->name};
+    if (webhook->version <= history_horizon(view))
+        return BQ_OK;
+    struct record_key room;
+    struct slice key = record_key_text(&room, RECORD_WEBHOOK, webhook->name);
+    struct catalog_edit edit;
+    uint32_t index = 0;
+    do
+        TRY(log_catalog_edit_get(view, webhook->version, index++, &edit));
+    while (edit.key.size && !slice_equal(edit.key, key));
+    if (!edit.key.size || !edit.old.data)
+        return BQ_OK;
+    TRY(read_definition(view, edit.old, out));
+    return out->version < webhook->version ? BQ_OK : record_fail_damaged(view);
+}
+
+enum bq_status webhook_query_after(struct view *view, const struct webhook *webhook,
+                                   uint64_t revision, struct webhook_query *out)
+{
+    *out = (struct webhook_query){webhook->query};
+    for (struct webhook later = *webhook, earlier; later.version > revision; later = earlier) {
+        TRY(read_previous(view, &later, &earlier));
+        if (earlier.version && !slice_equal(earlier.query, later.query))
+            *out = (struct webhook_query){earlier.query, later.version};
+    }
     return BQ_OK;
 }
 

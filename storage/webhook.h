@@ -8,7 +8,7 @@ struct webhook_progress {
     struct slice place; /* The id of the last event that was taken. */
     uint64_t delivered;
     uint32_t failures; /* In a row. */
-    int64_t retry_at;  /* A datetime, while there are failures. */
+    int64_t retry_at;  /* A datetime, or 0 if the next try need not wait. */
     struct slice error;
 };
 
@@ -29,6 +29,17 @@ struct webhook_list {
 /* Leaves `version` 0 where there is none, with the name filled in. */
 enum bq_status webhook_lookup(struct view *view, struct slice name, struct webhook *out);
 enum bq_status webhook_list(struct view *view, struct webhook_list *out);
+
+/* A query that a webhook has, or had before an edit. */
+struct webhook_query {
+    struct slice fields;  /* As JSON. */
+    uint64_t replaced_at; /* The revision that gave the webhook another query, or 0. */
+};
+
+/* Finds the query that the webhook had just after a revision. The log keeps each definition that an
+ * edit replaced, so this is right for any revision that history_check accepts. */
+enum bq_status webhook_query_after(struct view *view, const struct webhook *webhook,
+                                   uint64_t revision, struct webhook_query *out);
 
 /* Stores all of one that webhook_lookup gave, and sets its version. */
 enum bq_status webhook_put(struct change *change, struct webhook *webhook);

@@ -9,7 +9,7 @@ import time
 
 from harness import PATIENCE
 
-Request = collections.namedtuple("Request", "path headers body at")
+Request = collections.namedtuple("Request", "path headers body at status")
 
 
 class Receiver(http.server.ThreadingHTTPServer):
@@ -41,7 +41,7 @@ class Handler(http.server.BaseHTTPRequestHandler):
     def do_POST(self):
         body = self.rfile.read(int(self.headers["Content-Length"]))
         status = self.server.statuses.pop(0) if self.server.statuses else 204
-        self.server.requests.put(Request(self.path, self.headers, body, time.monotonic()))
+        self.server.requests.put(Request(self.path, self.headers, body, time.monotonic(), status))
         if status:
             self.send_response(status)
             self.send_header("Location", "/elsewhere")

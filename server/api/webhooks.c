@@ -147,11 +147,13 @@ enum bq_status handle_webhook_put(struct request *request, struct change *change
     TRY(subscription_check(&now, view));
     char place[EVENT_ID_SIZE];
     subscription_spell_place(&now, place);
-    bool same_query = slice_equal(new.query, old.query);
-    if (!same_query || !slice_equal(new.url, old.url) || !slice_equal(new.secret, old.secret)) {
-        /* A new receiver is owed what the old one did not take; a new query starts from here. */
-        new.progress = (struct webhook_progress){same_query ? old.progress.place : slice_of(place),
-                                                 old.progress.delivered};
+    if (!old.version)
+        new.progress.place = slice_of(place);
+    if (!slice_equal(new.query, old.query) || !slice_equal(new.url, old.url) ||
+        !slice_equal(new.secret, old.secret)) {
+        /* An edit keeps the place, so that no owed event is dropped. It keeps the failures too,
+         * since only the next try can show that they are over. That try is made at once. */
+        new.progress.retry_at = 0;
         TRY(webhook_put(change, &new));
     }
     etag_send(&request->reply, open_webhook(&request->reply.body, &new, true));

@@ -23,10 +23,10 @@ struct courier {
     bool holds_lease;
 };
 
-/* Takes out of the list the hook of that very definition, if there is one. */
-static struct hook *take_hook(struct hook **list, const struct webhook *webhook)
+/* Takes the hook of that name out of the list, if there is one. */
+static struct hook *take_hook(struct hook **list, struct slice name)
 {
-    while (*list && (*list)->webhook.version != webhook->version)
+    while (*list && !slice_equal((*list)->webhook.name, name))
         list = &(*list)->next;
     struct hook *hook = *list;
     if (hook)
@@ -42,6 +42,18 @@ static void free_hooks(struct hook *list)
     }
 }
 
+/* Frees the hook of the definition before, which may be NULL. Gives NULL when memory runs out. */
+static struct hook *replace_hook(struct courier *courier, struct hook *old,
+                                 const struct webhook *webhook)
+{
+    struct hook *hook = hook_new(webhook, courier->store, courier->settings, courier->multi);
+    if (hook && old)
+        hook_take_progress(hook, old);
+    if (old)
+        hook_free(old);
+    return hook;
+}
+
 static void adopt(struct courier *courier, struct webhook_list webhooks, uint64_t revision)
 {
     struct hook *old = courier->hooks;
@@ -49,9 +61,9 @@ static void adopt(struct courier *courier, struct webhook_list webhooks, uint64_
     courier->listed_at = revision;
     for (size_t i = webhooks.count; i-- > 0;) {
         const struct webhook *webhook = &webhooks.items[i];
-        struct hook *hook = take_hook(&old, webhook);
-        if (!hook)
-            hook = hook_new(webhook, courier->store, courier->settings, courier->multi);
+        struct hook *hook = take_hook(&old, webhook->name);
+        if (!hook || hook->webhook.version != webhook->version)
+            hook = replace_hook(courier, hook, webhook);
         if (!hook) {
             courier->listed_at = 0; /* So as to try again. */
             continue;

@@ -5,6 +5,8 @@
 
 #include "base/json_text.h"
 #include "server/json_load.h"
+#include "storage/history.h"
+#include "storage/past.h"
 
 enum {
     QUEUE_BYTES = 256 << 10,
@@ -13,6 +15,10 @@ enum {
     SAVE_SKIPS_MS = 60000,    /* Moving past revisions without events matters only to retention. */
     SAVE_AGAIN_MS = 1000,
 };
+
+/* Starts the error of a webhook whose receiver has been told that the query is broken. The error is
+ * saved with the progress, so the receiver is not told again after a restart. */
+#define BROKEN_QUERY "No events follow until the query works again. "
 
 /* In the queue, before the body. */
 struct queued {
@@ -30,10 +36,10 @@ struct hook *hook_new(const struct webhook *webhook, struct store *store,
     sem_init(&hook->saving.ended, 0, 0);
     snprintf(hook->place, sizeof hook->place, "%.*s", SLICE_ARGS(webhook->progress.place));
     error_set(&hook->failure, BQ_UNAVAILABLE, "%.*s", SLICE_ARGS(webhook->progress.error));
-    hook->fields =
-        json_load_guarded(webhook->query.data, webhook->query.size, JSON_ALLOW_NUL, NULL);
-    hook->subscription = (struct subscription){settings, hook->fields};
-    if (hook->fields && subscription_read_place(&hook->subscription, slice_of(hook->place)) &&
+    /* An edit clears the time of the next try, and then the waits start short again. */
+    hook->doublings = webhook->progress.retry_at ? webhook->progress.failures : 0;
+    hook->subscription = (struct subscription){settings};
+    if (subscription_read_place(&hook->subscription, slice_of(hook->place)) &&
         arena_keep(&hook->arena, &hook->webhook.name) &&
         arena_keep(&hook->arena, &hook->webhook.url) &&
         arena_keep(&hook->arena, &hook->webhook.secret))
@@ -54,7 +60,6 @@ void hook_free(struct hook *hook)
         await_saving(&hook->saving);
     sem_destroy(&hook->saving.ended);
     post_free(&hook->post, hook->multi);
-    json_decref(hook->fields);
     buffer_free(&hook->queue);
     arena_free(&hook->arena);
     free(hook);
@@ -65,6 +70,23 @@ static void save_within(struct hook *hook, int64_t milliseconds)
     int64_t at = clock_monotonic_ns() + milliseconds * 1000000;
     if (!hook->save_at || at < hook->save_at)
         hook->save_at = at;
+}
+
+void hook_take_progress(struct hook *hook, const struct hook *old)
+{
+    struct subscription taken = {hook->settings};
+    struct feed_place stored = hook->subscription.place;
+    subscription_read_place(&taken, slice_of(old->place));
+    /* A webhook that was deleted and made again starts beyond all that the old one reached. */
+    if (taken.place.revision < stored.revision ||
+        (taken.place.revision == stored.revision && taken.place.events <= stored.events))
+        return;
+    hook->subscription = taken;
+    memcpy(hook->place, old->place, sizeof hook->place);
+    hook->failure = old->failure;
+    hook->webhook.progress.delivered = old->webhook.progress.delivered;
+    hook->webhook.progress.failures = old->webhook.progress.failures;
+    save_within(hook, 0);
 }
 
 static enum bq_status save_progress(struct change *change, void *saving)
@@ -116,7 +138,8 @@ void hook_save(struct hook *hook, bool last)
 static void back_off(struct hook *hook)
 {
     struct webhook_progress *progress = &hook->webhook.progress;
-    unsigned doublings = progress->failures < MAX_DOUBLINGS ? progress->failures : MAX_DOUBLINGS;
+    unsigned doublings = hook->doublings < MAX_DOUBLINGS ? hook->doublings : MAX_DOUBLINGS;
+    hook->doublings = doublings + 1;
     progress->failures++;
     progress->retry_at = clock_wall_us() + (hook->settings->webhook_retry_ms * 1000 << doublings);
     save_within(hook, 0);
@@ -128,19 +151,26 @@ static void recover(struct hook *hook)
         save_within(hook, 0);
     hook->webhook.progress.failures = 0;
     hook->webhook.progress.retry_at = 0;
+    hook->doublings = 0;
 }
+
+/* One filling of a hook's queue, from one view. */
+struct filling {
+    struct hook *hook;
+    struct view *view;
+};
 
 /* The body is the event's data, with its name put in as `type`. */
 static enum bq_status enqueue(void *context, const struct event *event, bool *enough)
 {
-    struct hook *hook = context;
-    struct buffer *queue = &hook->queue;
+    const struct filling *filling = context;
+    struct buffer *queue = &filling->hook->queue;
     struct queued queued = {0};
     size_t start = queue->size;
     buffer_append(queue, &queued, sizeof queued);
     buffer_printf(queue, "{\"type\":\"%s\",", event->name);
     buffer_add(queue, slice_after(event->data, 1));
-    TRY(buffer_check(queue, &hook->failure));
+    TRY(buffer_check(queue, view_error(filling->view)));
     memcpy(queued.id, event->id, sizeof queued.id);
     queued.size = queue->size - start - sizeof queued;
     memcpy(queue->data + start, &queued, sizeof queued);
@@ -148,55 +178,125 @@ static enum bq_status enqueue(void *context, const struct event *event, bool *en
     return BQ_OK;
 }
 
-/* Tells the receiver that events are missing, and goes on from the present. */
-static enum bq_status enqueue_reset(struct hook *hook, struct view *view)
+/* Tells the receiver that events up to a revision are missing, and goes on from that revision. */
+static enum bq_status enqueue_reset(struct hook *hook, struct view *view, uint64_t revision,
+                                    const char *detail)
 {
     hook->subscription.epoch = view_epoch(view);
-    hook->subscription.place = (struct feed_place){view_revision(view)};
+    hook->subscription.place = (struct feed_place){revision};
     struct event event = {"reset"};
     subscription_spell_place(&hook->subscription, event.id);
     struct buffer data = {0};
-    buffer_printf(&data, "{\"revision\":%ju,\"detail\":", (uintmax_t)view_revision(view));
-    json_add_string(&data, slice_of(hook->failure.detail));
+    buffer_printf(&data, "{\"revision\":%ju,\"detail\":", (uintmax_t)revision);
+    json_add_string(&data, slice_of(detail));
     buffer_add_char(&data, '}');
     event.data = buffer_slice(&data);
-    enum bq_status status = buffer_check(&data, &hook->failure);
+    enum bq_status status = buffer_check(&data, view_error(view));
     if (status == BQ_OK)
-        status = enqueue(hook, &event, &(bool){0});
+        status = enqueue(&(struct filling){hook, view}, &event, &(bool){0});
     buffer_free(&data);
     return status;
 }
 
-static enum bq_status fill_queue(struct hook *hook)
+/* The feed stops before a revision that drops a tag or brings one back. Later ones are whole. */
+static enum bq_status skip_next_revision(struct hook *hook, struct view *view)
 {
-    struct deadline deadline = {0};
-    deadline_start(&deadline, hook->settings->query_timeout_ms);
-    struct view *view;
-    TRY(view_open(hook->store, &(struct caller){CALLER_SYSTEM}, &deadline, &hook->failure, &view));
-    enum bq_status status =
-        subscription_round(&hook->subscription, view, enqueue, hook, &(bool){0});
-    if (status == BQ_GONE)
-        status = enqueue_reset(hook, view);
-    view_close(view);
-    return status;
+    struct revision next;
+    TRY(history_next(view, hook->subscription.place.revision, &next));
+    return enqueue_reset(hook, view, next.number, "A tag has been dropped, or brought back.");
 }
 
-static bool is_behind(const struct hook *hook)
+/* Whether the query no longer fits the tags, as when one that it names has been dropped. */
+static bool is_query_broken(enum bq_status status)
 {
-    return hook->subscription.place.revision != store_revision(hook->store);
+    return status == BQ_UNKNOWN_TAG || status == BQ_TYPE_MISMATCH || status == BQ_NOT_FOUND ||
+           status == BQ_INVALID_VALUE || status == BQ_INVALID_REQUEST ||
+           status == BQ_SYNTAX_ERROR || status == BQ_UNBOUNDED_QUERY;
+}
+
+/* Tells the receiver once. From then on the hook fails, and keeps its place. */
+static enum bq_status report_broken_query(struct hook *hook, struct view *view)
+{
+    enum bq_status status = error_prefix(view_error(view), BROKEN_QUERY);
+    if (hook->webhook.progress.failures &&
+        slice_starts_with(slice_of(hook->failure.detail), S(BROKEN_QUERY)))
+        return status;
+    hook->query_fault = *view_error(view);
+    return enqueue_reset(hook, view, view_revision(view), hook->query_fault.detail);
+}
+
+static enum bq_status run_query(struct hook *hook, struct view *view, struct webhook_query query,
+                                bool *caught_up)
+{
+    struct subscription *subscription = &hook->subscription;
+    struct error *err = view_error(view);
+    json_t *fields = json_load_guarded(query.fields.data, query.fields.size, JSON_ALLOW_NUL, NULL);
+    if (!fields)
+        return fail_no_memory(err);
+    subscription->fields = fields;
+    subscription->last_revision = query.replaced_at;
+    enum bq_status status =
+        subscription_round(subscription, view, enqueue, &(struct filling){hook, view}, caught_up);
+    subscription->fields = NULL;
+    json_decref(fields);
+
+    if (status == BQ_GONE)
+        return skip_next_revision(hook, view);
+    /* An edit must be a way out of a query that cannot run, so a replaced one is not tried again.
+     */
+    if (query.replaced_at &&
+        (is_query_broken(status) || status == BQ_TIMEOUT || status == BQ_QUERY_TOO_COMPLEX)) {
+        error_prefix(err, "The query was replaced, and the old one could not be run. ");
+        return enqueue_reset(hook, view, query.replaced_at, err->detail);
+    }
+    return is_query_broken(status) ? report_broken_query(hook, view) : status;
+}
+
+static enum bq_status fill_queue(struct hook *hook, struct view *view, bool *caught_up)
+{
+    struct webhook stored;
+    TRY(webhook_lookup(view, hook->webhook.name, &stored));
+    if (stored.version != hook->webhook.version)
+        return BQ_OK; /* The courier is about to replace this hook. */
+    if (hook->subscription.epoch != view_epoch(view))
+        return enqueue_reset(hook, view, view_revision(view),
+                             "The store has been restored from a backup.");
+    uint64_t revision = hook->subscription.place.revision;
+    enum bq_status status = past_check(view, revision);
+    if (status == BQ_GONE)
+        return enqueue_reset(hook, view, past_earliest(view), view_error(view)->detail);
+    TRY(status);
+    struct webhook_query query;
+    TRY(webhook_query_after(view, &stored, revision, &query));
+    return run_query(hook, view, query, caught_up);
 }
 
 static void refill(struct hook *hook)
 {
     buffer_clear(&hook->queue);
     hook->queue_used = 0;
-    if (fill_queue(hook) != BQ_OK) {
+    hook->query_fault.status = BQ_OK;
+    struct deadline deadline = {0};
+    deadline_start(&deadline, hook->settings->query_timeout_ms);
+    struct error err;
+    struct view *view = NULL;
+    bool caught_up = false;
+    enum bq_status status =
+        view_open(hook->store, &(struct caller){CALLER_SYSTEM}, &deadline, &err, &view);
+    if (status == BQ_OK)
+        status = fill_queue(hook, view, &caught_up);
+    view_close(view);
+
+    if (status != BQ_OK) {
+        hook->failure = err;
         hook->queue.size = 0;
         subscription_read_place(&hook->subscription, slice_of(hook->place));
         back_off(hook);
     } else if (!hook->queue.size) {
         subscription_spell_place(&hook->subscription, hook->place);
-        recover(hook);
+        hook->webhook.progress.retry_at = 0;
+        if (caught_up)
+            recover(hook);
         save_within(hook, SAVE_SKIPS_MS);
     }
 }
@@ -223,14 +323,24 @@ static void post_first(struct hook *hook)
     back_off(hook);
 }
 
+static bool is_queue_empty(const struct hook *hook)
+{
+    return hook->queue_used >= hook->queue.size;
+}
+
+static bool is_behind(const struct hook *hook)
+{
+    return hook->subscription.place.revision != store_revision(hook->store);
+}
+
 bool hook_advance(struct hook *hook)
 {
     if (hook->post.under_way || clock_wall_us() < hook->webhook.progress.retry_at)
         return false;
-    if (hook->queue_used >= hook->queue.size && is_behind(hook))
+    if (is_queue_empty(hook) && (is_behind(hook) || hook->webhook.progress.failures))
         refill(hook);
-    if (hook->queue_used >= hook->queue.size)
-        return is_behind(hook) && !hook->webhook.progress.failures;
+    if (is_queue_empty(hook))
+        return is_behind(hook) && !hook->webhook.progress.retry_at;
     post_first(hook);
     return false;
 }
@@ -245,9 +355,13 @@ void hook_posted(struct hook *hook, CURLcode outcome)
     struct queued queued = first_queued(hook);
     hook->queue_used += sizeof queued + queued.size;
     memcpy(hook->place, queued.id, sizeof hook->place);
-    if (hook->queue_used == hook->queue.size)
+    if (is_queue_empty(hook))
         subscription_spell_place(&hook->subscription, hook->place);
     hook->webhook.progress.delivered++;
     recover(hook);
     save_within(hook, SAVE_DELIVERIES_MS);
+    if (is_queue_empty(hook) && hook->query_fault.status != BQ_OK) {
+        hook->failure = hook->query_fault;
+        back_off(hook);
+    }
 }

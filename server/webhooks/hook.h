@@ -1,5 +1,10 @@
 /* hook.h: one webhook at work. It sends one event at a time, and the next only once that one has
- * been taken. For the courier's thread only. */
+ * been taken. For the courier's thread only.
+ *
+ * 1. The place moves past an event only when the receiver has taken that event, or a reset that
+ *    says it is missing. A reset covers no more revisions than it must.
+ * 2. A revision's events come from the query that the webhook had at that revision.
+ * 3. A failure stands until the receiver takes an event, or until nothing is owed. */
 #pragma once
 #include <semaphore.h>
 
@@ -28,13 +33,14 @@ struct hook {
     struct webhook webhook; /* Its progress is that of the events taken so far. */
     char place[EVENT_ID_SIZE];
     struct error failure;
-    int64_t save_at; /* On the monotonic clock; 0 while there is nothing new to save. */
+    unsigned doublings; /* Of the wait after the next failure. */
+    int64_t save_at;    /* On the monotonic clock; 0 while there is nothing new to save. */
     struct saving saving;
 
-    json_t *fields;
     struct subscription subscription; /* Ahead of that, by the events in the queue. */
     struct buffer queue;
     size_t queue_used;
+    struct error query_fault; /* Set if the queue ends with the news that the query is broken. */
     struct post post;
 };
 
@@ -42,6 +48,10 @@ struct hook {
 struct hook *hook_new(const struct webhook *webhook, struct store *store,
                       const struct settings *settings, CURLM *multi);
 void hook_free(struct hook *hook); /* Waits for a save that is under way. */
+
+/* Progress is saved a little late, so the hook that ran before an edit may have got further than
+ * the store says. This goes on from there, so that the edit repeats no event that was taken. */
+void hook_take_progress(struct hook *hook, const struct hook *old);
 
 /* Does what can be done now. Says whether there is more to do at once. */
 bool hook_advance(struct hook *hook);

@@ -1,8 +1,10 @@
 """Webhooks, against a receiver on loopback."""
 
 import base64
+import datetime
 import hmac
 import json
+import time
 
 import pytest
 
@@ -25,6 +27,35 @@ def state_once(admin, holds):
         return admin.get(URL).ok().json["state"]
 
     return wait_until(lambda: holds(now := state()) and now, state)
+
+
+def seconds_until(instant):
+    return datetime.datetime.fromisoformat(instant).timestamp() - time.time()
+
+
+def owe(admin, receiver):
+    """Has the receiver refuse everything, and the webhook fail on an event of the object "first".
+
+    The server holds that one event in memory. Those of later writes are only in the history."""
+    receiver.statuses += [503] * 10_000
+    admin.write("first", {"t/n": 1})
+    return state_once(admin, lambda state: state["failures"])
+
+
+def taken(receiver, count):
+    """Ends the refusals. Gives each event that is then taken as its type and its object, or as
+    "reset" and its revision."""
+    receiver.statuses.clear()
+    events = []
+    while len(events) < count:
+        if (request := receiver.take()).status == 204:
+            event = json.loads(request.body)
+            events.append((event["type"], event.get("object", event["revision"])))
+    return events
+
+
+def entered(name, n=1):
+    return "enter", {"id": name, "t/n": n}
 
 
 def test_events_come_in_order_and_signed(admin, receiver):
@@ -109,6 +140,133 @@ def test_a_reset_tells_of_missing_events_and_later_ones_follow(admin, receiver):
 def test_a_query_that_stops_making_sense_shows_in_the_state(admin):
     admin.delete(tag_url("t/n")).ok()
     assert "t/n" in state_once(admin, lambda state: state["failures"])["error"]
+
+
+@pytest.mark.parametrize("restart", [False, True])
+@pytest.mark.parametrize("edit, later", [
+    ({"select": ["t/m"]}, [("enter", {"id": "c", "t/m": 7}), ("enter", {"id": "d", "t/m": 7})]),
+    ({"select": None}, [("enter", {"id": name, "t/n": n, "t/m": 7})
+                        for name, n in (("c", 1), ("d", 9))]),
+    ({"where": "t/n > 5"}, [entered("d", 9)]),
+    ({"where": "t/n > $least", "params": {"least": 5}}, [entered("d", 9)]),
+    ({"lang": "tableql", "namespace": "t", "where": "n > 5"}, [entered("d", 9)]),
+    ({"secret": "whsec_" + "c2Vj" * 8}, [entered("c"), entered("d", 9)]),
+])
+def test_an_edit_keeps_the_owed_events_and_the_failure(server, admin, receiver, edit, later,
+                                                       restart):
+    admin.make_tag("t/m", "integer")
+    before = owe(admin, receiver)
+    admin.write("b", {"t/n": 1, "t/m": 7})
+    state = admin.put(URL, edit).ok(200).json["state"]
+    assert (state["status"], state["error"]) == ("failing", before["error"])
+    admin.write("c", {"t/n": 1, "t/m": 7})
+    admin.write("d", {"t/n": 9, "t/m": 7})
+    if restart:
+        server.restart()
+    assert admin.get(URL).json["state"]["status"] == "failing"
+    assert taken(receiver, 2 + len(later)) == [entered("first"), entered("b"), *later]
+    assert state_once(admin, lambda state: state["delivered"] == 2 + len(later))["status"] == "ok"
+
+
+def test_each_owed_event_comes_from_the_query_of_its_time(admin, receiver):
+    owe(admin, receiver)
+    for least in 3, 1, 2:
+        admin.put(URL, {"where": f"t/n >= {least}"}).ok()
+        admin.put(URL, {"url": f"{receiver.url}/{least}"}).ok()
+        admin.import_records({"id": f"{least}-{n}", "t/n": n} for n in (1, 2, 3))
+    assert taken(receiver, 7) == [entered("first"), *(
+        entered(f"{least}-{n}", n) for least in (3, 1, 2) for n in range(least, 4))]
+
+
+def test_an_edit_inside_a_bulk_change_neither_skips_nor_repeats(admin, receiver):
+    receiver.statuses += [204] * 5 + [None]
+    admin.import_records({"id": str(n), "t/n": n} for n in range(1, 11))
+    receiver.events(6)
+    admin.put(URL, {"where": "t/n > 8"}).ok()
+    assert taken(receiver, 5) == [entered(str(n), n) for n in range(6, 11)]
+    state_once(admin, lambda state: state["delivered"] == 10)
+
+
+def test_an_edit_is_tried_at_once_and_the_waits_start_short_again(server, admin, receiver):
+    server.restart(webhook_retry=0.001)
+    owe(admin, receiver)
+    state_once(admin, lambda state: state["failures"] >= 8)
+    server.restart(webhook_retry=3600)
+    failures = admin.put(URL, {"url": receiver.url + "/new"}).ok().json["state"]["failures"]
+    state = state_once(admin, lambda state: state["failures"] > failures)
+    assert 3000 < seconds_until(state["retry_at"]) <= 3600
+
+
+def test_a_webhook_that_is_deleted_and_made_again_owes_nothing(admin, receiver):
+    owe(admin, receiver)
+    admin.delete(URL).ok()
+    with Receiver() as other:
+        state = admin.put(URL, {"url": other.url, "where": "t/n > 0"}).ok(201).json["state"]
+        assert (state["status"], state["failures"]) == ("ok", 0)
+        admin.write("b", {"t/n": 1})
+        assert taken(other, 1) == [entered("b")]
+
+
+def test_dropping_another_tag_loses_no_owed_event(admin, receiver):
+    admin.make_tag("t/gone", "integer")
+    owe(admin, receiver)
+    admin.write("b", {"t/n": 1})
+    dropped = admin.delete(tag_url("t/gone")).ok().json["revision"]
+    admin.write("c", {"t/n": 1})
+    assert taken(receiver, 4) == [entered("first"), entered("b"), ("reset", dropped), entered("c")]
+
+
+def test_a_purge_loses_no_event_that_came_after_what_it_erased(admin, receiver):
+    owe(admin, receiver)
+    erased = admin.write("erased", {"t/n": 1})
+    admin.write("b", {"t/n": 1})
+    admin.delete("/v1/history/erased").ok()
+    assert taken(receiver, 3) == [entered("first"), ("reset", erased), entered("b")]
+
+
+def test_expiry_loses_no_event_that_the_history_still_holds(server, admin, receiver):
+    owe(admin, receiver)
+    expired = admin.put(URL, {"where": "t/n > 5"}).ok().json["revision"]
+    server.restart(history_retention="1s")
+    wait_until(lambda: admin.get("/v1/changes").json["horizon"] == expired)
+    server.restart(history_retention="forever")
+    admin.write("b", {"t/n": 9})
+    server.restart()
+    assert taken(receiver, 2) == [("reset", expired), entered("b", 9)]
+
+
+def test_dropping_a_tag_of_the_query_is_told_once_and_making_it_again_resumes(server, admin,
+                                                                              receiver):
+    dropped = admin.delete(tag_url("t/n")).ok().json["revision"]
+    reset, = receiver.events(1)
+    assert (reset["type"], reset["revision"], "t/n" in reset["detail"]) == ("reset", dropped, True)
+    state = state_once(admin, lambda state: state["failures"])
+    assert (state["status"], state["error"]) == ("failing", reset["detail"])
+    server.restart()
+    failures = admin.get(URL).json["state"]["failures"]
+    state_once(admin, lambda state: state["failures"] > failures)
+    admin.make_tag("t/n", "integer")
+    admin.write("a", {"t/n": 1})
+    assert taken(receiver, 1) == [entered("a")]
+    state_once(admin, lambda state: state["status"] == "ok")
+
+
+def test_a_tag_that_comes_back_with_another_type_is_told_too(admin, receiver):
+    owe(admin, receiver)
+    admin.delete(tag_url("t/n"), query={"force": True}).ok()
+    admin.make_tag("t/n", "boolean")
+    assert taken(receiver, 2) == [entered("first"), ("reset", admin.revision())]
+    assert "t/n" in state_once(admin, lambda state: state["delivered"] == 2)["error"]
+
+
+def test_events_that_a_dropped_tag_took_with_it_are_told_after_an_edit(admin, receiver):
+    admin.make_tag("t/m", "integer")
+    owe(admin, receiver)
+    admin.delete(tag_url("t/n"), query={"force": True}).ok()
+    with Receiver() as other:
+        edit = admin.put(URL, {"url": other.url, "where": "has t/m", "select": ["t/m"]}).ok().json
+        admin.write("b", {"t/m": 1})
+        assert taken(other, 2) == [("reset", edit["revision"]), ("enter", {"id": "b", "t/m": 1})]
 
 
 def test_put_is_idempotent_and_keeps_what_is_left_out(admin, receiver):
