@@ -24,6 +24,7 @@ struct feed {
     struct buffer tags;
 
     uint64_t revision; /* The one under way, or 0. */
+    int64_t time;
     uint64_t to_skip;
     struct arena arena;
     struct object_set affected, shown;
@@ -142,6 +143,7 @@ static enum bq_status start_revision(struct feed *feed, enum feed_event_kind *ki
         return BQ_OK;
     }
     feed->revision = next.number;
+    feed->time = next.time;
     feed->to_skip = place->next_object ? 0 : place->events;
     feed->next_zone = zone_of(place->next_object);
     zone_set_clear(&feed->events);
@@ -202,6 +204,7 @@ enum bq_status feed_next(struct feed *feed, struct feed_event *out)
                 : zone_set_has(&feed->after, offset) ? FEED_CHANGE
                                                      : FEED_LEAVE;
     out->revision = feed->revision;
+    out->time = feed->time;
     out->object = zone_start(feed->zone) + offset;
     *feed->place =
         (struct feed_place){feed->revision - 1, feed->place->events + 1, out->object + 1};

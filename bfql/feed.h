@@ -19,6 +19,7 @@ enum feed_event_kind {
 struct feed_event {
     enum feed_event_kind kind;
     uint64_t revision;
+    int64_t time; /* Of that revision, as a datetime. */
     object_number object;
 };
 

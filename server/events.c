@@ -114,7 +114,7 @@ enum bq_status subscription_round(struct subscription *subscription, struct view
             break;
         if (found.kind == FEED_NOTHING)
             continue;
-        struct event event = {names[found.kind]};
+        struct event event = {names[found.kind], .time = found.time};
         subscription_spell_place(subscription, event.id);
         data->size = 0;
         enum bq_status status = add_data(data, view, feed, &found);

@@ -20,6 +20,7 @@ enum { EVENT_ID_SIZE = 64 };
 struct event {
     const char *name; /* enter, change or leave. */
     char id[EVENT_ID_SIZE];
+    int64_t time;      /* Of its revision, as a datetime. */
     struct slice data; /* {"revision": …, "object": …} */
 };
 

@@ -2,6 +2,8 @@
  * In the state:    w[name] -> [place, text][delivered, 8][failures, 4][retry at, 8][error, text] */
 #include "storage/webhook.h"
 
+#include <sodium.h>
+
 #include "base/unicode.h"
 #include "storage/change_state.h"
 #include "storage/log.h"
@@ -90,6 +92,19 @@ enum bq_status webhook_query_after(struct view *view, const struct webhook *webh
             *out = (struct webhook_query){earlier.query, later.version};
     }
     return BQ_OK;
+}
+
+/* The seed is the one random number that each store has. It must stay secret, hence the hash. */
+void webhook_fingerprint(const struct view *view, const struct webhook *webhook,
+                         unsigned char out[SHA256_BYTES])
+{
+    crypto_hash_sha256_state state;
+    crypto_hash_sha256_init(&state);
+    crypto_hash_sha256_update(&state, (const unsigned char *)&view->head.hash_seed,
+                              sizeof view->head.hash_seed);
+    crypto_hash_sha256_update(&state, (const unsigned char *)webhook->name.data,
+                              webhook->name.size);
+    crypto_hash_sha256_final(&state, out);
 }
 
 static enum bq_status put_progress(struct view *view, const struct webhook *webhook)

@@ -41,6 +41,11 @@ struct webhook_query {
 enum bq_status webhook_query_after(struct view *view, const struct webhook *webhook,
                                    uint64_t revision, struct webhook_query *out);
 
+/* Bytes that tell this webhook from all others, also from those of other stores. They are the same
+ * on each node of a cluster and after an edit, and may be shown to anyone. */
+void webhook_fingerprint(const struct view *view, const struct webhook *webhook,
+                         unsigned char out[SHA256_BYTES]);
+
 /* Stores all of one that webhook_lookup gave, and sets its version. */
 enum bq_status webhook_put(struct change *change, struct webhook *webhook);
 enum bq_status webhook_delete(struct change *change, const struct webhook *webhook);

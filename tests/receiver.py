@@ -13,12 +13,15 @@ Request = collections.namedtuple("Request", "path headers body at status")
 
 
 class Receiver(http.server.ThreadingHTTPServer):
-    """Answers with the next of `statuses`, and then with 204. None leaves a request unanswered."""
+    """Answers with the next of `statuses`, and then with 204. None leaves a request unanswered.
+
+    Each answer has the `reply_headers`."""
 
     def __init__(self):
         super().__init__(("127.0.0.1", 0), Handler)
         self.url = f"http://127.0.0.1:{self.server_port}/hook"
         self.requests, self.statuses = queue.Queue(), []
+        self.reply_headers = {"Location": "/elsewhere"}
         threading.Thread(target=self.serve_forever, args=[0.01], daemon=True).start()
 
     def server_close(self):
@@ -44,7 +47,8 @@ class Handler(http.server.BaseHTTPRequestHandler):
         self.server.requests.put(Request(self.path, self.headers, body, time.monotonic(), status))
         if status:
             self.send_response(status)
-            self.send_header("Location", "/elsewhere")
+            for name, value in self.server.reply_headers.items():
+                self.send_header(name, value)
             self.send_header("Content-Length", "0")
             self.end_headers()
 

@@ -5,6 +5,7 @@
 
 #include "base/json_text.h"
 #include "server/json_load.h"
+#include "server/webhooks/signature.h"
 #include "storage/history.h"
 #include "storage/past.h"
 
@@ -23,6 +24,7 @@ enum {
 /* In the queue, before the body. */
 struct queued {
     char id[EVENT_ID_SIZE];
+    char message_id[MESSAGE_ID_SIZE];
     size_t size;
 };
 
@@ -160,6 +162,21 @@ struct filling {
     struct view *view;
 };
 
+/* A receiver drops a message whose id it has seen. So the id is made only of what is stored, which
+ * a retry, a restart or another node finds unchanged. The time tells apart the events of two copies
+ * of one data directory. A reset has no time, and is told from another by its data. */
+static void make_message_id(const struct filling *filling, const struct event *event,
+                            char out[MESSAGE_ID_SIZE])
+{
+    unsigned char fingerprint[SHA256_BYTES];
+    webhook_fingerprint(filling->view, &filling->hook->webhook, fingerprint);
+    struct slice time = {(const char *)&event->time, sizeof event->time};
+    struct slice parts[] = {{(const char *)fingerprint, sizeof fingerprint},
+                            slice_of(event->id),
+                            event->time ? time : event->data};
+    message_id_make(parts, COUNT_OF(parts), out);
+}
+
 /* The body is the event's data, with its name put in as `type`. */
 static enum bq_status enqueue(void *context, const struct event *event, bool *enough)
 {
@@ -172,6 +189,7 @@ static enum bq_status enqueue(void *context, const struct event *event, bool *en
     buffer_add(queue, slice_after(event->data, 1));
     TRY(buffer_check(queue, view_error(filling->view)));
     memcpy(queued.id, event->id, sizeof queued.id);
+    make_message_id(filling, event, queued.message_id);
     queued.size = queue->size - start - sizeof queued;
     memcpy(queue->data + start, &queued, sizeof queued);
     *enough = queue->size >= QUEUE_BYTES;
@@ -311,12 +329,8 @@ static struct queued first_queued(const struct hook *hook)
 static void post_first(struct hook *hook)
 {
     struct queued queued = first_queued(hook);
-    char id[EVENT_ID_SIZE + 32]; /* The scheme keeps full stops for itself. */
-    snprintf(id, sizeof id, "msg_%ju_%s", (uintmax_t)hook->webhook.version, queued.id);
-    for (char *stop; (stop = strchr(id, '.'));)
-        *stop = '_';
     struct slice body = {hook->queue.data + hook->queue_used + sizeof queued, queued.size};
-    if (post_start(&hook->post, hook->multi, &hook->webhook, id, body,
+    if (post_start(&hook->post, hook->multi, &hook->webhook, queued.message_id, body,
                    hook->settings->webhook_timeout_ms, hook))
         return;
     (void)fail_no_memory(&hook->failure);
@@ -350,6 +364,8 @@ void hook_posted(struct hook *hook, CURLcode outcome)
     if (!post_end(&hook->post, hook->multi, outcome)) {
         error_set(&hook->failure, BQ_UNAVAILABLE, "%s", hook->post.failure);
         back_off(hook);
+        if (hook->post.not_before > hook->webhook.progress.retry_at)
+            hook->webhook.progress.retry_at = hook->post.not_before;
         return;
     }
     struct queued queued = first_queued(hook);

@@ -1,11 +1,16 @@
 #include "server/webhooks/post.h"
 
 #include <stdio.h>
+#include <stdlib.h>
 #include <time.h>
 
+#include "base/deadline.h"
 #include "base/unicode.h"
 #include "server/loopback.h"
 #include "server/webhooks/signature.h"
+
+/* A mistaken Retry-After must not stop a webhook until the events that it owes have expired. */
+enum { MAX_RETRY_AFTER_SECONDS = 60 * 60 };
 
 /* libcurl decodes any other by the locale, which fails in the server's "C" one. */
 static CURLUcode check_ascii_host(CURLU *url)
@@ -103,10 +108,32 @@ bool post_start(struct post *post, CURLM *multi, const struct webhook *webhook, 
     return post->under_way;
 }
 
+/* The seconds that a Retry-After asks for, as a number or as a date; 0 if it is neither.
+ * libcurl's own reading of this header differs between its versions. */
+static int64_t seconds_to_wait(const char *value)
+{
+    if (!value[strspn(value, "0123456789")])
+        return strtoll(value, NULL, 10); /* Too many digits give the highest number. */
+    time_t date = curl_getdate(value, NULL);
+    return date < 0 ? 0 : date - clock_wall_us() / 1000000;
+}
+
+static int64_t read_retry_after(CURL *curl)
+{
+    struct curl_header *header;
+    if (curl_easy_header(curl, "Retry-After", 0, CURLH_HEADER, -1, &header) != CURLHE_OK)
+        return 0;
+    int64_t seconds = seconds_to_wait(header->value);
+    if (seconds > MAX_RETRY_AFTER_SECONDS)
+        seconds = MAX_RETRY_AFTER_SECONDS;
+    return seconds > 0 ? clock_wall_us() + seconds * 1000000 : 0;
+}
+
 bool post_end(struct post *post, CURLM *multi, CURLcode outcome)
 {
     long status = 0;
     curl_easy_getinfo(post->curl, CURLINFO_RESPONSE_CODE, &status);
+    post->not_before = status == 429 || status == 503 ? read_retry_after(post->curl) : 0;
     curl_multi_remove_handle(multi, post->curl);
     post->under_way = false;
     if (outcome == CURLE_OK)

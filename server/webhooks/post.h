@@ -10,6 +10,7 @@ struct post {
     struct curl_slist *headers;
     bool under_way;
     char failure[CURL_ERROR_SIZE];
+    int64_t not_before; /* When the receiver asked to be tried again, as a datetime; or 0. */
 };
 
 /* Only an absolute http or https URL passes. Fails with BQ_INVALID_REQUEST. */
@@ -20,6 +21,7 @@ enum bq_status post_check_url(struct slice url, struct error *err);
 bool post_start(struct post *post, CURLM *multi, const struct webhook *webhook, const char *id,
                 struct slice body, int64_t timeout_ms, void *owner);
 
-/* Whether the receiver took it, with a 2xx. If not, `failure` says why. */
+/* Whether the receiver took it, with a 2xx. If not, `failure` says why, and `not_before`
+ * is set. */
 bool post_end(struct post *post, CURLM *multi, CURLcode outcome);
 void post_free(struct post *post, CURLM *multi);

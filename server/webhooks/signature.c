@@ -3,6 +3,7 @@
 #include <sodium.h>
 
 #define PREFIX S("whsec_")
+#define ID_PREFIX S("msg_")
 #define VERSION S("v1,")
 
 enum { MIN_KEY_BYTES = 24, NEW_KEY_BYTES = 32, MAX_KEY_BYTES = 64 };
@@ -38,6 +39,22 @@ bool secret_is_valid(struct slice secret)
 {
     unsigned char key[MAX_KEY_BYTES];
     return read_key(secret, key) >= MIN_KEY_BYTES;
+}
+
+void message_id_make(const struct slice *parts, size_t count, char out[MESSAGE_ID_SIZE])
+{
+    unsigned char digest[crypto_hash_sha256_BYTES];
+    crypto_hash_sha256_state state;
+    crypto_hash_sha256_init(&state);
+    for (size_t i = 0; i < count; i++) {
+        uint64_t size = parts[i].size;
+        crypto_hash_sha256_update(&state, (const unsigned char *)&size, sizeof size);
+        crypto_hash_sha256_update(&state, (const unsigned char *)parts[i].data, parts[i].size);
+    }
+    crypto_hash_sha256_final(&state, digest);
+    size_t room = MESSAGE_ID_SIZE - ID_PREFIX.size;
+    memcpy(out, ID_PREFIX.data, ID_PREFIX.size);
+    sodium_bin2hex(out + ID_PREFIX.size, room, digest, (room - 1) / 2);
 }
 
 void signature_make(struct slice secret, struct slice id, struct slice timestamp, struct slice body,

@@ -2,8 +2,11 @@
 
 import base64
 import datetime
+import email.utils
 import hmac
 import json
+import re
+import shutil
 import time
 
 import pytest
@@ -44,14 +47,15 @@ def owe(admin, receiver):
 
 def taken(receiver, count):
     """Ends the refusals. Gives each event that is then taken as its type and its object, or as
-    "reset" and its revision."""
+    "reset" and its revision. Like any receiver, it ignores a webhook-id that it has taken."""
     receiver.statuses.clear()
-    events = []
+    events = {}
     while len(events) < count:
         if (request := receiver.take()).status == 204:
             event = json.loads(request.body)
-            events.append((event["type"], event.get("object", event["revision"])))
-    return events
+            events.setdefault(request.headers["webhook-id"],
+                              (event["type"], event.get("object", event["revision"])))
+    return list(events.values())
 
 
 def entered(name, n=1):
@@ -267,6 +271,82 @@ def test_events_that_a_dropped_tag_took_with_it_are_told_after_an_edit(admin, re
         edit = admin.put(URL, {"url": other.url, "where": "has t/m", "select": ["t/m"]}).ok().json
         admin.write("b", {"t/m": 1})
         assert taken(other, 2) == [("reset", edit["revision"]), ("enter", {"id": "b", "t/m": 1})]
+
+
+def test_ids_differ_between_stores_and_between_webhooks(start_server, receiver):
+    for _ in range(2):
+        admin = start_server().admin
+        admin.make_tag("t/n", "integer")
+        for name in "one", "two":
+            admin.put("/v1/webhooks/" + name, {"url": receiver.url}).ok(201)
+        admin.write("a", {"t/n": 1})
+        admin.make_tag("t/gone", "integer")
+        admin.delete(tag_url("t/gone")).ok()
+    requests = [receiver.take() for _ in range(8)]
+    assert len({request.body for request in requests}) == 2
+    ids = {request.headers["webhook-id"] for request in requests}
+    assert len(ids) == 8 and all(re.fullmatch(r"msg_\w+", one) for one in ids)
+
+
+def test_ids_differ_between_copies_of_a_data_directory(server, start_server, receiver, tmp_path):
+    server.stop()
+    shutil.copytree(server.data, tmp_path / "copy")
+    server.restart().admin.write("a", {"t/n": 1})
+    start_server(data=tmp_path / "copy").client(server.admin.token).write("b", {"t/n": 1})
+    assert receiver.take().headers["webhook-id"] != receiver.take().headers["webhook-id"]
+
+
+@pytest.mark.parametrize("is_reset", [False, True])
+def test_an_id_stays_the_same_across_a_crash_and_edits(server, admin, receiver, is_reset):
+    admin.make_tag("t/gone", "integer")
+    receiver.statuses += [None] * 5
+    if is_reset:
+        admin.delete(tag_url("t/gone")).ok()
+    admin.write("a", {"t/n": 1})
+    tries = [receiver.take()]
+    admin.write("b", {"t/n": 1})
+    server.kill()
+    server.restart()
+    tries.append(receiver.take())
+    for edit in {"url": receiver.url + "/new"}, {"secret": "whsec_" + "c2Vj" * 8}, {"select": []}:
+        admin.put(URL, edit).ok()
+        tries.append(receiver.take())
+    assert len({(one.headers["webhook-id"], one.body) for one in tries}) == 1
+
+
+def in_ten_minutes(spell):
+    return lambda: spell(time.time() + 600)
+
+
+@pytest.mark.parametrize("status, value, seconds", [
+    (429, "600", 600), (503, " 600 ", 600),
+    (429, in_ten_minutes(lambda at: email.utils.formatdate(at, usegmt=True)), 600),
+    (503, in_ten_minutes(lambda at: time.asctime(time.gmtime(at))), 600),
+    (429, "86400", 3600), (429, "20300101", 3600), (503, "9" * 40, 3600),
+    (429, "Fri, 31 Dec 9999 23:59:59 GMT", 3600),
+    *((429, value, 200) for value in (
+        "1", "0", "-600", "600.5", "soon", "", "Sun, 06 Nov 1994 08:49:37 GMT")),
+    (500, "600", 200),
+])
+def test_retry_after_lengthens_the_wait_up_to_an_hour(server, admin, receiver, status, value,
+                                                      seconds):
+    server.restart(webhook_retry=200)
+    began = time.time()
+    receiver.reply_headers["Retry-After"] = value() if callable(value) else value
+    receiver.statuses += [status]
+    admin.write("a", {"t/n": 1})
+    wait = seconds_until(state_once(admin, lambda state: state["failures"])["retry_at"])
+    assert seconds - (time.time() - began) - 1 <= wait <= seconds + 1
+
+
+def test_retry_after_is_waited_for_across_a_restart(server, admin, receiver):
+    receiver.reply_headers["Retry-After"] = "1"
+    receiver.statuses += [429]
+    admin.write("a", {"t/n": 1})
+    state_once(admin, lambda state: state["failures"] or state["delivered"])
+    server.restart()
+    refused, retried = receiver.take(), receiver.take()
+    assert retried.at - refused.at >= 0.99
 
 
 def test_put_is_idempotent_and_keeps_what_is_left_out(admin, receiver):
