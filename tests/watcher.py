@@ -13,8 +13,8 @@ Event = collections.namedtuple("Event", "name id data")
 class Watcher:
     """`last_id` follows the stream as an EventSource's does."""
 
-    def __init__(self, client, last_id=None, **fields):
-        self.client, self.fields, self.last_id = client, fields, last_id
+    def __init__(self, client, last_id=None, accept=None, **fields):
+        self.client, self.fields, self.last_id, self.accept = client, fields, last_id, accept
         self.connection = None
         self.connect()
 
@@ -23,6 +23,8 @@ class Watcher:
         self.connection = http.client.HTTPConnection("127.0.0.1", self.client.server.port,
                                                      timeout=PATIENCE)
         headers = {"Authorization": f"Bearer {self.client.token}"} if self.client.token else {}
+        if self.accept:
+            headers["Accept"] = self.accept
         if self.last_id:
             headers["Last-Event-ID"] = self.last_id
         query = urllib.parse.urlencode({name: spell(value) for name, value in self.fields.items()})

@@ -11,6 +11,7 @@ struct watch {
     struct request *request;
     struct subscription subscription;
     struct watcher watcher;
+    bool is_event_source;
 };
 
 static enum bq_status add_event(void *context, const struct event *event, bool *enough)
@@ -23,12 +24,18 @@ static enum bq_status add_event(void *context, const struct event *event, bool *
     return BQ_OK;
 }
 
-/* An id without data is no event, but a client that reconnects starts from it. */
-static void add_heartbeat(struct buffer *out, const struct subscription *subscription)
+/* A heartbeat gives the id from which a client that reconnects goes on. Some EventSources forget
+ * an id that comes without data, so they get an event, under a name that nobody need listen for.
+ * Other clients may take any event for a change, so they get the id alone. */
+static void add_heartbeat(struct buffer *out, const struct watch *watch)
 {
     char id[EVENT_ID_SIZE];
-    subscription_spell_place(subscription, id);
-    buffer_printf(out, ": heartbeat\nid: %s\n\n", id);
+    subscription_spell_place(&watch->subscription, id);
+    if (watch->is_event_source)
+        buffer_printf(out, "event: heartbeat\nid: %s\ndata: {\"revision\":%ju}\n\n", id,
+                      (uintmax_t)watch->subscription.place.revision);
+    else
+        buffer_printf(out, ": heartbeat\nid: %s\n\n", id);
 }
 
 static void add_reset(struct buffer *out, const struct error *err)
@@ -50,7 +57,7 @@ static enum bq_status produce(void *context, struct buffer *out, bool *finished)
                                     &watch->watcher.caught_up);
     view_close(view);
     if (status == BQ_OK && !out->size && watch->watcher.heartbeat_due)
-        add_heartbeat(out, &watch->subscription);
+        add_heartbeat(out, watch);
     /* After a passing shortage the client can simply resume. */
     *finished = status != BQ_OK;
     if (*finished && status != BQ_BUSY && status != BQ_NO_MEMORY)
@@ -72,6 +79,16 @@ static enum bq_status read_place(struct request *request, struct view *view,
     return error_hint(&request->err, "Send the id of the last event unchanged, or leave it out.");
 }
 
+/* Every EventSource asks for the stream's type by name, which curl and fetch do not. */
+static enum bq_status detect_event_source(struct request *request, bool *out)
+{
+    static const struct reply_format formats[] = {{"any", "*/*"}, {"events", "text/event-stream"}};
+    size_t chosen;
+    TRY(request_format(request, (struct slice){0}, formats, COUNT_OF(formats), &chosen));
+    *out = chosen == 1;
+    return BQ_OK;
+}
+
 enum bq_status handle_watch(struct request *request, struct view *view)
 {
     struct watch *watch = ARENA_NEW(&request->arena, struct watch);
@@ -82,6 +99,7 @@ enum bq_status handle_watch(struct request *request, struct view *view)
     *watch = (struct watch){request,
                             {request->settings, request->json},
                             {&subscription->place.revision, &subscription->interest}};
+    TRY(detect_event_source(request, &watch->is_event_source));
     TRY(read_place(request, view, subscription));
     /* The id may come from another node, which is ahead. */
     if (subscription->epoch == view_epoch(view) && request_header(request, "Last-Event-ID").size)
@@ -103,7 +121,7 @@ enum bq_status handle_watch(struct request *request, struct view *view)
         return BQ_OK;
     }
     buffer_add(&reply->body, S("retry: 1000\n"));
-    add_heartbeat(&reply->body, subscription);
+    add_heartbeat(&reply->body, watch);
     reply->stream = (struct stream){produce, watch, -1, &watch->watcher};
     return BQ_OK;
 }

@@ -110,6 +110,27 @@ def test_a_heartbeat_lets_a_client_that_has_had_no_event_resume(admin, watch):
     assert told(watcher) == [("enter", {"id": "a", "t/n": 1})]
 
 
+@pytest.mark.parametrize("accept", ["text/event-stream", "application/json, Text/Event-Stream"])
+def test_an_event_source_gets_no_id_without_data(admin, watch, accept):
+    watcher = watch(admin, accept=accept, where="has t/n")
+    first = watcher.block()
+    assert (first.name, first.data) == ("heartbeat", {"revision": admin.revision()})
+    revision = admin.write("a", {"t/other": 1})
+    while (block := watcher.block()).data["revision"] < revision:
+        assert block == first
+    assert block.name == "heartbeat"
+    watcher.close()
+    admin.write("a", {"t/n": 1})
+    assert told(watch(admin, block.id, where="has t/n", select=[])) == [("enter", {"id": "a"})]
+
+
+@pytest.mark.parametrize("accept", [None, "*/*", "application/json", "text/event-stream;q=0"])
+def test_other_clients_get_heartbeats_that_are_no_events(admin, watch, accept):
+    watcher = watch(admin, accept=accept)
+    for block in watcher.block(), watcher.block():
+        assert (block.name, block.data) == (None, None) and block.id
+
+
 @pytest.mark.parametrize("select, revoke, code", [
     ("*", lambda admin: admin.patch(tag_url("t/name"), {"private": True}), "gone"),
     ("t/name", lambda admin: admin.patch(tag_url("t/name"), {"private": True}), "unknown_tag"),
