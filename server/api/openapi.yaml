@@ -356,7 +356,9 @@ paths:
         200:
           description: >-
             Server-Sent Events: `enter`, `change` and `leave`, whose data has `revision` and `object`;
-            and `reset`, whose data is a problem, and which ends the stream.
+            and `reset`, whose data is a problem, and which ends the stream. A client that sends
+            `Accept: text/event-stream` also gets `heartbeat`, whose data has only `revision`. It is
+            there for its id, and needs no listener.
           content: {text/event-stream: *bytes}
         <<: *errors
 
@@ -747,7 +749,9 @@ paths:
           application/json:
             schema:
               type: object
-              description: A field that is left out keeps its value. A new webhook needs `url`.
+              description: >-
+                A field that is left out keeps its value. A new webhook needs `url`. An edit keeps the
+                events that are still owed, and a new query applies to later revisions only.
               properties: {url: *string, secret: *string, select: *strings, <<: *where-fields}
       responses: {200: *a-webhook, 201: *a-webhook, <<: *errors}
     delete:
@@ -1107,7 +1111,10 @@ components:
           type: object
           required: [status, revision, delivered, failures, retry_at, error]
           properties:
-            status: {type: string, enum: [ok, failing]}
+            status:
+              type: string
+              enum: [ok, failing]
+              description: A webhook that is `failing` stays so after an edit, until a try succeeds.
             revision: *revision
             delivered: *count
             failures: *count

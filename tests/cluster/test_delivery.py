@@ -35,6 +35,7 @@ def test_another_node_takes_over_what_is_owed(rig, receiver, fault):
     nodes[0].admin.put(URL, {"url": receiver.url, "where": "has t/mark"}).ok(201)
     revisions = [nodes[0].admin.write("a", {"t/mark": "owed"})]
     refused = receiver.take()
+    nodes[1].admin.put(URL, {"select": []}).ok(200)  # What is owed keeps its query and its id.
 
     first = deliverer(nodes)
     (second,) = set(nodes) - {first}
@@ -46,5 +47,6 @@ def test_another_node_takes_over_what_is_owed(rig, receiver, fault):
     receiver.statuses.clear()
     while json.loads((request := receiver.take()).body)["revision"] == revisions[0]:
         assert request.headers["webhook-id"] == refused.headers["webhook-id"]
+        assert request.body == refused.body
     assert json.loads(request.body)["revision"] == revisions[1]
     wait_until(lambda: second.admin.get(URL).json["state"]["delivered"] == 2)
