@@ -64,6 +64,7 @@ def test_debian_package(clone, tmp_path, start_server, monkeypatch):
     run("dpkg-deb", "--extract", package, root)
     shutil.rmtree(clone.parent)
     assert version in run(root / "usr/bin/buffquill", "--version")
-    assert "/usr/bin/buffquill serve" in (root / "lib/systemd/system/buffquill.service").read_text()
+    (unit,) = root.glob("**/lib/systemd/system/buffquill.service")  # Under usr/ from Debian 13.
+    assert "/usr/bin/buffquill serve" in unit.read_text()
     check_main_job(root / "usr", start_server, monkeypatch,
                    config=root / "etc/buffquill/buffquill.conf")
