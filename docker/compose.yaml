@@ -1,4 +1,9 @@
 # docker compose -f docker/compose.yaml up --build
+#
+# The name goes before that of the volume. Without one, Compose takes the folder's, and would share
+# the volume with any other project that has a docker/ folder.
+name: buffquill
+
 services:
   buffquill:
     build:
