@@ -21,7 +21,7 @@ def answer(admin, where):
             "sha256": hashlib.sha256(ids.encode()).hexdigest()[:16]}
 
 
-@pytest.mark.skipif(not (BOOKS.is_file() and CASES.is_file()),
+@pytest.mark.skipif(not (BOOKS.is_file() or CASES.is_file()),
                     reason="there is no ../shared with books.csv and books.ndjson")
 def test_queries_on_real_books_give_the_original_answers(admin):
     url = "/v1/import?format=csv&id=book_id&namespace=library&create_tags=true"

@@ -319,8 +319,7 @@ def test_300_stalled_streams_starve_nobody(start, connect):
 
 def test_5000_open_connections_starve_nobody(start, connect):
     _, most_files = resource.getrlimit(resource.RLIMIT_NOFILE)
-    if most_files < 6000:
-        pytest.skip("this system allows too few open files")
+    assert most_files >= 6000, "raise the hard limit on open files (ulimit -Hn) to run this test"
     resource.setrlimit(resource.RLIMIT_NOFILE, (most_files, most_files))
     server = start()
     records = fill_with_text(server.admin, 10)

@@ -7,6 +7,7 @@ const chromium =
 // The limits only turn a hang into a failure; no test depends on how long anything takes.
 export default defineConfig({
     outputDir: "../../build/browser",
+    forbidOnly: Boolean(process.env.CI),
     fullyParallel: true,
     workers: 2,
     reporter: "list",
