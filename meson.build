@@ -1,6 +1,6 @@
 project('buffquill', 'c',
   version: '1.0.0',
-  meson_version: '>= 0.61',
+  meson_version: '>= 1.0',
   default_options: ['c_std=c11', 'warning_level=2', 'buildtype=release', 'b_pie=true'])
 
 cc = meson.get_compiler('c')

@@ -1,7 +1,8 @@
 base_deps = [
   dependency('threads'),
-  dependency('libutf8proc'),
-  dependency('libxxhash').partial_dependency(compile_args: true, includes: true),
+  dependency('libutf8proc', version: '>= 2.6'),
+  dependency('libxxhash', version: '>= 0.8').partial_dependency(
+    compile_args: true, includes: true),
   cc.find_library('m', required: false),
 ]
 

@@ -3,7 +3,7 @@ grammar = custom_target('grammar', input: 'grammar.y', output: ['grammar.c', 'gr
 
 bfql_deps = [
   storage_dep,
-  dependency('libpcre2-8'),
+  dependency('libpcre2-8', version: '>= 10.42'),
 ]
 
 bfql_lib = static_library('bfql',

@@ -1,7 +1,8 @@
-llhttp_dep = dependency('libllhttp', required: false)
+# Debian 12 ships llhttp only as C sources, in node-llhttp.
+llhttp_sources = '/usr/share/llhttp'
+llhttp_dep = dependency('libllhttp', version: '>= 8.1',
+  required: not import('fs').is_file(llhttp_sources / 'llhttp.c'))
 if not llhttp_dep.found()
-  # Debian 12 ships llhttp only as C sources, in node-llhttp.
-  llhttp_sources = '/usr/share/llhttp'
   llhttp_headers = include_directories('/usr/share/include/llhttp', is_system: true)
   llhttp_lib = static_library('llhttp',
     llhttp_sources / 'api.c',
@@ -16,14 +17,14 @@ endif
 server_deps = [
   bfql_dep,
   llhttp_dep,
-  dependency('inih'),
+  dependency('inih', version: '>= 55'),
   dependency('jansson', version: '>= 2.14'),
   dependency('libcurl', version: '>= 7.87'),
   dependency('libnats', version: '>= 3.4', include_type: 'system'),
-  dependency('libsodium'),
+  dependency('libsodium', version: '>= 1.0.18'),
   dependency('libuv', version: '>= 1.44'),
-  dependency('libxxhash'),
-  dependency('serd-0', include_type: 'system'),
+  dependency('libxxhash', version: '>= 0.8'),
+  dependency('serd-0', version: '>= 0.30.16', include_type: 'system'),
 ]
 
 # Debian's modules belong to its own interpreter, which may not be the first on PATH.

@@ -1,4 +1,8 @@
-storage_deps = [base_dep, dependency('lmdb'), dependency('libsodium')]
+storage_deps = [
+  base_dep,
+  dependency('libsodium', version: '>= 1.0.18'),
+  dependency('lmdb', version: '>= 0.9.24'),
+]
 
 storage_lib = static_library('storage',
   'backup.c',

@@ -16,7 +16,8 @@ unit_tests = [
   'vector',
 ]
 
-cmocka_dep = dependency('cmocka', required: get_option('unit_tests'), disabler: true)
+cmocka_dep = dependency('cmocka', version: '>= 1.1.5', required: get_option('unit_tests'),
+  disabler: true)
 
 foreach name : unit_tests
   program = executable('test_' + name, 'unit/test_@0@.c'.format(name),
