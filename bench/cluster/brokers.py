@@ -47,6 +47,8 @@ class Broker:
         """Returns once it accepts clients. JetStream may still be electing its leaders."""
         if config is None:
             config = self.data.with_suffix(".conf")
+            if interval := os.environ.get("BROKER_SYNC_INTERVAL"):  # From nats-server 2.10.
+                self.config["jetstream"].setdefault("sync_interval", interval)
             config.write_text(json.dumps(self.config, indent=2, ensure_ascii=False) + "\n")
         with self.log.open("ab") as log:
             earlier = log.tell()
