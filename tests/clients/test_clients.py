@@ -17,8 +17,6 @@ HERE = Path(__file__).parent
 TOOLS = HERE / "node_modules" / ".bin"
 OFFLINE = {**os.environ, "REDOCLY_TELEMETRY": "off", "REDOCLY_SUPPRESS_UPDATE_NOTICE": "true"}
 
-pytestmark = pytest.mark.skipif(not os.environ.get("TEST_CLIENTS"), reason="./dev test-clients")
-
 
 def run(*command, cwd=HERE):
     return subprocess.run(command, cwd=cwd, env=OFFLINE, text=True, timeout=PATIENCE,

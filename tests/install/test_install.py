@@ -3,15 +3,12 @@
 Each test builds the committed tree afresh, so they run only on demand: ./dev test-install
 """
 
-import os
 import shutil
 import subprocess
 
 import pytest
 
 import harness
-
-pytestmark = pytest.mark.skipif(not os.environ.get("TEST_INSTALL"), reason="./dev test-install")
 
 
 def run(*command, **options):

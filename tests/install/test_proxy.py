@@ -14,8 +14,6 @@ from harness import CHECKOUT, PATIENCE, object_url, wait_until
 
 NGINX = shutil.which("nginx", path=os.environ["PATH"] + ":/usr/sbin")
 
-pytestmark = pytest.mark.skipif(not os.environ.get("TEST_INSTALL"), reason="./dev test-install")
-
 
 def write_config(directory, port, server):
     site = (CHECKOUT / "config/nginx.conf").read_text()
