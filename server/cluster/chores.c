@@ -8,6 +8,7 @@ enum {
     CHORES_MS = 200, /* And up to as much again, so that nodes seldom try the same at once. */
     AFTER_FAILURE_MS = 2000,
     ROLL_CALL_MS = 10000,
+    PROBE_MS = 1000,
 };
 
 struct chores {
@@ -80,7 +81,21 @@ static enum bq_status do_next(struct chores *chores)
     pthread_mutex_lock(&cluster->mutex);
     cluster->figures.snapshot_failure = err;
     pthread_mutex_unlock(&cluster->mutex);
+    if (err.status == BQ_STORAGE_FULL) /* Find out before a client does whether the log is too. */
+        (void)chores_mark_log(cluster, &(struct log_position){0}, &(struct error){0});
     return err.status;
+}
+
+/* Nobody sends writes to a node that is not ready, so it has to find out by itself when the log
+ * takes entries again. Without a leader to ask, the try would only hold up the writer's thread. */
+static void probe_log(struct cluster *cluster)
+{
+    struct error ignored; /* The append has put its outcome in the standing. */
+    if (clock_monotonic_ns() - standing_get(cluster).contact_ns > PROBE_MS * MS)
+        return;
+    standing_set_probing(cluster, true);
+    (void)chores_mark_log(cluster, &(struct log_position){0}, &ignored);
+    standing_set_probing(cluster, false);
 }
 
 void *chores_do(void *context)
@@ -91,8 +106,12 @@ void *chores_do(void *context)
         struct error why;
         bool needs_admin = store_revision(cluster->store) == 0;
         pause = needs_admin ? RETRY_MS : CHORES_MS + randombytes_uniform(CHORES_MS);
-        if (standing_check_writable(cluster, &why) == BQ_OK && do_next(&chores) != BQ_OK)
+        if (standing_get(cluster).refusal.status != BQ_OK) {
+            probe_log(cluster);
+            pause = PROBE_MS;
+        } else if (standing_check_writable(cluster, &why) == BQ_OK && do_next(&chores) != BQ_OK) {
             pause += AFTER_FAILURE_MS;
+        }
     }
     return NULL;
 }

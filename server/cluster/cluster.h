@@ -13,6 +13,8 @@ enum cluster_state {
     CLUSTER_CUT_OFF,
     CLUSTER_DIVERGED,
     CLUSTER_REFUSED,
+    CLUSTER_FULL,    /* The brokers have no room. */
+    CLUSTER_BLOCKED, /* They take no writes, for another reason. */
     CLUSTER_STATE_COUNT,
 };
 

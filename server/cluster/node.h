@@ -68,6 +68,9 @@ struct standing {
     bool tip_is_heavy;    /* The log has come to rest on a large entry, which each look fetches. */
     struct error trouble; /* The last thing that went wrong. */
 
+    struct error refusal; /* If its status is set, why the log last took no entry at all. */
+    bool is_probing;      /* An entry may be sent all the same, to see if that still holds. */
+
     enum cluster_state verdict; /* CLUSTER_DIVERGED or CLUSTER_REFUSED, if there is a `reason`. */
     struct error reason;
 };
@@ -124,6 +127,11 @@ void standing_note_trouble(struct cluster *cluster, const struct error *err);
 /* Gives the sequence of the log's last entry, unless the log cannot be that of `reached`. */
 enum bq_status standing_look(struct cluster *cluster, uint64_t *tip, struct error *err);
 
+/* Stops the node's writes, for a BQ_STORAGE_FULL or BQ_FORBIDDEN of the log. NULL resumes them. */
+void standing_note_refusal(struct cluster *cluster, const struct error *refusal);
+void standing_set_probing(struct cluster *cluster, bool is_probing);
+
+/* Fails with BQ_STORAGE_FULL if the brokers are full, and else with BQ_UNAVAILABLE. */
 enum bq_status standing_check_writable(struct cluster *cluster, struct error *err);
 
 /* verdict.c */

@@ -3,6 +3,7 @@
 enum {
     APPEND_MS = 1000, /* For the first try. Each one that gets no answer adds as much. */
     TRUST_MS = 1000,
+    HANDOVER_MS = 2000, /* A full leader steps down, and the next may have room. */
 };
 
 /* Brokers cannot lose the log, elect a leader and take another log of the same length in so short
@@ -52,31 +53,72 @@ static enum bq_status recognise(struct cluster *cluster, struct slice bytes, str
     return fail(err, BQ_NOT_FOUND, "The log has been trimmed since.");
 }
 
+/* The tries at adding one entry to the log. */
+struct attempt {
+    int64_t sends;        /* Those that may have been stored. It stops counting at 2. */
+    struct error refusal; /* If its status is set, a refusal that lasts, */
+    int64_t give_up_ns;   /* and until when another broker may yet lead and take the entry. */
+};
+
+static enum bq_status send_entry(struct cluster *cluster, struct attempt *attempt,
+                                 struct slice bytes, uint64_t after, struct error *err)
+{
+    enum append_proof proof;
+    enum bq_status status = stream_append(&cluster->log, cluster->log.subjects, after, bytes,
+                                          APPEND_MS * (attempt->sends + 1), &proof, err);
+    bool is_refused = status == BQ_STORAGE_FULL || status == BQ_TOO_LARGE || status == BQ_FORBIDDEN;
+    /* A leader can run out of room after it has passed the entry on to the other replicas. */
+    bool is_ruled_out =
+        proof == NOT_ON_ANY || (proof == NOT_ON_LEADER && !standing_get(cluster).is_replicated);
+    attempt->sends += status != BQ_UNAVAILABLE && !is_ruled_out && attempt->sends < 2;
+    if (is_refused && attempt->refusal.status == BQ_OK) {
+        attempt->refusal = *err;
+        attempt->give_up_ns = clock_monotonic_ns() + (attempt->sends ? HANDOVER_MS * MS : 0);
+    }
+    return status;
+}
+
+static enum bq_status accept_refusal(struct cluster *cluster, const struct attempt *attempt,
+                                     struct error *err)
+{
+    *err = attempt->refusal;
+    if (err->status != BQ_TOO_LARGE) /* Smaller writes can go on. */
+        standing_note_refusal(cluster, err);
+    return attempt->sends ? BQ_TIMEOUT : err->status;
+}
+
 /* Sending again is safe, since the log takes an entry only at the one place that it was made for.
- * A refusal proves nothing: a deposed leader's may come before its successor's consent.
- * Fails with BQ_TIMEOUT if it cannot tell whether the log has the entry, or yet will. */
+ * A conflict proves nothing: a deposed leader's may come before its successor's consent.
+ * Fails with BQ_TIMEOUT if it cannot tell whether the log has the entry, or yet will. The status in
+ * `err` may then still name a refusal. */
 static enum bq_status append(struct cluster *cluster, struct slice bytes,
                              struct log_position position, struct error *err)
 {
     int64_t began_ns = clock_monotonic_ns();
-    for (int64_t sends = 0;;) {
+    for (struct attempt attempt = {.refusal.status = BQ_OK};;) {
         int64_t now = clock_monotonic_ns();
         enum bq_status status = confirm_cursor(cluster, err);
         if (status == BQ_OK) {
-            status = stream_append(&cluster->log, cluster->log.subjects, position.sequence - 1,
-                                   bytes, APPEND_MS * (sends + 1), err);
-            sends += status != BQ_UNAVAILABLE && sends < 2;
+            status = send_entry(cluster, &attempt, bytes, position.sequence - 1, err);
             if (status == BQ_TIMEOUT)
                 standing_doubt(cluster);
             else
                 standing_confirm(cluster, status == BQ_OK ? now : 0);
         }
-        if (status == BQ_CONFLICT && sends)
+        if (status == BQ_CONFLICT && attempt.sends)
             status = recognise(cluster, bytes, err);
+        if (status == BQ_OK)
+            standing_note_refusal(cluster, NULL);
         if (status == BQ_OK || status == BQ_CONFLICT)
             return status;
-        if (!node_may_retry(cluster, began_ns))
-            return sends ? BQ_TIMEOUT : BQ_UNAVAILABLE;
+
+        bool is_refused = attempt.refusal.status != BQ_OK;
+        if ((is_refused && clock_monotonic_ns() >= attempt.give_up_ns) ||
+            !node_may_retry(cluster, began_ns)) {
+            if (is_refused)
+                return accept_refusal(cluster, &attempt, err);
+            return attempt.sends ? BQ_TIMEOUT : BQ_UNAVAILABLE;
+        }
     }
 }
 
@@ -85,7 +127,9 @@ static enum bq_status give_up(struct error *err)
     error_prefix(err, "The cluster did not take the write, so nothing was changed. ");
     if (!*err->hint)
         error_hint(err, "Try again, or write to another node.");
-    return err->status = BQ_UNAVAILABLE;
+    if (err->status != BQ_STORAGE_FULL)
+        err->status = BQ_UNAVAILABLE;
+    return err->status;
 }
 
 static enum bq_status admit_doubt(struct cluster *cluster, struct error *err)

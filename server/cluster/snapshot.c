@@ -119,7 +119,7 @@ static enum bq_status send_piece(struct upload *upload, struct subject subject, 
     TRY(deadline_check(&upload->cluster->life, err));
     TRY(entry_write(&upload->room, after, 0, piece, &upload->cursor, err));
     return stream_append(&upload->cluster->snapshots, subject.text, after.sequence,
-                         buffer_slice(&upload->room), APPEND_MS, err);
+                         buffer_slice(&upload->room), APPEND_MS, NULL, err);
 }
 
 /* A broker of version 2.9 that restarts repeats its last trim, and then drops all that the stream

@@ -8,7 +8,7 @@ enum {
 };
 
 const char *const cluster_state_names[CLUSTER_STATE_COUNT] = {
-    "joining", "ready", "behind", "cut_off", "diverged", "refused",
+    "joining", "ready", "behind", "cut_off", "diverged", "refused", "full", "blocked",
 };
 
 struct standing standing_get(struct cluster *cluster)
@@ -66,6 +66,23 @@ void standing_note_trouble(struct cluster *cluster, const struct error *err)
 {
     pthread_mutex_lock(&cluster->mutex);
     cluster->standing.trouble = *err;
+    pthread_mutex_unlock(&cluster->mutex);
+}
+
+void standing_note_refusal(struct cluster *cluster, const struct error *refusal)
+{
+    pthread_mutex_lock(&cluster->mutex);
+    if (refusal)
+        cluster->standing.refusal = *refusal;
+    else
+        cluster->standing.refusal.status = BQ_OK;
+    pthread_mutex_unlock(&cluster->mutex);
+}
+
+void standing_set_probing(struct cluster *cluster, bool is_probing)
+{
+    pthread_mutex_lock(&cluster->mutex);
+    cluster->standing.is_probing = is_probing;
     pthread_mutex_unlock(&cluster->mutex);
 }
 
@@ -212,7 +229,8 @@ static enum cluster_state describe(enum cluster_state state, const char *sentenc
     bool troubled = standing->trouble.status != BQ_OK;
     error_set(why, BQ_UNAVAILABLE, "%s%s%s", sentence, troubled ? " " : "",
               troubled ? standing->trouble.detail : "");
-    error_hint(why, "Write to another node, or try again later. If it lasts, check the brokers.");
+    error_hint(why, "Write to another node, or try again later. If it lasts, check that the "
+                    "brokers run and have room.");
     return state;
 }
 
@@ -235,11 +253,29 @@ static enum cluster_state judge(struct cluster *cluster, bool needs_admin, struc
     return CLUSTER_READY;
 }
 
+/* Adds the log's refusal, which concerns only writes. Full brokers elect no leader, and that looks
+ * like being cut off. So the refusal stays the reason for as long as a broker can be reached. */
+static enum cluster_state judge_writes(struct cluster *cluster, bool needs_admin, struct error *why)
+{
+    const struct error *refusal = &cluster->standing.refusal;
+    enum cluster_state state = judge(cluster, needs_admin, why);
+    if (refusal->status == BQ_OK)
+        return state;
+    bool is_in_reach = clock_monotonic_ns() - broker_connected_ns(cluster->broker) <
+                       node_patience_ns(cluster) + HANG_UP_MS * MS;
+    if (state != CLUSTER_READY && !(state == CLUSTER_CUT_OFF && is_in_reach))
+        return state;
+    *why = *refusal;
+    why->status = BQ_UNAVAILABLE;
+    error_prefix(why, "The cluster takes no writes. ");
+    return refusal->status == BQ_STORAGE_FULL ? CLUSTER_FULL : CLUSTER_BLOCKED;
+}
+
 enum cluster_state cluster_state(struct cluster *cluster, struct error *why)
 {
     bool needs_admin = store_revision(cluster->store) == 0;
     pthread_mutex_lock(&cluster->mutex);
-    enum cluster_state state = judge(cluster, needs_admin, why);
+    enum cluster_state state = judge_writes(cluster, needs_admin, why);
     pthread_mutex_unlock(&cluster->mutex);
     return state;
 }
@@ -247,8 +283,11 @@ enum cluster_state cluster_state(struct cluster *cluster, struct error *why)
 enum bq_status standing_check_writable(struct cluster *cluster, struct error *err)
 {
     pthread_mutex_lock(&cluster->mutex);
-    enum cluster_state state = judge(cluster, false, err);
+    enum cluster_state state = cluster->standing.is_probing ? judge(cluster, false, err)
+                                                            : judge_writes(cluster, false, err);
     pthread_mutex_unlock(&cluster->mutex);
+    if (state == CLUSTER_FULL)
+        return err->status = BQ_STORAGE_FULL;
     return state == CLUSTER_READY ? BQ_OK : BQ_UNAVAILABLE;
 }
 

@@ -29,17 +29,85 @@ static enum bq_status explain(const json_t *problem, struct error *err)
     return fail(err, status, "JetStream says: %s.", words ? words : "error");
 }
 
+#define fail_unreadable(err) fail(err, BQ_TIMEOUT, "JetStream's answer cannot be read.")
+
 static enum bq_status read_answer(void *context, struct slice reply, struct error *err)
 {
     json_t *answer = json_load_guarded(reply.data, reply.size, 0, NULL), **out = context;
     const json_t *problem = json_object_get(answer, "error");
-    enum bq_status status = !answer   ? fail(err, BQ_TIMEOUT, "JetStream's answer cannot be read.")
+    enum bq_status status = !answer   ? fail_unreadable(err)
                             : problem ? explain(problem, err)
                                       : BQ_OK;
     if (status == BQ_OK && out)
         *out = answer;
     else
         json_decref(answer);
+    return status;
+}
+
+#define ROOM_HINT "Give the brokers more room. Writes then resume by themselves."
+
+/* The refusals of a message that sending it again will not cure, by their err_code in nats-server's
+ * errors.json. 10077 is any failure of a broker's store, so its description tells which. */
+static const struct lasting_refusal {
+    uint64_t code;
+    const char *words;
+    enum bq_status status;
+    enum append_proof proof;
+    const char *meaning, *hint;
+} lasting_refusals[] = {
+    {10023, "", BQ_STORAGE_FULL, NOT_ON_LEADER, "A broker has reached its max_file_store",
+     ROOM_HINT},
+    {10002, "", BQ_STORAGE_FULL, NOT_ON_ANY, "The brokers' account is full", ROOM_HINT},
+    {10077, "maximum ", BQ_STORAGE_FULL, NOT_ON_ANY, "The stream is full",
+     "Remove the limits from the streams on the brokers. Writes then resume by themselves."},
+    {10077, "no space left", BQ_STORAGE_FULL, PROVES_NOTHING, "A broker's disk is full", ROOM_HINT},
+    {10077, "quota exceeded", BQ_STORAGE_FULL, PROVES_NOTHING, "A broker's disk is full",
+     ROOM_HINT},
+    {10054, "", BQ_TOO_LARGE, NOT_ON_ANY, "The stream takes no message of this size",
+     "Remove max_msg_size from the streams on the brokers."},
+    {10109, "", BQ_FORBIDDEN, NOT_ON_ANY, "The stream has been sealed",
+     "A seal cannot be lifted. Back up a node, restore that, and found a new cluster on it."},
+    {10120, "", BQ_FORBIDDEN, NOT_ON_LEADER, "The brokers' account has no room assigned",
+     "Give the account JetStream limits for streams with this number of replicas."},
+};
+
+static const struct lasting_refusal *find_lasting_refusal(uint64_t code, const char *description)
+{
+    for (size_t i = 0; i < COUNT_OF(lasting_refusals); i++)
+        if (lasting_refusals[i].code == code && strstr(description, lasting_refusals[i].words))
+            return &lasting_refusals[i];
+    return NULL;
+}
+
+struct receipt {
+    uint64_t sequence;
+    enum append_proof proof;
+};
+
+static enum bq_status explain_refusal(const json_t *problem, enum append_proof *proof,
+                                      struct error *err)
+{
+    const char *words = json_string_value(json_object_get(problem, "description"));
+    const struct lasting_refusal *refusal =
+        words ? find_lasting_refusal(number_in(problem, "err_code"), words) : NULL;
+    if (!refusal)
+        return explain(problem, err);
+    *proof = refusal->proof;
+    error_set(err, refusal->status, "%s. JetStream says: %s.", refusal->meaning, words);
+    return error_hint(err, "%s", refusal->hint);
+}
+
+static enum bq_status read_receipt(void *context, struct slice reply, struct error *err)
+{
+    struct receipt *receipt = context;
+    json_t *answer = json_load_guarded(reply.data, reply.size, 0, NULL);
+    if (!answer)
+        return fail_unreadable(err);
+    const json_t *problem = json_object_get(answer, "error");
+    enum bq_status status = problem ? explain_refusal(problem, &receipt->proof, err) : BQ_OK;
+    receipt->sequence = number_in(answer, "seq");
+    json_decref(answer);
     return status;
 }
 
@@ -135,7 +203,8 @@ enum bq_status stream_trim(const struct jet_stream *stream, const char *subject,
 }
 
 enum bq_status stream_append(const struct jet_stream *stream, const char *subject, uint64_t after,
-                             struct slice bytes, int64_t timeout_ms, struct error *err)
+                             struct slice bytes, int64_t timeout_ms, enum append_proof *proof,
+                             struct error *err)
 {
     char expected[sizeof "18446744073709551615"];
     snprintf(expected, sizeof expected, "%ju", (uintmax_t)after);
@@ -146,13 +215,14 @@ enum bq_status stream_append(const struct jet_stream *stream, const char *subjec
         request.headers[1][0] = "Nats-Expected-Last-Subject-Sequence";
         request.headers[1][1] = expected;
     }
-    json_t *answer;
-    TRY(broker_ask(stream->broker, &request, read_answer, &answer, err));
-    uint64_t sequence = number_in(answer, "seq");
-    json_decref(answer);
-    if (sequence != after + 1)
+    struct receipt receipt = {.proof = PROVES_NOTHING};
+    enum bq_status status = broker_ask(stream->broker, &request, read_receipt, &receipt, err);
+    if (proof)
+        *proof = receipt.proof;
+    TRY(status);
+    if (receipt.sequence != after + 1)
         return fail(err, BQ_TIMEOUT, "JetStream stored entry %ju as message %ju.",
-                    (uintmax_t)after + 1, (uintmax_t)sequence);
+                    (uintmax_t)after + 1, (uintmax_t)receipt.sequence);
     return BQ_OK;
 }
 

@@ -41,9 +41,19 @@ enum bq_status stream_delete(const struct jet_stream *stream, uint64_t sequence,
 enum bq_status stream_trim(const struct jet_stream *stream, const char *subject, uint64_t before,
                            struct error *err);
 
-/* Fails with BQ_CONFLICT unless the stream's last sequence is `after`. */
+/* What a failed append proves about the message that was sent. */
+enum append_proof {
+    PROVES_NOTHING,
+    NOT_ON_LEADER, /* The broker that answered has not stored it. Another replica may have. */
+    NOT_ON_ANY,
+};
+
+/* Fails with BQ_CONFLICT unless the stream's last sequence is `after`. A refusal that will last is
+ * BQ_STORAGE_FULL for lack of room, BQ_TOO_LARGE for the message's size, and else BQ_FORBIDDEN.
+ * `proof` is only raised above PROVES_NOTHING for those three, and may be NULL. */
 enum bq_status stream_append(const struct jet_stream *stream, const char *subject, uint64_t after,
-                             struct slice bytes, int64_t timeout_ms, struct error *err);
+                             struct slice bytes, int64_t timeout_ms, enum append_proof *proof,
+                             struct error *err);
 
 /* The entry lies in `room`. It is the first of the subject from that sequence on; for 0, the last.
  */
