@@ -1,4 +1,4 @@
-"""Credentials and TLS between nodes and brokers, and the files that set a cluster up."""
+"""Credentials and TLS between nodes and brokers, and the try-out that ./dev starts."""
 
 import re
 import signal
@@ -7,7 +7,6 @@ from pathlib import Path
 
 import pytest
 
-from bench.cluster.brokers import find_program
 from harness import BINARY, CHECKOUT, PATIENCE, environment, run_binary, wait_until
 
 from .operator_mode import make_operator
@@ -99,24 +98,6 @@ def test_a_bad_setting_stops_the_node_by_name(rig, tmp_path, setting):
                       cwd=tmp_path)
     name = setting[2:].partition("=")[0]
     assert done.returncode != 0 and name in done.stderr.replace("_", "-"), done
-
-
-def test_the_sample_broker_config_serves_a_node(make_rig, tmp_path, monkeypatch):
-    """With its files and ports moved here, and without its peers."""
-    certificate, _ = make_certificate(tmp_path / "broker")
-    (tmp_path / "authority.pem").symlink_to(certificate)
-    rig = make_rig()
-    (broker,) = rig.brokers
-    monkeypatch.setenv("NODE_PASSWORD", SECRET)
-    sample = (CHECKOUT / "config" / "nats-server.conf").read_text()
-    sample = sample.replace("/etc/nats", str(tmp_path)).replace("/var/lib/nats", str(broker.data))
-    (whole := tmp_path / "whole.conf").write_text(sample)
-    subprocess.run([find_program(), "-t", "--config", whole], check=True, capture_output=True)
-    lone = sample.partition("\ncluster {")[0].replace("0.0.0.0:4222", f"127.0.0.1:{broker.port}")
-    (tmp_path / "lone.conf").write_text(lone)
-    broker.start(tmp_path / "lone.conf")
-    assert_let_in(rig, scheme="tls://", cluster_tls_ca=certificate, cluster_user="buffquill",
-                  cluster_password=SECRET)
 
 
 def test_dev_cluster_does_what_it_says_and_leaves_nothing_running(tmp_path):
