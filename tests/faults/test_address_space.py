@@ -1,5 +1,6 @@
 """Under `ulimit -v`, the store's map must leave room for all else that the server needs."""
 
+import os
 import re
 import shlex
 from concurrent.futures import ThreadPoolExecutor
@@ -7,7 +8,7 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 
 import harness
-from harness import ADMIN_TOKEN, BINARY, object_url, run_binary, wait_until
+from harness import ADMIN_TOKEN, BINARY, PATIENCE, object_url, run_binary, wait_until
 
 from .injector import SYNCED_WRITE, is_sanitized
 
@@ -58,6 +59,28 @@ def test_a_limit_just_above_a_power_of_two_leaves_room_to_work(start_server, lim
     with ThreadPoolExecutor(8) as threads:
         assert list(threads.map(work, range(8))) == [2000] * 8
     server.check()
+
+
+def test_many_threads_leave_a_third_of_the_limit_free(start_server, limit_to):
+    """Left to itself, glibc reserves 64 MiB for each thread until nothing is left."""
+    limit_to(1100)
+    server = start_server(workers=16, event_loops=2, revision_timeout=PATIENCE)
+    server.admin.make_tag("t/text", "string")
+    url = f"/v1/select?min_revision={server.admin.revision() + 1}"
+
+    def thread_count():
+        return len(os.listdir(f"/proc/{server.process.pid}/task"))
+
+    before = thread_count()
+    with ThreadPoolExecutor(16) as threads:
+        reads = [threads.submit(server.client(ADMIN_TOKEN).get, url) for _ in range(16)]
+        try:
+            wait_until(lambda: thread_count() >= before + 15, thread_count)
+        finally:
+            server.admin.write("awaited", {"t/text": "here"})
+    assert [read.result().status for read in reads] == [200] * 16
+    with open(f"/proc/{server.process.pid}/status") as status:
+        assert int(re.search(r"VmSize:\s*(\d+) kB", status.read())[1]) * 1024 < 1100 * MIB * 2 / 3
 
 
 def test_a_store_fills_what_was_announced_and_grows_under_a_higher_limit(start_server, limit_to):
