@@ -35,7 +35,7 @@ def test_another_node_takes_over_what_is_owed(rig, receiver, fault):
     nodes[0].admin.put(URL, {"url": receiver.url, "where": "has t/mark"}).ok(201)
     revisions = [nodes[0].admin.write("a", {"t/mark": "owed"})]
     refused = receiver.take()
-    nodes[1].admin.put(URL, {"select": []}).ok(200)  # What is owed keeps its query and its id.
+    nodes[1].admin.put(URL, {"where": 't/mark is "later"'}).ok(200)  # The event stays owed.
 
     first = deliverer(nodes)
     (second,) = set(nodes) - {first}
