@@ -85,7 +85,9 @@ def test_an_import_that_does_not_fit_leaves_nothing(make_rig):
     one.admin.post("/v1/import?format=ndjson", body=body).problem(507, "storage_full")
     rig.brokers[0].stop()
     limit(rig.brokers, 64 * MIB)
-    rig.start().settle()
+    rig.start()
+    one.ready()
+    rig.settle()
     assert one.admin.ids("has t/text") == []
     assert_alike_and_sound(rig)
 
