@@ -187,11 +187,22 @@ static const char *hint_for_limit(const struct exchange *exchange, uint64_t limi
     return "Send less at once, use /v1/import, or raise the server's max_json_bytes.";
 }
 
+/* Full brokers give a write 507, as a full disk does. */
+static enum bq_status check_cluster_takes_writes(struct exchange *exchange)
+{
+    struct cluster *cluster = exchange->api->cluster;
+    struct error *err = &exchange->request.err;
+    enum cluster_state state = cluster ? cluster_state(cluster, err) : CLUSTER_READY;
+    if (state == CLUSTER_FULL)
+        return err->status = BQ_STORAGE_FULL;
+    return state == CLUSTER_READY ? BQ_OK : BQ_UNAVAILABLE;
+}
+
 static enum bq_status check_routed(struct exchange *exchange, uint64_t *body_limit)
 {
     const struct route *route = exchange->route;
     if (route_writes(route))
-        TRY(exchange_check_cluster(exchange));
+        TRY(check_cluster_takes_writes(exchange));
     TRY(check_access(&exchange->request, route->needs, strcmp(route->method, "GET") == 0));
     TRY(read_parameters(exchange));
     if (!route->has_etag)

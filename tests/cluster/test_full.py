@@ -44,7 +44,7 @@ def assert_state(node, state, words):
 
 
 def assert_turned_away(reply, words):
-    assert words in reply.problem(503, "unavailable")["detail"]
+    assert words in reply.problem(507, "storage_full")["detail"]
 
 
 def configure_log(rig, **changes):
@@ -110,7 +110,7 @@ def test_three_full_brokers_lose_nothing_and_recover(make_rig):
     one, _ = rig.start().add_nodes(2)
     _, reply = write_until_refused(one)
     # The node also writes now and then by itself, and may have been the first to be refused.
-    assert is_in_doubt(reply) or "takes no writes" in reply.json["detail"], reply
+    assert is_in_doubt(reply) or reply.status == 507, reply
     assert "max_file_store" in reply.json["detail"]
     assert_state(one, "full", "max_file_store")
     assert_turned_away(write_text(one, "later"), "max_file_store")
