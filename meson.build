@@ -25,13 +25,17 @@ endif
 
 top = include_directories('.')
 
+# Debian's modules belong to its own interpreter, which may not be the first on PATH.
+python = find_program('/usr/bin/python3', 'python3')
+
 subdir('base')
 subdir('storage')
 subdir('bfql')
+subdir('clients/console')
 subdir('server')
-subdir('server/cli')
+subdir('clients/cli')
 
-buffquill = executable('buffquill', 'server/main.c',
+buffquill = executable('buffquill', 'clients/cli/main.c',
   implicit_include_directories: false, dependencies: cli_dep, install: true)
 
 # The program writes these from its table of commands.

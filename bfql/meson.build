@@ -1,74 +1,19 @@
-grammar = custom_target('grammar', input: 'grammar.y', output: ['grammar.c', 'grammar.h'],
-  command: [find_program('lemon'), '-q', '-d@OUTDIR@', '@INPUT@'])
-
 bfql_deps = [
   storage_dep,
   dependency('libpcre2-8', version: '>= 10.42'),
 ]
 
+bfql_sources = []
+subdir('syntax')
+subdir('expression')
+subdir('plan')
+subdir('execute')
+subdir('watch')
+subdir('graph')
+subdir('dialects')
+
 bfql_lib = static_library('bfql',
-  grammar,
-  'best.c',
-  'condition.c',
-  'cursor.c',
-  'dialects/paths/leg.c',
-  'dialects/paths/pattern.c',
-  'dialects/paths/scanner.c',
-  'dialects/paths/selector.c',
-  'dialects/paths/syntax.c',
-  'dialects/quads/cover.c',
-  'dialects/quads/filter.c',
-  'dialects/quads/scanner.c',
-  'dialects/quads/syntax.c',
-  'dialects/quads/test.c',
-  'dialects/scanning.c',
-  'dialects/tableql/cell_text.c',
-  'dialects/tableql/clause.c',
-  'dialects/tableql/fields.c',
-  'dialects/tableql/query.c',
-  'dialects/tableql/scalar.c',
-  'dialects/tableql/syntax.c',
-  'dialects/tableql/warnings.c',
-  'dialects/versa/compare.c',
-  'dialects/versa/convert.c',
-  'dialects/versa/evaluate.c',
-  'dialects/versa/functions.c',
-  'dialects/versa/lists.c',
-  'dialects/versa/machine.c',
-  'dialects/versa/resources.c',
-  'dialects/versa/scalars.c',
-  'dialects/versa/scanner.c',
-  'dialects/versa/search.c',
-  'dialects/versa/set.c',
-  'dialects/versa/sorting.c',
-  'dialects/versa/strings.c',
-  'dialects/versa/syntax.c',
-  'dialects/versa/traversal.c',
-  'execute.c',
-  'facet.c',
-  'feed.c',
-  'graph/graph.c',
-  'graph/hops.c',
-  'graph/nodes.c',
-  'graph/prefixes.c',
-  'graph/statements.c',
-  'graph/subjects.c',
-  'lexer.c',
-  'literal.c',
-  'order.c',
-  'pager.c',
-  'plan.c',
-  'query.c',
-  'range.c',
-  'ranking.c',
-  'regex.c',
-  'replay.c',
-  'selection.c',
-  'share.c',
-  'sketch.c',
-  'syntax.c',
-  'syntax_error.c',
-  'term_condition.c',
+  bfql_sources,
   include_directories: top, implicit_include_directories: false, dependencies: bfql_deps)
 
 bfql_dep = declare_dependency(link_with: bfql_lib, dependencies: bfql_deps)

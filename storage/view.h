@@ -5,9 +5,9 @@
 #pragma once
 #include "base/arena.h"
 #include "base/deadline.h"
+#include "storage/model/value.h"
+#include "storage/model/zone.h"
 #include "storage/store.h"
-#include "storage/value.h"
-#include "storage/zone.h"
 
 /* Never used again once given, so rights cannot pass to a later user of the same name. */
 typedef uint32_t user_number;

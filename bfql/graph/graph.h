@@ -2,15 +2,15 @@
  * a statement: its object is the subject, and its tag the predicate. A graph keeps no copy of the
  * data. It lives as long as its view, which must not be written to, and reports into its error.
  *
- *   storage/term.h   terms; ids and values as terms; numbers and booleans out of literals
+ *   storage/model/term.h   terms; ids and values as terms; numbers and booleans out of literals
  *   graph.h          predicates and prefixes
  *   statements.h     the statements with any mix of fixed subject, predicate and object
  *   hops.h           nodes as numbers, hops of whole sets either way, and closures
  *
  * Every term that is handed in must be in normal form (term_normalize). */
 #pragma once
+#include "storage/model/term.h"
 #include "storage/tag.h"
-#include "storage/term.h"
 
 #define VERSA_IRI "http://rdfinference.org/versa/0/2/"
 

@@ -1,7 +1,7 @@
 /* answer.c: hands a request's reply, or the error in its place, to the HTTP server. */
 #include "server/api/cors.h"
 #include "server/api/exchange.h"
-#include "server/api/problem.h"
+#include "server/formats/problem.h"
 
 /* As nginx logs a client that did not stay for its reply. */
 enum { STATUS_CLIENT_LEFT = 499 };

@@ -4,7 +4,7 @@
 #include "server/api/watchers.h"
 #include "server/cluster/cluster.h"
 #include "server/http/http.h"
-#include "server/logger.h"
+#include "server/runtime/logger.h"
 #include "storage/store.h"
 
 /* Each has its own threads and its own queue, so one kind of work cannot starve another. */

@@ -1,7 +1,7 @@
 #include "server/api/cors.h"
 
+#include "base/choices.h"
 #include "server/api/exchange.h"
-#include "server/choices.h"
 
 /* The `*` covers every header; the names are for browsers that do not know it. */
 #define EXPOSED_HEADERS                                                                      \

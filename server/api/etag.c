@@ -4,7 +4,7 @@
 #include <xxhash.h>
 
 #include "base/bytes.h"
-#include "server/choices.h"
+#include "base/choices.h"
 
 enum { HEX_DIGITS = 2 * sizeof(uint64_t) };
 

@@ -5,8 +5,8 @@
 #include <stdlib.h>
 
 #include "server/api/exchange.h"
-#include "server/api/handlers.h"
-#include "server/webhooks/courier.h"
+#include "server/api/routes/handlers.h"
+#include "server/webhooks/delivery.h"
 
 enum { STATUS_LIMIT = 600 };
 

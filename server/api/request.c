@@ -2,10 +2,10 @@
 #include <stdio.h>
 #include <stdlib.h>
 
+#include "base/choices.h"
 #include "base/file.h"
 #include "base/number.h"
 #include "server/api/exchange.h"
-#include "server/choices.h"
 
 enum { STEPS_ON_LOOP = 2500 }; /* Read in under a millisecond. */
 

@@ -5,8 +5,8 @@
 #pragma once
 #include <jansson.h>
 
+#include "server/config/settings.h"
 #include "server/http/body.h"
-#include "server/settings.h"
 #include "storage/change.h"
 
 struct parameter {

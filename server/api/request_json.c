@@ -4,7 +4,7 @@
 #include "base/ascii.h"
 #include "base/number.h"
 #include "server/api/exchange.h"
-#include "server/json_load.h"
+#include "server/formats/json_load.h"
 
 enum {
     BUDGETS_IN_ALL = 4,            /* All requests together get this many times max_json_memory. */

@@ -2,7 +2,7 @@
  * of it, but for the text of a slow query. */
 #include "base/ascii.h"
 #include "server/api/exchange.h"
-#include "server/api/problem.h"
+#include "server/formats/problem.h"
 #include "storage/token.h"
 
 enum { MAX_LOGGED_BYTES = 2048 };

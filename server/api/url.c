@@ -1,9 +1,9 @@
 #include "server/api/url.h"
 
 #include "base/ascii.h"
+#include "base/choices.h"
 #include "base/unicode.h"
-#include "server/api/fields.h"
-#include "server/choices.h"
+#include "server/formats/fields.h"
 
 /* -1 for anything else. */
 static int hex_digit_at(struct slice text, size_t at)

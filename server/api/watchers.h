@@ -4,8 +4,8 @@
  * interest in that are woken; the others are moved past them without any work. Woken watchers run
  * on threads of low priority, so many of them delay each other rather than the writers. */
 #pragma once
-#include "bfql/feed.h"
-#include "server/tasks.h"
+#include "bfql/watch/feed.h"
+#include "server/runtime/tasks.h"
 
 struct api;
 struct exchange;

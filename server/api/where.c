@@ -1,11 +1,11 @@
 #include "server/api/where.h"
 
+#include "base/choices.h"
 #include "base/number.h"
 #include "bfql/dialects/tableql/query.h"
-#include "bfql/query.h"
-#include "server/api/fields.h"
+#include "bfql/plan/query.h"
 #include "server/api/url.h"
-#include "server/choices.h"
+#include "server/formats/fields.h"
 
 static enum bq_status literal_from_json(const json_t *json, struct slice name, struct literal *out,
                                         struct error *err)

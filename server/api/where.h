@@ -1,6 +1,6 @@
 /* where.h: the fields that say which objects a request is about: where, params, lang, namespace. */
 #pragma once
-#include "bfql/plan.h"
+#include "bfql/plan/plan.h"
 #include "server/api/request.h"
 
 #define WHERE_FIELDS "where,params,lang,namespace"

@@ -5,8 +5,8 @@
 #include <stdio.h>
 #include <stdlib.h>
 
+#include "base/choices.h"
 #include "base/deadline.h"
-#include "server/choices.h"
 #include "server/cluster/broker_options.h"
 
 enum { CLOSE_MS = 2000, SUBJECT_SIZE = 128 };

@@ -2,7 +2,7 @@
  * Any thread may send. Nothing is held back for a later connection, so what fails with
  * BQ_UNAVAILABLE has reached nobody; after BQ_TIMEOUT that is not known. */
 #pragma once
-#include "server/settings.h"
+#include "server/config/settings.h"
 
 struct broker;
 

@@ -2,7 +2,7 @@
 
 #include <unistd.h>
 
-#include "server/choices.h"
+#include "base/choices.h"
 
 enum { CONNECT_MS = 1000, WRITE_MS = 2000 };
 

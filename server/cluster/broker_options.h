@@ -2,7 +2,7 @@
 #pragma once
 #include <nats/nats.h>
 
-#include "server/settings.h"
+#include "server/config/settings.h"
 
 enum { URL_SIZE = 1024 };
 

@@ -1,7 +1,7 @@
 #include <sodium.h>
 
 #include "server/cluster/node.h"
-#include "server/first_start.h"
+#include "server/runtime/first_start.h"
 #include "storage/writer.h"
 
 enum {

@@ -1,7 +1,7 @@
 /* cluster.h: keeps a store equal to those of other nodes, through a log in NATS JetStream.
  * Any thread may call these. docs/architecture.md tells how it works. */
 #pragma once
-#include "server/settings.h"
+#include "server/config/settings.h"
 #include "storage/replica.h"
 
 struct cluster;

@@ -3,7 +3,7 @@
 #include <sodium.h>
 #include <stdio.h>
 
-#include "server/json_load.h"
+#include "server/formats/json_load.h"
 
 enum { ASK_MS = 1000, SLOW_ASK_MS = 3000, WINDOW = 32, TEXT_SIZE = 512 };
 

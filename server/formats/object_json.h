@@ -1,6 +1,6 @@
 /* object_json.h: writes values and objects as JSON, straight into a buffer. */
 #pragma once
-#include "bfql/selection.h"
+#include "bfql/execute/selection.h"
 
 void json_add_value(struct buffer *out, enum value_type type, struct value value);
 

@@ -2,7 +2,7 @@
 #pragma once
 #include "server/formats/rdf_feed.h"
 #include "server/formats/rdf_syntax.h"
-#include "storage/term.h"
+#include "storage/model/term.h"
 
 enum { RDF_MAX_PREFIXES = 10000 };
 

@@ -1,7 +1,7 @@
 /* report_json.h: writes what a select says about its matches besides listing them. */
 #pragma once
-#include "bfql/facet.h"
-#include "bfql/plan.h"
+#include "bfql/execute/facet.h"
+#include "bfql/plan/plan.h"
 
 void json_add_facet(struct buffer *out, const struct facet *facet);
 

@@ -1,8 +1,8 @@
 #include "server/formats/term_json.h"
 
-#include "server/api/fields.h"
+#include "server/formats/fields.h"
 #include "server/formats/members_json.h"
-#include "storage/term.h"
+#include "storage/model/term.h"
 
 static const char *const kinds[] = {
     [TERM_BLANK] = "bnode", [TERM_IRI] = "uri", [TERM_LITERAL] = "literal"};

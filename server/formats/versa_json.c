@@ -4,7 +4,7 @@
 
 #include "base/json_text.h"
 #include "base/number.h"
-#include "server/api/fields.h"
+#include "server/formats/fields.h"
 #include "storage/object.h"
 
 enum { PIECE_BYTES = 128 << 10 };

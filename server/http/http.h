@@ -12,9 +12,9 @@
  * later time. An answer may lead straight to `finished`, so it must be the last use of the call. */
 #pragma once
 #include "base/arena.h"
+#include "server/config/settings.h"
 #include "server/http/body.h"
-#include "server/loops.h"
-#include "server/settings.h"
+#include "server/runtime/loops.h"
 
 enum { HTTP_LENGTH_UNKNOWN = -1 };
 

@@ -1,6 +1,6 @@
 /* binary.c: binary values, whose base64 is decoded into the load a piece at a time. libsodium's
  * decoder takes only a whole text, and in constant time, which is slow. */
-#include "server/api/value_input.h"
+#include "server/formats/value_input.h"
 #include "server/import/importer.h"
 #include "storage/blob.h"
 

@@ -1,7 +1,7 @@
 /* convert.c: makes a value of an item. JSON is held to the rules of any other write, but a cell,
  * and a date anywhere, may be spelt as spelling.h allows. */
 #include "base/number.h"
-#include "server/api/value_input.h"
+#include "server/formats/value_input.h"
 #include "server/import/importer.h"
 
 enum bq_status column_survey(struct importer *importer, struct column *column)

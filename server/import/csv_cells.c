@@ -1,7 +1,7 @@
 /* csv_cells.c: tells what a cell holds: nothing, text, or JSON. */
 #include <stdio.h>
 
-#include "server/choices.h"
+#include "base/choices.h"
 #include "server/formats/rows_csv.h"
 #include "server/import/csv_table.h"
 

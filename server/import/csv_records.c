@@ -1,5 +1,5 @@
 /* csv_records.c: imports a table, and refuses the rows that may not be what they seem. */
-#include "server/choices.h"
+#include "base/choices.h"
 #include "server/import/csv_table.h"
 
 enum bq_status table_name_column(struct table *table, struct heading *heading, struct slice name,

@@ -4,9 +4,9 @@
 #include <stdio.h>
 #include <unistd.h>
 
+#include "base/choices.h"
 #include "base/json_text.h"
 #include "base/unicode.h"
-#include "server/choices.h"
 #include "server/import/rdf_records.h"
 
 enum { MAX_WARNINGS = 100 };

@@ -1,9 +1,9 @@
 /* import.h: reads a file, checks all of it, and then stores it as one change. README.md beside this
  * tells how. It blocks for as long as that takes, so it is not for the event loop. */
 #pragma once
+#include "server/config/settings.h"
 #include "server/http/body.h"
 #include "server/import/options.h"
-#include "server/settings.h"
 #include "storage/view.h"
 
 struct import_request {

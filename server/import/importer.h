@@ -1,9 +1,9 @@
 /* importer.h: an import under way, and the steps that its parts offer each other. */
 #pragma once
 #include "base/intern.h"
+#include "server/import/column_stats.h"
 #include "server/import/import.h"
 #include "server/import/json_reader.h"
-#include "server/import/survey.h"
 #include "storage/load.h"
 #include "storage/tag_definition.h"
 

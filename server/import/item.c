@@ -1,8 +1,8 @@
 #include "server/import/item.h"
 
+#include "base/choices.h"
 #include "base/json_text.h"
-#include "server/choices.h"
-#include "server/json_load.h"
+#include "server/formats/json_load.h"
 
 const struct item *item_member(const struct item *object, struct slice key)
 {

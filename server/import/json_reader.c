@@ -1,6 +1,6 @@
 #include "server/import/json_reader.h"
 
-#include "server/choices.h"
+#include "base/choices.h"
 #include "server/import/json_scanner.h"
 
 /* What a reply of select's may have besides its objects. */

@@ -6,9 +6,9 @@
 
 #include "base/ascii.h"
 #include "base/unicode.h"
+#include "storage/model/term.h"
 #include "storage/tag_definition.h"
 #include "storage/tag_iri.h"
-#include "storage/term.h"
 
 enum { STEM_MAX_BYTES = NAME_MAX_CHARACTERS - 8 }; /* Which leaves room for a number. */
 

@@ -1,8 +1,8 @@
 /* schema.c: the {"$schema": …} record of an export. It only ever adds: a tag that exists keeps its
  * definition. What the caller could not define by hand is passed over. */
 #include "base/unicode.h"
-#include "server/api/fields.h"
-#include "server/api/schema_json.h"
+#include "server/formats/fields.h"
+#include "server/formats/schema_json.h"
 #include "server/import/importer.h"
 
 /* Copies a text out of the JSON. One that is empty is as good as left out. */

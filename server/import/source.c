@@ -3,9 +3,9 @@
 #include <stdio.h>
 
 #include "base/ascii.h"
+#include "base/choices.h"
 #include "base/file.h"
 #include "base/unicode.h"
-#include "server/choices.h"
 #include "server/import/signature.h"
 
 enum { PIECE_BYTES = 128 << 10, GROWTH_IN_DECODING = 4 };

@@ -1,5 +1,5 @@
 /* type_choices.c: the parameter `types`. */
-#include "server/choices.h"
+#include "base/choices.h"
 #include "server/import/importer.h"
 
 static bool read_type(struct slice name, struct type_choice *out)

@@ -4,7 +4,7 @@
 #include <stdlib.h>
 
 #include "base/json_text.h"
-#include "server/json_load.h"
+#include "server/formats/json_load.h"
 #include "server/webhooks/signature.h"
 #include "storage/history.h"
 #include "storage/past.h"

@@ -8,7 +8,7 @@
 #pragma once
 #include <semaphore.h>
 
-#include "server/events.h"
+#include "server/formats/events.h"
 #include "server/webhooks/post.h"
 #include "storage/writer.h"
 

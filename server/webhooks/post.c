@@ -6,7 +6,7 @@
 
 #include "base/deadline.h"
 #include "base/unicode.h"
-#include "server/loopback.h"
+#include "server/runtime/loopback.h"
 #include "server/webhooks/signature.h"
 
 /* A mistaken Retry-After must not stop a webhook until the events that it owes have expired. */

@@ -8,9 +8,9 @@ from harness import CHECKOUT
 def table_rows():
     """(method, path, the rest of the row) for each route, with its macros spelt out."""
     api = CHECKOUT / "server" / "api"
-    headers = "".join(header.read_text() for header in api.glob("*.h")).replace("\\\n", "")
+    headers = "".join(header.read_text() for header in api.parent.rglob("*.h")).replace("\\\n", "")
     macros = dict(re.findall(r"#define (\w+_FIELDS) +(.*)", headers))
-    table = (api / "routes.c").read_text()
+    table = (api / "routes" / "table.c").read_text()
     while name := re.search(r"\w+_FIELDS", table):
         table = table.replace(name[0], macros[name[0]])
     rows = re.findall(r'\{\.method = "(\w+)", \.path = "([^"]+)",(.*?)\},\n',

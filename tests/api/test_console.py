@@ -4,7 +4,7 @@ import pytest
 
 from harness import CHECKOUT
 
-WEB = CHECKOUT / "server" / "console" / "web"
+WEB = CHECKOUT / "clients" / "console" / "web"
 MEDIA_TYPES = {".css": "text/css", ".js": "text/javascript", ".svg": "image/svg+xml"}
 URLS = ["/", "/console/main.js", "/console/styles/base.css", "/tableql.js"]
 

@@ -1,10 +1,10 @@
 // The explore page's knowledge of BFQL and TableQL. It needs no browser.
 import { expect, test } from "@playwright/test";
-import { examplesFor } from "../../server/console/web/pages/explore/examples.js";
-import { complete } from "../../server/console/web/pages/explore/language/complete.js";
-import * as narrow from "../../server/console/web/pages/explore/language/narrow.js";
-import { equality, tokensOf } from "../../server/console/web/pages/explore/language/spelling.js";
-import { spanAt } from "../../server/console/web/pages/explore/language/tokens.js";
+import { examplesFor } from "../../clients/console/web/pages/explore/examples.js";
+import { complete } from "../../clients/console/web/pages/explore/language/complete.js";
+import * as narrow from "../../clients/console/web/pages/explore/language/narrow.js";
+import { equality, tokensOf } from "../../clients/console/web/pages/explore/language/spelling.js";
+import { spanAt } from "../../clients/console/web/pages/explore/language/tokens.js";
 import { Server } from "./server.js";
 
 const BFQL = { lang: "bfql", namespace: "" };

@@ -5,7 +5,7 @@ import typescript from "typescript-eslint";
 export default [
   js.configs.recommended,
   { languageOptions: { globals: { console: "readonly", performance: "readonly", process: "readonly" } } },
-  { files: ["server/console/**"], languageOptions: { globals: globals.browser } },
+  { files: ["clients/console/**"], languageOptions: { globals: globals.browser } },
   {
     files: ["tests/browser/**"],
     languageOptions: { globals: { ...globals.node, ...globals.browser } },

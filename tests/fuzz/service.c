@@ -8,7 +8,7 @@
 #include <unistd.h>
 
 #include "server/api/api.h"
-#include "server/first_start.h"
+#include "server/runtime/first_start.h"
 
 enum { INPUTS_FOR_A_STORE = 2000 };
 

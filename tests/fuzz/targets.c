@@ -4,9 +4,9 @@
 
 #include "base/json_text.h"
 #include "base/unicode.h"
-#include "bfql/syntax.h"
+#include "bfql/syntax/syntax.h"
 #include "server/formats/rdf_reader.h"
-#include "storage/value.h"
+#include "storage/model/value.h"
 #include "tests/fuzz/service.h"
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size);

@@ -101,10 +101,11 @@ def command_lines():
 
 def source_lines():
     """No one server shows every error and every metric, so these are read from their tables."""
-    api = CHECKOUT / "server" / "api"
-    for status, code in re.findall(r'= \{(\d+), "(\w+)"', (api / "problem.c").read_text()):
+    errors = (CHECKOUT / "server" / "formats" / "problem.c").read_text()
+    metrics = (CHECKOUT / "server" / "api" / "metrics.c").read_text()
+    for status, code in re.findall(r'= \{(\d+), "(\w+)"', errors):
         yield f"error {code} is {status}"
-    for name in re.findall(r'add_\w+\(out, "(\w+)"', (api / "metrics.c").read_text()):
+    for name in re.findall(r'add_\w+\(out, "(\w+)"', metrics):
         yield f"metric {name}"
 
 

@@ -1,8 +1,8 @@
 /* Blocks give back the rows that went in, and are as small as their layout promises. */
 #include "tests/unit/unit.h"
 
-#include "storage/kv.h"
-#include "storage/row_edit.h"
+#include "storage/kv/txn.h"
+#include "storage/write/row_edit.h"
 
 enum { ROWS = 9000 };
 

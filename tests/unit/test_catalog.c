@@ -2,7 +2,7 @@
  * damaged records, the rights of a dropped tag, and the memory that look-ups take. */
 #include "tests/unit/scratch_store.h"
 
-#include "storage/rights.h"
+#include "storage/catalog/rights.h"
 #include "storage/tag_definition.h"
 #include "storage/writer.h"
 

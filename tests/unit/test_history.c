@@ -3,9 +3,9 @@
 #include "tests/unit/scratch_store.h"
 
 #include "storage/blob.h"
-#include "storage/forget.h"
+#include "storage/expire.h"
 #include "storage/history.h"
-#include "storage/kv.h"
+#include "storage/kv/txn.h"
 #include "storage/object.h"
 #include "storage/past.h"
 #include "storage/tag_definition.h"

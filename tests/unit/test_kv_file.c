@@ -9,7 +9,7 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
-#include "storage/kv.h"
+#include "storage/kv/txn.h"
 
 enum { META_PAGES = 2, OPENERS = 4, OPENINGS = 500, PATIENCE_SECONDS = 120 };
 enum { EXIT_IN_HANDLER = 42 };

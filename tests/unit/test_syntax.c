@@ -1,7 +1,7 @@
 /* BFQL's parser: the shape of its trees, the values of literals, and the hints in its errors. */
 #include "tests/unit/unit.h"
 
-#include "bfql/syntax.h"
+#include "bfql/syntax/syntax.h"
 
 enum { NESTING = 3 };
 

@@ -1,6 +1,6 @@
 /* scanner.h: cuts a path selector, which must be UTF-8, into tokens. For this folder only. */
 #pragma once
-#include "bfql/lexer.h"
+#include "bfql/syntax/lexer.h"
 
 #define PATH_ESCAPABLE "\"\\"
 

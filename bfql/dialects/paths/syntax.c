@@ -7,7 +7,7 @@
 
 #include "bfql/dialects/paths/scanner.h"
 #include "bfql/dialects/scanning.h"
-#include "bfql/syntax.h"
+#include "bfql/syntax/syntax.h"
 
 struct parser {
     struct lexer scanner;

@@ -1,6 +1,6 @@
 #include "bfql/dialects/quads/filter.h"
 
-#include "bfql/regex.h"
+#include "bfql/expression/regex.h"
 
 enum { REGEXES_MAX_BYTES = 64 << 20, TESTS_BETWEEN_CHECKS = 4096 };
 

@@ -2,7 +2,7 @@
 #include "base/turtle_text.h"
 #include "bfql/dialects/quads/parser.h"
 #include "bfql/dialects/scanning.h"
-#include "bfql/lexer.h"
+#include "bfql/syntax/lexer.h"
 
 struct position quad_position(struct quad_parser *parser)
 {

@@ -7,7 +7,7 @@
  *   unary    = ('!' | 'not') unary | '(' union ')' | test
  *
  * Each rule starts at a place, and moves *last on to the furthest place that it has used. */
-#include "bfql/syntax.h"
+#include "bfql/syntax/syntax.h"
 #include "bfql/dialects/quads/parser.h"
 #include "bfql/dialects/scanning.h"
 

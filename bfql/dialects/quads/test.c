@@ -2,7 +2,7 @@
 #include "base/ascii.h"
 #include "base/turtle_text.h"
 #include "bfql/dialects/quads/parser.h"
-#include "storage/term.h"
+#include "storage/model/term.h"
 
 enum {
     CLASS_NODES = CLASS_NAMED | CLASS_BLANK,

@@ -4,7 +4,7 @@
 #include "base/number.h"
 #include "base/unicode.h"
 #include "bfql/dialects/tableql/table.h"
-#include "bfql/regex.h"
+#include "bfql/expression/regex.h"
 
 /* The result points into the value, or replaces what `room` held. */
 static struct slice cell_text(enum value_type type, struct value value, struct buffer *room)

@@ -1,8 +1,8 @@
 /* query.h: turns TableQL into a plan, over the table whose fields are one namespace's tags. */
 #pragma once
 #include "bfql/dialects/tableql/syntax.h"
-#include "bfql/order.h"
-#include "bfql/plan.h"
+#include "bfql/execute/order.h"
+#include "bfql/plan/plan.h"
 
 struct tableql_query {
     struct slice text; /* Without `data`, it matches every row. */

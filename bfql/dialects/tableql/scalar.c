@@ -2,8 +2,8 @@
 #include "base/datetime.h"
 #include "base/number.h"
 #include "bfql/dialects/tableql/table.h"
-#include "bfql/range.h"
-#include "bfql/term_condition.h"
+#include "bfql/expression/range.h"
+#include "bfql/plan/term_condition.h"
 
 static const enum comparison comparisons[] = {
     [SIGN_COLON] = COMPARE_EQUAL,

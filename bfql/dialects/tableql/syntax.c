@@ -1,7 +1,7 @@
 #include "bfql/dialects/tableql/syntax.h"
 
 #include "base/unicode.h"
-#include "bfql/lexer.h"
+#include "bfql/syntax/lexer.h"
 
 /* A longer spelling comes before its prefix. */
 static const struct sign_spelling {

@@ -1,7 +1,7 @@
 #include "bfql/dialects/versa/evaluate.h"
 
 #include "bfql/dialects/versa/functions.h"
-#include "bfql/syntax.h"
+#include "bfql/syntax/syntax.h"
 
 enum { USUAL_ARGUMENTS = 4 };
 

@@ -3,7 +3,7 @@
 #include "base/intern.h"
 #include "base/number_map.h"
 #include "bfql/dialects/versa/versa.h"
-#include "bfql/plan.h"
+#include "bfql/plan/plan.h"
 
 enum { BYTES_IN_STEP = 32 }; /* Going through this much text counts as one step. */
 

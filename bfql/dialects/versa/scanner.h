@@ -1,7 +1,7 @@
 /* scanner.h: the signs, names and literals of Versa. For syntax.c only. */
 #pragma once
 #include "bfql/dialects/versa/machine.h"
-#include "bfql/lexer.h"
+#include "bfql/syntax/lexer.h"
 
 struct scanner {
     struct versa *versa;

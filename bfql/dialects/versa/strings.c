@@ -1,7 +1,7 @@
 /* strings.c: the functions of strings. Their indexes count characters. */
 #include "base/unicode.h"
 #include "bfql/dialects/versa/functions.h"
-#include "bfql/regex.h"
+#include "bfql/expression/regex.h"
 
 enum { STEPS_IN_COMPILING = 1000, BYTES_FOLDED_IN_STEP = 4 };
 

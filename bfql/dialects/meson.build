@@ -1,0 +1,8 @@
+bfql_sources += files(
+  'scanning.c',
+)
+
+subdir('tableql')
+subdir('paths')
+subdir('quads')
+subdir('versa')

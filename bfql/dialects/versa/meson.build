@@ -1,0 +1,17 @@
+bfql_sources += files(
+  'compare.c',
+  'convert.c',
+  'evaluate.c',
+  'functions.c',
+  'lists.c',
+  'machine.c',
+  'resources.c',
+  'scalars.c',
+  'scanner.c',
+  'search.c',
+  'set.c',
+  'sorting.c',
+  'strings.c',
+  'syntax.c',
+  'traversal.c',
+)

@@ -1,0 +1,140 @@
+/* Under its base64 a cursor is
+ *
+ *   check (4)   id's size (2)   id   for each key: its form (1), and what that form needs
+ *
+ * where the check also covers the order and the store's epoch. It catches slips, not forgeries:
+ * any place that can be spelt is one that the caller may ask for. */
+#include "bfql/execute/cursor.h"
+
+#include <sodium.h>
+#define XXH_INLINE_ALL
+#include <xxhash.h>
+
+#include "base/bytes.h"
+#include "storage/object.h"
+
+enum key_form {
+    KEY_ABSENT,
+    KEY_NUMBER,   /* 8 bytes. */
+    KEY_TEXT,     /* A byte for its size, and the text. */
+    KEY_REVISION, /* 8 bytes: when the object had a text that is too long for a URL. */
+};
+
+enum {
+    CHECK_SIZE = 4,
+    CURSOR_MAX_BYTES = CHECK_SIZE + 2 + ID_MAX_BYTES + ORDER_MAX_TERMS * (2 + UINT8_MAX),
+    VARIANT = sodium_base64_VARIANT_URLSAFE_NO_PADDING,
+};
+
+static uint32_t check_of(const struct order *order, struct slice body)
+{
+    uint64_t hash = view_epoch(order->view);
+    for (size_t i = 0; i < order->count; i++) {
+        const struct order_term *term = &order->terms[i];
+        char how[] = {(char)term->tag->type, term->sorting.descending, term->sorting.caseless,
+                      term->sorting.absent_first};
+        hash = XXH64(term->tag->path.data, term->tag->path.size, XXH64(how, sizeof how, hash));
+    }
+    return (uint32_t)XXH64(body.data, body.size, hash);
+}
+
+static size_t write_key(const struct order *order, size_t term, const struct sort_key *key,
+                        char *out)
+{
+    if (!key->present) {
+        out[0] = KEY_ABSENT;
+        return 1;
+    }
+    bool is_text = type_holds_text(order->terms[term].tag->type);
+    if (is_text && !key->is_long && key->size <= UINT8_MAX) {
+        out[0] = KEY_TEXT;
+        out[1] = (char)key->size;
+        memcpy(out + 2, key->bytes, key->size);
+        return 2 + key->size;
+    }
+    out[0] = is_text ? KEY_REVISION : KEY_NUMBER;
+    store_u64(out + 1, is_text ? view_revision(order->view) : key->number);
+    return 9;
+}
+
+enum bq_status cursor_write(const struct order *order, const struct place *place,
+                            struct buffer *out)
+{
+    char bytes[CURSOR_MAX_BYTES];
+    struct slice id;
+    TRY(object_id(order->view, place->object, &id));
+    id = slice_head(id, ID_MAX_BYTES);
+    store_u16(bytes + CHECK_SIZE, (uint16_t)id.size);
+    memcpy(bytes + CHECK_SIZE + 2, id.data, id.size);
+    size_t size = CHECK_SIZE + 2 + id.size;
+    for (size_t i = 0; i < order->count; i++)
+        size += write_key(order, i, &place->keys[i], bytes + size);
+    store_u32(bytes, check_of(order, (struct slice){bytes + CHECK_SIZE, size - CHECK_SIZE}));
+
+    size_t room = sodium_base64_encoded_len(size, VARIANT);
+    char *text = buffer_reserve(out, room);
+    if (!text)
+        return fail_no_memory(view_error(order->view));
+    sodium_bin2base64(text, room, (const unsigned char *)bytes, size, VARIANT);
+    out->size += room - 1;
+    return BQ_OK;
+}
+
+static enum bq_status refuse(const struct order *order)
+{
+    struct error *err = view_error(order->view);
+    error_set(err, BQ_INVALID_REQUEST, "The field after is not a cursor for this order and store.");
+    return error_hint(err, "Send a page's next unchanged, with the same order_by, or start again "
+                           "without it. A restore ends all cursors.");
+}
+
+static bool take(struct slice *rest, size_t size, struct slice *out)
+{
+    *out = slice_head(*rest, size);
+    *rest = slice_after(*rest, size);
+    return out->size == size;
+}
+
+static enum bq_status read_key(const struct order *order, size_t term, struct slice *rest,
+                               struct place *place)
+{
+    struct sort_key *key = &place->keys[term];
+    bool is_text = type_holds_text(order->terms[term].tag->type);
+    struct slice form, bytes;
+    if (!take(rest, 1, &form))
+        return refuse(order);
+    *key = (struct sort_key){.present = form.data[0] != KEY_ABSENT};
+    if (!key->present)
+        return BQ_OK;
+    if (form.data[0] == KEY_TEXT && is_text && take(rest, 1, &bytes) &&
+        take(rest, (unsigned char)bytes.data[0], &bytes)) {
+        key->bytes = bytes.data;
+        key->size = (uint32_t)bytes.size;
+        return BQ_OK;
+    }
+    if (form.data[0] != (is_text ? KEY_REVISION : KEY_NUMBER) || !take(rest, 8, &bytes))
+        return refuse(order);
+    key->number = load_u64(bytes.data);
+    return is_text ? sorter_past_key(order->terms[term].sorter, place->object, key->number, key)
+                   : BQ_OK;
+}
+
+enum bq_status cursor_read(const struct order *order, struct slice text, struct place *out)
+{
+    size_t room = slice_head(text, CURSOR_MAX_BYTES).size;
+    unsigned char *bytes = view_alloc(order->view, room, 1);
+    if (!bytes)
+        return BQ_NO_MEMORY;
+    struct slice rest = {(const char *)bytes}, check, id;
+    if (sodium_base642bin(bytes, room, text.data, text.size, NULL, &rest.size, NULL, VARIANT) !=
+            0 ||
+        !take(&rest, CHECK_SIZE, &check) || load_u32(check.data) != check_of(order, rest) ||
+        !take(&rest, 2, &id) || !take(&rest, load_u16(id.data), &id))
+        return refuse(order);
+    TRY(object_find(order->view, id, &out->object));
+    if (out->object == NO_OBJECT)
+        return refuse(order);
+    for (size_t i = 0; i < order->count; i++)
+        TRY(read_key(order, i, &rest, out));
+    return rest.size ? refuse(order) : BQ_OK;
+}

@@ -1,0 +1,4 @@
+bfql_sources += files(
+  'range.c',
+  'regex.c',
+)

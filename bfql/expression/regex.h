@@ -1,0 +1,17 @@
+/* regex.h: PCRE2 searches that cannot run away. A regex lives as long as its plan. */
+#pragma once
+#include "bfql/plan/plan.h"
+
+struct regex;
+
+/* Fails with BQ_INVALID_VALUE, and no position, for a broken pattern, and with
+ * BQ_QUERY_TOO_COMPLEX for one that would take too long to compile. */
+enum bq_status regex_compile(struct plan *plan, struct slice pattern, bool caseless,
+                             unsigned max_steps, struct regex **out);
+
+/* A value_test of a regex on valid UTF-8. One that runs out of steps or memory fails with
+ * BQ_QUERY_TOO_COMPLEX; it never just misses. */
+enum bq_status regex_search(void *regex, struct value value, bool *found);
+
+/* The byte where the match began, straight after a search that found one. */
+size_t regex_match_start(const struct regex *regex);

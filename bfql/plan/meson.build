@@ -1,0 +1,6 @@
+bfql_sources += files(
+  'condition.c',
+  'plan.c',
+  'query.c',
+  'term_condition.c',
+)

@@ -1,8 +1,0 @@
-/* ranking.h: finds the first so many of a plan's matches in an order, in one pass. */
-#pragma once
-#include "bfql/order.h"
-#include "bfql/plan.h"
-
-/* Appends them in order. `after`, which may be NULL, is the place that they must follow. */
-enum bq_status rank_matches(struct plan *plan, const struct order *order, const struct place *after,
-                            size_t wanted, struct buffer *objects);

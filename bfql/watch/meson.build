@@ -1,0 +1,4 @@
+bfql_sources += files(
+  'feed.c',
+  'sketch.c',
+)

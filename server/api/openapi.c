@@ -1,9 +1,0 @@
-/* openapi.c: serves openapi.yaml, which the build has made into JSON. */
-#include "server/api/handlers.h"
-#include "server/openapi_json.inc"
-
-enum bq_status handle_openapi(struct request *request)
-{
-    buffer_append(&request->reply.body, openapi_json, sizeof openapi_json);
-    return BQ_OK;
-}

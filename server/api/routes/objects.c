@@ -1,0 +1,157 @@
+/* objects.c: the routes of a whole object, /v1/objects/{id}. */
+#include "base/choices.h"
+#include "base/json_text.h"
+#include "base/number.h"
+#include "server/api/etag.h"
+#include "server/api/routes/edits.h"
+#include "server/api/routes/handlers.h"
+#include "server/api/routes/resource.h"
+#include "server/formats/fields.h"
+#include "server/formats/object_json.h"
+
+static enum bq_status find_named_object(struct request *request, struct view *view,
+                                        object_number *out)
+{
+    TRY(id_check(request->path[0], &request->err));
+    return object_find(view, request->path[0], out);
+}
+
+static enum bq_status no_such_object(struct request *request)
+{
+    error_set(&request->err, BQ_NOT_FOUND, "There is no object \"%.*s\".", SHOWN(request->path[0]));
+    return error_hint(&request->err, "An object exists while it has a value that you can read.");
+}
+
+/* Reads every readable value for the ETag, and adds each to `json` too unless that is NULL. */
+static enum bq_status survey(struct view *view, object_number object, struct buffer *json,
+                             struct etag *etag)
+{
+    struct tag_list tags;
+    TRY(object_tags(view, object, &tags));
+    TRY(object_read_ahead(view, object, tags));
+    *etag = (struct etag){0};
+    for (size_t i = 0; i < tags.count; i++) {
+        struct values values;
+        TRY(object_values(view, tags.items[i], object, &values));
+        etag_add(etag, tags.items[i], values);
+        if (json)
+            json_add_tag(json, tags.items[i], values);
+    }
+    return BQ_OK;
+}
+
+static enum bq_status open_selection(struct view *view, struct slice list, struct selection **out)
+{
+    struct slice pattern;
+    size_t count = 0;
+    for (struct slice rest = list; choices_next(&rest, &pattern);)
+        count++;
+    struct slice *patterns = view_alloc(view, count, sizeof *patterns);
+    if (!patterns)
+        return BQ_NO_MEMORY;
+    for (size_t i = 0; i < count; i++)
+        choices_next(&list, &patterns[i]);
+    return selection_open(view, patterns, count, out);
+}
+
+static enum bq_status show_object(struct request *request, struct view *view)
+{
+    struct buffer *out = &request->reply.body;
+    struct slice select = request_parameter(request, "select");
+    struct selection *selection = NULL;
+    object_number object;
+    struct etag etag;
+    TRY(find_named_object(request, view, &object));
+    if (select.data) {
+        TRY(open_selection(view, select, &selection));
+        TRY(survey(view, object, NULL, &etag));
+    } else {
+        buffer_add(out, S("{\"id\":"));
+        json_add_string(out, request->path[0]);
+        TRY(survey(view, object, out, &etag));
+        buffer_add_char(out, '}');
+    }
+    if (!etag.exists)
+        return no_such_object(request);
+    if (selection)
+        TRY(json_add_object(out, view, selection, object));
+    buffer_add_char(out, '\n');
+    reply_add_revision(&request->reply, view);
+    return etag_check_read(request, etag);
+}
+
+enum bq_status handle_object_get(struct request *request, struct view *view)
+{
+    return request_read_rationed(request, view, show_object);
+}
+
+static enum bq_status current_etag(struct request *request, struct view *view, struct etag *out)
+{
+    object_number object;
+    TRY(find_named_object(request, view, &object));
+    return survey(view, object, NULL, out);
+}
+
+/* A patch may repeat the id, so that a reply can be sent back. */
+static enum bq_status drop_repeated_id(struct request *request)
+{
+    struct slice id = {0};
+    TRY(field_string(request->json, "id", &id, &request->err));
+    if (slice_equal(id, request->path[0]))
+        json_object_del(request->json, "id");
+    return BQ_OK;
+}
+
+/* Only a client that sends an ETag gets the new one: it takes a read of the whole object. */
+enum bq_status handle_object_patch(struct request *request, struct change *change)
+{
+    struct view *view = change_view(change);
+    bool conditional = request_is_conditional(request);
+    struct edit *edits;
+    size_t count, altered;
+    struct etag etag;
+    TRY(id_check(request->path[0], &request->err));
+    TRY(drop_repeated_id(request));
+    TRY(edits_from_json(request, change, request->json, &edits, &count));
+    if (conditional) {
+        TRY(current_etag(request, view, &etag));
+        TRY(etag_check_write(request, etag));
+    }
+    TRY(change_object(change, request->path[0], edits, count, &altered));
+    if (conditional) {
+        TRY(current_etag(request, view, &etag));
+        etag_send(&request->reply, etag);
+    }
+    return resource_reply_edited(request, change, altered > 0, false);
+}
+
+enum bq_status handle_object_delete(struct request *request, struct change *change)
+{
+    struct view *view = change_view(change);
+    object_number object;
+    struct tag_list tags;
+    TRY(find_named_object(request, view, &object));
+    TRY(object_tags(view, object, &tags));
+    if (!tags.count)
+        return no_such_object(request);
+
+    struct edit *removals = view_alloc(view, tags.count, sizeof *removals);
+    if (!removals)
+        return BQ_NO_MEMORY;
+    size_t count = 0, removed;
+    for (size_t i = 0; i < tags.count; i++) {
+        bool writable;
+        TRY(tag_may_write(view, tags.items[i], &writable));
+        if (writable)
+            removals[count++].tag = tags.items[i];
+    }
+    if (request_is_conditional(request)) {
+        struct etag etag;
+        TRY(survey(view, object, NULL, &etag));
+        TRY(etag_check_write(request, etag));
+    }
+    TRY(change_object(change, request->path[0], removals, count, &removed));
+    buffer_add(&request->reply.body, S("{\"removed\":"));
+    integer_print(&request->reply.body, (int64_t)removed);
+    return resource_reply_written(request, change, false);
+}

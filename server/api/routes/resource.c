@@ -1,0 +1,160 @@
+#include "server/api/routes/resource.h"
+
+#include "base/datetime.h"
+#include "base/json_text.h"
+#include "base/number.h"
+#include "base/unicode.h"
+#include "server/formats/fields.h"
+
+enum bq_status resource_read_text(const json_t *object, const char *name, struct slice *out,
+                                  struct error *err)
+{
+    if (json_is_null(json_object_get(object, name)))
+        *out = S("");
+    return field_string(object, name, out, err);
+}
+
+enum bq_status resource_read_users(const json_t *object, const char *name, struct arena *arena,
+                                   struct user_names *out, struct error *err)
+{
+    static const struct slice nobody;
+    struct slice_list names = {0};
+    TRY(field_strings(object, name, arena, &names, err));
+    if (json_object_get(object, name))
+        *out = (struct user_names){names.items ? names.items : &nobody, names.count};
+    return BQ_OK;
+}
+
+enum bq_status resource_read_flag(const json_t *object, const char *name, struct optional_flag *out,
+                                  struct error *err)
+{
+    if (json_is_boolean(json_object_get(object, name)))
+        out->given = true;
+    return field_boolean(object, name, &out->value, err);
+}
+
+enum bq_status resource_find_tag(struct view *view, struct slice namespace_name, struct slice name,
+                                 const struct tag **out)
+{
+    struct slice path;
+    TRY(tag_path_join(view, namespace_name, name, &path));
+    enum bq_status status = tag_find(view, path, out);
+    if (status == BQ_UNKNOWN_TAG)
+        status = view_error(view)->status = BQ_NOT_FOUND;
+    return status;
+}
+
+enum bq_status resource_check_name(struct request *request, const char *field, struct slice actual)
+{
+    struct slice given = actual;
+    struct buffer normal = {0};
+    TRY(field_string(request->json, field, &given, &request->err));
+    unicode_nfc(&normal, given);
+    enum bq_status status = buffer_check(&normal, &request->err);
+    if (status == BQ_OK && !slice_equal(buffer_slice(&normal), actual)) {
+        status = fail(&request->err, BQ_INVALID_REQUEST,
+                      "The field %s is \"%.*s\", but the URL names %.*s.", field, SHOWN(given),
+                      SHOWN(actual));
+        error_hint(&request->err, "Leave the field out: nothing can be renamed.");
+    }
+    buffer_free(&normal);
+    return status;
+}
+
+void resource_add_text(struct buffer *out, const char *name, struct slice text)
+{
+    json_add_key(out, slice_of(name));
+    json_add_string(out, text);
+}
+
+void resource_add_flag(struct buffer *out, const char *name, bool flag)
+{
+    json_add_key(out, slice_of(name));
+    buffer_add(out, flag ? S("true") : S("false"));
+}
+
+void resource_add_null(struct buffer *out, const char *name)
+{
+    json_add_key(out, slice_of(name));
+    buffer_add(out, S("null"));
+}
+
+void resource_add_instant(struct buffer *out, const char *name, int64_t instant)
+{
+    if (!instant) {
+        resource_add_null(out, name);
+        return;
+    }
+    json_add_key(out, slice_of(name));
+    buffer_add_char(out, '"');
+    datetime_print(out, instant);
+    buffer_add_char(out, '"');
+}
+
+void resource_add_users(struct buffer *out, const char *name, struct user_names users)
+{
+    if (!users.items)
+        return;
+    json_add_key(out, slice_of(name));
+    buffer_add_char(out, '[');
+    for (size_t i = 0; i < users.count; i++) {
+        json_add_comma(out);
+        json_add_string(out, users.items[i]);
+    }
+    buffer_add_char(out, ']');
+}
+
+void resource_open(struct buffer *out)
+{
+    if (out->size)
+        json_add_comma(out);
+    buffer_add_char(out, '{');
+}
+
+enum bq_status resource_reply_end(struct request *request, struct slice ending)
+{
+    buffer_add(&request->reply.body, ending);
+    buffer_add_char(&request->reply.body, '\n');
+    return buffer_check(&request->reply.body, &request->err);
+}
+
+struct etag resource_etag(const struct buffer *json, size_t figures_at)
+{
+    struct slice all = buffer_slice(json), settings = slice_head(all, figures_at);
+    return etag_of_json(settings, slice_after(all, settings.size));
+}
+
+enum bq_status resource_reply_read(struct request *request, struct etag etag)
+{
+    TRY(resource_reply_end(request, S("}")));
+    return etag_check_read(request, etag);
+}
+
+enum bq_status resource_clear_reply(struct request *request)
+{
+    TRY(buffer_check(&request->reply.body, &request->err));
+    buffer_clear(&request->reply.body);
+    return BQ_OK;
+}
+
+enum bq_status resource_reply_written(struct request *request, struct change *change, bool created)
+{
+    if (created)
+        request->reply.status = 201;
+    json_add_key(&request->reply.body, S("revision"));
+    integer_print(&request->reply.body, (int64_t)view_revision(change_view(change)));
+    return resource_reply_end(request, S("}"));
+}
+
+enum bq_status resource_reply_edited(struct request *request, struct change *change, bool changed,
+                                     bool created)
+{
+    buffer_add(&request->reply.body, changed ? S("{\"changed\":1") : S("{\"changed\":0"));
+    return resource_reply_written(request, change, created);
+}
+
+enum bq_status resource_reply_deleted(struct request *request, struct change *change)
+{
+    resource_open(&request->reply.body);
+    return resource_reply_written(request, change, false);
+}

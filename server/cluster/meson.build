@@ -1,0 +1,15 @@
+server_sources += files(
+  'broker.c',
+  'broker_options.c',
+  'chores.c',
+  'cluster.c',
+  'divergence.c',
+  'entry.c',
+  'follow.c',
+  'health.c',
+  'publish.c',
+  'snapshot.c',
+  'state_log.c',
+  'stream.c',
+  'turns.c',
+)

@@ -1,0 +1,5 @@
+server_sources += files(
+  'recovery.c',
+  'serve.c',
+  'trimmer.c',
+)

@@ -1,0 +1,4 @@
+server_sources += files(
+  'setting_kinds.c',
+  'settings.c',
+)

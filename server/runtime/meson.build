@@ -1,0 +1,7 @@
+server_sources += files(
+  'first_start.c',
+  'logger.c',
+  'loopback.c',
+  'loops.c',
+  'tasks.c',
+)

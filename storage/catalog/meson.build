@@ -1,0 +1,17 @@
+storage_sources += files(
+  'catalog.c',
+  'labels.c',
+  'lease.c',
+  'namespace.c',
+  'record.c',
+  'rights.c',
+  'schema_record.c',
+  'tag.c',
+  'tag_definition.c',
+  'tag_hint.c',
+  'tag_iri.c',
+  'token.c',
+  'user.c',
+  'user_record.c',
+  'webhook.c',
+)

@@ -1,0 +1,200 @@
+#include "storage/tag.h"
+
+#include <stdlib.h>
+
+#include "base/unicode.h"
+#include "storage/catalog/rights.h"
+#include "storage/catalog/tag_hint.h"
+
+/* NFC shrinks no text to less than a third, so one longer than this cannot become a path. */
+enum { SPELLING_MAX_BYTES = 4 * (2 * NAME_MAX_BYTES + 1) };
+
+/* What the view's memo holds for a tag that the caller may read. */
+struct known_tag {
+    struct tag tag;
+    bool write_checked;
+    bool may_write;
+    char path[];
+};
+
+/* What it holds for any other number. Never written to. */
+static struct known_tag hidden;
+
+static enum bq_status learn(struct view *view, tag_number number, struct known_tag **out)
+{
+    struct tag_record record;
+    bool readable = false;
+    TRY(tag_record_get(view, number, &record));
+    if (record.tag.number && !record.dropped)
+        TRY(rights_read_tag(view, &record, &readable));
+
+    struct known_tag *known = &hidden;
+    if (readable) {
+        known = view_alloc(view, 1, sizeof *known + record.tag.path.size);
+        if (!known)
+            return BQ_NO_MEMORY;
+        known->tag = record.tag;
+        known->tag.path.data = memcpy(known->path, record.tag.path.data, record.tag.path.size);
+    }
+    *out = known;
+    return view_memo_put(view, number, known);
+}
+
+static enum bq_status know(struct view *view, tag_number number, struct known_tag **out)
+{
+    *out = number < FIRST_TAG ? &hidden : view_memo_get(view, number);
+    return *out ? BQ_OK : learn(view, number, out);
+}
+
+enum bq_status tag_by_number(struct view *view, tag_number number, const struct tag **out)
+{
+    struct known_tag *known;
+    TRY(know(view, number, &known));
+    *out = known == &hidden ? NULL : &known->tag;
+    return BQ_OK;
+}
+
+/* Puts any bytes in the form that names are stored in, using `scratch` if it must. Those that
+ * cannot be a name stay as they are, and so match nothing. */
+static enum bq_status normalize(struct view *view, struct slice *text, struct buffer *scratch)
+{
+    if (text->size > SPELLING_MAX_BYTES || text_is_ascii(*text) || !utf8_is_valid(*text))
+        return BQ_OK;
+    unicode_nfc(scratch, *text);
+    *text = buffer_slice(scratch);
+    return buffer_check(scratch, view_error(view));
+}
+
+enum bq_status tag_lookup(struct view *view, struct slice path, const struct tag **out)
+{
+    struct buffer scratch = {0};
+    tag_number number = 0;
+    enum bq_status status = normalize(view, &path, &scratch);
+    if (status == BQ_OK)
+        status = tag_record_number(view, path, &number);
+    buffer_free(&scratch);
+    return status == BQ_OK ? tag_by_number(view, number, out) : status;
+}
+
+enum bq_status tag_find(struct view *view, struct slice path, const struct tag **out)
+{
+    TRY(tag_lookup(view, path, out));
+    if (*out)
+        return BQ_OK;
+    const struct tag *near;
+    TRY(tag_nearest(view, path, &near));
+    struct error *err = view_error(view);
+    error_set(err, BQ_UNKNOWN_TAG, "There is no tag %.*s.", SHOWN(path));
+    if (path.size && memchr(path.data, '*', path.size))
+        error_hint(err, "Name each tag: only `select` takes a wildcard.");
+    else if (path.size && memchr(path.data, ' ', path.size))
+        error_hint(err, "A path has no spaces. To sort downwards, put a - before it.");
+    else if (near)
+        error_hint(err, "Did you mean %.*s?", SLICE_ARGS(near->path));
+    else if (path.size && memchr(path.data, '/', path.size))
+        error_hint(err, "Check the spelling, or define the tag first.");
+    else
+        error_hint(err, "A tag is written namespace/name.");
+    return BQ_UNKNOWN_TAG;
+}
+
+enum bq_status tag_path_join(struct view *view, struct slice namespace_name, struct slice name,
+                             struct slice *out)
+{
+    size_t size = namespace_name.size + 1 + name.size;
+    char *path = view_alloc(view, size, 1);
+    if (!path)
+        return BQ_NO_MEMORY;
+    if (namespace_name.size)
+        memcpy(path, namespace_name.data, namespace_name.size);
+    path[namespace_name.size] = '/';
+    if (name.size)
+        memcpy(path + namespace_name.size + 1, name.data, name.size);
+    *out = (struct slice){path, size};
+    return BQ_OK;
+}
+
+static enum bq_status make_tag(struct view *view, struct slice key, struct slice record, void *item,
+                               bool *wanted)
+{
+    (void)key;
+    const struct tag **tag = item;
+    tag_number number;
+    TRY(record_read_number(view, record, &number));
+    TRY(tag_by_number(view, number, tag));
+    *wanted = *tag != NULL;
+    return BQ_OK;
+}
+
+static int compare_paths(const void *a, const void *b)
+{
+    return slice_compare((*(const struct tag *const *)a)->path,
+                         (*(const struct tag *const *)b)->path);
+}
+
+void tag_list_sort(struct tag_list list)
+{
+    if (list.count > 1)
+        qsort(list.items, list.count, sizeof(const struct tag *), compare_paths);
+}
+
+static enum bq_status list_normalized(struct view *view, struct slice namespace_name,
+                                      struct tag_list *out)
+{
+    struct record_key key;
+    struct record_items found;
+    *out = (struct tag_list){0};
+    if (namespace_name.size > NAME_MAX_BYTES)
+        return BQ_OK;
+    TRY(record_collect(view, tag_path_prefix(&key, namespace_name), sizeof(const struct tag *),
+                       make_tag, &found));
+    *out = (struct tag_list){found.items, found.count};
+
+    /* The keys are in order of path, but for those that end in a hash. */
+    bool sorted = true;
+    for (size_t i = 0; sorted && i < out->count; i++)
+        sorted = out->items[i]->path.size <= RECORD_KEY_PLAIN_BYTES;
+    if (!sorted)
+        tag_list_sort(*out);
+    return BQ_OK;
+}
+
+enum bq_status tag_list(struct view *view, struct slice namespace_name, struct tag_list *out)
+{
+    struct buffer scratch = {0};
+    enum bq_status status = normalize(view, &namespace_name, &scratch);
+    if (status == BQ_OK)
+        status = list_normalized(view, namespace_name, out);
+    buffer_free(&scratch);
+    return status;
+}
+
+enum bq_status tag_may_write(struct view *view, const struct tag *tag, bool *out)
+{
+    struct known_tag *known;
+    *out = false;
+    TRY(know(view, tag->number, &known));
+    if (known == &hidden || view_identity(view)->read_only)
+        return BQ_OK;
+    if (!known->write_checked) {
+        struct tag_record record;
+        TRY(tag_record_get(view, tag->number, &record));
+        TRY(rights_write_tag(view, &record, &known->may_write));
+        known->write_checked = true;
+    }
+    *out = known->may_write;
+    return BQ_OK;
+}
+
+enum bq_status tag_check_write(struct view *view, const struct tag *tag)
+{
+    bool allowed;
+    TRY(rights_check_writable(view));
+    TRY(tag_may_write(view, tag, &allowed));
+    if (allowed)
+        return BQ_OK;
+    error_set(view_error(view), BQ_FORBIDDEN, "You may not write the tag %.*s.", SHOWN(tag->path));
+    error_hint(view_error(view), "Ask an admin of %.*s to add you to its writers.",
+               SHOWN(tag_namespace(tag)));
+    return rights_hint_admins(view, tag_namespace(tag));
+}

@@ -1,0 +1,3 @@
+storage_sources += files(
+  'changelog.c',
+)

@@ -1,0 +1,218 @@
+#include "storage/column/column.h"
+
+const struct tag id_tag = {.number = TAG_IDS, .type = TYPE_STRING, .path = {"id", 2}};
+
+enum layout layout_of(enum value_type type)
+{
+    if (type == TYPE_FLOAT)
+        return LAYOUT_FLOAT;
+    return type_holds_text(type) && type != TYPE_LINK ? LAYOUT_TEXT : LAYOUT_INTEGER;
+}
+
+static enum bq_status take_block(struct view *view, const struct column *column,
+                                 const struct entry *entry, struct found_block *out)
+{
+    out->zone = NO_ZONE;
+    if (!entry->key.data)
+        return BQ_OK;
+    if (entry->key.size != column->prefix.size + 4U || !block_parse(entry->record, &out->block))
+        return fail_damaged(view, "a block of values");
+    out->zone = zone_of(load_be32(entry->key.data + column->prefix.size));
+    return BQ_OK;
+}
+
+enum bq_status column_seek(struct view *view, const struct column *column, object_number object,
+                           struct found_block *out)
+{
+    struct key key = key_u32(column->prefix, object);
+    struct entry entry;
+    TRY(kv_seek(view, column->table, key_slice(&key), column->prefix.size, &entry));
+    return take_block(view, column, &entry, out);
+}
+
+/* The last object of the entry's block, or NO_OBJECT if there is none. */
+static object_number last_object(const struct column *column, const struct entry *entry)
+{
+    return entry->key.size == column->prefix.size + 4U
+               ? load_be32(entry->key.data + column->prefix.size)
+               : NO_OBJECT;
+}
+
+/* Finds the next few blocks by their keys alone. */
+static enum bq_status look_ahead(struct view *view, struct column_walk *walk)
+{
+    const struct column *column = &walk->column;
+    object_number start = zone_start(walk->zone);
+    uint32_t span = 0; /* Of the block before, or at least what it was sought from. */
+    walk->ahead_used = walk->ahead_count = 0;
+    while (walk->ahead_count < WALK_AHEAD) {
+        uint32_t offset = zone_set_next(walk->wanted, walk->looked_to);
+        struct entry entry = {0};
+        struct key key = key_u32(column->prefix, start + offset);
+        if (offset < ZONE_OBJECTS)
+            TRY(offset - walk->looked_to < span
+                    ? kv_next(view, column->table, key_slice(&column->prefix), &entry)
+                    : kv_seek(view, column->table, key_slice(&key), column->prefix.size, &entry));
+        object_number last = last_object(column, &entry);
+        if (zone_of(last) != walk->zone) {
+            walk->looked_to = ZONE_OBJECTS;
+            break;
+        }
+        span = last - start >= offset ? last - start - offset + span / 2 + 1 : 0;
+        walk->looked_to = last - start + 1;
+        if (last - start >= offset) {
+            __builtin_prefetch(entry.record.data);
+            walk->ahead[walk->ahead_count++] = entry.record;
+        }
+    }
+    return BQ_OK;
+}
+
+enum bq_status column_step(struct view *view, struct column_walk *walk, bool *found)
+{
+    struct block *block = &walk->at.block;
+    if (walk->writes != view->writes || walk->looked_to < walk->from) {
+        walk->writes = view->writes;
+        walk->looked_to = walk->from;
+        walk->ahead_used = walk->ahead_count;
+    }
+    for (*found = false; !*found;) {
+        if (walk->ahead_used == walk->ahead_count)
+            TRY(look_ahead(view, walk));
+        if (!walk->ahead_count) {
+            walk->from = ZONE_OBJECTS;
+            break;
+        }
+        if (!block_parse(walk->ahead[walk->ahead_used++], block))
+            return fail_damaged(view, "a block of values");
+        uint32_t from = walk->from > block->first ? walk->from : block->first;
+        walk->at.zone = walk->zone;
+        walk->from = block->last + 1;
+        *found = zone_set_next_before(walk->wanted, from, walk->from) < walk->from;
+    }
+    return BQ_OK;
+}
+
+enum bq_status column_take_rows(struct view *view, struct column_walk *walk, struct buffer *rows)
+{
+    uint32_t from = walk->from;
+    rows->size = 0;
+    for (bool found = true; found && !rows->size;) {
+        TRY(column_step(view, walk, &found));
+        if (found)
+            block_decode(&walk->at.block, rows);
+        TRY(buffer_check(rows, view->err));
+        struct row *items = BUFFER_ITEMS(rows, struct row);
+        size_t kept = 0;
+        for (size_t i = 0; i < BUFFER_COUNT(rows, struct row); i++)
+            if (items[i].offset >= from && zone_set_has(walk->wanted, items[i].offset))
+                items[kept++] = items[i];
+        rows->size = kept * sizeof *items;
+    }
+    return BQ_OK;
+}
+
+enum bq_status column_next_tag(struct view *view, enum table table, tag_number after,
+                               tag_number *out)
+{
+    struct key key = key_u32(NO_KEY, after + 1);
+    struct entry entry = {0};
+    if (after < UINT32_MAX)
+        TRY(kv_seek(view, table, key_slice(&key), 0, &entry));
+    *out = entry.key.size >= key.size ? load_be32(entry.key.data) : 0;
+    return BQ_OK;
+}
+
+enum bq_status column_end(struct view *view, const struct column *column, object_number *out)
+{
+    struct key key = key_u32(column->prefix, NO_OBJECT);
+    struct entry entry;
+    struct found_block last;
+    TRY(kv_seek_before(view, column->table, key_slice(&key), column->prefix.size, &entry));
+    TRY(take_block(view, column, &entry, &last));
+    *out = last.zone == NO_ZONE ? 0 : zone_start(last.zone) + last.block.last + 1;
+    return BQ_OK;
+}
+
+enum bq_status column_find(struct view *view, struct column_reader *reader, object_number object,
+                           uint32_t *first, uint32_t *count)
+{
+    struct found_block *found = &reader->found;
+    if (object < reader->from || object >= reader->to || reader->writes != view->writes) {
+        reader->to = 0;
+        TRY(column_seek(view, &reader->column, object, found));
+        reader->writes = view->writes;
+        reader->from = object;
+        reader->to = NO_OBJECT;
+        if (found->zone != NO_ZONE) {
+            object_number start = zone_start(found->zone) + found->block.first;
+            reader->from = start < object ? start : object;
+            reader->to = zone_start(found->zone) + found->block.last + 1;
+        }
+    }
+    *first = *count = 0;
+    if (found->zone == zone_of(object))
+        *count = block_find(&found->block, zone_offset(object), first);
+    return BQ_OK;
+}
+
+/* Finds each fetch's block, if it has one, without reading it. */
+static enum bq_status find_records(struct view *view, const struct fetch *fetches, size_t count,
+                                   struct slice *records)
+{
+    struct entry entry = {0};
+    for (size_t i = 0; i < count; i++) {
+        const struct column *column = fetches[i].column;
+        object_number object = fetches[i].object;
+        if (!i || column != fetches[i - 1].column || object < fetches[i - 1].object ||
+            object > last_object(column, &entry)) {
+            struct key key = key_u32(column->prefix, object);
+            TRY(kv_seek(view, column->table, key_slice(&key), column->prefix.size, &entry));
+            prefetch_bytes(slice_head(entry.record, 128));
+        }
+        bool in_zone = zone_of(last_object(column, &entry)) == zone_of(object);
+        records[i] = in_zone ? entry.record : (struct slice){0};
+    }
+    return BQ_OK;
+}
+
+enum bq_status column_fetch(struct view *view, struct fetch *fetches, size_t count)
+{
+    struct slice records[MAX_FETCHES];
+    TRY(find_records(view, fetches, count, records));
+    struct block blocks[MAX_FETCHES], *block = NULL;
+    const struct block *block_of[MAX_FETCHES];
+    uint32_t first_row[MAX_FETCHES];
+    for (size_t i = 0; i < count; i++) {
+        fetches[i].count = 0;
+        block_of[i] = NULL;
+        if (!records[i].data)
+            continue;
+        if (!block || records[i].data != records[i - 1].data) {
+            block = &blocks[i];
+            if (!block_parse(records[i], block) ||
+                (block->encoding >= ENCODING_TEXTS) != (fetches[i].column->layout == LAYOUT_TEXT))
+                return fail_damaged(view, "a block of values");
+        }
+        fetches[i].count = block_find(block, zone_offset(fetches[i].object), &first_row[i]);
+        block_of[i] = fetches[i].count == 1 ? block : NULL;
+        block_prefetch_row(block, first_row[i]);
+    }
+    for (size_t i = 0; i < count; i++) {
+        fetches[i].row = block_of[i] ? block_row(block_of[i], first_row[i]) : (struct row){0};
+        prefetch_bytes(slice_head(row_bytes(&fetches[i].row), 256));
+    }
+    return BQ_OK;
+}
+
+enum bq_status column_add_owners(struct view *view, const struct column *column, zone_number zone,
+                                 struct zone_set *set)
+{
+    struct column_walk walk = {*column, zone, zone_set_all()};
+    for (bool found;;) {
+        TRY(column_step(view, &walk, &found));
+        if (!found)
+            return BQ_OK;
+        block_add_all_owners(&walk.at.block, set);
+    }
+}

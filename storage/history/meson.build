@@ -1,0 +1,6 @@
+storage_sources += files(
+  'history.c',
+  'object_history.c',
+  'past.c',
+  'past_split.c',
+)

@@ -1,0 +1,104 @@
+/* Finds the revisions that replaced some objects' values. Where few revisions have followed, it
+ * asks the log about each; otherwise it leapfrogs between the objects and the history index. */
+#include <stdlib.h>
+
+#include "storage/index/history_index.h"
+#include "storage/past.h"
+
+struct replacement {
+    uint64_t revision;
+    uint32_t offset;
+};
+
+struct split {
+    struct view *view;
+    uint64_t revision;
+    tag_number tag;
+    zone_number zone;
+    struct zone_set left; /* The objects that are in no part yet. */
+    past_visit *visit;
+    void *context;
+    struct buffer listed; /* Each object's first replacement, of those indexed by name. */
+};
+
+static enum bq_status hand_over(struct split *split, uint64_t revision, struct zone_set *part)
+{
+    zone_set_intersect(part, &split->left);
+    zone_set_subtract(&split->left, part);
+    TRY(view_check_deadline(split->view));
+    return zone_set_is_empty(part) ? BQ_OK : split->visit(split->context, revision, part);
+}
+
+static enum bq_status ask_log(struct split *split, uint64_t revision)
+{
+    struct zone_set part;
+    TRY(log_touched(split->view, revision, split->tag, split->zone, &part));
+    return hand_over(split, revision, &part);
+}
+
+static int compare_revisions(const void *left, const void *right)
+{
+    const struct replacement *a = left, *b = right;
+    return (a->revision > b->revision) - (a->revision < b->revision);
+}
+
+static enum bq_status list_replacements(struct split *split)
+{
+    for (uint32_t offset = 0; (offset = zone_set_next(&split->left, offset)) < ZONE_OBJECTS;) {
+        struct history_entry found;
+        TRY(history_seek(split->view, split->zone,
+                         (struct history_entry){offset, split->tag, split->revision + 1}, &found));
+        if (found.offset == offset && found.tag == split->tag)
+            buffer_append(&split->listed, &(struct replacement){found.revision, offset},
+                          sizeof(struct replacement));
+        offset = found.offset > offset ? found.offset : offset + 1;
+    }
+    TRY(buffer_check(&split->listed, split->view->err));
+    if (split->listed.size)
+        qsort(split->listed.data, BUFFER_COUNT(&split->listed, struct replacement),
+              sizeof(struct replacement), compare_revisions);
+    return BQ_OK;
+}
+
+static enum bq_status follow_index(struct split *split)
+{
+    TRY(list_replacements(split));
+    const struct replacement *listed = BUFFER_ITEMS(&split->listed, struct replacement);
+    size_t count = BUFFER_COUNT(&split->listed, struct replacement), used = 0;
+    for (uint64_t bulk = split->revision; bulk != UINT64_MAX && !zone_set_is_empty(&split->left);) {
+        struct history_entry found;
+        TRY(history_seek(split->view, split->zone,
+                         (struct history_entry){ANY_OFFSET, split->tag, bulk + 1}, &found));
+        bulk = found.tag == split->tag ? found.revision : UINT64_MAX;
+        while (used < count && listed[used].revision < bulk) {
+            uint64_t revision = listed[used].revision;
+            struct zone_set part = {0};
+            for (; used < count && listed[used].revision == revision; used++)
+                zone_set_add(&part, listed[used].offset);
+            TRY(hand_over(split, revision, &part));
+        }
+        if (bulk != UINT64_MAX)
+            TRY(ask_log(split, bulk));
+    }
+    return BQ_OK;
+}
+
+static enum bq_status follow_log(struct split *split)
+{
+    uint64_t last = split->view->head.revision;
+    for (uint64_t revision = split->revision; revision < last && !zone_set_is_empty(&split->left);)
+        TRY(ask_log(split, ++revision));
+    return BQ_OK;
+}
+
+enum bq_status past_split(struct view *view, uint64_t revision, const struct tag *tag,
+                          zone_number zone, const struct zone_set *objects, past_visit *visit,
+                          void *context)
+{
+    struct split split = {view, revision, tag->number, zone, *objects, visit, context};
+    enum bq_status status =
+        history_log_is_quicker(view, revision, objects) ? follow_log(&split) : follow_index(&split);
+    buffer_free(&split.listed);
+    TRY(status);
+    return zone_set_is_empty(&split.left) ? BQ_OK : visit(context, 0, &split.left);
+}

@@ -1,0 +1,174 @@
+#include "storage/index/history_index.h"
+
+#include "base/sort.h"
+
+enum { OFFSET_AT = 4, TAG_AT = 6, REVISION_AT = 10 };
+
+struct key history_key(zone_number zone, uint32_t offset, tag_number tag, uint64_t revision)
+{
+    struct key key = key_u8(key_u8(key_u32(NO_KEY, zone), offset >> 8), offset & 0xFF);
+    return key_u64(key_u32(key, tag), revision);
+}
+
+size_t history_offsets(const struct touch *touch, uint32_t out[HISTORY_MAX_LISTED])
+{
+    size_t count = 0;
+    FOR_EACH_OFFSET (offset, &touch->objects) {
+        if (count == HISTORY_MAX_LISTED) {
+            out[0] = ANY_OFFSET;
+            return 1;
+        }
+        out[count++] = offset;
+    }
+    return count;
+}
+
+static enum bq_status mark(struct view *view, uint64_t revision, const struct touch *touch,
+                           bool listed)
+{
+    uint32_t offsets[HISTORY_MAX_LISTED];
+    for (size_t i = 0, count = history_offsets(touch, offsets); i < count; i++) {
+        struct key key = history_key(touch->zone, offsets[i], touch->tag, revision);
+        TRY(listed ? kv_put(view, TABLE_HISTORY, key_slice(&key), S(""))
+                   : kv_delete(view, TABLE_HISTORY, key_slice(&key)));
+    }
+    return BQ_OK;
+}
+
+enum bq_status history_index_add(struct view *view, uint64_t revision, const struct touch *touch)
+{
+    return mark(view, revision, touch, true);
+}
+
+enum bq_status history_index_remove(struct view *view, uint64_t revision, const struct touch *touch)
+{
+    return mark(view, revision, touch, false);
+}
+
+/* The revision of the first such key at or after this one, or 0. */
+static enum bq_status next_listed(struct view *view, struct key key, uint64_t *out)
+{
+    struct entry entry;
+    TRY(kv_seek(view, TABLE_HISTORY, key_slice(&key), REVISION_AT, &entry));
+    *out = entry.key.size == key.size ? load_be64(entry.key.data + REVISION_AT) : 0;
+    return BQ_OK;
+}
+
+enum bq_status history_next_change(struct view *view, tag_number tag, object_number object,
+                                   uint64_t after, uint64_t *out)
+{
+    zone_number zone = zone_of(object);
+    *out = 0;
+    if (after >= view->head.revision)
+        return BQ_OK;
+    TRY(next_listed(view, history_key(zone, zone_offset(object), tag, after + 1), out));
+    for (uint64_t bulk = after;;) {
+        TRY(next_listed(view, history_key(zone, ANY_OFFSET, tag, bulk + 1), &bulk));
+        if (!bulk || (*out && *out < bulk))
+            return BQ_OK;
+        struct zone_set touched;
+        TRY(log_touched(view, bulk, tag, zone, &touched));
+        if (zone_set_has(&touched, zone_offset(object))) {
+            *out = bulk;
+            return BQ_OK;
+        }
+        TRY(view_check_deadline(view));
+    }
+}
+
+/* The revision of the last such key before this one, unless that has expired; or 0. */
+static enum bq_status previous_listed(struct view *view, struct key key, uint64_t *out)
+{
+    struct entry entry;
+    TRY(kv_seek_before(view, TABLE_HISTORY, key_slice(&key), REVISION_AT, &entry));
+    uint64_t revision = entry.key.size == key.size ? load_be64(entry.key.data + REVISION_AT) : 0;
+    *out = revision > view->head.forgotten ? revision : 0;
+    return BQ_OK;
+}
+
+enum bq_status history_previous_change(struct view *view, tag_number tag, object_number object,
+                                       uint64_t before, uint64_t *out)
+{
+    zone_number zone = zone_of(object);
+    TRY(previous_listed(view, history_key(zone, zone_offset(object), tag, before), out));
+    for (uint64_t bulk = before; *out != bulk;) {
+        TRY(previous_listed(view, history_key(zone, ANY_OFFSET, tag, bulk), &bulk));
+        if (bulk <= *out)
+            break;
+        struct zone_set touched;
+        TRY(log_touched(view, bulk, tag, zone, &touched));
+        if (zone_set_has(&touched, zone_offset(object)))
+            *out = bulk;
+        TRY(view_check_deadline(view));
+    }
+    return BQ_OK;
+}
+
+static struct history_entry entry_of(struct slice key)
+{
+    if (key.size != REVISION_AT + 8)
+        return (struct history_entry){PAST_ZONE};
+    return (struct history_entry){load_be32(key.data + OFFSET_AT) >> 16,
+                                  load_be32(key.data + TAG_AT), load_be64(key.data + REVISION_AT)};
+}
+
+enum bq_status history_seek(struct view *view, zone_number zone, struct history_entry from,
+                            struct history_entry *out)
+{
+    struct key key = history_key(zone, from.offset, from.tag, from.revision);
+    struct entry entry;
+    TRY(kv_seek(view, TABLE_HISTORY, key_slice(&key), OFFSET_AT, &entry));
+    *out = entry_of(entry.key);
+    return BQ_OK;
+}
+
+bool history_log_is_quicker(const struct view *view, uint64_t after, const struct zone_set *objects)
+{
+    return view->head.revision - after <= 2 + zone_set_count(objects) / 64;
+}
+
+static void add_tag(struct buffer *tags, tag_number tag)
+{
+    buffer_append(tags, &(uint64_t){tag}, sizeof(uint64_t));
+}
+
+static enum bq_status tags_from_log(struct view *view, uint64_t revision, zone_number zone,
+                                    struct buffer *out)
+{
+    struct touch touch;
+    for (tag_number tag = FIRST_TAG;; tag = touch.tag + (touch.zone >= zone)) {
+        TRY(log_seek_touch(view, revision, tag, zone, &touch));
+        if (!touch.tag)
+            return view_check_deadline(view);
+        if (touch.zone == zone)
+            add_tag(out, touch.tag);
+    }
+}
+
+static enum bq_status tags_from_index(struct view *view, uint64_t after, zone_number zone,
+                                      const struct zone_set *objects, struct buffer *out)
+{
+    /* Past the last object comes ANY_OFFSET, which stands for them all. */
+    for (struct history_entry at = {zone_set_next(objects, 0), 0, after + 1};;) {
+        struct history_entry found;
+        TRY(history_seek(view, zone, at, &found));
+        if (found.offset == PAST_ZONE)
+            return BQ_OK;
+        at.offset = zone_set_next(objects, found.offset);
+        at.tag = at.offset == found.offset ? found.tag : 0;
+        if (at.tag && found.revision > after)
+            add_tag(out, at.tag++);
+    }
+}
+
+enum bq_status history_tags_since(struct view *view, uint64_t after, zone_number zone,
+                                  const struct zone_set *objects, struct buffer *out)
+{
+    buffer_clear(out);
+    if (history_log_is_quicker(view, after, objects))
+        for (uint64_t revision = after; revision < view->head.revision;)
+            TRY(tags_from_log(view, ++revision, zone, out));
+    else
+        TRY(tags_from_index(view, after, zone, objects, out));
+    return sort_distinct(out, 0, view->err);
+}

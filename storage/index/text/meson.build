@@ -1,0 +1,8 @@
+storage_sources += files(
+  'postings.c',
+  'postings_build.c',
+  'tokenizer.c',
+  'vocabulary.c',
+  'words.c',
+  'words_check.c',
+)

@@ -1,0 +1,115 @@
+#include "storage/index/text/words.h"
+
+#include "base/sort.h"
+#include "storage/column/chunks.h"
+#include "storage/index/presence.h"
+#include "storage/index/text/postings.h"
+
+enum { FRESH_MAX_OBJECTS = 128, FRESH_MAX_BYTES = 128 << 10, POSTINGS_MAX_BYTES = 32 << 20 };
+
+/* Gathers the postings of the walk's next objects, until it ends or they fill their room. */
+static enum bq_status gather_postings(struct view *view, struct words_update *update,
+                                      struct column_walk *walk)
+{
+    update->mill.postings.size = 0;
+    do {
+        TRY(column_take_rows(view, walk, &update->rows));
+        struct rows rows = rows_in(&update->rows);
+        for (size_t i = 0; i < rows.count; i++) {
+            if (update->mill.postings.size > POSTINGS_MAX_BYTES &&
+                (i == 0 || rows.items[i].offset != rows.items[i - 1].offset)) {
+                walk->from = rows.items[i].offset;
+                return mill_finish(view, &update->mill);
+            }
+            TRY(mill_feed(view, &update->mill, walk->column.type, &rows.items[i]));
+        }
+    } while (update->rows.size);
+    return mill_finish(view, &update->mill);
+}
+
+/* Gives the stale objects their postings, and empties the zone's fresh column. */
+static enum bq_status merge(struct view *view, struct words_update *update, const struct tag *tag,
+                            zone_number zone, const struct zone_set *stale)
+{
+    struct zone_set kept;
+    TRY(presence_read(view, tag, zone, &kept));
+    zone_set_subtract(&kept, stale);
+    TRY(vocabulary_begin(view, &update->mill.vocabulary, tag->number));
+    struct column_walk walk = {column_in(TABLE_COLUMNS, tag), zone, stale};
+    while (walk.from < ZONE_OBJECTS) {
+        TRY(gather_postings(view, update, &walk));
+        uint64_t *postings = BUFFER_ITEMS(&update->mill.postings, uint64_t);
+        size_t count = BUFFER_COUNT(&update->mill.postings, uint64_t);
+        if (!sort_numbers(postings, count, 4))
+            return fail_no_memory(view->err);
+        TRY(vocabulary_write(view, &update->mill.vocabulary));
+        TRY(postings_merge(view, tag->number, zone, &kept, postings, count));
+        TRY(view_check_deadline(view));
+        zone_set_fill(&kept, 0, ZONE_OBJECTS);
+    }
+    struct column fresh = column_in(TABLE_FRESH, tag);
+    return column_write(view, &fresh, zone, &kept, (struct rows){0});
+}
+
+/* Adds up the texts of the walk's rows, and stops once they are too many to be fresh. With `copy`
+ * it also keeps the rows; a copied stub shares its text with the original. */
+static enum bq_status weigh(struct view *view, struct words_update *update, struct column_walk walk,
+                            bool copy, size_t *bytes)
+{
+    do {
+        TRY(column_take_rows(view, &walk, &update->rows));
+        struct rows rows = rows_in(&update->rows);
+        for (size_t i = 0; i < rows.count && *bytes <= FRESH_MAX_BYTES; i++) {
+            struct row row = rows.items[i];
+            struct slice text = row_bytes(&row);
+            *bytes += row_text_size(&row) + 2;
+            if (copy && !arena_keep(&update->arena, &text))
+                return fail_no_memory(view->err);
+            row.bytes = text.data;
+            if (copy)
+                buffer_append(&update->copies, &row, sizeof row);
+        }
+    } while (update->rows.size && *bytes <= FRESH_MAX_BYTES);
+    return buffer_check(&update->copies, view->err);
+}
+
+enum bq_status words_follow(struct view *view, struct words_update *update, const struct tag *tag,
+                            zone_number zone, const struct zone_set *changed)
+{
+    struct column fresh = column_in(TABLE_FRESH, tag);
+    struct zone_set stale, others = {0};
+    TRY(column_add_owners(view, &fresh, zone, &others));
+    zone_set_subtract(&others, changed);
+    TRY(presence_read(view, tag, zone, &stale));
+    zone_set_intersect(&stale, changed);
+    zone_set_unite(&stale, &others);
+    if (zone_set_count(&stale) > FRESH_MAX_OBJECTS)
+        return merge(view, update, tag, zone, &stale);
+
+    size_t bytes = 0;
+    update->copies.size = 0;
+    arena_reset(&update->arena);
+    TRY(weigh(view, update, (struct column_walk){fresh, zone, &others}, false, &bytes));
+    TRY(weigh(view, update, (struct column_walk){column_in(TABLE_COLUMNS, tag), zone, changed},
+              true, &bytes));
+    if (bytes > FRESH_MAX_BYTES)
+        return merge(view, update, tag, zone, &stale);
+    return column_write(view, &fresh, zone, changed, rows_in(&update->copies));
+}
+
+void words_update_free(struct words_update *update)
+{
+    mill_free(&update->mill);
+    buffer_free(&update->rows);
+    buffer_free(&update->copies);
+    arena_free(&update->arena);
+}
+
+enum bq_status words_drop(struct view *view, tag_number tag)
+{
+    static const enum table tables[] = {TABLE_VOCABULARY, TABLE_WORDS, TABLE_POSTINGS, TABLE_FRESH};
+    struct key prefix = key_u32(NO_KEY, tag);
+    for (size_t i = 0; i < COUNT_OF(tables); i++)
+        TRY(kv_delete_prefix(view, tables[i], key_slice(&prefix)));
+    return BQ_OK;
+}

@@ -1,0 +1,20 @@
+/* kv_state.h: the insides of an open database. For kv.c and kv_file.c only. */
+#pragma once
+#include <lmdb.h>
+#include <stdatomic.h>
+
+#include "storage/kv/txn.h"
+
+struct kv {
+    MDB_env *env;
+    MDB_dbi handles[TABLE_COUNT];
+    enum kv_mode mode;
+    const char *directory;
+    bool lacks_indexes;
+    atomic_bool given_up;
+    uint64_t transaction_writes; /* These two are the writing thread's. */
+    int64_t swollen_ns;
+};
+
+/* Turns LMDB's result into ours. */
+enum bq_status kv_explain(struct kv *kv, int code, struct error *err);

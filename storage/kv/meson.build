@@ -1,0 +1,6 @@
+storage_sources += files(
+  'data_directory.c',
+  'file.c',
+  'reopen.c',
+  'txn.c',
+)

@@ -1,0 +1,8 @@
+storage_sources += files(
+  'term.c',
+  'term_id.c',
+  'term_text.c',
+  'term_xsd.c',
+  'value.c',
+  'zone.c',
+)

@@ -1,0 +1,80 @@
+/* term.h: RDF terms: the values of type `term`, and what ids and other values are as terms.
+ * A term only points at its texts, which are valid UTF-8. */
+#pragma once
+#include "storage/model/value.h"
+
+#define RDF_IRI "http://www.w3.org/1999/02/22-rdf-syntax-ns#"
+#define RDFS_IRI "http://www.w3.org/2000/01/rdf-schema#"
+#define OWL_IRI "http://www.w3.org/2002/07/owl#"
+#define XSD_IRI "http://www.w3.org/2001/XMLSchema#"
+
+enum { IRI_MAX_BYTES = 8 << 10 }; /* Of a datatype, a graph, a tag or a namespace. */
+
+enum term_kind { TERM_DEFAULT_GRAPH, TERM_BLANK, TERM_IRI, TERM_LITERAL };
+
+/* Zeroed, it is the default graph. */
+struct term {
+    enum term_kind kind;
+    struct slice text;     /* The label without its `_:`, the IRI, or the lexical form. */
+    struct slice language; /* A literal has at most one of these, and never xsd:string. */
+    struct slice datatype;
+};
+
+static inline struct term term_iri(struct slice iri)
+{
+    return (struct term){TERM_IRI, iri};
+}
+
+static inline bool term_is_node(const struct term *term)
+{
+    return term->kind == TERM_IRI || term->kind == TERM_BLANK;
+}
+
+/* For terms in normal form. Language tags ignore case. */
+bool term_equal(const struct term *a, const struct term *b);
+
+/* Checks a term from outside, made of any bytes, and gives it its normal form: xsd:string is left
+ * out, and an object's IRI is spelt as term_of_id spells it, in the arena if need be.
+ * Fails with BQ_INVALID_VALUE or BQ_TOO_LARGE. */
+enum bq_status term_normalize(struct term *term, struct arena *arena, struct error *err);
+
+/* A value of type `term` is a term and the graph that it stands in. Packing normalises both, and
+ * puts the value in the arena; unpacking points into the value. `graph` may be NULL. */
+enum bq_status term_pack(struct term term, struct term graph, struct arena *arena,
+                         struct value *out, struct error *err);
+struct term term_unpack(struct value value, struct term *graph);
+
+/* The `text` of a packed term. */
+struct slice term_packed_text(struct slice packed);
+
+/* What orders a packed term before its text does: its kind, and a number's or an instant's value.
+ */
+struct slice term_packed_head(struct slice packed);
+
+/* term_id.c: ids as nodes. Each result points into the argument, or replaces what `room` held. */
+
+struct term term_of_id(struct slice id, struct buffer *room);
+
+/* For a node in normal form. Only an IRI too long or too odd to be an id fails id_check. */
+struct slice id_of_term(const struct term *node, struct buffer *room);
+
+/* term_text.c: the spelling of N-Quads. */
+
+void term_print(struct buffer *out, const struct term *term);
+
+/* A value's plain spelling is its term and then, unless it is the default one, its graph. */
+void term_value_print(struct buffer *out, struct value value);
+enum bq_status term_value_parse(struct slice text, struct arena *arena, struct value *out,
+                                struct error *err);
+
+/* term_xsd.c: values of the other types as terms. */
+
+/* Of the literals that stand for the type's values; empty for strings and for nodes. */
+struct slice type_datatype(enum value_type type);
+
+/* For any type but binary. It points into the value, or replaces what `room` held. */
+struct term term_of_value(enum value_type type, struct value value, struct buffer *room);
+
+/* Reads a literal of one of XSD's types of booleans, numbers, instants or durations. A float may
+ * come out infinite. False for any other term, and for one that its type cannot read. */
+bool term_scalar(const struct term *term, enum value_type *type, struct value *out);

@@ -1,0 +1,139 @@
+#include "storage/filter.h"
+
+#include "base/sort.h"
+#include "storage/column/value_room.h"
+#include "storage/index/directory.h"
+#include "storage/index/presence.h"
+#include "storage/object.h"
+#include "storage/read/scan.h"
+
+enum { SAMPLE_SIZE = 96 };
+
+enum bq_status filter_next_zone(struct filter *filter, zone_number from, zone_number *out)
+{
+    if (filter->candidates) {
+        size_t at = search_numbers(filter->candidates, filter->candidate_count,
+                                   (uint64_t)from * ZONE_OBJECTS);
+        *out = at < filter->candidate_count ? zone_of(filter->candidates[at]) : NO_ZONE;
+        return BQ_OK;
+    }
+    *out = from;
+    return filter->tag ? presence_next_zone(filter->view, filter->tag, from, out) : BQ_OK;
+}
+
+/* The sample is of the tag's own first objects, so nothing that the caller cannot see sways it. */
+enum bq_status filter_estimate(struct filter *filter, uint64_t *out)
+{
+    *out = filter->candidate_count;
+    if (filter->candidates)
+        return BQ_OK;
+    uint64_t owners, sampled = 0, hits = 0;
+    TRY(objects_with_tag(filter->view, filter->tag, &owners));
+    if (filter->cost == COST_CUSTOM) { /* Its test may be slow, or fail on a value never reached. */
+        *out = owners / 2;
+        return BQ_OK;
+    }
+    for (zone_number zone = 0; sampled < SAMPLE_SIZE && sampled < owners; zone++) {
+        TRY(presence_next_zone(filter->view, filter->tag, zone, &zone));
+        if (zone == NO_ZONE)
+            break;
+        struct zone_set present, sample = {0};
+        TRY(presence_read(filter->view, filter->tag, zone, &present));
+        FOR_EACH_OFFSET (offset, &present) {
+            zone_set_add(&sample, offset);
+            if (++sampled == SAMPLE_SIZE)
+                break;
+        }
+        TRY(filter->narrow(filter, zone, &sample));
+        hits += zone_set_count(&sample);
+    }
+    *out = hits + (owners - sampled) * (2 * hits + 1) / (2 * sampled + 1);
+    return BQ_OK;
+}
+
+static enum bq_status new_filter(struct filter filter, struct filter **out)
+{
+    *out = view_alloc(filter.view, 1, sizeof filter);
+    if (!*out)
+        return BQ_NO_MEMORY;
+    **out = filter;
+    return BQ_OK;
+}
+
+static enum bq_status keep_existing(struct filter *filter, zone_number zone, struct zone_set *set)
+{
+    return directory_keep_existing(filter->view, zone, set);
+}
+
+enum bq_status filter_existing(struct view *view, struct filter **out)
+{
+    return new_filter((struct filter){view, NULL, "directory", COST_INDEX, keep_existing}, out);
+}
+
+static enum bq_status keep_present(struct filter *filter, zone_number zone, struct zone_set *set)
+{
+    return presence_keep(filter->view, filter->tag, zone, set);
+}
+
+enum bq_status filter_present(struct view *view, const struct tag *tag, struct filter **out)
+{
+    return new_filter((struct filter){view, tag, "presence", COST_NUMBERS, keep_present}, out);
+}
+
+enum bq_status filter_nothing(struct view *view, struct filter **out)
+{
+    return filter_one_of(view, &id_tag, (struct values){0}, false, out);
+}
+
+struct custom {
+    struct scan scan;
+    value_test *test;
+    void *context;
+};
+
+static enum bq_status ask_custom(struct scan *scan, const struct row *row, bool *out)
+{
+    const struct custom *custom = (const struct custom *)scan;
+    enum value_type type = scan->filter.tag->type;
+    struct row target;
+    if (type == TYPE_LINK) {
+        TRY(view_id_row(scan->filter.view, (object_number)integer_of_key(row->key), &target));
+        row = &target;
+    }
+    struct value value;
+    if (type_holds_text(type))
+        TRY(scan_text(scan, row, false, &value.text));
+    else
+        value = value_of_key(type, row->key);
+    return custom->test(custom->context, value, out);
+}
+
+enum bq_status filter_custom(struct view *view, const struct tag *tag, value_test *test,
+                             void *context, struct filter **out)
+{
+    struct custom *custom = scan_new(view, tag, sizeof *custom);
+    if (!custom)
+        return BQ_NO_MEMORY;
+    custom->scan.holds = ask_custom;
+    custom->scan.filter.cost = COST_CUSTOM;
+    custom->test = test;
+    custom->context = context;
+    *out = &custom->scan.filter;
+    return BQ_OK;
+}
+
+static enum bq_status ask_about_term(struct scan *scan, const struct row *row, bool *out)
+{
+    const struct custom *custom = (const struct custom *)scan;
+    struct value value;
+    TRY(row_text(scan->filter.view, row, &scan->text, &value.text));
+    return custom->test(custom->context, value, out);
+}
+
+enum bq_status filter_whole_terms(struct view *view, const struct tag *tag, value_test *test,
+                                  void *context, struct filter **out)
+{
+    TRY(filter_custom(view, tag, test, context, out));
+    ((struct scan *)*out)->holds = ask_about_term;
+    return BQ_OK;
+}

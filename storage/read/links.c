@@ -1,0 +1,138 @@
+#include "storage/links.h"
+
+#include <stdlib.h>
+
+#include "storage/index/equals.h"
+#include "storage/object.h"
+
+enum {
+    ROWS_FOR_ONE_LOOKUP = 64, /* Scanning this many links costs about as much as looking one up. */
+    STEPS_BETWEEN_CHECKS = 4096,
+};
+
+static void add_link(struct buffer *out, uint64_t source, uint64_t target)
+{
+    buffer_append(out, &(uint64_t){source << 32 | target}, sizeof(uint64_t));
+}
+
+static object_number target_of(uint64_t key)
+{
+    return (object_number)integer_of_key(key);
+}
+
+enum bq_status links_from(struct view *view, const struct tag *tag, struct objects sources,
+                          struct buffer *out)
+{
+    struct column_reader reader = {column_in(TABLE_COLUMNS, tag)};
+    for (size_t i = 0; i < sources.count; i++) {
+        if (i % STEPS_BETWEEN_CHECKS == 0)
+            TRY(view_check_deadline(view));
+        uint32_t first, count;
+        TRY(column_find(view, &reader, (object_number)sources.items[i], &first, &count));
+        for (uint32_t row = first; row < first + count; row++)
+            add_link(out, sources.items[i], target_of(block_key(&reader.found.block, row)));
+    }
+    return buffer_check(out, view->err);
+}
+
+static enum bq_status look_up_targets(struct view *view, const struct tag *tag,
+                                      struct objects targets, struct buffer *out)
+{
+    for (size_t i = 0; i < targets.count; i++) {
+        if (i % STEPS_BETWEEN_CHECKS == 0)
+            TRY(view_check_deadline(view));
+        uint32_t target = (uint32_t)targets.items[i];
+        object_number source;
+        TRY(equals_first(view, tag->number, target, 0, &source));
+        while (source != NO_OBJECT) {
+            add_link(out, source, target);
+            TRY(equals_next(view, target, &source));
+        }
+    }
+    return BQ_OK;
+}
+
+/* The targets, as a bit for each of the `span` objects from `low` on. */
+struct target_scan {
+    uint64_t *bits;
+    uint64_t low, span;
+    struct buffer rows;
+};
+
+static enum bq_status scan_for_targets(struct view *view, const struct tag *tag,
+                                       struct target_scan *scan, struct buffer *out)
+{
+    struct column column = column_in(TABLE_COLUMNS, tag);
+    for (object_number from = 0;;) {
+        struct found_block found;
+        TRY(view_check_deadline(view));
+        TRY(column_seek(view, &column, from, &found));
+        if (found.zone == NO_ZONE)
+            return BQ_OK;
+        scan->rows.size = 0;
+        block_decode(&found.block, &scan->rows);
+        TRY(buffer_check(&scan->rows, view->err));
+        struct rows rows = rows_in(&scan->rows);
+        for (size_t i = 0; i < rows.count; i++) {
+            uint64_t bit = target_of(rows.items[i].key) - scan->low;
+            if (bit < scan->span && scan->bits[bit / 64] >> bit % 64 & 1)
+                add_link(out, zone_start(found.zone) + rows.items[i].offset, scan->low + bit);
+        }
+        from = zone_start(found.zone) + found.block.last + 1;
+    }
+}
+
+static enum bq_status scan_targets(struct view *view, const struct tag *tag, struct objects targets,
+                                   struct buffer *out)
+{
+    struct target_scan scan = {.low = targets.items[0]};
+    scan.span = targets.items[targets.count - 1] - scan.low + 1;
+    scan.bits = calloc(scan.span / 64 + 1, sizeof *scan.bits);
+    if (!scan.bits)
+        return fail_no_memory(view->err);
+    for (size_t i = 0; i < targets.count; i++) {
+        uint64_t bit = targets.items[i] - scan.low;
+        scan.bits[bit / 64] |= UINT64_C(1) << bit % 64;
+    }
+    enum bq_status status = scan_for_targets(view, tag, &scan, out);
+    free(scan.bits);
+    buffer_free(&scan.rows);
+    return status;
+}
+
+enum bq_status links_to(struct view *view, const struct tag *tag, struct objects targets,
+                        struct buffer *out)
+{
+    uint64_t owners = UINT64_MAX;
+    if (targets.count > 1)
+        TRY(objects_with_tag(view, tag, &owners));
+    TRY(targets.count > owners / ROWS_FOR_ONE_LOOKUP ? scan_targets(view, tag, targets, out)
+                                                     : look_up_targets(view, tag, targets, out));
+    return buffer_check(out, view->err);
+}
+
+static enum bq_status digest_of(struct view *view, const struct tag *tag, struct slice text,
+                                uint32_t *out)
+{
+    if (tag->type == TYPE_LINK) /* Nothing links to NO_OBJECT. */
+        return object_find(view, text, out);
+    struct buffer folded = {0};
+    enum bq_status status = equals_digest(view, text, &folded, out);
+    buffer_free(&folded);
+    return status;
+}
+
+enum bq_status holders_of_text(struct view *view, const struct tag *tag, struct slice text,
+                               size_t limit, struct buffer *out, bool *whole)
+{
+    uint32_t digest;
+    object_number holder;
+    TRY(digest_of(view, tag, text, &digest));
+    TRY(equals_first(view, tag->number, digest, 0, &holder));
+    while (holder != NO_OBJECT && BUFFER_COUNT(out, uint64_t) < limit) {
+        buffer_append(out, &(uint64_t){holder}, sizeof(uint64_t));
+        TRY(equals_next(view, digest, &holder));
+    }
+    *whole = holder == NO_OBJECT;
+    return buffer_check(out, view->err);
+}

@@ -1,0 +1,13 @@
+storage_sources += files(
+  'filter.c',
+  'filter_contains.c',
+  'filter_equals.c',
+  'filter_numbers.c',
+  'filter_targets.c',
+  'links.c',
+  'object.c',
+  'object_set.c',
+  'scan.c',
+  'sort_key.c',
+  'value_counts.c',
+)

@@ -1,0 +1,43 @@
+/* scan.h: what all filters share: testing a column's rows, a block at a time. For storage/ only. */
+#pragma once
+#include "storage/column/chunks.h"
+#include "storage/column/column.h"
+#include "storage/filter.h"
+
+enum verdict { HOLDS_FOR_MARKED, HOLDS_FOR_NONE, HOLDS_FOR_ALL, ASK_EACH_ROW };
+
+/* The first member of each kind of filter that reads rows. */
+struct scan {
+    struct filter filter;
+    struct buffer text, folded; /* Room for `holds`. */
+
+    enum bq_status (*holds)(struct scan *scan, const struct row *row, bool *out);
+
+    /* Optional, and only ever a faster way to the same answer. For a block of texts the mask is of
+     * its entries, and comes zeroed. */
+    enum verdict (*mark)(struct scan *scan, const struct block *block, uint64_t *mask);
+};
+
+/* A zeroed filter of `size` bytes, whose `narrow` scans the tag's column. NULL without memory. */
+void *scan_new(struct view *view, const struct tag *tag, size_t size);
+
+/* Narrows the set by a column of the tag's values, or by the one in a table. */
+enum bq_status scan_column(struct scan *scan, const struct column *column, zone_number zone,
+                           struct zone_set *set);
+enum bq_status scan_table(struct scan *scan, enum table table, zone_number zone,
+                          struct zone_set *set);
+
+/* A row's searched text (value.h), folded if asked. It lasts until the next call. */
+enum bq_status scan_text(struct scan *scan, const struct row *row, bool folded, struct slice *out);
+
+/* Points `text` at its folded form, in the view's arena. */
+enum bq_status scan_keep_folded(struct scan *scan, struct slice *text);
+
+/* For a tag of numbers or links: the rows whose keys are among these, which it sorts. */
+enum bq_status filter_keys(struct view *view, const struct tag *tag, uint64_t *keys, size_t count,
+                           struct filter **out);
+
+static inline void mask_add(uint64_t *mask, uint32_t index)
+{
+    mask[index / 64] |= UINT64_C(1) << (index % 64);
+}

@@ -1,0 +1,91 @@
+/* Where a block's rows are small codes, those are counted, and each is decoded only once. */
+#include "storage/value_counts.h"
+
+#include "storage/column/chunks.h"
+#include "storage/column/value_room.h"
+
+enum { MAX_CODES = 2048 };
+
+/* The first row of the block to have a code. */
+struct sample {
+    uint32_t code, row;
+};
+
+struct census {
+    struct view *view;
+    census_visit *visit;
+    void *context;
+    struct column_walk walk;
+    struct buffer long_text;
+
+    uint32_t times[MAX_CODES]; /* By code. All 0 between blocks. */
+    struct sample samples[MAX_CODES];
+    size_t sample_count;
+};
+
+/* MAX_CODES or more for a row that has no small code. */
+static uint64_t code_of(const struct block *block, uint32_t row)
+{
+    if (block->encoding == ENCODING_TEXTS)
+        return MAX_CODES;
+    if (block->encoding == ENCODING_CODED_TEXTS)
+        return (unsigned char)block->codes[row];
+    return load_width(block->codes + (size_t)row * block->width, block->width);
+}
+
+static enum bq_status visit_row(struct census *census, uint32_t index, uint32_t times)
+{
+    const struct column *column = &census->walk.column;
+    struct row row = block_row(&census->walk.at.block, index);
+    struct value value;
+    if (column->layout == LAYOUT_TEXT)
+        TRY(row_text(census->view, &row, &census->long_text, &value.text));
+    else
+        value = value_of_key(column->type, row.key);
+    return census->visit(census->context, value, times);
+}
+
+static enum bq_status count_block(struct census *census)
+{
+    const struct block *block = &census->walk.at.block;
+    if ((block->encoding >= ENCODING_TEXTS) != (census->walk.column.layout == LAYOUT_TEXT))
+        return fail_damaged(census->view, "a block of values");
+    uint32_t end = block->last + 1;
+    for (uint32_t at = block->first;
+         (at = zone_set_next_before(census->walk.wanted, at, end)) < end; at++) {
+        uint32_t row;
+        for (uint32_t left = block_find(block, at, &row); left; left--, row++) {
+            uint64_t code = code_of(block, row);
+            if (code >= MAX_CODES)
+                TRY(visit_row(census, row, 1));
+            else if (!census->times[code]++)
+                census->samples[census->sample_count++] = (struct sample){(uint32_t)code, row};
+        }
+    }
+    while (census->sample_count) {
+        struct sample sample = census->samples[--census->sample_count];
+        TRY(visit_row(census, sample.row, census->times[sample.code]));
+        census->times[sample.code] = 0;
+    }
+    return BQ_OK;
+}
+
+static enum bq_status count_blocks(struct census *census)
+{
+    for (bool found;;) {
+        TRY(view_check_deadline(census->view));
+        TRY(column_step(census->view, &census->walk, &found));
+        if (!found)
+            return BQ_OK;
+        TRY(count_block(census));
+    }
+}
+
+enum bq_status census_take(struct view *view, const struct tag *tag, zone_number zone,
+                           const struct zone_set *objects, census_visit *visit, void *context)
+{
+    struct census census = {view, visit, context, {column_in(TABLE_COLUMNS, tag), zone, objects}};
+    enum bq_status status = count_blocks(&census);
+    buffer_free(&census.long_text);
+    return status;
+}

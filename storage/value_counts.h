@@ -1,0 +1,11 @@
+/* value_counts.h: goes through many objects' values under a tag, a block at a time, for those who
+ * only count them. It does not tell whose they are. */
+#pragma once
+#include "storage/tag.h"
+
+/* Equal values may come in one visit or in several. A link comes as its target's number, in
+ * `integer`. A text lasts only for the visit. */
+typedef enum bq_status census_visit(void *context, struct value value, uint32_t times);
+
+enum bq_status census_take(struct view *view, const struct tag *tag, zone_number zone,
+                           const struct zone_set *objects, census_visit *visit, void *context);

@@ -1,0 +1,124 @@
+#include "storage/change.h"
+
+#include "storage/catalog/catalog.h"
+#include "storage/changelog/changelog.h"
+#include "storage/index/index.h"
+#include "storage/index/presence.h"
+#include "storage/write/ids.h"
+#include "storage/write/row_writer.h"
+
+struct view *change_view(struct change *change)
+{
+    return change->view;
+}
+
+uint64_t change_revise(struct change *change)
+{
+    change->view->head.revision += !change->revised;
+    change->revised = true;
+    return change->view->head.revision;
+}
+
+enum bq_status change_finish(struct change *change)
+{
+    struct view *view = change->view;
+    TRY(ids_write(change));
+    if (change->revised) {
+        TRY(log_close(change));
+        TRY(indexes_follow(view, view->head.revision));
+    }
+    return view->writes ? view_save_head(view) : BQ_OK;
+}
+
+void change_free(struct change *change)
+{
+    intern_free(&change->ids.known);
+    batch_free(change->batch);
+}
+
+static void end_rehearsal(void *change)
+{
+    change_free(change);
+}
+
+enum bq_status change_rehearse(struct view *view, struct change **out)
+{
+    *out = view_alloc(view, 1, sizeof **out);
+    if (!*out)
+        return BQ_NO_MEMORY;
+    **out = (struct change){.view = view, .rehearsal = true};
+    return arena_defer(&view->arena, end_rehearsal, *out) ? BQ_OK : fail_no_memory(view->err);
+}
+
+static enum bq_status edit_objects(struct change *change, zone_number zone,
+                                   const struct zone_set *objects, const struct edit *edit,
+                                   struct zone_set *altered)
+{
+    struct batch *batch;
+    TRY(batch_begin(change, edit->tag, zone, &batch));
+    struct arena arena = {0};
+    struct row_edit rows;
+    enum bq_status status = row_edit_make(change, edit, &arena, &rows);
+    FOR_EACH_OFFSET (offset, objects) {
+        if (status == BQ_OK)
+            status = batch_edit(batch, offset, &rows);
+    }
+    if (status == BQ_OK)
+        status = batch_end(batch, altered);
+    arena_free(&arena);
+    return status;
+}
+
+/* A refusal that comes before any write does not spoil the neighbours' transaction. */
+static enum bq_status check_rights(struct change *change, const struct edit *edits, size_t count)
+{
+    for (size_t i = 0; i < count; i++)
+        TRY(tag_check_write(change->view, edits[i].tag));
+    return BQ_OK;
+}
+
+enum bq_status change_object(struct change *change, struct slice id, const struct edit *edits,
+                             size_t edit_count, size_t *altered)
+{
+    TRY(check_rights(change, edits, edit_count));
+    bool adds = false;
+    for (size_t i = 0; i < edit_count; i++)
+        adds |= edits[i].add.count > 0;
+    object_number object;
+    TRY((adds ? ids_number : ids_find)(change, id, &object));
+    *altered = 0;
+    if (object == NO_OBJECT)
+        return BQ_OK;
+
+    struct zone_set only = {0};
+    zone_set_add(&only, zone_offset(object));
+    for (size_t i = 0; i < edit_count; i++) {
+        struct zone_set differs = {0};
+        TRY(edit_objects(change, zone_of(object), &only, &edits[i], &differs));
+        *altered += zone_set_has(&differs, zone_offset(object));
+    }
+    return ids_write(change);
+}
+
+enum bq_status change_zone(struct change *change, zone_number zone, const struct zone_set *objects,
+                           const struct edit *edits, size_t edit_count, size_t *altered)
+{
+    TRY(check_rights(change, edits, edit_count));
+    struct zone_set differs = {0};
+    for (size_t i = 0; i < edit_count && !zone_set_is_empty(objects); i++)
+        TRY(edit_objects(change, zone, objects, &edits[i], &differs));
+    *altered = zone_set_count(&differs);
+    return ids_write(change);
+}
+
+enum bq_status change_clear_tag(struct change *change, const struct tag *tag)
+{
+    for (zone_number zone = 0;; zone++) {
+        TRY(presence_next_zone(change->view, tag, zone, &zone));
+        if (zone == NO_ZONE)
+            return BQ_OK;
+        struct zone_set owners;
+        TRY(presence_read(change->view, tag, zone, &owners));
+        TRY(edit_objects(change, zone, &owners, &(struct edit){.tag = tag}, NULL));
+    }
+}

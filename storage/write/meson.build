@@ -1,0 +1,15 @@
+storage_sources += files(
+  'blob.c',
+  'change.c',
+  'effects.c',
+  'expire.c',
+  'ids.c',
+  'load.c',
+  'load_apply.c',
+  'replica.c',
+  'revive.c',
+  'row_edit.c',
+  'row_writer.c',
+  'undo.c',
+  'writer.c',
+)
