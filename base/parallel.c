@@ -6,100 +6,100 @@
 #include "base/deadline.h"
 #include "base/thread.h"
 
-/* An errand that is being settled has mostly a few microseconds left, and sleeping takes more. */
+/* A job that is being joined has mostly a few microseconds left, and sleeping takes more. */
 enum { SPIN_NS = 100000 };
 
-enum hand_state { HAND_FREE, HAND_OFFERED, HAND_RUNNING, HAND_DONE };
+enum worker_state { WORKER_FREE, WORKER_OFFERED, WORKER_RUNNING, WORKER_DONE };
 
-struct hand {
+struct parallel_worker {
     bool started;
-    _Atomic enum hand_state state; /* Changed only under the lock. */
-    struct errand *errand;
+    _Atomic enum worker_state state; /* Changed only under the lock. */
+    struct parallel_job *job;
     pthread_cond_t changed;
 };
 
 static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
-static struct hand hands[CREW_MAX_HANDS];
+static struct parallel_worker workers[PARALLEL_MAX_WORKERS];
 static atomic_int busy_cores;
 static int cores; /* 0 until counted. */
 
-void crew_start_work(void)
+void parallel_start_work(void)
 {
     atomic_fetch_add(&busy_cores, 1);
 }
 
-void crew_end_work(void)
+void parallel_end_work(void)
 {
     atomic_fetch_sub(&busy_cores, 1);
 }
 
-static void *run_errands(void *argument)
+static void *run_jobs(void *argument)
 {
-    struct hand *hand = argument;
+    struct parallel_worker *worker = argument;
     pthread_mutex_lock(&lock);
     for (;;) {
-        while (hand->state != HAND_OFFERED)
-            pthread_cond_wait(&hand->changed, &lock);
-        hand->state = HAND_RUNNING;
+        while (worker->state != WORKER_OFFERED)
+            pthread_cond_wait(&worker->changed, &lock);
+        worker->state = WORKER_RUNNING;
         pthread_mutex_unlock(&lock);
-        hand->errand->run(hand->errand);
+        worker->job->run(worker->job);
         pthread_mutex_lock(&lock);
-        hand->state = HAND_DONE;
-        pthread_cond_signal(&hand->changed);
+        worker->state = WORKER_DONE;
+        pthread_cond_signal(&worker->changed);
     }
     return NULL;
 }
 
 /* Its thread lasts as long as the process. */
-static bool start_hand(struct hand *hand)
+static bool start_worker(struct parallel_worker *worker)
 {
     pthread_t thread;
-    pthread_cond_init(&hand->changed, NULL);
-    hand->started = thread_start(&thread, run_errands, hand) == 0;
-    if (hand->started)
+    pthread_cond_init(&worker->changed, NULL);
+    worker->started = thread_start(&thread, run_jobs, worker) == 0;
+    if (worker->started)
         pthread_detach(thread);
-    return hand->started;
+    return worker->started;
 }
 
-static struct hand *free_hand(void)
+static struct parallel_worker *free_worker(void)
 {
     cpu_set_t allowed;
     if (!cores)
         cores = sched_getaffinity(0, sizeof allowed, &allowed) == 0 ? CPU_COUNT(&allowed) : 1;
-    for (int i = 0; i < CREW_MAX_HANDS && busy_cores < cores; i++)
-        if (hands[i].state == HAND_FREE)
-            return hands[i].started || start_hand(&hands[i]) ? &hands[i] : NULL;
+    for (int i = 0; i < PARALLEL_MAX_WORKERS && busy_cores < cores; i++)
+        if (workers[i].state == WORKER_FREE)
+            return workers[i].started || start_worker(&workers[i]) ? &workers[i] : NULL;
     return NULL;
 }
 
-bool crew_offer(struct errand *errand)
+bool parallel_offer(struct parallel_job *job)
 {
     pthread_mutex_lock(&lock);
-    struct hand *hand = errand->hand = free_hand();
-    if (hand) {
-        crew_start_work();
-        hand->errand = errand;
-        hand->state = HAND_OFFERED;
+    struct parallel_worker *worker = job->worker = free_worker();
+    if (worker) {
+        parallel_start_work();
+        worker->job = job;
+        worker->state = WORKER_OFFERED;
     }
     pthread_mutex_unlock(&lock);
-    if (hand)
-        pthread_cond_signal(&hand->changed);
-    return hand != NULL;
+    if (worker)
+        pthread_cond_signal(&worker->changed);
+    return worker != NULL;
 }
 
-bool crew_settle(struct errand *errand)
+bool parallel_join(struct parallel_job *job)
 {
-    struct hand *hand = errand->hand;
+    struct parallel_worker *worker = job->worker;
     int64_t until = clock_monotonic_ns() + SPIN_NS;
-    while (hand->state == HAND_RUNNING && clock_monotonic_ns() < until)
+    while (worker->state == WORKER_RUNNING && clock_monotonic_ns() < until)
         continue;
     pthread_mutex_lock(&lock);
-    while (hand->state == HAND_RUNNING)
-        pthread_cond_wait(&hand->changed, &lock);
-    bool ran = hand->state == HAND_DONE;
-    hand->state = HAND_FREE;
+    while (worker->state == WORKER_RUNNING)
+        pthread_cond_wait(&worker->changed, &lock);
+    bool ran = worker->state == WORKER_DONE;
+    worker->state = WORKER_FREE;
     pthread_mutex_unlock(&lock);
-    crew_end_work();
+    parallel_end_work();
     return ran;
 }
 
@@ -111,30 +111,30 @@ struct division {
 };
 
 struct portion {
-    struct errand errand; /* First, so that its address is the portion's. */
+    struct parallel_job job; /* First, so that its address is the portion's. */
     struct division *division;
 };
 
-static void take_parts(struct errand *errand)
+static void take_parts(struct parallel_job *job)
 {
-    struct division *division = ((struct portion *)errand)->division;
+    struct division *division = ((struct portion *)job)->division;
     for (size_t part; (part = division->next++) < division->count;)
         division->work(division->context, part);
 }
 
-void crew_divide(size_t count, void (*work)(void *context, size_t part), void *context)
+void parallel_for(size_t count, void (*work)(void *context, size_t part), void *context)
 {
     struct division division = {count, work, context};
-    struct portion portions[CREW_MAX_HANDS + 1];
+    struct portion portions[PARALLEL_MAX_WORKERS + 1];
     for (size_t i = 0; i < COUNT_OF(portions); i++)
         portions[i] = (struct portion){{take_parts}, &division};
-    crew_start_work();
+    parallel_start_work();
     size_t helped = 0;
-    while (helped < CREW_MAX_HANDS && helped + 1 < count &&
-           crew_offer(&portions[helped + 1].errand))
+    while (helped < PARALLEL_MAX_WORKERS && helped + 1 < count &&
+           parallel_offer(&portions[helped + 1].job))
         helped++;
-    take_parts(&portions[0].errand);
+    take_parts(&portions[0].job);
     for (; helped; helped--)
-        crew_settle(&portions[helped].errand);
-    crew_end_work();
+        parallel_join(&portions[helped].job);
+    parallel_end_work();
 }

@@ -20,7 +20,7 @@ void spool_free(struct spool *spool)
     spool_init(spool, spool->directory);
 }
 
-enum bq_status spool_settle(struct spool *spool, struct error *err)
+enum bq_status spool_spill(struct spool *spool, struct error *err)
 {
     TRY(buffer_check(&spool->tail, err));
     if (spool->tail.size < PIECE_SIZE)

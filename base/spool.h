@@ -7,7 +7,7 @@ struct spool {
     const char *directory;
     int fd;             /* -1 until it spills. */
     uint64_t spilled;   /* Bytes in the file. */
-    struct buffer tail; /* The bytes after those. Append to this, and call spool_settle at times. */
+    struct buffer tail; /* The bytes after those. Append to this, and call spool_spill at times. */
 };
 
 struct spool_reader {
@@ -21,7 +21,7 @@ void spool_init(struct spool *spool, const char *directory);
 void spool_free(struct spool *spool);
 
 /* Reports a failed append, and moves a long tail to the file. */
-enum bq_status spool_settle(struct spool *spool, struct error *err);
+enum bq_status spool_spill(struct spool *spool, struct error *err);
 
 static inline uint64_t spool_size(const struct spool *spool)
 {

@@ -29,7 +29,7 @@ struct view *change_view(struct change *change);
 
 /* A change on an ordinary view that stores nothing: change_object and change_zone only say what
  * they would alter. It lives as long as the view. */
-enum bq_status change_rehearse(struct view *view, struct change **out);
+enum bq_status change_dry_run(struct view *view, struct change **out);
 
 /* Applies edits, of distinct tags, to one object. Counts the tags that they altered. */
 enum bq_status change_object(struct change *change, struct slice id, const struct edit *edits,

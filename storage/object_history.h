@@ -3,12 +3,13 @@
 #pragma once
 #include "storage/history.h"
 
-struct trail;
+struct object_history;
 
 /* It starts after the edit of that path in that revision, which need not be one of its own. With
  * UINT64_MAX it starts at the newest. Takes NO_OBJECT. */
-enum bq_status trail_open(struct view *view, object_number object, uint64_t revision,
-                          struct slice path, struct trail **out);
+enum bq_status object_history_open(struct view *view, object_number object, uint64_t revision,
+                                   struct slice path, struct object_history **out);
 
 /* The tag, which may have been dropped since, is NULL at the end. */
-enum bq_status trail_next(struct trail *trail, struct revision *revision, const struct tag **tag);
+enum bq_status object_history_next(struct object_history *history, struct revision *revision,
+                                   const struct tag **tag);

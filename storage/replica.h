@@ -6,34 +6,35 @@
 #include "storage/store.h"
 
 /* Just after an entry of the log. A store records its own with the effects that led there. */
-struct log_position {
+struct stream_position {
     uint64_t cluster; /* 0 in a store that belongs to none. */
     uint64_t sequence;
     uint64_t hash;  /* Of that entry, and through it of all before. */
     uint64_t bytes; /* In all entries so far. */
 };
 
-static inline bool positions_equal(struct log_position a, struct log_position b)
+static inline bool positions_equal(struct stream_position a, struct stream_position b)
 {
     return a.sequence == b.sequence && a.hash == b.hash;
 }
 
-/* The writer calls these, on its thread. A batch is: begin, its jobs, publish, the commit, end. */
+/* The writer calls these, on its thread. A commit group is: begin, its jobs, publish, the commit,
+ * end. */
 struct replicator {
     void *context;
 
-    /* Replays what is new. Called between batches, after replica_wake. */
+    /* Replays what is new. Called between commit groups, after replica_wake. */
     void (*follow)(void *context);
 
     /* Waits for this node's turn, and catches up. `bulk` is for work that must not be wasted. */
     enum bq_status (*begin)(void *context, bool bulk, struct error *err);
 
     /* Adds the effects to the log if nothing has been changed since the position, and moves that
-     * on. Else it fails with BQ_CONFLICT, and the batch may begin again. */
+     * on. Else it fails with BQ_CONFLICT, and the commit group may begin again. */
     enum bq_status (*publish)(void *context, const struct spool *effects,
-                              struct log_position *position, struct error *err);
+                              struct stream_position *position, struct error *err);
 
-    void (*end)(void *context); /* However the batch went. */
+    void (*end)(void *context); /* However the commit group went. */
 };
 
 /* For a store that was opened as `replicated`, before any write. Stop the replicator's own use of
@@ -50,7 +51,7 @@ struct replica_version {
 struct replica_version replica_version(void);
 
 struct replica_state {
-    struct log_position position;
+    struct stream_position position;
     uint64_t revision;
     uint64_t fingerprint; /* Shared only with copies of this store at this revision. Never 0. */
 };
@@ -61,9 +62,10 @@ enum bq_status replica_read_state(struct store *store, struct replica_state *out
 /* Commits effects, which must follow from where the store is. Only for a replicator's calls.
  * Effects from replica_copy fail with BQ_CONFLICT if they lack this store's last change. */
 enum bq_status replica_replay(struct store *store, const struct spool *effects,
-                              struct log_position to, const struct deadline *deadline,
+                              struct stream_position to, const struct deadline *deadline,
                               struct error *err);
 
 /* Writes the effects that turn any store into this one. For any thread. */
-enum bq_status replica_copy(struct store *store, struct spool *out, struct log_position *position,
-                            const struct deadline *deadline, struct error *err);
+enum bq_status replica_copy(struct store *store, struct spool *out,
+                            struct stream_position *position, const struct deadline *deadline,
+                            struct error *err);

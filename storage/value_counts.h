@@ -5,7 +5,8 @@
 
 /* Equal values may come in one visit or in several. A link comes as its target's number, in
  * `integer`. A text lasts only for the visit. */
-typedef enum bq_status census_visit(void *context, struct value value, uint32_t times);
+typedef enum bq_status value_counts_visitor(void *context, struct value value, uint32_t times);
 
-enum bq_status census_take(struct view *view, const struct tag *tag, zone_number zone,
-                           const struct zone_set *objects, census_visit *visit, void *context);
+enum bq_status value_counts_visit(struct view *view, const struct tag *tag, zone_number zone,
+                                  const struct zone_set *objects, value_counts_visitor *visit,
+                                  void *context);

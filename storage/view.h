@@ -42,19 +42,20 @@ enum bq_status view_open(struct store *store, const struct caller *caller,
 void view_close(struct view *view); /* Takes NULL. */
 
 /* What another thread needs to open a view just like one that is open. */
-struct twin {
+struct snapshot_ref {
     struct store *store;
     uint64_t revision;
     struct identity identity;
     int64_t deadline_at;
 };
 
-/* False for a change's view, and for a rationed one. */
-bool view_twin(const struct view *view, struct twin *out);
+/* False for a change's view, and for a budgeted one. */
+bool view_snapshot_ref(const struct view *view, struct snapshot_ref *out);
 
 /* Fails with BQ_CONFLICT once the store has moved on. */
-enum bq_status view_open_twin(const struct twin *twin, const struct deadline *deadline,
-                              struct error *err, struct view **out);
+enum bq_status view_open_snapshot(const struct snapshot_ref *snapshot,
+                                  const struct deadline *deadline, struct error *err,
+                                  struct view **out);
 
 const struct identity *view_identity(const struct view *view);
 struct error *view_error(struct view *view);
@@ -63,9 +64,9 @@ enum bq_status view_check_deadline(struct view *view);
 
 /* For a thread that cannot wait: reading fails with BQ_BUSY once it has made about so many more
  * look-ups, or read so many short values. 0 lifts the limit, and the view can be used again. */
-void view_ration(struct view *view, uint64_t steps);
+void view_set_budget(struct view *view, uint64_t steps);
 
-/* Counts work against the ration. A step is about one look-up. */
+/* Counts work against the budget. A step is about one look-up. */
 enum bq_status view_spend(struct view *view, uint64_t steps);
 
 /* In a change's view, this counts the change itself once it has altered something. */

@@ -28,7 +28,7 @@ struct tally {
     struct buffer lowered;
 };
 
-static enum bq_status each_value(struct tally *tally, census_visit *visit)
+static enum bq_status each_value(struct tally *tally, value_counts_visitor *visit)
 {
     tally->facet->count = 0;
     for (zone_number zone = 0; zone < tally->objects->zone_count && !tally->overflowed; zone++) {
@@ -37,7 +37,7 @@ static enum bq_status each_value(struct tally *tally, census_visit *visit)
         struct zone_set owners = *tally->objects->zones[zone];
         TRY(tally->present->narrow(tally->present, zone, &owners));
         tally->facet->count += zone_set_count(&owners);
-        TRY(census_take(tally->view, tally->tag, zone, &owners, visit, tally));
+        TRY(value_counts_visit(tally->view, tally->tag, zone, &owners, visit, tally));
     }
     return BQ_OK;
 }

@@ -15,9 +15,9 @@ struct share {
 };
 
 struct helper {
-    struct errand errand; /* First, so that its address is the helper's. */
+    struct parallel_job job; /* First, so that its address is the helper's. */
     struct share *share;
-    struct twin twin;
+    struct snapshot_ref snapshot;
     struct deadline deadline;
     atomic_bool has_zones; /* It may have taken some, so it must be let finish. */
     struct arena arena;
@@ -37,12 +37,12 @@ enum bq_status share_take_zone(struct share *share, struct plan *plan, struct st
     return BQ_OK;
 }
 
-static void help(struct errand *errand)
+static void help(struct parallel_job *job)
 {
-    struct helper *helper = (struct helper *)errand;
+    struct helper *helper = (struct helper *)job;
     struct share *share = helper->share;
     struct plan plan = {0};
-    if (view_open_twin(&helper->twin, &helper->deadline, &helper->err, &plan.view) != BQ_OK)
+    if (view_open_snapshot(&helper->snapshot, &helper->deadline, &helper->err, &plan.view) != BQ_OK)
         return;
     if (share->plan->rebuild(share->plan->source, &plan) == BQ_OK) {
         struct object_set found = {share->found->zones, share->found->zone_count, 0,
@@ -60,19 +60,20 @@ static struct helper *recruit(struct share *share)
 {
     struct view *view = share->plan->view;
     struct helper *helper = arena_array(view_arena(view), 1, sizeof *helper);
-    if (!helper || !view_twin(view, &helper->twin) || view_own_arena(view, &helper->arena) != BQ_OK)
+    if (!helper || !view_snapshot_ref(view, &helper->snapshot) ||
+        view_own_arena(view, &helper->arena) != BQ_OK)
         return NULL;
-    helper->errand.run = help;
+    helper->job.run = help;
     helper->share = share;
-    helper->deadline.at = helper->twin.deadline_at;
-    return crew_offer(&helper->errand) ? helper : NULL;
+    helper->deadline.at = helper->snapshot.deadline_at;
+    return parallel_offer(&helper->job) ? helper : NULL;
 }
 
 static enum bq_status dismiss(struct helper *helper, enum bq_status status)
 {
     bool needed = status == BQ_OK && helper->has_zones;
     helper->deadline.abandoned = !needed;
-    crew_settle(&helper->errand);
+    parallel_join(&helper->job);
     if (!needed)
         return status;
     helper->share->found->count += helper->count;
@@ -96,17 +97,17 @@ enum bq_status plan_share(struct plan *plan, struct step *step, share_work *work
         return BQ_NO_MEMORY;
     TRY(object_set_init(plan->view, view_arena(plan->view), share.found));
 
-    crew_start_work();
-    struct helper *helpers[CREW_MAX_HANDS];
+    parallel_start_work();
+    struct helper *helpers[PARALLEL_MAX_WORKERS];
     size_t count = 0;
-    while (count < CREW_MAX_HANDS && is_worth_sharing(plan, step) &&
+    while (count < PARALLEL_MAX_WORKERS && is_worth_sharing(plan, step) &&
            (helpers[count] = recruit(&share)))
         count++;
     enum bq_status status = work(plan, step, &share, context, share.found);
     share.next_zone = NO_ZONE;
     while (count)
         status = dismiss(helpers[--count], status);
-    crew_end_work();
+    parallel_end_work();
     if (status == BQ_OK)
         *out = share.found;
     return status;

@@ -135,7 +135,7 @@ enum bq_status regex_compile(struct plan *plan, struct slice pattern, bool casel
                              unsigned max_steps, struct regex **out)
 {
     struct view *view = plan->view;
-    TRY(view_spend(view, max_steps + UINT64_C(1000000))); /* More than any ration. */
+    TRY(view_spend(view, max_steps + UINT64_C(1000000))); /* More than any budget. */
     TRY(view_check_deadline(view));
     TRY(check_ranges(pattern, caseless, view_error(view)));
     if (!plan->regexes)

@@ -87,10 +87,10 @@ static enum bq_status add_revisions(struct sketch *sketch, struct view *view, ui
 
 void sketch_news(struct sketch *sketch, struct view *view, uint64_t since)
 {
-    view_ration(view, MAX_WORK);
+    view_set_budget(view, MAX_WORK);
     if (add_revisions(sketch, view, since) != BQ_OK)
         sketch_everything(sketch);
-    view_ration(view, 0);
+    view_set_budget(view, 0);
 }
 
 bool sketches_meet(const struct sketch *a, const struct sketch *b)

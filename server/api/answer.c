@@ -91,7 +91,7 @@ static enum bq_status begin_stream(struct exchange *exchange)
     const struct settings *settings = exchange->api->settings;
     exchange->watches = exchange->request.reply.stream.watcher != NULL;
     unsigned limit = exchange->watches ? settings->max_watchers : settings->max_streams;
-    if (!ration_take(exchange_stream_count(exchange), 1, limit)) {
+    if (!budget_take(exchange_stream_count(exchange), 1, limit)) {
         struct error *err = &exchange->request.err;
         reply_clear(&exchange->request.reply);
         error_set(err, BQ_BUSY, "The server is streaming too many replies at once.");

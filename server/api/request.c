@@ -128,13 +128,13 @@ enum bq_status request_needs_worker(struct request *request)
     return fail(&request->err, BQ_BUSY, "The request is too big to be answered at once.");
 }
 
-enum bq_status request_read_rationed(struct request *request, struct view *view,
-                                     enum bq_status (*read)(struct request *, struct view *))
+enum bq_status request_read_within_budget(struct request *request, struct view *view,
+                                          enum bq_status (*read)(struct request *, struct view *))
 {
-    view_ration(view, request->on_loop ? STEPS_ON_LOOP : 0);
+    view_set_budget(view, request->on_loop ? STEPS_ON_LOOP : 0);
     enum bq_status status = read(request, view);
     if (request->exchange->view)
-        view_ration(view, 0);
+        view_set_budget(view, 0);
     return status == BQ_BUSY && request->on_loop ? request_needs_worker(request) : status;
 }
 

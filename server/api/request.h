@@ -91,8 +91,8 @@ enum bq_status request_parse_json(struct request *request, struct slice text, co
 enum bq_status request_needs_worker(struct request *request);
 
 /* Runs a quick handler's `read`, and moves it to a worker if it turns out to read much. */
-enum bq_status request_read_rationed(struct request *request, struct view *view,
-                                     enum bq_status (*read)(struct request *, struct view *));
+enum bq_status request_read_within_budget(struct request *request, struct view *view,
+                                          enum bq_status (*read)(struct request *, struct view *));
 
 /* Fails if the view is older than the revision, and a `read` handler must then return. It is run
  * again from the start once the store has caught up, if that happens within revision_timeout. */

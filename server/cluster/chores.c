@@ -19,7 +19,7 @@ struct chores {
 
 struct mark {
     struct cluster *cluster;
-    struct log_position *position;
+    struct stream_position *position;
 };
 
 /* A job that runs alone begins with an empty entry. */
@@ -31,7 +31,8 @@ static enum bq_status note_cursor(struct change *change, void *context)
     return BQ_OK;
 }
 
-enum bq_status chores_mark_log(struct cluster *cluster, struct log_position *out, struct error *err)
+enum bq_status chores_mark_log(struct cluster *cluster, struct stream_position *out,
+                               struct error *err)
 {
     struct mark mark = {cluster, out};
     return writer_run(cluster->store, &(struct write_job){.caller.kind = CALLER_SYSTEM,
@@ -46,7 +47,7 @@ enum bq_status chores_mark_log(struct cluster *cluster, struct log_position *out
  * notices, and fetches what it has missed. */
 static enum bq_status call_roll(struct cluster *cluster, struct error *err)
 {
-    struct log_position spare, last;
+    struct stream_position spare, last;
     TRY(chores_mark_log(cluster, &spare, err));
     TRY(chores_mark_log(cluster, &last, err));
     return stream_delete(&cluster->log, spare.sequence, err);
@@ -62,7 +63,7 @@ static enum bq_status tend_log(struct chores *chores, struct error *err)
         TRY(call_roll(chores->cluster, err));
         chores->called_hash = standing.reached.hash;
     } else if (standing.tip_is_heavy && standing.looked_at == standing.reached.sequence) {
-        TRY(chores_mark_log(chores->cluster, &(struct log_position){0}, err));
+        TRY(chores_mark_log(chores->cluster, &(struct stream_position){0}, err));
     }
     return BQ_OK;
 }
@@ -82,7 +83,7 @@ static enum bq_status do_next(struct chores *chores)
     cluster->figures.snapshot_failure = err;
     pthread_mutex_unlock(&cluster->mutex);
     if (err.status == BQ_STORAGE_FULL) /* Find out before a client does whether the log is too. */
-        (void)chores_mark_log(cluster, &(struct log_position){0}, &(struct error){0});
+        (void)chores_mark_log(cluster, &(struct stream_position){0}, &(struct error){0});
     return err.status;
 }
 
@@ -94,7 +95,7 @@ static void probe_log(struct cluster *cluster)
     if (clock_monotonic_ns() - standing_get(cluster).contact_ns > PROBE_MS * MS)
         return;
     standing_set_probing(cluster, true);
-    (void)chores_mark_log(cluster, &(struct log_position){0}, &ignored);
+    (void)chores_mark_log(cluster, &(struct stream_position){0}, &ignored);
     standing_set_probing(cluster, false);
 }
 

@@ -15,15 +15,15 @@ static uint64_t hash_of(struct slice bytes)
     return XXH3_64bits(bytes.data + sizeof(uint64_t), bytes.size - sizeof(uint64_t));
 }
 
-static struct log_position position_after(const struct entry_header *header, size_t size)
+static struct stream_position position_after(const struct entry_header *header, size_t size)
 {
-    struct log_position before = header->after;
+    struct stream_position before = header->after;
     uint64_t hash = entry_is_empty(header, size - sizeof *header) ? before.hash : header->hash;
-    return (struct log_position){before.cluster, before.sequence + 1, hash, before.bytes + size};
+    return (struct stream_position){before.cluster, before.sequence + 1, hash, before.bytes + size};
 }
 
-enum bq_status entry_write(struct buffer *out, struct log_position after, unsigned flags,
-                           struct slice piece, struct log_position *position, struct error *err)
+enum bq_status entry_write(struct buffer *out, struct stream_position after, unsigned flags,
+                           struct slice piece, struct stream_position *position, struct error *err)
 {
     struct entry_header header = {
         .protocol = CLUSTER_PROTOCOL, .flags = flags, .version = replica_version(), .after = after};

@@ -18,18 +18,18 @@ struct entry_header {
     uint32_t flags;
     struct replica_version version;
     uint64_t nonce; /* So that a node knows its own entry from another's equal one. */
-    struct log_position after;
+    struct stream_position after;
 };
 
 struct log_entry {
     struct entry_header header;
     struct slice piece;
-    struct log_position position; /* Where it leads. */
+    struct stream_position position; /* Where it leads. */
 };
 
 /* Replaces what the buffer holds, and gives the position that the entry leads to. */
-enum bq_status entry_write(struct buffer *out, struct log_position after, unsigned flags,
-                           struct slice piece, struct log_position *position, struct error *err);
+enum bq_status entry_write(struct buffer *out, struct stream_position after, unsigned flags,
+                           struct slice piece, struct stream_position *position, struct error *err);
 
 static inline bool entry_is_empty(const struct entry_header *header, size_t piece_size)
 {

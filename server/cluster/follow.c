@@ -34,7 +34,7 @@ static void rewind_to_store(struct cluster *cluster)
 enum bq_status follow_reload(struct cluster *cluster, struct error *err)
 {
     struct follower *follower = &cluster->follower;
-    struct log_position expected = follower->stored.position;
+    struct stream_position expected = follower->stored.position;
     TRY(replica_read_state(cluster->store, &follower->stored, err));
     if (!positions_equal(expected, follower->stored.position))
         rewind_to_store(cluster);
@@ -74,7 +74,7 @@ static enum bq_status take_entry(void *context, const struct log_entry *entry, s
     if (!(flags & ENTRY_LAST))
         TRY(replay(cluster, err));
     buffer_add(&follower->effects.tail, entry->piece);
-    if (spool_settle(&follower->effects, err) != BQ_OK) {
+    if (spool_spill(&follower->effects, err) != BQ_OK) {
         rewind_to_store(cluster);
         return err->status;
     }
@@ -89,7 +89,7 @@ static enum bq_status take_entry(void *context, const struct log_entry *entry, s
 /* Steps over missing entries, if they were all empty. Else it fails with BQ_NOT_FOUND. */
 static enum bq_status bridge(struct cluster *cluster, struct error *err)
 {
-    struct log_position *cursor = &cluster->follower.cursor;
+    struct stream_position *cursor = &cluster->follower.cursor;
     struct buffer room = {0};
     struct log_entry next;
     enum bq_status status =
@@ -134,7 +134,7 @@ static enum bq_status leap(struct cluster *cluster, struct error *err)
 
 static enum bq_status read_up_to(struct cluster *cluster, uint64_t sequence, struct error *err)
 {
-    const struct log_position *cursor = &cluster->follower.cursor;
+    const struct stream_position *cursor = &cluster->follower.cursor;
     for (;;) {
         TRY(deadline_check(&cluster->life, err));
         TRY(turns_drain(cluster, cursor, take_entry, err));
@@ -170,7 +170,7 @@ static enum bq_status found(struct cluster *cluster, struct error *err)
         return fail(err, BQ_UNAVAILABLE, "The node that founds it has yet to send all its store.");
     forget_effects(follower);
     follower->cursor.cluster = follower->stored.fingerprint;
-    struct log_position none;
+    struct stream_position none;
     enum bq_status status =
         replica_copy(cluster->store, &follower->effects, &none, &cluster->life, err);
     if (status == BQ_OK)

@@ -34,7 +34,7 @@ static void acquit(struct standing *standing)
     standing->suspicion = (struct suspicion){0};
 }
 
-void standing_reach(struct cluster *cluster, struct log_position position, bool is_member)
+void standing_reach(struct cluster *cluster, struct stream_position position, bool is_member)
 {
     struct standing *standing = &cluster->standing;
     pthread_mutex_lock(&cluster->mutex);
@@ -137,7 +137,7 @@ static enum bq_status sight(struct cluster *cluster, struct buffer *room, struct
 static enum bq_status look(struct cluster *cluster, struct buffer *room, uint64_t *tip,
                            struct error *err)
 {
-    struct log_position reached = standing_get(cluster).reached;
+    struct stream_position reached = standing_get(cluster).reached;
     struct sighting seen;
     enum bq_status status = sight(cluster, room, &seen, err);
     if (status == BQ_CORRUPT || status == BQ_NOT_FOUND || (status == BQ_GONE && reached.sequence))

@@ -20,8 +20,8 @@ enum { RETRY_MS = 50, MAX_RIVALS = 64 };
 /* The writer's own. */
 struct follower {
     struct replica_state stored;
-    struct log_position cursor; /* The last entry read. */
-    struct spool effects;       /* Read and not replayed: whole changes, or a part of one. */
+    struct stream_position cursor; /* The last entry read. */
+    struct spool effects;          /* Read and not replayed: whole changes, or a part of one. */
     bool has_whole;
     bool has_part;
     struct error orphaned; /* If its status is set, why no snapshot may replace the store. */
@@ -50,9 +50,9 @@ struct suspicion {
 
 /* Times are on the monotonic clock. */
 struct standing {
-    struct log_position reached; /* The store has all changes up to here. */
-    uint64_t furthest;           /* The highest that its sequence has been. */
-    uint64_t cluster;            /* Whose log it is, once it has been seen. */
+    struct stream_position reached; /* The store has all changes up to here. */
+    uint64_t furthest;              /* The highest that its sequence has been. */
+    uint64_t cluster;               /* Whose log it is, once it has been seen. */
     bool is_member;
     bool has_joined;
     uint64_t tip;  /* The log's last sequence, as far as is known. */
@@ -119,7 +119,7 @@ bool node_may_retry(struct cluster *cluster, int64_t since_ns);
 /* standing.c */
 void *standing_keep(void *context);
 struct standing standing_get(struct cluster *cluster);
-void standing_reach(struct cluster *cluster, struct log_position position, bool is_member);
+void standing_reach(struct cluster *cluster, struct stream_position position, bool is_member);
 void standing_confirm(struct cluster *cluster, int64_t at_ns);
 void standing_doubt(struct cluster *cluster);
 void standing_note_trouble(struct cluster *cluster, const struct error *err);
@@ -158,7 +158,7 @@ void turn_await_news(struct cluster *cluster, uint64_t *heard);
 void turn_announce(struct cluster *cluster, struct slice entry, bool release);
 
 /* Gives the sink the entries heard of that follow from the position, which the sink must move. */
-enum bq_status turns_drain(struct cluster *cluster, const struct log_position *position,
+enum bq_status turns_drain(struct cluster *cluster, const struct stream_position *position,
                            entry_sink *sink, struct error *err);
 
 /* follow.c */
@@ -182,7 +182,7 @@ enum bq_status publish_effects(struct cluster *cluster, const struct spool *effe
 void *chores_do(void *context);
 
 /* Adds an empty entry to the log, and gives its position once the store has all before it. */
-enum bq_status chores_mark_log(struct cluster *cluster, struct log_position *out,
+enum bq_status chores_mark_log(struct cluster *cluster, struct stream_position *out,
                                struct error *err);
 
 /* snapshot.c */
@@ -190,4 +190,4 @@ enum bq_status snapshot_take_if_due(struct cluster *cluster, struct error *err);
 
 /* Fetches the latest snapshot, which must be of a later position, and moves that. */
 enum bq_status snapshot_fetch(struct cluster *cluster, struct spool *out,
-                              struct log_position *position, struct error *err);
+                              struct stream_position *position, struct error *err);

@@ -92,7 +92,7 @@ static enum bq_status accept_refusal(struct cluster *cluster, const struct attem
  * Fails with BQ_TIMEOUT if it cannot tell whether the log has the entry, or yet will. The status in
  * `err` may then still name a refusal. */
 static enum bq_status append(struct cluster *cluster, struct slice bytes,
-                             struct log_position position, struct error *err)
+                             struct stream_position position, struct error *err)
 {
     int64_t began_ns = clock_monotonic_ns();
     for (struct attempt attempt = {.refusal.status = BQ_OK};;) {
@@ -146,7 +146,7 @@ static enum bq_status publish_piece(struct cluster *cluster, struct buffer *room
                                     struct error *err)
 {
     struct follower *follower = &cluster->follower;
-    struct log_position position;
+    struct stream_position position;
     TRY(entry_write(room, follower->cursor, flags, piece, &position, err));
     enum bq_status status = append(cluster, buffer_slice(room), position, err);
     if (status != BQ_OK)
@@ -171,7 +171,7 @@ enum bq_status publish_effects(struct cluster *cluster, const struct spool *effe
                                struct error *err)
 {
     struct follower *follower = &cluster->follower;
-    struct log_position start = follower->cursor;
+    struct stream_position start = follower->cursor;
     struct spool_reader reader = {effects};
     struct buffer room = {0};
     enum bq_status status = BQ_OK;
@@ -244,7 +244,7 @@ static enum bq_status begin(void *context, bool bulk, struct error *err)
 }
 
 static enum bq_status publish(void *context, const struct spool *effects,
-                              struct log_position *position, struct error *err)
+                              struct stream_position *position, struct error *err)
 {
     struct cluster *cluster = context;
     struct follower *follower = &cluster->follower;

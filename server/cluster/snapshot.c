@@ -9,13 +9,13 @@ enum { APPEND_MS = 5000, RECHECK_MS = 3000 };
 
 /* The piece of a snapshot's last entry. */
 struct seal {
-    struct log_position copied; /* In the log. */
-    struct log_position start;  /* In the stream of snapshots: the empty entry. */
+    struct stream_position copied; /* In the log. */
+    struct stream_position start;  /* In the stream of snapshots: the empty entry. */
 };
 
 struct snapshot {
     struct seal seal;
-    struct log_position end; /* Of its effects. Zeroed if there is no snapshot. */
+    struct stream_position end; /* Of its effects. Zeroed if there is no snapshot. */
 };
 
 static uint64_t sealed_at(const struct snapshot *snapshot)
@@ -64,7 +64,7 @@ static enum bq_status find_latest(struct cluster *cluster, struct snapshot *out,
 
 struct download {
     struct spool *effects;
-    struct log_position cursor;
+    struct stream_position cursor;
 };
 
 static enum bq_status take_piece(void *context, const struct log_entry *entry, struct error *err)
@@ -74,11 +74,11 @@ static enum bq_status take_piece(void *context, const struct log_entry *entry, s
         return fail(err, BQ_CORRUPT, "The cluster's snapshot is damaged.");
     download->cursor = entry->position;
     buffer_add(&download->effects->tail, entry->piece);
-    return spool_settle(download->effects, err);
+    return spool_spill(download->effects, err);
 }
 
 enum bq_status snapshot_fetch(struct cluster *cluster, struct spool *out,
-                              struct log_position *position, struct error *err)
+                              struct stream_position *position, struct error *err)
 {
     struct snapshot latest;
     TRY(find_latest(cluster, &latest, err));
@@ -106,7 +106,7 @@ enum bq_status snapshot_fetch(struct cluster *cluster, struct spool *out,
 
 struct upload {
     struct cluster *cluster;
-    struct log_position cursor;
+    struct stream_position cursor;
     struct buffer room;
     struct spool effects;
     struct spool_reader reader;
@@ -115,7 +115,7 @@ struct upload {
 static enum bq_status send_piece(struct upload *upload, struct subject subject, struct slice piece,
                                  struct error *err)
 {
-    struct log_position after = upload->cursor;
+    struct stream_position after = upload->cursor;
     TRY(deadline_check(&upload->cluster->life, err));
     TRY(entry_write(&upload->room, after, 0, piece, &upload->cursor, err));
     return stream_append(&upload->cluster->snapshots, subject.text, after.sequence,
@@ -131,7 +131,7 @@ static enum bq_status take(struct upload *upload, const struct snapshot *latest,
     struct subject subject = piece_subject(cluster, latest);
     bool has_rubbish = upload->cursor.sequence > sealed_at(latest);
     struct seal seal;
-    struct log_position mark;
+    struct stream_position mark;
     TRY(send_piece(upload, subject, S(""), err));
     seal.start = upload->cursor;
     if (has_rubbish)
@@ -177,7 +177,7 @@ static bool is_under_way(struct cluster *cluster, const struct snapshot *latest,
 
 enum bq_status snapshot_take_if_due(struct cluster *cluster, struct error *err)
 {
-    struct log_position reached = standing_get(cluster).reached;
+    struct stream_position reached = standing_get(cluster).reached;
     struct snapshot_watch *watch = &cluster->snapshot_watch;
     int64_t now = clock_monotonic_ns();
     if (reached.bytes < watch->due_bytes && now - watch->asked_ns < RECHECK_MS * MS)

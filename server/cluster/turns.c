@@ -38,7 +38,7 @@ static void keep_rumour(struct cluster *cluster, struct rumour *rumour)
 {
     struct turns *turns = &cluster->turns;
     struct standing *standing = &cluster->standing;
-    struct log_position position = rumour->entry.position;
+    struct stream_position position = rumour->entry.position;
     bool is_ours = position.cluster == standing->reached.cluster;
     if (is_ours && position.sequence > standing->tip)
         standing->tip = position.sequence;
@@ -106,7 +106,7 @@ void turns_free(struct turns *turns)
         free(take_rumour(turns, UINT64_MAX));
 }
 
-enum bq_status turns_drain(struct cluster *cluster, const struct log_position *position,
+enum bq_status turns_drain(struct cluster *cluster, const struct stream_position *position,
                            entry_sink *sink, struct error *err)
 {
     for (;;) {

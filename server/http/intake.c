@@ -28,7 +28,7 @@ enum bq_status intake_admit(struct call *call, uint64_t size, struct error *err)
         return too_large(budget, "Send it in parts, or raise the server's max_spool_bytes.", err);
 
     uint64_t more = size - call->intake.reserved;
-    if (!ration_take(&server->spooled_bytes, more, budget)) {
+    if (!budget_take(&server->spooled_bytes, more, budget)) {
         error_set(err, BQ_BUSY, "The server is taking too many large requests at once.");
         return error_hint(err, "Try again shortly, or raise the server's max_spool_bytes.");
     }

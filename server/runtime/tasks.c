@@ -107,7 +107,7 @@ static void *work(void *argument)
     return NULL;
 }
 
-bool ration_take(_Atomic uint64_t *taken, uint64_t more, uint64_t limit)
+bool budget_take(_Atomic uint64_t *taken, uint64_t more, uint64_t limit)
 {
     uint64_t before = *taken;
     while (more <= limit - before)

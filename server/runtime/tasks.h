@@ -43,7 +43,7 @@ void inbox_post(struct inbox *inbox, struct task *task);
 void inbox_close(struct inbox *inbox);
 
 /* Adds to what several threads share, unless that would take it past the limit. */
-bool ration_take(_Atomic uint64_t *taken, uint64_t more, uint64_t limit);
+bool budget_take(_Atomic uint64_t *taken, uint64_t more, uint64_t limit);
 
 /* Threads, started as they are needed, that run tasks in order of arrival. */
 struct pool;

@@ -196,7 +196,7 @@ static enum bq_status copy_file(struct kv *kv, struct kv *draft, struct error *e
     enum bq_status status =
         view_attach(&source, kv, txn, &(struct caller){.kind = CALLER_SYSTEM}, err);
     if (status == BQ_OK)
-        status = upkeep_run(draft, copy_tables, &source, err);
+        status = offline_write(draft, copy_tables, &source, err);
     view_detach(&source);
     kv_abort(txn);
     return status;
@@ -237,8 +237,8 @@ static enum bq_status begin_epoch(struct view *view, void *restore)
 static enum bq_status fill(struct kv *draft, struct restore *restore, struct findings *findings)
 {
     TRY(restore->store ? copy_store(restore->store, draft, restore->err)
-                       : upkeep_run(draft, read_records, restore, restore->err));
-    TRY(upkeep_run(draft, begin_epoch, restore, restore->err));
+                       : offline_write(draft, read_records, restore, restore->err));
+    TRY(offline_write(draft, begin_epoch, restore, restore->err));
     TRY(kv_repair(draft, findings, restore->err));
     if (findings->faults[DAMAGE_DATA])
         return refuse(restore, restore->store

@@ -74,14 +74,14 @@ static enum bq_status check_data(struct check *check)
     check->findings->revision = head->revision;
     check->findings->ids = head->object_limit;
     check_look_at(check, "The head");
-    if (head->forgotten > head->revision || head->object_limit >= NO_OBJECT - ZONE_OBJECTS)
+    if (head->expired > head->revision || head->object_limit >= NO_OBJECT - ZONE_OBJECTS)
         return check_absorb(check, DAMAGE_DATA, fail_check(check, "Its counters are impossible."));
     check->owned = calloc(head->last_serial / 8 + 1, 1);
     if (!check->owned)
         return fail_no_memory(check->view->err);
     TRY(check_absorb(check, DAMAGE_DATA, check_catalog(check)));
     TRY(check_absorb(check, DAMAGE_DATA, check_columns(check)));
-    TRY(check_absorb(check, DAMAGE_DATA, check_log(check)));
+    TRY(check_absorb(check, DAMAGE_DATA, check_changelog(check)));
     return check_absorb(check, DAMAGE_DATA, check_blobs(check));
 }
 
@@ -120,7 +120,7 @@ static void check_free(struct check *check)
     buffer_free(&check->rows);
     buffer_free(&check->text);
     equals_update_free(&check->equals);
-    mill_free(&check->mill);
+    postings_builder_free(&check->builder);
 }
 
 static enum bq_status kv_check(struct kv *kv, struct findings *findings, struct error *err)
@@ -150,7 +150,7 @@ enum bq_status kv_repair(struct kv *kv, struct findings *findings, struct error 
     enum bq_status status = inspect(kv, &check, check_data, err);
     bool rebuildable = !findings->faults[DAMAGE_DATA];
     if (status == BQ_OK && rebuildable)
-        status = upkeep_run(kv, drop_orphans, &check, err);
+        status = offline_write(kv, drop_orphans, &check, err);
     check_free(&check);
     return status == BQ_OK && rebuildable ? indexes_rebuild(kv, err) : status;
 }
@@ -181,8 +181,8 @@ enum bq_status store_check(const char *directory, struct findings *findings, str
 static enum bq_status repair_unless_shared(struct kv *kv, struct findings *findings,
                                            struct error *err)
 {
-    TRY(upkeep_run(kv, replica_refuse_member,
-                   "Empty the directory and start the node: it takes a new copy.", err));
+    TRY(offline_write(kv, replica_refuse_member,
+                      "Empty the directory and start the node: it takes a new copy.", err));
     return kv_repair(kv, findings, err);
 }
 

@@ -66,7 +66,7 @@ static enum bq_status check_blob(struct check *check, const unsigned char *sha25
     TRY(blob_record_get(check->view, sha256, &blob));
     TRY(own(check, blob.serial));
     struct slice name = {(const char *)sha256, SHA256_BYTES};
-    check->blobs_sum -= blob.logged * check_hash(BLOB_USES, BLOB_IN_THE_LOG, name);
+    check->blobs_sum -= blob.logged * check_hash(BLOB_USES, BLOB_IN_CHANGELOG, name);
     if (blob.offered_at)
         check->blobs_sum += check_hash(BLOB_GARBAGE, (uint64_t)blob.offered_at, name);
     return check_absorb(check, DAMAGE_BLOB, check_bytes(check, sha256, blob));

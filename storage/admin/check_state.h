@@ -19,7 +19,7 @@ struct check {
 
     struct buffer rows, text;
     struct equals_update equals;
-    struct mill mill;
+    struct postings_builder builder;
 };
 
 void check_look_at(struct check *check, const char *format, ...) PRINTF_LIKE(2);
@@ -38,7 +38,7 @@ enum bq_status check_tag(struct check *check, tag_number number, struct tag *out
 
 enum bq_status check_catalog(struct check *check);
 enum bq_status check_columns(struct check *check);
-enum bq_status check_log(struct check *check);
+enum bq_status check_changelog(struct check *check);
 enum bq_status check_blobs(struct check *check);
 enum bq_status check_indexes(struct check *check);
 

@@ -94,7 +94,7 @@ static enum bq_status check_block(struct check *check, const struct tag *tag, st
     return BQ_OK;
 }
 
-/* `user` is the tag's number, or BLOB_IN_THE_LOG. */
+/* `user` is the tag's number, or BLOB_IN_CHANGELOG. */
 static void add_blob_uses(struct check *check, const struct tag *tag, tag_number user)
 {
     struct rows rows = rows_in(&check->rows);
@@ -147,19 +147,20 @@ enum bq_status check_columns(struct check *check)
 }
 
 /* Where a walk of the log stands. */
-struct log_walk {
+struct changelog_walk {
     uint64_t revision;
     tag_number tag;
     object_number from;
 };
 
-static enum bq_status check_old_rows(struct check *check, struct log_walk *walk,
+static enum bq_status check_old_rows(struct check *check, struct changelog_walk *walk,
                                      const struct tag *tag, struct entry entry)
 {
     TRY(check_block(check, tag, entry, &walk->from));
-    add_blob_uses(check, tag, BLOB_IN_THE_LOG);
+    add_blob_uses(check, tag, BLOB_IN_CHANGELOG);
     struct zone_set touched;
-    TRY(log_touched(check->view, walk->revision, tag->number, zone_of(walk->from - 1), &touched));
+    TRY(changelog_touched(check->view, walk->revision, tag->number, zone_of(walk->from - 1),
+                          &touched));
     struct rows rows = rows_in(&check->rows);
     for (size_t i = 0; i < rows.count; i++)
         if (!zone_set_has(&touched, rows.items[i].offset))
@@ -167,10 +168,10 @@ static enum bq_status check_old_rows(struct check *check, struct log_walk *walk,
     return BQ_OK;
 }
 
-static enum bq_status check_touch(struct check *check, const struct log_walk *walk,
+static enum bq_status check_touch(struct check *check, const struct changelog_walk *walk,
                                   struct entry entry)
 {
-    struct touch touch = {walk->tag, load_be32(entry.key.data + LOG_ZONE_AT)};
+    struct touch touch = {walk->tag, load_be32(entry.key.data + CHANGELOG_ZONE_AT)};
     if (!zone_set_unpack(&touch.objects, entry.record) ||
         (uint64_t)touch.zone * ZONE_OBJECTS + zone_set_end(&touch.objects) >
             check->view->head.object_limit)
@@ -183,13 +184,14 @@ static enum bq_status check_touch(struct check *check, const struct log_walk *wa
     return BQ_OK;
 }
 
-static enum bq_status check_log_entry(struct check *check, struct log_walk *walk,
-                                      struct entry entry)
+static enum bq_status check_changelog_entry(struct check *check, struct changelog_walk *walk,
+                                            struct entry entry)
 {
     struct view *view = check->view;
-    if (entry.key.size < LOG_PART_AT)
+    if (entry.key.size < CHANGELOG_PART_AT)
         return fail_check(check, "A record has a broken key.");
-    struct log_walk at = {load_be64(entry.key.data), load_be32(entry.key.data + LOG_TAG_AT)};
+    struct changelog_walk at = {load_be64(entry.key.data),
+                                load_be32(entry.key.data + CHANGELOG_TAG_AT)};
     bool starts = at.revision != walk->revision;
     if (starts || at.tag != walk->tag)
         *walk = at;
@@ -198,31 +200,32 @@ static enum bq_status check_log_entry(struct check *check, struct log_walk *walk
     if (!at.revision || at.revision > view->head.revision)
         return fail_check(check, "The store has not come so far.");
     /* What is left of a forgotten revision is on its way out. */
-    if (starts && at.revision > view->head.forgotten)
-        TRY(log_header_get(view, at.revision, &(struct revision){0}));
-    if (at.tag == LOG_HEADER && entry.key.size == LOG_PART_AT)
+    if (starts && at.revision > view->head.expired)
+        TRY(changelog_header_get(view, at.revision, &(struct revision){0}));
+    if (at.tag == CHANGELOG_HEADER && entry.key.size == CHANGELOG_PART_AT)
         return BQ_OK;
-    if (at.tag == TAG_CATALOG && entry.key.size == LOG_PART_AT + 4)
-        return log_catalog_edit_get(view, at.revision, load_be32(entry.key.data + LOG_PART_AT),
-                                    &(struct catalog_edit){0});
+    if (at.tag == TAG_CATALOG && entry.key.size == CHANGELOG_PART_AT + 4)
+        return changelog_catalog_edit_get(view, at.revision,
+                                          load_be32(entry.key.data + CHANGELOG_PART_AT),
+                                          &(struct catalog_edit){0});
     struct tag_record record;
     TRY(tag_record_get(view, at.tag, &record));
-    char part = entry.key.size == LOG_ZONE_AT + 4 ? entry.key.data[LOG_PART_AT] : 0;
-    if (!record.tag.number || (part != LOG_OLD_ROWS && part != LOG_TOUCHED))
+    char part = entry.key.size == CHANGELOG_ZONE_AT + 4 ? entry.key.data[CHANGELOG_PART_AT] : 0;
+    if (!record.tag.number || (part != CHANGELOG_OLD_ROWS && part != CHANGELOG_TOUCHED))
         return fail_check(check, "A record has a broken key, or belongs to no tag.");
-    return part == LOG_TOUCHED ? check_touch(check, walk, entry)
-                               : check_old_rows(check, walk, &record.tag, entry);
+    return part == CHANGELOG_TOUCHED ? check_touch(check, walk, entry)
+                                     : check_old_rows(check, walk, &record.tag, entry);
 }
 
-enum bq_status check_log(struct check *check)
+enum bq_status check_changelog(struct check *check)
 {
-    struct log_walk walk = {0};
+    struct changelog_walk walk = {0};
     struct entry entry;
     check_look_at(check, "The log");
-    TRY(kv_seek(check->view, TABLE_LOG, S(""), 0, &entry));
+    TRY(kv_seek(check->view, TABLE_CHANGELOG, S(""), 0, &entry));
     while (entry.key.data) {
-        TRY(check_absorb(check, DAMAGE_DATA, check_log_entry(check, &walk, entry)));
-        TRY(kv_next(check->view, TABLE_LOG, S(""), &entry));
+        TRY(check_absorb(check, DAMAGE_DATA, check_changelog_entry(check, &walk, entry)));
+        TRY(kv_next(check->view, TABLE_CHANGELOG, S(""), &entry));
     }
     return BQ_OK;
 }

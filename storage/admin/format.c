@@ -23,7 +23,7 @@ PIN(TABLE_CATALOG, 1);
 PIN(TABLE_COLUMNS, 2);
 PIN(TABLE_CHUNKS, 3);
 PIN(TABLE_BLOBS, 4);
-PIN(TABLE_LOG, 5);
+PIN(TABLE_CHANGELOG, 5);
 
 PIN(TYPE_STRING, 0);
 PIN(TYPE_POINTER, 1);
@@ -71,14 +71,14 @@ PIN_FIELD(head, epoch, 16);
 PIN_FIELD(head, hash_seed, 24);
 PIN_FIELD(head, last_serial, 32);
 PIN_FIELD(head, object_limit, 40);
-PIN_FIELD(head, forgotten, 48);
+PIN_FIELD(head, expired, 48);
 PIN_FIELD(head, purged, 56); /* The head alone may grow after its last field. */
 
-PIN_FIELD(log_header, time, 0);
-PIN_FIELD(log_header, user, 8);
-PIN_FIELD(log_header, kind, 12);
-PIN_FIELD(log_header, purged, 16);
-PIN(sizeof(struct log_header), 24);
+PIN_FIELD(changelog_header, time, 0);
+PIN_FIELD(changelog_header, user, 8);
+PIN_FIELD(changelog_header, kind, 12);
+PIN_FIELD(changelog_header, purged, 16);
+PIN(sizeof(struct changelog_header), 24);
 
 PIN_FIELD(blob_record, serial, 0);
 PIN_FIELD(blob_record, size, 8);
@@ -86,11 +86,11 @@ PIN_FIELD(blob_record, logged, 16);
 PIN_FIELD(blob_record, offered_at, 24);
 PIN(sizeof(struct blob_record), 32);
 
-PIN_FIELD(log_position, cluster, 0);
-PIN_FIELD(log_position, sequence, 8);
-PIN_FIELD(log_position, hash, 16);
-PIN_FIELD(log_position, bytes, 24);
-PIN(sizeof(struct log_position), 32);
+PIN_FIELD(stream_position, cluster, 0);
+PIN_FIELD(stream_position, sequence, 8);
+PIN_FIELD(stream_position, hash, 16);
+PIN_FIELD(stream_position, bytes, 24);
+PIN(sizeof(struct stream_position), 32);
 
 PIN_FIELD(lease, holder, 0);
 PIN_FIELD(lease, renewals, 8);

@@ -21,8 +21,9 @@ static enum bq_status end(struct view *view, enum bq_status status)
     return status;
 }
 
-enum bq_status upkeep_run(struct kv *kv, enum bq_status (*work)(struct view *view, void *context),
-                          void *context, struct error *err)
+enum bq_status offline_write(struct kv *kv,
+                             enum bq_status (*work)(struct view *view, void *context),
+                             void *context, struct error *err)
 {
     struct view view;
     enum bq_status status = begin(&view, kv, err);

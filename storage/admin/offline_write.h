@@ -4,8 +4,9 @@
 #include "storage/kv/txn.h"
 
 /* Gives `work` a view that may write, and commits if it succeeds. */
-enum bq_status upkeep_run(struct kv *kv, enum bq_status (*work)(struct view *view, void *context),
-                          void *context, struct error *err);
+enum bq_status offline_write(struct kv *kv,
+                             enum bq_status (*work)(struct view *view, void *context),
+                             void *context, struct error *err);
 
 /* Commits if much has been written, to bound memory. What the view has handed out then dies, and
  * its head is read again. */

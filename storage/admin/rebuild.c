@@ -35,7 +35,7 @@ static enum bq_status clear(struct view *view, void *context)
 }
 
 /* Puts every blob on offer and nothing else, so that one which proves unused goes in time. */
-static enum bq_status forget_blob_uses(struct view *view)
+static enum bq_status clear_blob_uses(struct view *view)
 {
     TRY(kv_delete_prefix(view, TABLE_BLOBS, (struct slice){&(char){BLOB_USES}, 1}));
     TRY(kv_delete_prefix(view, TABLE_BLOBS, (struct slice){&(char){BLOB_GARBAGE}, 1}));
@@ -57,7 +57,7 @@ static enum bq_status forget_blob_uses(struct view *view)
 static enum bq_status count_blob_uses(struct view *view, struct rebuild *rebuild,
                                       const struct tag *tag, uint64_t revision, zone_number zone)
 {
-    struct column_walk walk = {log_values_until(revision, tag), zone, zone_set_all()};
+    struct column_walk walk = {changelog_values_until(revision, tag), zone, zone_set_all()};
     do {
         TRY(column_take_rows(view, &walk, &rebuild->rows));
         /* They outlive the writes, since a rebuild dirties no page of the columns or the log. */
@@ -103,18 +103,18 @@ static enum bq_status index_tag(struct view *view, struct rebuild *rebuild, cons
 static enum bq_status index_history(struct view *view, struct rebuild *rebuild)
 {
     for (uint64_t revision = 0;;) {
-        TRY(log_next_revision(view, revision, &revision));
+        TRY(changelog_next_revision(view, revision, &revision));
         if (!revision)
             return BQ_OK;
         struct touch touch = {0};
-        TRY(log_next_touch(view, revision, &touch));
+        TRY(changelog_next_touch(view, revision, &touch));
         while (touch.tag) {
             struct tag tag;
             TRY(tag_record_shape(view, touch.tag, &tag));
             if (tag.type == TYPE_BINARY)
                 TRY(count_blob_uses(view, rebuild, &tag, revision, touch.zone));
             TRY(history_index_add(view, revision, &touch));
-            TRY(log_next_touch(view, revision, &touch));
+            TRY(changelog_next_touch(view, revision, &touch));
         }
         TRY(upkeep_settle(view));
     }
@@ -122,7 +122,7 @@ static enum bq_status index_history(struct view *view, struct rebuild *rebuild)
 
 static enum bq_status fill(struct view *view, void *rebuild)
 {
-    TRY(forget_blob_uses(view));
+    TRY(clear_blob_uses(view));
     TRY(index_tag(view, rebuild, &id_tag));
     for (tag_number number = TAG_IDS;;) {
         TRY(column_next_tag(view, TABLE_COLUMNS, number, &number));
@@ -140,8 +140,8 @@ static enum bq_status fill(struct view *view, void *rebuild)
 enum bq_status indexes_rebuild(struct kv *kv, struct error *err)
 {
     struct rebuild rebuild = {0};
-    TRY(upkeep_run(kv, clear, NULL, err));
-    enum bq_status status = upkeep_run(kv, fill, &rebuild, err);
+    TRY(offline_write(kv, clear, NULL, err));
+    enum bq_status status = offline_write(kv, fill, &rebuild, err);
     equals_update_free(&rebuild.equals);
     words_update_free(&rebuild.words);
     buffer_free(&rebuild.rows);

@@ -32,7 +32,7 @@ static enum bq_status create(const char *directory, struct error *err)
 {
     struct kv *draft;
     TRY(kv_open(directory, KV_DRAFT, 0, &draft, err));
-    enum bq_status status = upkeep_run(draft, write_first_head, NULL, err);
+    enum bq_status status = offline_write(draft, write_first_head, NULL, err);
     if (status == BQ_OK)
         status = kv_publish(draft, err);
     kv_close(draft);
@@ -55,14 +55,14 @@ static enum bq_status prepare(struct store *store, const struct store_options *o
                               struct error *err)
 {
     struct head head;
-    TRY(upkeep_run(store->kv, read_head, &head, err));
+    TRY(offline_write(store->kv, read_head, &head, err));
     store->revision = head.revision;
     if (!options->replicated)
-        TRY(upkeep_run(store->kv, replica_refuse_member, ALONE_HINT, err));
+        TRY(offline_write(store->kv, replica_refuse_member, ALONE_HINT, err));
     else if (!(store->effects = effects_new(store->directory.path)))
         return fail_no_memory(err);
     if (head.index_version != index_version()) {
-        TRY(upkeep_run(store->kv, replica_refuse_member, UPGRADE_HINT, err));
+        TRY(offline_write(store->kv, replica_refuse_member, UPGRADE_HINT, err));
         if (options->announce)
             options->announce("The indexes are of another version, and are being rebuilt.");
         TRY(indexes_rebuild(store->kv, err));
@@ -70,7 +70,7 @@ static enum bq_status prepare(struct store *store, const struct store_options *o
     if (options->replicated) /* An unfinished upload may be going on at another node. */
         return BQ_OK;
     /* A full disk must not keep the store from being read. The next start tries again. */
-    enum bq_status status = upkeep_run(store->kv, tidy, NULL, err);
+    enum bq_status status = offline_write(store->kv, tidy, NULL, err);
     return status == BQ_STORAGE_FULL ? BQ_OK : status;
 }
 

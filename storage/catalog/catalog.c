@@ -33,7 +33,7 @@ static enum bq_status replace(struct change *change, struct slice key, struct sl
     TRY(catalog_get(view, key, &old));
     if (old.data && record.data ? slice_equal(old, record) : old.data == record.data)
         return BQ_OK;
-    TRY(log_catalog_edit(change, key, old));
+    TRY(changelog_catalog_edit(change, key, old));
     view->tags = (struct number_map){0};
     return record.data ? kv_put(view, TABLE_CATALOG, key, record)
                        : kv_delete(view, TABLE_CATALOG, key);

@@ -74,7 +74,7 @@ static enum bq_status read_previous(struct view *view, const struct webhook *web
     struct catalog_edit edit;
     uint32_t index = 0;
     do
-        TRY(log_catalog_edit_get(view, webhook->version, index++, &edit));
+        TRY(changelog_catalog_edit_get(view, webhook->version, index++, &edit));
     while (edit.key.size && !slice_equal(edit.key, key));
     if (!edit.key.size || !edit.old.data)
         return BQ_OK;

@@ -11,21 +11,21 @@ static struct key tag_key(uint64_t revision, tag_number tag)
 
 static struct key touch_key(uint64_t revision, tag_number tag, zone_number zone)
 {
-    return key_u32(key_u8(tag_key(revision, tag), LOG_TOUCHED), zone);
+    return key_u32(key_u8(tag_key(revision, tag), CHANGELOG_TOUCHED), zone);
 }
 
-struct column log_old_values(uint64_t revision, const struct tag *tag)
+struct column changelog_old_values(uint64_t revision, const struct tag *tag)
 {
-    return (struct column){TABLE_LOG, layout_of(tag->type),
-                           key_u8(tag_key(revision, tag->number), LOG_OLD_ROWS), tag->type};
+    return (struct column){TABLE_CHANGELOG, layout_of(tag->type),
+                           key_u8(tag_key(revision, tag->number), CHANGELOG_OLD_ROWS), tag->type};
 }
 
-enum bq_status log_touched(struct view *view, uint64_t revision, tag_number tag, zone_number zone,
-                           struct zone_set *out)
+enum bq_status changelog_touched(struct view *view, uint64_t revision, tag_number tag,
+                                 zone_number zone, struct zone_set *out)
 {
     struct key key = touch_key(revision, tag, zone);
     struct slice packed;
-    TRY(kv_get(view, TABLE_LOG, key_slice(&key), &packed));
+    TRY(kv_get(view, TABLE_CHANGELOG, key_slice(&key), &packed));
     zone_set_clear(out);
     zone_set_add_packed(out, packed);
     return BQ_OK;
@@ -58,29 +58,29 @@ static enum bq_status drop_interim_rows(struct view *view, enum value_type type,
     return BQ_OK;
 }
 
-enum bq_status log_replaced(struct change *change, const struct tag *tag, zone_number zone,
-                            const struct zone_set *touched, struct buffer *old)
+enum bq_status changelog_replaced(struct change *change, const struct tag *tag, zone_number zone,
+                                  const struct zone_set *touched, struct buffer *old)
 {
     struct view *view = change->view;
     uint64_t revision = change_revise(change);
     struct zone_set all, first_time = *touched;
-    TRY(log_touched(view, revision, tag->number, zone, &all));
+    TRY(changelog_touched(view, revision, tag->number, zone, &all));
     TRY(drop_interim_rows(view, tag->type, &all, old));
     if (tag->type == TYPE_BINARY)
         TRY(blobs_count_logged(view, rows_in(old), 1));
     zone_set_subtract(&first_time, &all);
     zone_set_unite(&all, touched);
 
-    struct column column = log_old_values(revision, tag);
+    struct column column = changelog_old_values(revision, tag);
     if (old->size)
         TRY(column_write(view, &column, zone, &first_time, rows_in(old)));
     char room[ZONE_PACKED_MAX];
     struct key key = touch_key(revision, tag->number, zone);
-    return kv_put(view, TABLE_LOG, key_slice(&key), zone_set_pack(&all, room));
+    return kv_put(view, TABLE_CHANGELOG, key_slice(&key), zone_set_pack(&all, room));
 }
 
 /* The record is [key size, 2 bytes][key][1 if there was a record, else 0][that record]. */
-enum bq_status log_catalog_edit(struct change *change, struct slice key, struct slice old)
+enum bq_status changelog_catalog_edit(struct change *change, struct slice key, struct slice old)
 {
     struct key place =
         key_u32(tag_key(change_revise(change), TAG_CATALOG), change->catalog_edits++);
@@ -91,89 +91,91 @@ enum bq_status log_catalog_edit(struct change *change, struct slice key, struct 
     buffer_add(&record, old);
     enum bq_status status = buffer_check(&record, change->view->err);
     if (status == BQ_OK)
-        status = kv_put(change->view, TABLE_LOG, key_slice(&place), buffer_slice(&record));
+        status = kv_put(change->view, TABLE_CHANGELOG, key_slice(&place), buffer_slice(&record));
     buffer_free(&record);
     return status;
 }
 
 static enum bq_status put_header(struct view *view, const struct revision *revision)
 {
-    struct log_header header = {revision->time, revision->user_number, revision->kind,
-                                revision->purged};
-    struct key key = tag_key(revision->number, LOG_HEADER);
+    struct changelog_header header = {revision->time, revision->user_number, revision->kind,
+                                      revision->purged};
+    struct key key = tag_key(revision->number, CHANGELOG_HEADER);
     struct slice name = slice_head(revision->user, NAME_MAX_BYTES);
     char record[sizeof header + NAME_MAX_BYTES];
     memcpy(record, &header, sizeof header);
     if (name.size)
         memcpy(record + sizeof header, name.data, name.size);
-    return kv_put(view, TABLE_LOG, key_slice(&key),
+    return kv_put(view, TABLE_CHANGELOG, key_slice(&key),
                   (struct slice){record, sizeof header + name.size});
 }
 
-enum bq_status log_close(struct change *change)
+enum bq_status changelog_close(struct change *change)
 {
     struct view *view = change->view;
     return put_header(view, &(struct revision){view->head.revision, clock_wall_us(), change->kind,
                                                view->identity.name, view->identity.user});
 }
 
-enum bq_status log_purge_touch(struct view *view, uint64_t revision, const struct touch *touch)
+enum bq_status changelog_purge_touch(struct view *view, uint64_t revision,
+                                     const struct touch *touch)
 {
     char room[ZONE_PACKED_MAX];
     struct key key = touch_key(revision, touch->tag, touch->zone);
     struct slice packed = zone_set_pack(&touch->objects, room);
-    TRY(packed.size ? kv_put(view, TABLE_LOG, key_slice(&key), packed)
-                    : kv_delete(view, TABLE_LOG, key_slice(&key)));
+    TRY(packed.size ? kv_put(view, TABLE_CHANGELOG, key_slice(&key), packed)
+                    : kv_delete(view, TABLE_CHANGELOG, key_slice(&key)));
     struct revision header;
-    TRY(log_header_get(view, revision, &header));
+    TRY(changelog_header_get(view, revision, &header));
     header.purged++;
     return put_header(view, &header);
 }
 
-enum bq_status log_record_seek(struct view *view, struct key from, struct log_record *out)
+enum bq_status changelog_record_seek(struct view *view, struct key from,
+                                     struct changelog_record *out)
 {
     struct entry entry;
-    TRY(kv_seek(view, TABLE_LOG, key_slice(&from), 0, &entry));
-    *out = (struct log_record){.bytes = entry.record};
+    TRY(kv_seek(view, TABLE_CHANGELOG, key_slice(&from), 0, &entry));
+    *out = (struct changelog_record){.bytes = entry.record};
     if (!entry.key.data)
         return BQ_OK;
-    if (entry.key.size < LOG_PART_AT || entry.key.size > LOG_ZONE_AT + 4)
+    if (entry.key.size < CHANGELOG_PART_AT || entry.key.size > CHANGELOG_ZONE_AT + 4)
         return fail_damaged(view, "the record of a change");
     memcpy(out->key.bytes, entry.key.data, entry.key.size);
     out->key.size = (unsigned char)entry.key.size;
     out->revision = load_be64(entry.key.data);
-    out->tag = load_be32(entry.key.data + LOG_TAG_AT);
-    if (entry.key.size == LOG_ZONE_AT + 4) {
-        out->part = entry.key.data[LOG_PART_AT];
-        out->place = load_be32(entry.key.data + LOG_ZONE_AT);
+    out->tag = load_be32(entry.key.data + CHANGELOG_TAG_AT);
+    if (entry.key.size == CHANGELOG_ZONE_AT + 4) {
+        out->part = entry.key.data[CHANGELOG_PART_AT];
+        out->place = load_be32(entry.key.data + CHANGELOG_ZONE_AT);
     }
     return BQ_OK;
 }
 
-enum bq_status log_next_revision(struct view *view, uint64_t after, uint64_t *out)
+enum bq_status changelog_next_revision(struct view *view, uint64_t after, uint64_t *out)
 {
     struct key key = key_u64(NO_KEY, after + 1);
     struct entry entry;
-    TRY(kv_seek(view, TABLE_LOG, key_slice(&key), 0, &entry));
+    TRY(kv_seek(view, TABLE_CHANGELOG, key_slice(&key), 0, &entry));
     *out = entry.key.size >= key.size ? load_be64(entry.key.data) : 0;
     return BQ_OK;
 }
 
-enum bq_status log_previous_revision(struct view *view, uint64_t before, uint64_t *out)
+enum bq_status changelog_previous_revision(struct view *view, uint64_t before, uint64_t *out)
 {
     struct key key = key_u64(NO_KEY, before);
     struct entry entry;
-    TRY(kv_seek_before(view, TABLE_LOG, key_slice(&key), 0, &entry));
+    TRY(kv_seek_before(view, TABLE_CHANGELOG, key_slice(&key), 0, &entry));
     *out = entry.key.size >= key.size ? load_be64(entry.key.data) : 0;
     return BQ_OK;
 }
 
-enum bq_status log_header_get(struct view *view, uint64_t revision, struct revision *out)
+enum bq_status changelog_header_get(struct view *view, uint64_t revision, struct revision *out)
 {
-    struct key key = tag_key(revision, LOG_HEADER);
+    struct key key = tag_key(revision, CHANGELOG_HEADER);
     struct slice record;
-    struct log_header header;
-    TRY(kv_get(view, TABLE_LOG, key_slice(&key), &record));
+    struct changelog_header header;
+    TRY(kv_get(view, TABLE_CHANGELOG, key_slice(&key), &record));
     if (record.size < sizeof header || record.size > sizeof header + NAME_MAX_BYTES)
         return fail_damaged(view, "the header of a change");
     memcpy(&header, record.data, sizeof header);
@@ -188,12 +190,12 @@ enum bq_status log_header_get(struct view *view, uint64_t revision, struct revis
     return BQ_OK;
 }
 
-enum bq_status log_catalog_edit_get(struct view *view, uint64_t revision, uint32_t index,
-                                    struct catalog_edit *out)
+enum bq_status changelog_catalog_edit_get(struct view *view, uint64_t revision, uint32_t index,
+                                          struct catalog_edit *out)
 {
     struct key key = key_u32(tag_key(revision, TAG_CATALOG), index);
     struct slice record;
-    TRY(kv_get(view, TABLE_LOG, key_slice(&key), &record));
+    TRY(kv_get(view, TABLE_CHANGELOG, key_slice(&key), &record));
     *out = (struct catalog_edit){0};
     if (!record.data)
         return BQ_OK;
@@ -206,24 +208,24 @@ enum bq_status log_catalog_edit_get(struct view *view, uint64_t revision, uint32
     return BQ_OK;
 }
 
-enum bq_status log_next_touch(struct view *view, uint64_t revision, struct touch *touch)
+enum bq_status changelog_next_touch(struct view *view, uint64_t revision, struct touch *touch)
 {
-    return touch->tag ? log_seek_touch(view, revision, touch->tag, touch->zone + 1, touch)
-                      : log_seek_touch(view, revision, FIRST_TAG, 0, touch);
+    return touch->tag ? changelog_seek_touch(view, revision, touch->tag, touch->zone + 1, touch)
+                      : changelog_seek_touch(view, revision, FIRST_TAG, 0, touch);
 }
 
-enum bq_status log_seek_touch(struct view *view, uint64_t revision, tag_number tag,
-                              zone_number zone, struct touch *touch)
+enum bq_status changelog_seek_touch(struct view *view, uint64_t revision, tag_number tag,
+                                    zone_number zone, struct touch *touch)
 {
     for (struct key key = touch_key(revision, tag, zone);;) {
         struct entry entry;
-        TRY(kv_seek(view, TABLE_LOG, key_slice(&key), LOG_TAG_AT, &entry));
+        TRY(kv_seek(view, TABLE_CHANGELOG, key_slice(&key), CHANGELOG_TAG_AT, &entry));
         touch->tag = 0;
-        if (entry.key.size != LOG_ZONE_AT + 4) /* The header, or the end. */
+        if (entry.key.size != CHANGELOG_ZONE_AT + 4) /* The header, or the end. */
             return BQ_OK;
-        touch->tag = load_be32(entry.key.data + LOG_TAG_AT);
-        if (entry.key.data[LOG_PART_AT] == LOG_TOUCHED) {
-            touch->zone = load_be32(entry.key.data + LOG_ZONE_AT);
+        touch->tag = load_be32(entry.key.data + CHANGELOG_TAG_AT);
+        if (entry.key.data[CHANGELOG_PART_AT] == CHANGELOG_TOUCHED) {
+            touch->zone = load_be32(entry.key.data + CHANGELOG_ZONE_AT);
             zone_set_clear(&touch->objects);
             zone_set_add_packed(&touch->objects, entry.record);
             return BQ_OK;

@@ -5,17 +5,24 @@
  *   revision  TAG_CATALOG  index           a catalog key, and the record that it had
  *   revision  tag  'o'  last object        a block of old rows
  *   revision  tag  't'  zone               the objects touched
- *   revision  LOG_HEADER                   a log_header, then the user's name */
+ *   revision  CHANGELOG_HEADER                   a changelog_header, then the user's name */
 #pragma once
 #include "storage/column/column.h"
 #include "storage/context/change_state.h"
 #include "storage/history.h"
 
-#define LOG_HEADER UINT32_MAX /* Sorts last, so that the table only ever grows at its end. */
+#define CHANGELOG_HEADER UINT32_MAX /* Sorts last, so that the table only ever grows at its end. \
+                                     */
 
-enum { LOG_OLD_ROWS = 'o', LOG_TOUCHED = 't', LOG_TAG_AT = 8, LOG_PART_AT = 12, LOG_ZONE_AT = 13 };
+enum {
+    CHANGELOG_OLD_ROWS = 'o',
+    CHANGELOG_TOUCHED = 't',
+    CHANGELOG_TAG_AT = 8,
+    CHANGELOG_PART_AT = 12,
+    CHANGELOG_ZONE_AT = 13
+};
 
-struct log_header {
+struct changelog_header {
     int64_t time;
     user_number user;
     uint32_t kind;
@@ -29,59 +36,61 @@ struct touch {
     struct zone_set objects;
 };
 
-struct column log_old_values(uint64_t revision, const struct tag *tag);
+struct column changelog_old_values(uint64_t revision, const struct tag *tag);
 
 /* The column of the values that a revision replaced; for 0, of those that still stand. */
-static inline struct column log_values_until(uint64_t replaced_at, const struct tag *tag)
+static inline struct column changelog_values_until(uint64_t replaced_at, const struct tag *tag)
 {
-    return replaced_at ? log_old_values(replaced_at, tag) : column_in(TABLE_COLUMNS, tag);
+    return replaced_at ? changelog_old_values(replaced_at, tag) : column_in(TABLE_COLUMNS, tag);
 }
 
 /* Records the rows that the touched objects had, and takes over their long texts and blobs. It may
  * reorder `old`. Where the change has touched an object before, the first record stands. */
-enum bq_status log_replaced(struct change *change, const struct tag *tag, zone_number zone,
-                            const struct zone_set *touched, struct buffer *old);
+enum bq_status changelog_replaced(struct change *change, const struct tag *tag, zone_number zone,
+                                  const struct zone_set *touched, struct buffer *old);
 
 /* `old.data` is NULL where there was no record. */
-enum bq_status log_catalog_edit(struct change *change, struct slice key, struct slice old);
-enum bq_status log_close(struct change *change);
+enum bq_status changelog_catalog_edit(struct change *change, struct slice key, struct slice old);
+enum bq_status changelog_close(struct change *change);
 
 /* The nearest revision on that side of which the log holds anything, or 0. */
-enum bq_status log_next_revision(struct view *view, uint64_t after, uint64_t *out);
-enum bq_status log_previous_revision(struct view *view, uint64_t before, uint64_t *out);
+enum bq_status changelog_next_revision(struct view *view, uint64_t after, uint64_t *out);
+enum bq_status changelog_previous_revision(struct view *view, uint64_t before, uint64_t *out);
 
-enum bq_status log_header_get(struct view *view, uint64_t revision, struct revision *out);
+enum bq_status changelog_header_get(struct view *view, uint64_t revision, struct revision *out);
 
 struct catalog_edit {
     struct slice key; /* Empty past the revision's last. */
     struct slice old;
 };
 
-enum bq_status log_catalog_edit_get(struct view *view, uint64_t revision, uint32_t index,
-                                    struct catalog_edit *out);
+enum bq_status changelog_catalog_edit_get(struct view *view, uint64_t revision, uint32_t index,
+                                          struct catalog_edit *out);
 
 /* The revision's first touch at or after a tag and a zone. */
-enum bq_status log_seek_touch(struct view *view, uint64_t revision, tag_number tag,
-                              zone_number zone, struct touch *touch);
+enum bq_status changelog_seek_touch(struct view *view, uint64_t revision, tag_number tag,
+                                    zone_number zone, struct touch *touch);
 
 /* Steps through a revision's touches, by tag and then by zone. */
-enum bq_status log_next_touch(struct view *view, uint64_t revision, struct touch *touch);
+enum bq_status changelog_next_touch(struct view *view, uint64_t revision, struct touch *touch);
 
 /* Makes the set hold the objects of one touch, or none. */
-enum bq_status log_touched(struct view *view, uint64_t revision, tag_number tag, zone_number zone,
-                           struct zone_set *out);
+enum bq_status changelog_touched(struct view *view, uint64_t revision, tag_number tag,
+                                 zone_number zone, struct zone_set *out);
 
 /* Stores a touch from which a purge has taken one object, and counts that in the header. */
-enum bq_status log_purge_touch(struct view *view, uint64_t revision, const struct touch *touch);
+enum bq_status changelog_purge_touch(struct view *view, uint64_t revision,
+                                     const struct touch *touch);
 
 /* Any one record. */
-struct log_record {
+struct changelog_record {
     struct key key;
     uint64_t revision; /* 0 past the last. */
     tag_number tag;
-    char part;      /* LOG_OLD_ROWS, LOG_TOUCHED, or 0 for another kind. */
+    char part;      /* CHANGELOG_OLD_ROWS, CHANGELOG_TOUCHED, or 0 for another kind. */
     uint32_t place; /* The last object of the one, or the zone of the other. */
     struct slice bytes;
 };
 
-enum bq_status log_record_seek(struct view *view, struct key from, struct log_record *out);
+enum bq_status changelog_record_seek(struct view *view, struct key from,
+                                     struct changelog_record *out);

@@ -99,10 +99,10 @@ static enum bq_status count_rows(struct view *view, tag_number tag, struct rows 
         if (!blob.serial)
             return fail(view->err, BQ_CONFLICT,
                         "The bytes of a binary value are no longer stored.");
-        if (tag == BLOB_IN_THE_LOG)
+        if (tag == BLOB_IN_CHANGELOG)
             blob.logged += (uint64_t)more;
-        TRY(tag == BLOB_IN_THE_LOG ? save_or_discard(view, sha256, blob)
-                                   : count_uses(view, tag, sha256, blob, more));
+        TRY(tag == BLOB_IN_CHANGELOG ? save_or_discard(view, sha256, blob)
+                                     : count_uses(view, tag, sha256, blob, more));
     }
     return BQ_OK;
 }
@@ -115,7 +115,7 @@ enum bq_status blobs_count_uses(struct view *view, tag_number tag, struct rows o
 
 enum bq_status blobs_count_logged(struct view *view, struct rows rows, int sign)
 {
-    return count_rows(view, BLOB_IN_THE_LOG, rows, sign);
+    return count_rows(view, BLOB_IN_CHANGELOG, rows, sign);
 }
 
 enum bq_status blobs_expire_offers(struct view *view, int64_t before, uint64_t until)

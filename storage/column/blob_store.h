@@ -20,7 +20,7 @@ enum {
     BLOB_DISCARDED = 'd',
 };
 
-enum { BLOB_IN_THE_LOG = 0 }; /* In place of a tag that uses it. */
+enum { BLOB_IN_CHANGELOG = 0 }; /* In place of a tag that uses it. */
 
 struct blob_record {
     uint64_t serial; /* 0 where there is no such blob. */

@@ -14,11 +14,11 @@ struct id_cache {
 struct change {
     struct view *view;
     enum change_kind kind;
-    bool rehearsal;
+    bool dry_run;
     bool revised; /* It has altered something, and the head has its revision. */
     uint32_t catalog_edits;
     struct id_cache ids;
-    struct batch *batch;
+    struct row_writer *row_writer;
 };
 
 /* Gives the change its revision, if it has none yet. */

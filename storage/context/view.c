@@ -97,19 +97,20 @@ void view_close(struct view *view)
     free(view);
 }
 
-bool view_twin(const struct view *view, struct twin *out)
+bool view_snapshot_ref(const struct view *view, struct snapshot_ref *out)
 {
-    *out = (struct twin){view->store, view->head.revision, view->identity,
-                         view->deadline ? view->deadline->at : 0};
-    return view->store && !view->ration;
+    *out = (struct snapshot_ref){view->store, view->head.revision, view->identity,
+                                 view->deadline ? view->deadline->at : 0};
+    return view->store && !view->budget;
 }
 
-enum bq_status view_open_twin(const struct twin *twin, const struct deadline *deadline,
-                              struct error *err, struct view **out)
+enum bq_status view_open_snapshot(const struct snapshot_ref *snapshot,
+                                  const struct deadline *deadline, struct error *err,
+                                  struct view **out)
 {
-    TRY(view_open(twin->store, &(struct caller){.kind = CALLER_SYSTEM}, deadline, err, out));
-    (*out)->identity = twin->identity;
-    if (view_revision(*out) == twin->revision)
+    TRY(view_open(snapshot->store, &(struct caller){.kind = CALLER_SYSTEM}, deadline, err, out));
+    (*out)->identity = snapshot->identity;
+    if (view_revision(*out) == snapshot->revision)
         return BQ_OK;
     view_close(*out);
     return fail(err, BQ_CONFLICT, "The store has changed.");
@@ -135,18 +136,18 @@ enum bq_status view_check_deadline(struct view *view)
     return deadline_check(view->deadline, view->err);
 }
 
-void view_ration(struct view *view, uint64_t steps)
+void view_set_budget(struct view *view, uint64_t steps)
 {
-    view->ration = steps ? steps + 1 : 0;
+    view->budget = steps ? steps + 1 : 0;
 }
 
 enum bq_status view_spend(struct view *view, uint64_t steps)
 {
-    if (!view->ration)
+    if (!view->budget)
         return BQ_OK;
-    if (view->ration <= steps)
+    if (view->budget <= steps)
         return fail(view->err, BQ_BUSY, "The read is too big to be done at once.");
-    view->ration -= steps;
+    view->budget -= steps;
     return BQ_OK;
 }
 

@@ -9,7 +9,7 @@
 
 uint64_t history_horizon(const struct view *view)
 {
-    return view->head.forgotten;
+    return view->head.expired;
 }
 
 static enum bq_status check_reached(struct view *view, uint64_t revision)
@@ -24,14 +24,14 @@ static enum bq_status check_reached(struct view *view, uint64_t revision)
 static enum bq_status fail_expired(struct view *view)
 {
     error_set(view->err, BQ_GONE, "The history up to revision %ju has expired.",
-              (uintmax_t)view->head.forgotten);
+              (uintmax_t)view->head.expired);
     return error_hint(view->err, "Start after that revision. The server's history_retention says "
                                  "how long changes are kept.");
 }
 
 enum bq_status history_check(struct view *view, uint64_t revision)
 {
-    return revision < view->head.forgotten ? fail_expired(view) : check_reached(view, revision);
+    return revision < view->head.expired ? fail_expired(view) : check_reached(view, revision);
 }
 
 enum bq_status history_next(struct view *view, uint64_t after, struct revision *out)
@@ -40,28 +40,28 @@ enum bq_status history_next(struct view *view, uint64_t after, struct revision *
     *out = (struct revision){0};
     if (after >= view->head.revision)
         return BQ_OK;
-    TRY(log_next_revision(view, after > view->head.forgotten ? after : view->head.forgotten,
-                          &number));
-    return number ? log_header_get(view, number, out) : BQ_OK;
+    TRY(changelog_next_revision(view, after > view->head.expired ? after : view->head.expired,
+                                &number));
+    return number ? changelog_header_get(view, number, out) : BQ_OK;
 }
 
 enum bq_status history_previous(struct view *view, uint64_t before, struct revision *out)
 {
     uint64_t number;
     *out = (struct revision){0};
-    TRY(log_previous_revision(view, before, &number));
-    return number > view->head.forgotten ? log_header_get(view, number, out) : BQ_OK;
+    TRY(changelog_previous_revision(view, before, &number));
+    return number > view->head.expired ? changelog_header_get(view, number, out) : BQ_OK;
 }
 
 enum bq_status history_find(struct view *view, uint64_t number, struct revision *out)
 {
     TRY(check_reached(view, number));
-    if (number && number <= view->head.forgotten)
+    if (number && number <= view->head.expired)
         return fail_expired(view);
     struct touched first;
     TRY(history_seek_touched(view, number, FIRST_TAG, 0, &first));
     if (first.tag)
-        return log_header_get(view, number, out);
+        return changelog_header_get(view, number, out);
     error_set(view->err, BQ_NOT_FOUND, "Revision %ju changed no value that you can read.",
               (uintmax_t)number);
     return error_hint(view->err, "GET /v1/changes lists those that did.");
@@ -104,7 +104,7 @@ enum bq_status history_seek_touched(struct view *view, uint64_t revision, tag_nu
 {
     struct touch touch;
     for (out->tag = NULL; !out->tag; tag = touch.tag + 1, zone = 0) {
-        TRY(log_seek_touch(view, revision, tag, zone, &touch));
+        TRY(changelog_seek_touch(view, revision, tag, zone, &touch));
         if (!touch.tag)
             return BQ_OK;
         TRY(history_tag(view, touch.tag, &out->tag, &out->dropped));
@@ -188,7 +188,7 @@ enum bq_status history_alters_access(struct view *view, uint64_t revision, bool 
     struct catalog_edit edit;
     *out = false;
     for (uint32_t index = 0; !*out; index++) {
-        TRY(log_catalog_edit_get(view, revision, index, &edit));
+        TRY(changelog_catalog_edit_get(view, revision, index, &edit));
         if (!edit.key.size)
             break;
         if (!edit.old.data)

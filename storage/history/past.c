@@ -54,7 +54,7 @@ static enum bq_status aim(struct past *past, uint64_t revision, const struct tag
 {
     uint64_t replaced_at;
     TRY(history_next_change(past->view, tag->number, object, revision, &replaced_at));
-    struct column column = log_values_until(replaced_at, tag);
+    struct column column = changelog_values_until(replaced_at, tag);
     if (!slice_equal(key_slice(&column.prefix), key_slice(&past->reader.column.prefix)))
         past->reader = (struct column_reader){column};
     return BQ_OK;
@@ -130,7 +130,7 @@ static enum bq_status gather_part(void *context, uint64_t replaced_at, struct zo
 {
     struct gathering *gathering = context;
     struct filter *filter = gathering->filter;
-    struct column column = log_values_until(replaced_at, gathering->tag);
+    struct column column = changelog_values_until(replaced_at, gathering->tag);
     if (filter && !replaced_at) {
         TRY(filter->narrow(filter, gathering->zone, part));
     } else if (filter && filter->is_scan) {

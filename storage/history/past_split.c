@@ -32,7 +32,7 @@ static enum bq_status hand_over(struct split *split, uint64_t revision, struct z
 static enum bq_status ask_log(struct split *split, uint64_t revision)
 {
     struct zone_set part;
-    TRY(log_touched(split->view, revision, split->tag, split->zone, &part));
+    TRY(changelog_touched(split->view, revision, split->tag, split->zone, &part));
     return hand_over(split, revision, &part);
 }
 
@@ -96,8 +96,9 @@ enum bq_status past_split(struct view *view, uint64_t revision, const struct tag
                           void *context)
 {
     struct split split = {view, revision, tag->number, zone, *objects, visit, context};
-    enum bq_status status =
-        history_log_is_quicker(view, revision, objects) ? follow_log(&split) : follow_index(&split);
+    enum bq_status status = history_changelog_is_quicker(view, revision, objects)
+                                ? follow_log(&split)
+                                : follow_index(&split);
     buffer_free(&split.listed);
     TRY(status);
     return zone_set_is_empty(&split.left) ? BQ_OK : visit(context, 0, &split.left);

@@ -67,7 +67,7 @@ enum bq_status history_next_change(struct view *view, tag_number tag, object_num
         if (!bulk || (*out && *out < bulk))
             return BQ_OK;
         struct zone_set touched;
-        TRY(log_touched(view, bulk, tag, zone, &touched));
+        TRY(changelog_touched(view, bulk, tag, zone, &touched));
         if (zone_set_has(&touched, zone_offset(object))) {
             *out = bulk;
             return BQ_OK;
@@ -82,7 +82,7 @@ static enum bq_status previous_listed(struct view *view, struct key key, uint64_
     struct entry entry;
     TRY(kv_seek_before(view, TABLE_HISTORY, key_slice(&key), REVISION_AT, &entry));
     uint64_t revision = entry.key.size == key.size ? load_be64(entry.key.data + REVISION_AT) : 0;
-    *out = revision > view->head.forgotten ? revision : 0;
+    *out = revision > view->head.expired ? revision : 0;
     return BQ_OK;
 }
 
@@ -96,7 +96,7 @@ enum bq_status history_previous_change(struct view *view, tag_number tag, object
         if (bulk <= *out)
             break;
         struct zone_set touched;
-        TRY(log_touched(view, bulk, tag, zone, &touched));
+        TRY(changelog_touched(view, bulk, tag, zone, &touched));
         if (zone_set_has(&touched, zone_offset(object)))
             *out = bulk;
         TRY(view_check_deadline(view));
@@ -122,7 +122,8 @@ enum bq_status history_seek(struct view *view, zone_number zone, struct history_
     return BQ_OK;
 }
 
-bool history_log_is_quicker(const struct view *view, uint64_t after, const struct zone_set *objects)
+bool history_changelog_is_quicker(const struct view *view, uint64_t after,
+                                  const struct zone_set *objects)
 {
     return view->head.revision - after <= 2 + zone_set_count(objects) / 64;
 }
@@ -137,7 +138,7 @@ static enum bq_status tags_from_log(struct view *view, uint64_t revision, zone_n
 {
     struct touch touch;
     for (tag_number tag = FIRST_TAG;; tag = touch.tag + (touch.zone >= zone)) {
-        TRY(log_seek_touch(view, revision, tag, zone, &touch));
+        TRY(changelog_seek_touch(view, revision, tag, zone, &touch));
         if (!touch.tag)
             return view_check_deadline(view);
         if (touch.zone == zone)
@@ -165,7 +166,7 @@ enum bq_status history_tags_since(struct view *view, uint64_t after, zone_number
                                   const struct zone_set *objects, struct buffer *out)
 {
     buffer_clear(out);
-    if (history_log_is_quicker(view, after, objects))
+    if (history_changelog_is_quicker(view, after, objects))
         for (uint64_t revision = after; revision < view->head.revision;)
             TRY(tags_from_log(view, ++revision, zone, out));
     else

@@ -30,8 +30,8 @@ enum bq_status history_seek(struct view *view, zone_number zone, struct history_
                             struct history_entry *out);
 
 /* Whether reading every later revision costs less than looking these objects up. */
-bool history_log_is_quicker(const struct view *view, uint64_t after,
-                            const struct zone_set *objects);
+bool history_changelog_is_quicker(const struct view *view, uint64_t after,
+                                  const struct zone_set *objects);
 
 /* Replaces what `out` held with the ascending numbers (uint64_t) of the tags that revisions after
  * `after` altered on any of the objects, and perhaps of others that they altered in the zone. */

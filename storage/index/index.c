@@ -19,7 +19,7 @@ static enum bq_status follow_touch(struct follower *follower, const struct tag *
     struct view *view = follower->view;
     const struct touch *touch = &follower->touch;
     struct equals_update *equals = &follower->equals;
-    struct column old = log_old_values(follower->revision, tag);
+    struct column old = changelog_old_values(follower->revision, tag);
     struct column new = column_in(TABLE_COLUMNS, tag);
     TRY(equals_gather(view, equals, &old, touch->zone, &touch->objects, &equals->removed));
     TRY(equals_gather(view, equals, &new, touch->zone, &touch->objects, &equals->added));
@@ -45,7 +45,7 @@ static enum bq_status follow_tag(struct follower *follower)
         TRY(history_index_add(view, follower->revision, &follower->touch));
         if (owners)
             TRY(follow_touch(follower, &tag));
-        TRY(log_next_touch(view, follower->revision, &follower->touch));
+        TRY(changelog_next_touch(view, follower->revision, &follower->touch));
     }
     if (owners || !equals_covers(tag.type))
         return equals_apply(view, &follower->equals, tag.number);
@@ -57,7 +57,7 @@ static enum bq_status follow_tag(struct follower *follower)
 enum bq_status indexes_follow(struct view *view, uint64_t revision)
 {
     struct follower follower = {view, revision};
-    enum bq_status status = log_next_touch(view, revision, &follower.touch);
+    enum bq_status status = changelog_next_touch(view, revision, &follower.touch);
     while (status == BQ_OK && follower.touch.tag)
         status = follow_tag(&follower);
     equals_update_free(&follower.equals);

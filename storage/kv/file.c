@@ -38,7 +38,7 @@ static const struct {
     [TABLE_COLUMNS] = {"columns"},
     [TABLE_CHUNKS] = {"chunks"},
     [TABLE_BLOBS] = {"blobs"},
-    [TABLE_LOG] = {"log"},
+    [TABLE_CHANGELOG] = {"log"},
     [TABLE_COUNTS] = {"counts"},
     [TABLE_HISTORY] = {"history"},
     [TABLE_DIRECTORY] = {"directory"},
@@ -349,9 +349,9 @@ bool kv_lacks_indexes(const struct kv *kv)
     return kv->lacks_indexes;
 }
 
-int64_t kv_swollen_ns(const struct kv *kv)
+int64_t kv_large_txn_ns(const struct kv *kv)
 {
-    return kv->swollen_ns;
+    return kv->large_txn_ns;
 }
 
 bool kv_has_given_up(struct kv *kv)

@@ -13,7 +13,7 @@ struct kv {
     bool lacks_indexes;
     atomic_bool given_up;
     uint64_t transaction_writes; /* These two are the writing thread's. */
-    int64_t swollen_ns;
+    int64_t large_txn_ns;
 };
 
 /* Turns LMDB's result into ours. */

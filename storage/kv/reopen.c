@@ -102,12 +102,12 @@ static struct kv *withdraw_unused(struct store *store)
 bool store_shrink(struct store *store)
 {
     pthread_mutex_lock(&store->views_mutex);
-    int64_t swollen_ns = kv_swollen_ns(store->kv);
-    bool is_due = swollen_ns && clock_monotonic_ns() - swollen_ns > SHRINK_AFTER_NS;
+    int64_t large_txn_ns = kv_large_txn_ns(store->kv);
+    bool is_due = large_txn_ns && clock_monotonic_ns() - large_txn_ns > SHRINK_AFTER_NS;
     struct kv *kv = is_due ? withdraw_unused(store) : NULL;
     pthread_mutex_unlock(&store->views_mutex);
     if (!kv)
-        return !swollen_ns;
+        return !large_txn_ns;
     kv_close(kv);
 #ifdef __GLIBC__
     malloc_trim(0);

@@ -6,7 +6,7 @@
 #include "storage/kv/kv_state.h"
 #include "storage/write/effects.h"
 
-enum { NEARLY_NO_ROOM = 16 << 20, SWELLING_WRITES = 16384 /* Of up to a page each. */ };
+enum { NEARLY_NO_ROOM = 16 << 20, LARGE_TXN_WRITES = 16384 /* Of up to a page each. */ };
 
 static bool disk_is_full(const struct kv *kv)
 {
@@ -78,8 +78,8 @@ static struct slice from_lmdb(MDB_val bytes)
 static void count_write(struct view *view)
 {
     view->writes++;
-    if (++view->kv->transaction_writes % SWELLING_WRITES == 0)
-        view->kv->swollen_ns = clock_monotonic_ns();
+    if (++view->kv->transaction_writes % LARGE_TXN_WRITES == 0)
+        view->kv->large_txn_ns = clock_monotonic_ns();
 }
 
 static int open_cursor(struct view *view, enum table table)

@@ -14,7 +14,7 @@ enum table {
     TABLE_COLUMNS,
     TABLE_CHUNKS,
     TABLE_BLOBS,
-    TABLE_LOG,
+    TABLE_CHANGELOG,
     /* Indexes: all can be made again from the data. */
     TABLE_COUNTS,
     TABLE_HISTORY,
@@ -52,8 +52,8 @@ struct head {
     uint64_t hash_seed;
     uint64_t last_serial; /* Of the chunked texts and blobs. */
     uint64_t object_limit;
-    uint64_t forgotten; /* The log holds only the revisions after this one. */
-    uint64_t purged;    /* The latest revision from which a purge has erased an edit. */
+    uint64_t expired; /* The log holds only the revisions after this one. */
+    uint64_t purged;  /* The latest revision from which a purge has erased an edit. */
 };
 
 /* Fails unless this program reads that format. `what` is "store" or "backup". */
@@ -71,7 +71,7 @@ struct view {
     struct head head;
     struct identity identity;
     const struct deadline *deadline;
-    uint64_t ration; /* The steps left, plus one; 0 for no limit. */
+    uint64_t budget; /* The steps left, plus one; 0 for no limit. */
     struct error *err;
     struct arena arena;
     struct number_map tags;
@@ -151,7 +151,7 @@ bool kv_has_given_up(struct kv *kv);
 
 /* When a large transaction last took page buffers, which LMDB frees only when it is closed; or 0.
  */
-int64_t kv_swollen_ns(const struct kv *kv);
+int64_t kv_large_txn_ns(const struct kv *kv);
 uint64_t kv_file_size(const struct kv *kv); /* 0 if it cannot be told. */
 
 /* The most that the file can hold, if a lack of address space makes that less than usual; or 0. */

@@ -57,7 +57,7 @@ static bool has_stubs(const struct block *block)
 }
 
 /* Searches all of a block's texts as one. */
-static enum verdict mark_holders(struct scan *scan, const struct block *block, uint64_t *mask)
+static enum block_result mark_holders(struct scan *scan, const struct block *block, uint64_t *mask)
 {
     const struct contains *contains = (const struct contains *)scan;
     struct slice needle = contains->needle;

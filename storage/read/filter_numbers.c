@@ -50,8 +50,8 @@ static struct key_range range_in_block(struct range_scan *range, const struct bl
     return range->scaled;
 }
 
-static enum verdict mark_between(const struct block *block, struct key_range numbers,
-                                 uint64_t *mask)
+static enum block_result mark_between(const struct block *block, struct key_range numbers,
+                                      uint64_t *mask)
 {
     if (numbers.low > numbers.high || numbers.high < block->base)
         return HOLDS_FOR_NONE;
@@ -72,10 +72,10 @@ static enum verdict mark_between(const struct block *block, struct key_range num
     return HOLDS_FOR_MARKED;
 }
 
-static enum verdict mark_range(struct scan *scan, const struct block *block, uint64_t *mask)
+static enum block_result mark_range(struct scan *scan, const struct block *block, uint64_t *mask)
 {
     struct range_scan *range = (struct range_scan *)scan;
-    enum verdict verdict = mark_between(block, range_in_block(range, block), mask);
+    enum block_result verdict = mark_between(block, range_in_block(range, block), mask);
     if (!range->outside)
         return verdict;
     if (verdict != HOLDS_FOR_MARKED)
@@ -133,7 +133,7 @@ static enum bq_status is_listed(struct scan *scan, const struct row *row, bool *
     return BQ_OK;
 }
 
-static enum verdict mark_listed(struct scan *scan, const struct block *block, uint64_t *mask)
+static enum block_result mark_listed(struct scan *scan, const struct block *block, uint64_t *mask)
 {
     enum { FEW = 16 };
     const struct keys_scan *list = (const struct keys_scan *)scan;
@@ -148,7 +148,7 @@ static enum verdict mark_listed(struct scan *scan, const struct block *block, ui
     memset(mask, 0, words * 8);
     for (size_t i = first; i < end; i++) {
         uint64_t equal[BLOCK_MAX_ROWS / 64];
-        enum verdict verdict =
+        enum block_result verdict =
             mark_between(block, (struct key_range){list->keys[i], list->keys[i]}, equal);
         if (verdict == HOLDS_FOR_ALL)
             return verdict;

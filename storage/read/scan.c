@@ -29,7 +29,7 @@ static enum bq_status test_each(struct scan *scan, const struct block *block,
 }
 
 /* Turns a mask of a coded block's entries into one of its rows. */
-static enum verdict spread_to_rows(const struct block *block, uint64_t *mask)
+static enum block_result spread_to_rows(const struct block *block, uint64_t *mask)
 {
     uint64_t entries[MAX_CODED_ENTRIES / 64] = {0};
     size_t words = (block->entries + 63) / 64, count = vector->count_bits(mask, words);
@@ -54,7 +54,7 @@ static enum verdict spread_to_rows(const struct block *block, uint64_t *mask)
 
 /* Gives any verdict but ASK_EACH_ROW. */
 static enum bq_status mark_block(struct scan *scan, const struct block *block, uint64_t *mask,
-                                 enum verdict *verdict)
+                                 enum block_result *verdict)
 {
     bool texts = block->encoding >= ENCODING_TEXTS;
     uint32_t count = texts ? block->entries : block->rows;
@@ -100,7 +100,7 @@ enum bq_status scan_column(struct scan *scan, const struct column *column, zone_
     const struct block *block = &walk.at.block;
     struct zone_set result = {0};
     uint64_t mask[MASK_WORDS] = {0};
-    enum verdict verdict = HOLDS_FOR_MARKED; /* Of the block before. */
+    enum block_result verdict = HOLDS_FOR_MARKED; /* Of the block before. */
     for (bool found;;) {
         TRY(column_step(view, &walk, &found));
         if (!found)

@@ -4,7 +4,7 @@
 #include "storage/column/column.h"
 #include "storage/filter.h"
 
-enum verdict { HOLDS_FOR_MARKED, HOLDS_FOR_NONE, HOLDS_FOR_ALL, ASK_EACH_ROW };
+enum block_result { HOLDS_FOR_MARKED, HOLDS_FOR_NONE, HOLDS_FOR_ALL, ASK_EACH_ROW };
 
 /* The first member of each kind of filter that reads rows. */
 struct scan {
@@ -15,7 +15,7 @@ struct scan {
 
     /* Optional, and only ever a faster way to the same answer. For a block of texts the mask is of
      * its entries, and comes zeroed. */
-    enum verdict (*mark)(struct scan *scan, const struct block *block, uint64_t *mask);
+    enum block_result (*mark)(struct scan *scan, const struct block *block, uint64_t *mask);
 };
 
 /* A zeroed filter of `size` bytes, whose `narrow` scans the tag's column. NULL without memory. */

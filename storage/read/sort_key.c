@@ -88,7 +88,7 @@ enum bq_status sorter_past_key(struct sorter *sorter, object_number object, uint
     }
     if (!replaced_at)
         return sorter_key(sorter, object, out);
-    struct column_reader old = {log_old_values(replaced_at, sorter->tag)};
+    struct column_reader old = {changelog_old_values(replaced_at, sorter->tag)};
     return read_key(sorter, &old, object, out);
 }
 

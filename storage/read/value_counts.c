@@ -11,9 +11,9 @@ struct sample {
     uint32_t code, row;
 };
 
-struct census {
+struct counter {
     struct view *view;
-    census_visit *visit;
+    value_counts_visitor *visit;
     void *context;
     struct column_walk walk;
     struct buffer long_text;
@@ -33,59 +33,60 @@ static uint64_t code_of(const struct block *block, uint32_t row)
     return load_width(block->codes + (size_t)row * block->width, block->width);
 }
 
-static enum bq_status visit_row(struct census *census, uint32_t index, uint32_t times)
+static enum bq_status visit_row(struct counter *counter, uint32_t index, uint32_t times)
 {
-    const struct column *column = &census->walk.column;
-    struct row row = block_row(&census->walk.at.block, index);
+    const struct column *column = &counter->walk.column;
+    struct row row = block_row(&counter->walk.at.block, index);
     struct value value;
     if (column->layout == LAYOUT_TEXT)
-        TRY(row_text(census->view, &row, &census->long_text, &value.text));
+        TRY(row_text(counter->view, &row, &counter->long_text, &value.text));
     else
         value = value_of_key(column->type, row.key);
-    return census->visit(census->context, value, times);
+    return counter->visit(counter->context, value, times);
 }
 
-static enum bq_status count_block(struct census *census)
+static enum bq_status count_block(struct counter *counter)
 {
-    const struct block *block = &census->walk.at.block;
-    if ((block->encoding >= ENCODING_TEXTS) != (census->walk.column.layout == LAYOUT_TEXT))
-        return fail_damaged(census->view, "a block of values");
+    const struct block *block = &counter->walk.at.block;
+    if ((block->encoding >= ENCODING_TEXTS) != (counter->walk.column.layout == LAYOUT_TEXT))
+        return fail_damaged(counter->view, "a block of values");
     uint32_t end = block->last + 1;
     for (uint32_t at = block->first;
-         (at = zone_set_next_before(census->walk.wanted, at, end)) < end; at++) {
+         (at = zone_set_next_before(counter->walk.wanted, at, end)) < end; at++) {
         uint32_t row;
         for (uint32_t left = block_find(block, at, &row); left; left--, row++) {
             uint64_t code = code_of(block, row);
             if (code >= MAX_CODES)
-                TRY(visit_row(census, row, 1));
-            else if (!census->times[code]++)
-                census->samples[census->sample_count++] = (struct sample){(uint32_t)code, row};
+                TRY(visit_row(counter, row, 1));
+            else if (!counter->times[code]++)
+                counter->samples[counter->sample_count++] = (struct sample){(uint32_t)code, row};
         }
     }
-    while (census->sample_count) {
-        struct sample sample = census->samples[--census->sample_count];
-        TRY(visit_row(census, sample.row, census->times[sample.code]));
-        census->times[sample.code] = 0;
+    while (counter->sample_count) {
+        struct sample sample = counter->samples[--counter->sample_count];
+        TRY(visit_row(counter, sample.row, counter->times[sample.code]));
+        counter->times[sample.code] = 0;
     }
     return BQ_OK;
 }
 
-static enum bq_status count_blocks(struct census *census)
+static enum bq_status count_blocks(struct counter *counter)
 {
     for (bool found;;) {
-        TRY(view_check_deadline(census->view));
-        TRY(column_step(census->view, &census->walk, &found));
+        TRY(view_check_deadline(counter->view));
+        TRY(column_step(counter->view, &counter->walk, &found));
         if (!found)
             return BQ_OK;
-        TRY(count_block(census));
+        TRY(count_block(counter));
     }
 }
 
-enum bq_status census_take(struct view *view, const struct tag *tag, zone_number zone,
-                           const struct zone_set *objects, census_visit *visit, void *context)
+enum bq_status value_counts_visit(struct view *view, const struct tag *tag, zone_number zone,
+                                  const struct zone_set *objects, value_counts_visitor *visit,
+                                  void *context)
 {
-    struct census census = {view, visit, context, {column_in(TABLE_COLUMNS, tag), zone, objects}};
-    enum bq_status status = count_blocks(&census);
-    buffer_free(&census.long_text);
+    struct counter counter = {view, visit, context, {column_in(TABLE_COLUMNS, tag), zone, objects}};
+    enum bq_status status = count_blocks(&counter);
+    buffer_free(&counter.long_text);
     return status;
 }

@@ -16,7 +16,7 @@ enum bq_status blob_put(struct change *change, struct slice bytes, struct binary
     crypto_hash_sha256(out->sha256, (const unsigned char *)(bytes.size ? bytes.data : ""),
                        bytes.size);
     out->size = bytes.size;
-    if (change->rehearsal)
+    if (change->dry_run)
         return BQ_OK;
     struct view *view = change->view;
     struct blob_record blob;

@@ -24,7 +24,7 @@ enum bq_status change_finish(struct change *change)
     struct view *view = change->view;
     TRY(ids_write(change));
     if (change->revised) {
-        TRY(log_close(change));
+        TRY(changelog_close(change));
         TRY(indexes_follow(view, view->head.revision));
     }
     return view->writes ? view_save_head(view) : BQ_OK;
@@ -33,38 +33,38 @@ enum bq_status change_finish(struct change *change)
 void change_free(struct change *change)
 {
     intern_free(&change->ids.known);
-    batch_free(change->batch);
+    row_writer_free(change->row_writer);
 }
 
-static void end_rehearsal(void *change)
+static void end_dry_run(void *change)
 {
     change_free(change);
 }
 
-enum bq_status change_rehearse(struct view *view, struct change **out)
+enum bq_status change_dry_run(struct view *view, struct change **out)
 {
     *out = view_alloc(view, 1, sizeof **out);
     if (!*out)
         return BQ_NO_MEMORY;
-    **out = (struct change){.view = view, .rehearsal = true};
-    return arena_defer(&view->arena, end_rehearsal, *out) ? BQ_OK : fail_no_memory(view->err);
+    **out = (struct change){.view = view, .dry_run = true};
+    return arena_defer(&view->arena, end_dry_run, *out) ? BQ_OK : fail_no_memory(view->err);
 }
 
 static enum bq_status edit_objects(struct change *change, zone_number zone,
                                    const struct zone_set *objects, const struct edit *edit,
                                    struct zone_set *altered)
 {
-    struct batch *batch;
-    TRY(batch_begin(change, edit->tag, zone, &batch));
+    struct row_writer *writer;
+    TRY(row_writer_begin(change, edit->tag, zone, &writer));
     struct arena arena = {0};
     struct row_edit rows;
     enum bq_status status = row_edit_make(change, edit, &arena, &rows);
     FOR_EACH_OFFSET (offset, objects) {
         if (status == BQ_OK)
-            status = batch_edit(batch, offset, &rows);
+            status = row_writer_edit(writer, offset, &rows);
     }
     if (status == BQ_OK)
-        status = batch_end(batch, altered);
+        status = row_writer_end(writer, altered);
     arena_free(&arena);
     return status;
 }

@@ -18,7 +18,8 @@ struct effect {
     uint32_t data_size;
 };
 
-/* The jobs of a batch put the same blocks again and again, and only the last put need travel. */
+/* The jobs of a commit group put the same blocks again and again, and only the last put need
+ * travel. */
 struct effects {
     struct spool spool;
     struct buffer recent;
@@ -35,7 +36,7 @@ struct effects *effects_new(const char *directory)
     return effects;
 }
 
-static void forget_recent(struct effects *effects)
+static void clear_recent(struct effects *effects)
 {
     buffer_clear(&effects->recent);
     memset(effects->puts, 0, sizeof effects->puts);
@@ -44,7 +45,7 @@ static void forget_recent(struct effects *effects)
 void effects_clear(struct effects *effects)
 {
     spool_free(&effects->spool);
-    forget_recent(effects);
+    clear_recent(effects);
     effects->status = BQ_OK;
 }
 
@@ -82,9 +83,9 @@ static enum bq_status spill(struct effects *effects)
         size = sizeof effect + effect.key_size + effect.data_size;
         if (effect.kind != OVERWRITTEN)
             buffer_append(&effects->spool.tail, recent->data + at, size);
-        TRY(spool_settle(&effects->spool, &effects->err));
+        TRY(spool_spill(&effects->spool, &effects->err));
     }
-    forget_recent(effects);
+    clear_recent(effects);
     return BQ_OK;
 }
 
@@ -211,9 +212,9 @@ enum bq_status effects_of_all(struct view *view, struct spool *out)
                 add(&out->tail, EFFECT_APPEND, table, entry.key, entry.record);
                 TRY(kv_next(view, table, S(""), &entry));
             }
-            TRY(spool_settle(out, view->err));
+            TRY(spool_spill(out, view->err));
             TRY(view_check_deadline(view));
         }
     }
-    return spool_settle(out, view->err);
+    return spool_spill(out, view->err);
 }

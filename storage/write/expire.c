@@ -51,35 +51,35 @@ static enum bq_status release_rows(struct eraser *eraser, enum value_type type, 
     return BQ_OK;
 }
 
-static enum bq_status delete_record(struct eraser *eraser, const struct log_record *record)
+static enum bq_status delete_record(struct eraser *eraser, const struct changelog_record *record)
 {
     struct view *view = eraser->view;
-    if (record->part == LOG_OLD_ROWS) {
+    if (record->part == CHANGELOG_OLD_ROWS) {
         struct tag tag;
         TRY(tag_record_shape(view, record->tag, &tag));
         TRY(release_rows(eraser, tag.type, record->bytes, zone_set_all()));
-    } else if (record->part == LOG_TOUCHED) {
+    } else if (record->part == CHANGELOG_TOUCHED) {
         struct touch touch = {record->tag, record->place};
         zone_set_add_packed(&touch.objects, record->bytes);
         TRY(history_index_remove(view, record->revision, &touch));
     }
-    return kv_delete(view, TABLE_LOG, key_slice(&record->key));
+    return kv_delete(view, TABLE_CHANGELOG, key_slice(&record->key));
 }
 
 static enum bq_status trim_log(struct eraser *eraser, int64_t cutoff)
 {
     struct view *view = eraser->view;
     while (view->writes < eraser->until) {
-        struct log_record record;
-        TRY(log_record_seek(view, NO_KEY, &record));
+        struct changelog_record record;
+        TRY(changelog_record_seek(view, NO_KEY, &record));
         if (!record.revision)
             break;
-        if (record.revision > view->head.forgotten) {
+        if (record.revision > view->head.expired) {
             struct revision revision;
-            TRY(log_header_get(view, record.revision, &revision));
+            TRY(changelog_header_get(view, record.revision, &revision));
             if (revision.time >= cutoff)
                 break;
-            view->head.forgotten = record.revision;
+            view->head.expired = record.revision;
         }
         TRY(delete_record(eraser, &record));
         TRY(chunks_sweep(view, eraser->until));
@@ -106,9 +106,9 @@ static enum bq_status erase_old_values(struct eraser *eraser, uint64_t revision,
     struct view *view = eraser->view;
     struct tag tag;
     TRY(tag_record_shape(view, number, &tag));
-    struct column column = log_old_values(revision, &tag);
-    struct log_record record;
-    TRY(log_record_seek(view, key_u32(column.prefix, object), &record));
+    struct column column = changelog_old_values(revision, &tag);
+    struct changelog_record record;
+    TRY(changelog_record_seek(view, key_u32(column.prefix, object), &record));
     if (!slice_starts_with(key_slice(&record.key), key_slice(&column.prefix)) ||
         zone_of(record.place) != zone_of(object))
         return BQ_OK;
@@ -125,7 +125,7 @@ static enum bq_status erase_edit(struct eraser *eraser, struct history_entry ent
 {
     struct view *view = eraser->view;
     struct touch touch = {entry.tag, zone_of(object)};
-    TRY(log_touched(view, entry.revision, touch.tag, touch.zone, &touch.objects));
+    TRY(changelog_touched(view, entry.revision, touch.tag, touch.zone, &touch.objects));
     *erased = zone_set_has(&touch.objects, zone_offset(object));
     if (!*erased)
         return BQ_OK;
@@ -135,7 +135,7 @@ static enum bq_status erase_edit(struct eraser *eraser, struct history_entry ent
     TRY(history_index_add(view, entry.revision, &touch));
     if (entry.revision > view->head.purged)
         view->head.purged = entry.revision;
-    return log_purge_touch(view, entry.revision, &touch);
+    return changelog_purge_touch(view, entry.revision, &touch);
 }
 
 /* Goes through the index's entries at one offset: the object's own, or ANY_OFFSET. */

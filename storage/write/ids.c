@@ -113,7 +113,7 @@ static enum bq_status write_column(struct id_writer *writer, const struct intern
 
 enum bq_status ids_write(struct change *change)
 {
-    if (change->rehearsal)
+    if (change->dry_run)
         return BQ_OK;
     struct id_writer writer = {change->view};
     intern_seal(&change->ids.known);

@@ -14,5 +14,5 @@ enum bq_status ids_find(struct change *change, struct slice id, object_number *o
 /* Finds the id's number, or gives it the next. */
 enum bq_status ids_number(struct change *change, struct slice id, object_number *out);
 
-/* Stores the new ids, unless the change is a rehearsal. */
+/* Stores the new ids, unless the change is a dry run. */
 enum bq_status ids_write(struct change *change);

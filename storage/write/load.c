@@ -55,7 +55,7 @@ enum bq_status load_end_record(struct load *load)
     add_u32(&load->ids.tail, load->record_adds);
     add_sized(&load->ids.tail, buffer_slice(&load->id));
     load->record_has_edits = load->record_adds = false;
-    return spool_settle(&load->ids, load->err);
+    return spool_spill(&load->ids, load->err);
 }
 
 enum bq_status load_record(struct load *load, struct slice id)
@@ -98,7 +98,7 @@ enum bq_status load_edit(struct load *load, uint32_t column, enum value_type typ
         TRY(add_set_edit(load, type_holds_text(type), edit));
     load->record_has_edits = true;
     load->record_adds |= edit->add.count > 0;
-    return spool_settle(&load->edits, load->err);
+    return spool_spill(&load->edits, load->err);
 }
 
 enum bq_status load_blob_append(struct load *load, struct slice bytes)
@@ -106,7 +106,7 @@ enum bq_status load_blob_append(struct load *load, struct slice bytes)
     if (bytes.size)
         crypto_hash_sha256_update(&load->blob_hash, (const unsigned char *)bytes.data, bytes.size);
     buffer_add(&load->blob_bytes.tail, bytes);
-    return spool_settle(&load->blob_bytes, load->err);
+    return spool_spill(&load->blob_bytes, load->err);
 }
 
 enum bq_status load_blob_end(struct load *load, struct binary *out)
@@ -118,5 +118,5 @@ enum bq_status load_blob_end(struct load *load, struct binary *out)
     memcpy(out->sha256, blob.sha256, SHA256_BYTES);
     out->size = blob.size;
     buffer_append(&load->blobs.tail, &blob, sizeof blob);
-    return spool_settle(&load->blobs, load->err);
+    return spool_spill(&load->blobs, load->err);
 }

@@ -120,7 +120,7 @@ static enum bq_status number_records(struct applier *applier)
         if (object != NO_OBJECT)
             TRY(note_object(applier, object));
         buffer_append(&applier->numbers.tail, &object, sizeof object);
-        TRY(spool_settle(&applier->numbers, applier->err));
+        TRY(spool_spill(&applier->numbers, applier->err));
         if (done % 4096 == 0)
             TRY(view_check_deadline(applier->change->view));
     }
@@ -183,17 +183,17 @@ static enum bq_status apply_column(struct applier *applier, size_t column)
         return fail_no_memory(applier->err);
     for (size_t i = 0; i < count;) {
         zone_number zone = zone_of(order[i] >> 32);
-        struct batch *batch;
-        TRY(batch_begin(applier->change, applier->tags[column], zone, &batch));
+        struct row_writer *writer;
+        TRY(row_writer_begin(applier->change, applier->tags[column], zone, &writer));
         for (; i < count && zone_of(order[i] >> 32) == zone; i++) {
             if (i + 2 * LOOK_AHEAD < count) { /* One column's edits lie far apart. */
                 __builtin_prefetch(&edits[(uint32_t)order[i + 2 * LOOK_AHEAD]].add);
                 __builtin_prefetch(&edits[(uint32_t)order[i + 2 * LOOK_AHEAD]].keep);
                 __builtin_prefetch(edits[(uint32_t)order[i + LOOK_AHEAD]].add.items);
             }
-            TRY(batch_edit(batch, zone_offset(order[i] >> 32), &edits[(uint32_t)order[i]]));
+            TRY(row_writer_edit(writer, zone_offset(order[i] >> 32), &edits[(uint32_t)order[i]]));
         }
-        TRY(batch_end(batch, &tally_of(applier, zone)->changed));
+        TRY(row_writer_end(writer, &tally_of(applier, zone)->changed));
     }
     buffer_free(&applier->orders[column]);
     return BQ_OK;

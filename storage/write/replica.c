@@ -10,11 +10,11 @@
 
 static const struct caller system_caller = {.kind = CALLER_SYSTEM};
 
-static enum bq_status read_position(struct view *view, struct log_position *out)
+static enum bq_status read_position(struct view *view, struct stream_position *out)
 {
     struct slice record;
     TRY(kv_get(view, TABLE_STATE, POSITION_KEY, &record));
-    *out = (struct log_position){0};
+    *out = (struct stream_position){0};
     if (record.data && record.size != sizeof *out)
         return fail_damaged(view, "its place in the cluster's log");
     if (record.data)
@@ -22,7 +22,7 @@ static enum bq_status read_position(struct view *view, struct log_position *out)
     return BQ_OK;
 }
 
-static enum bq_status save_position(struct view *view, struct log_position position)
+static enum bq_status save_position(struct view *view, struct stream_position position)
 {
     return kv_put(view, TABLE_STATE, POSITION_KEY,
                   (struct slice){(const char *)&position, sizeof position});
@@ -30,7 +30,7 @@ static enum bq_status save_position(struct view *view, struct log_position posit
 
 enum bq_status replica_refuse_member(struct view *view, void *hint)
 {
-    struct log_position position;
+    struct stream_position position;
     TRY(read_position(view, &position));
     if (!position.cluster)
         return BQ_OK;
@@ -70,8 +70,9 @@ enum bq_status replica_read_state(struct store *store, struct replica_state *out
     return status;
 }
 
-enum bq_status replica_copy(struct store *store, struct spool *out, struct log_position *position,
-                            const struct deadline *deadline, struct error *err)
+enum bq_status replica_copy(struct store *store, struct spool *out,
+                            struct stream_position *position, const struct deadline *deadline,
+                            struct error *err)
 {
     struct view *view;
     TRY(view_open(store, &system_caller, deadline, err, &view));
@@ -115,7 +116,8 @@ static enum bq_status find_last_signature(struct view *view, struct signature *o
     return BQ_OK;
 }
 
-static enum bq_status replay(struct view *view, const struct spool *effects, struct log_position to)
+static enum bq_status replay(struct view *view, const struct spool *effects,
+                             struct stream_position to)
 {
     struct signature before;
     struct slice after;
@@ -131,7 +133,7 @@ static enum bq_status replay(struct view *view, const struct spool *effects, str
 }
 
 static enum bq_status commit_replay(struct store *store, const struct spool *effects,
-                                    struct log_position to, const struct deadline *deadline,
+                                    struct stream_position to, const struct deadline *deadline,
                                     uint64_t *revision, struct error *err)
 {
     struct kv *kv;
@@ -151,7 +153,7 @@ static enum bq_status commit_replay(struct store *store, const struct spool *eff
 }
 
 enum bq_status replica_replay(struct store *store, const struct spool *effects,
-                              struct log_position to, const struct deadline *deadline,
+                              struct stream_position to, const struct deadline *deadline,
                               struct error *err)
 {
     uint64_t revision = 0;
@@ -164,7 +166,7 @@ enum bq_status replica_replay(struct store *store, const struct spool *effects,
 static enum bq_status publish(struct store *store, struct view *view, bool wrote, bool *taken)
 {
     const struct spool *effects;
-    struct log_position position;
+    struct stream_position position;
     TRY(read_position(view, &position));
     view->effects = store->effects;
     if (wrote)

@@ -32,7 +32,7 @@ static enum bq_status record_before(struct view *view, uint64_t revision, tag_nu
     struct catalog_edit edit;
     uint32_t index = 0;
     do
-        TRY(log_catalog_edit_get(view, revision, index++, &edit));
+        TRY(changelog_catalog_edit_get(view, revision, index++, &edit));
     while (edit.key.size && !slice_equal(edit.key, key));
     if (!edit.old.data)
         return fail_damaged(view, "the definition of a dropped tag");

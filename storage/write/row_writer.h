@@ -4,14 +4,15 @@
 #include "storage/context/change_state.h"
 #include "storage/write/row_edit.h"
 
-/* A change has one batch at a time. This checks the right to write the tag. */
-enum bq_status batch_begin(struct change *change, const struct tag *tag, zone_number zone,
-                           struct batch **out);
+/* A change has one writer at a time. This checks the right to write the tag. */
+enum bq_status row_writer_begin(struct change *change, const struct tag *tag, zone_number zone,
+                                struct row_writer **out);
 
-/* Offsets may repeat, but not fall. The edit's texts must last until the batch ends. */
-enum bq_status batch_edit(struct batch *batch, uint32_t offset, const struct row_edit *edit);
+/* Offsets may repeat, but not fall. The edit's texts must last until the writer ends. */
+enum bq_status row_writer_edit(struct row_writer *writer, uint32_t offset,
+                               const struct row_edit *edit);
 
 /* Stores what is left. `altered`, which may be NULL, gains the objects that are now different. */
-enum bq_status batch_end(struct batch *batch, struct zone_set *altered);
+enum bq_status row_writer_end(struct row_writer *writer, struct zone_set *altered);
 
-void batch_free(struct batch *batch); /* Takes NULL. */
+void row_writer_free(struct row_writer *writer); /* Takes NULL. */

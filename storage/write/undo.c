@@ -19,7 +19,7 @@ struct undo {
     struct touched touched;
     struct object_set changed;
     struct buffer rows, text;
-    struct arena texts; /* What the open batch's rows point at. */
+    struct arena texts; /* What the open writer's rows point at. */
 };
 
 /* An object's rows in a column: `count` rows of the reader's block from `first`. */
@@ -67,7 +67,7 @@ static enum bq_status check_rights(struct undo *undo)
     bool any_hidden = false;
     TRY(rights_check_writable(view));
     for (tag_number number = FIRST_TAG;; number = touch.tag + 1) {
-        TRY(log_seek_touch(view, undo->revision.number, number, 0, &touch));
+        TRY(changelog_seek_touch(view, undo->revision.number, number, 0, &touch));
         if (!touch.tag)
             break;
         const struct tag *tag;
@@ -108,7 +108,7 @@ static enum bq_status count_conflicts(void *context, uint64_t replaced_at, struc
         return BQ_OK;
     const struct tag *tag = undo->touched.tag;
     struct undo_report *report = undo->report;
-    struct side left = {{log_old_values(replaced_at, tag)}},
+    struct side left = {{changelog_old_values(replaced_at, tag)}},
                 now = {{column_in(TABLE_COLUMNS, tag)}};
     FOR_EACH_OFFSET (offset, part) {
         bool differs;
@@ -152,7 +152,7 @@ static enum bq_status refuse_conflicts(struct undo *undo)
     return error_hint(err, "Undo the later changes first, or add force=true to overwrite them.");
 }
 
-/* The rows of one side, whole, and out of the way of the batch's writes. */
+/* The rows of one side, whole, and out of the way of the writer's writes. */
 static enum bq_status copy_rows(struct undo *undo, const struct side *side, struct rows *out)
 {
     buffer_clear(&undo->rows);
@@ -182,20 +182,20 @@ static enum bq_status put_back(struct undo *undo)
         undo->report->skipped += zone_set_count(&touched->objects);
         return BQ_OK;
     }
-    struct side old = {{log_old_values(undo->revision.number, touched->tag)}};
+    struct side old = {{changelog_old_values(undo->revision.number, touched->tag)}};
     struct zone_set altered = {0};
     for (uint32_t offset = zone_set_next(&touched->objects, 0); offset < ZONE_OBJECTS;) {
-        struct batch *batch;
-        TRY(batch_begin(undo->change, touched->tag, touched->zone, &batch));
+        struct row_writer *writer;
+        TRY(row_writer_begin(undo->change, touched->tag, touched->zone, &writer));
         arena_reset(&undo->texts);
         do {
             struct row_edit edit = {0};
             TRY(side_find(undo, &old, offset));
             TRY(copy_rows(undo, &old, &edit.add));
-            TRY(batch_edit(batch, offset, &edit));
+            TRY(row_writer_edit(writer, offset, &edit));
             offset = zone_set_next(&touched->objects, offset + 1);
         } while (offset < ZONE_OBJECTS && undo->texts.size < TEXTS_MAX_BYTES);
-        TRY(batch_end(batch, &altered));
+        TRY(row_writer_end(writer, &altered));
     }
     return object_set_unite(undo->view, &undo->changed, touched->zone, &altered);
 }

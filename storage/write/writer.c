@@ -9,15 +9,15 @@
 #include "storage/write/effects.h"
 
 enum {
-    MAX_BATCH = 512,
-    MAX_BATCH_NS = 20000000, /* After this long, those who have run are not kept waiting. */
+    MAX_GROUP = 512,
+    MAX_GROUP_NS = 20000000, /* After this long, those who have run are not kept waiting. */
     PROBE_INTERVAL_MS = 500,
     MAX_RACES = 100,
 };
 
-struct batch_of_jobs {
-    struct write_job *jobs[MAX_BATCH];
-    bool spoiled[MAX_BATCH]; /* It failed after writing, so it is left out of the next try. */
+struct commit_group {
+    struct write_job *jobs[MAX_GROUP];
+    bool spoiled[MAX_GROUP]; /* It failed after writing, so it is left out of the next try. */
     size_t count;
     struct kv *kv;
     uint64_t revision;
@@ -31,14 +31,14 @@ static bool runs_alone(const struct write_job *job)
     return job->alone || job->discard;
 }
 
-/* Gives the next job, if it may join the batch. */
-static struct write_job *take_job(struct store *store, const struct batch_of_jobs *batch)
+/* Gives the next job, if it may join the group. */
+static struct write_job *take_job(struct store *store, const struct commit_group *group)
 {
-    if (batch->count == MAX_BATCH || (batch->count && runs_alone(batch->jobs[0])))
+    if (group->count == MAX_GROUP || (group->count && runs_alone(group->jobs[0])))
         return NULL;
     pthread_mutex_lock(&store->mutex);
     struct write_job *job = store->queue;
-    if (job && batch->count && runs_alone(job))
+    if (job && group->count && runs_alone(job))
         job = NULL;
     if (job) {
         store->queue = job->next;
@@ -51,14 +51,14 @@ static struct write_job *take_job(struct store *store, const struct batch_of_job
 }
 
 /* Returns whether the transaction may still be committed. */
-static bool run_job(struct MDB_txn *txn, struct batch_of_jobs *batch, size_t index)
+static bool run_job(struct MDB_txn *txn, struct commit_group *group, size_t index)
 {
-    struct write_job *job = batch->jobs[index];
+    struct write_job *job = group->jobs[index];
     struct view view;
     struct change change = {.view = &view, .kind = job->kind};
-    job->status = view_attach(&view, batch->kv, txn, &job->caller, job->err);
+    job->status = view_attach(&view, group->kv, txn, &job->caller, job->err);
     view.deadline = job->deadline;
-    view.effects = batch->effects;
+    view.effects = group->effects;
     job->revision = view.head.revision;
     if (job->status == BQ_OK)
         job->status = job->run(&change, job->context);
@@ -69,57 +69,57 @@ static bool run_job(struct MDB_txn *txn, struct batch_of_jobs *batch, size_t ind
 
     bool kept = job->status == BQ_OK && !job->discard;
     if (kept) {
-        job->revision = batch->revision = view.head.revision;
-        batch->wrote |= view.writes > 0;
+        job->revision = group->revision = view.head.revision;
+        group->wrote |= view.writes > 0;
     }
     /* LMDB may also give a transaction up over a read that went wrong. */
     bool broken = job->status == BQ_NO_MEMORY || job->status == BQ_CORRUPT;
-    batch->spoiled[index] = !kept && (view.writes > 0 || broken);
-    return !batch->spoiled[index];
+    group->spoiled[index] = !kept && (view.writes > 0 || broken);
+    return !group->spoiled[index];
 }
 
-/* Runs the batch's jobs, then as many newcomers as it has time for. False to try again. */
-static bool run_jobs(struct store *store, struct MDB_txn *txn, struct batch_of_jobs *batch,
+/* Runs the group's jobs, then as many newcomers as it has time for. False to try again. */
+static bool run_jobs(struct store *store, struct MDB_txn *txn, struct commit_group *group,
                      int64_t closing_time)
 {
-    batch->wrote = false;
-    batch->revision = 0;
-    if (batch->effects)
-        effects_clear(batch->effects);
+    group->wrote = false;
+    group->revision = 0;
+    if (group->effects)
+        effects_clear(group->effects);
     for (size_t i = 0;; i++) {
-        if (i == batch->count) {
+        if (i == group->count) {
             struct write_job *job =
-                clock_monotonic_ns() < closing_time ? take_job(store, batch) : NULL;
+                clock_monotonic_ns() < closing_time ? take_job(store, group) : NULL;
             if (!job)
                 return true;
-            batch->spoiled[i] = false;
-            batch->jobs[batch->count++] = job;
+            group->spoiled[i] = false;
+            group->jobs[group->count++] = job;
         }
-        if (!batch->spoiled[i] && !run_job(txn, batch, i))
+        if (!group->spoiled[i] && !run_job(txn, group, i))
             return false;
     }
 }
 
 /* A client's job that wrote nothing is published too, as an empty entry: only if the log takes
  * that did its refusal rest on the latest state. */
-static bool must_publish(const struct batch_of_jobs *batch)
+static bool must_publish(const struct commit_group *group)
 {
     bool has_client = false;
-    for (size_t i = 0; i < batch->count; i++)
-        has_client |= batch->jobs[i]->caller.kind != CALLER_SYSTEM;
-    return batch->wrote || has_client;
+    for (size_t i = 0; i < group->count; i++)
+        has_client |= group->jobs[i]->caller.kind != CALLER_SYSTEM;
+    return group->wrote || has_client;
 }
 
-static enum bq_status commit(struct store *store, struct batch_of_jobs *batch, struct MDB_txn *txn,
+static enum bq_status commit(struct store *store, struct commit_group *group, struct MDB_txn *txn,
                              struct error *err)
 {
     bool taken = false;
     enum bq_status status = BQ_OK;
-    if (batch->effects && must_publish(batch))
-        status = replica_publish(store, batch->kv, txn, batch->wrote, &taken, err);
+    if (group->effects && must_publish(group))
+        status = replica_publish(store, group->kv, txn, group->wrote, &taken, err);
     if (status == BQ_OK) {
-        status = kv_commit(batch->kv, txn, err);
-        batch->disk_failed = status != BQ_OK;
+        status = kv_commit(group->kv, txn, err);
+        group->disk_failed = status != BQ_OK;
     } else {
         kv_abort(txn);
     }
@@ -131,31 +131,30 @@ static enum bq_status commit(struct store *store, struct batch_of_jobs *batch, s
     return status;
 }
 
-static enum bq_status commit_batch(struct store *store, struct batch_of_jobs *batch,
+static enum bq_status commit_group(struct store *store, struct commit_group *group,
                                    struct error *err)
 {
-    int64_t closing_time = clock_monotonic_ns() + MAX_BATCH_NS;
+    int64_t closing_time = clock_monotonic_ns() + MAX_GROUP_NS;
     for (;;) {
         struct MDB_txn *txn;
-        enum bq_status status = store_begin_write(store, &batch->kv, &txn, err);
-        batch->disk_failed = status != BQ_OK;
+        enum bq_status status = store_begin_write(store, &group->kv, &txn, err);
+        group->disk_failed = status != BQ_OK;
         TRY(status);
-        if (run_jobs(store, txn, batch, closing_time))
-            return commit(store, batch, txn, err);
+        if (run_jobs(store, txn, group, closing_time))
+            return commit(store, group, txn, err);
         kv_abort(txn);
     }
 }
 
-/* Runs the batch again, on the newer state, whenever another node has written first. */
-static enum bq_status race_batch(struct store *store, struct batch_of_jobs *batch,
-                                 struct error *err)
+/* Runs the group again, on the newer state, whenever another node has written first. */
+static enum bq_status race_group(struct store *store, struct commit_group *group, struct error *err)
 {
     const struct replicator *replicator = store->replicator;
-    const struct write_job *first = batch->jobs[0];
+    const struct write_job *first = group->jobs[0];
     for (unsigned races = first->once ? 1 : MAX_RACES; races; races--) {
-        memset(batch->spoiled, 0, sizeof batch->spoiled);
+        memset(group->spoiled, 0, sizeof group->spoiled);
         TRY(replicator->begin(replicator->context, runs_alone(first), err));
-        enum bq_status status = commit_batch(store, batch, err);
+        enum bq_status status = commit_group(store, group, err);
         if (status != BQ_CONFLICT)
             return status;
     }
@@ -174,22 +173,22 @@ void writer_note_commit(struct store *store, enum bq_status status, uint64_t rev
     pthread_mutex_unlock(&store->mutex);
 }
 
-static void serve_batch(struct store *store, struct write_job *first, struct effects *effects)
+static void serve_group(struct store *store, struct write_job *first, struct effects *effects)
 {
-    struct batch_of_jobs batch = {.jobs = {first}, .count = 1, .effects = effects};
+    struct commit_group group = {.jobs = {first}, .count = 1, .effects = effects};
     struct error err;
-    enum bq_status status = (effects ? race_batch : commit_batch)(store, &batch, &err);
+    enum bq_status status = (effects ? race_group : commit_group)(store, &group, &err);
     if (status == BQ_OUTCOME_UNKNOWN)
         store->author = 0;
-    if (status == BQ_OK || batch.disk_failed)
-        writer_note_commit(store, status, batch.revision, batch.wrote);
+    if (status == BQ_OK || group.disk_failed)
+        writer_note_commit(store, status, group.revision, group.wrote);
     if (effects) {
         effects_clear(effects);
         store->replicator->end(store->replicator->context);
     }
 
-    for (size_t i = 0; i < batch.count; i++) {
-        struct write_job *job = batch.jobs[i];
+    for (size_t i = 0; i < group.count; i++) {
+        struct write_job *job = group.jobs[i];
         if (status != BQ_OK) { /* Even a refusal may rest on a neighbour's lost write. */
             job->status = status;
             *job->err = err;
@@ -218,7 +217,7 @@ static void probe_disk(struct store *store)
                               .err = &err,
                               .run = rewrite_head,
                               .done = ignore_outcome};
-    serve_batch(store, &probe, NULL);
+    serve_group(store, &probe, NULL);
 }
 
 /* Returns when there is a job or news, or a probe or a chore is due; false to stop. */
@@ -241,14 +240,14 @@ static bool wait_for_work(struct store *store, bool has_chore, bool *has_news)
 
 static void *write_until_stopped(void *argument)
 {
-    static const struct batch_of_jobs empty;
+    static const struct commit_group empty;
     struct store *store = argument;
     for (bool has_news; wait_for_work(store, !store_shrink(store), &has_news);) {
         if (has_news)
             store->replicator->follow(store->replicator->context);
         struct write_job *job = take_job(store, &empty);
         if (job)
-            serve_batch(store, job, store->effects);
+            serve_group(store, job, store->effects);
         else if (!store_is_writable(store))
             probe_disk(store);
     }

@@ -255,10 +255,10 @@ static void statements_come_by_any_mix_of_fixed_terms(void **state)
     /* A search by index reads a few values, and leaves nothing behind in the view. */
     size_t memory = view_arena(view)->size;
     for (int i = 0; i < 5000; i++) {
-        view_ration(view, 200);
+        view_set_budget(view, 200);
         assert_int_equal(count_statements(cursor, (struct pattern){NULL, &link, &object}), to_rare);
     }
-    view_ration(view, 0);
+    view_set_budget(view, 0);
     assert_int_equal(view_arena(view)->size, memory);
     statements_close(cursor);
 }

@@ -350,7 +350,7 @@ static void expiry_leaves_nothing_of_what_was_removed(void **state)
     write_with(remove_all, NULL);
     assert_true(records_in(TABLE_CHUNKS) > 3000);
     trim(INT64_MAX, INT64_MAX);
-    assert_int_equal(records_in(TABLE_LOG) + records_in(TABLE_HISTORY), 0);
+    assert_int_equal(records_in(TABLE_CHANGELOG) + records_in(TABLE_HISTORY), 0);
     assert_int_equal(records_in(TABLE_CHUNKS) + records_in(TABLE_BLOBS), 0);
 }
 

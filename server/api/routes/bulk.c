@@ -1,4 +1,4 @@
-/* bulk.c: /v1/update and /v1/delete. A dry run takes the same steps on a rehearsal, away from the
+/* bulk.c: /v1/update and /v1/delete. A dry run takes the same steps on a dry run, away from the
  * writer. */
 #include "bfql/execute/execute.h"
 #include "server/api/routes/edits.h"
@@ -96,7 +96,7 @@ static enum bq_status change_matches(struct request *request, struct change *cha
     return BQ_OK;
 }
 
-static enum bq_status rehearse_if_asked(struct request *request, edit_reader *read_edits)
+static enum bq_status dry_run_if_asked(struct request *request, edit_reader *read_edits)
 {
     TRY(field_boolean(request->json, "dry_run", &request->skips_write, &request->err));
     if (!request->skips_write)
@@ -106,13 +106,13 @@ static enum bq_status rehearse_if_asked(struct request *request, edit_reader *re
     struct view *view;
     struct change *change;
     TRY(request_view(request, &view));
-    TRY(change_rehearse(view, &change));
+    TRY(change_dry_run(view, &change));
     return change_matches(request, change, read_edits);
 }
 
-enum bq_status rehearse_update(struct request *request)
+enum bq_status dry_run_update(struct request *request)
 {
-    return rehearse_if_asked(request, read_updates);
+    return dry_run_if_asked(request, read_updates);
 }
 
 enum bq_status handle_update(struct request *request, struct change *change)
@@ -120,9 +120,9 @@ enum bq_status handle_update(struct request *request, struct change *change)
     return change_matches(request, change, read_updates);
 }
 
-enum bq_status rehearse_delete(struct request *request)
+enum bq_status dry_run_delete(struct request *request)
 {
-    return rehearse_if_asked(request, read_deletes);
+    return dry_run_if_asked(request, read_deletes);
 }
 
 enum bq_status handle_delete(struct request *request, struct change *change)

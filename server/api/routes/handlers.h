@@ -43,9 +43,9 @@ enum bq_status handle_webhook_put(struct request *request, struct change *change
 enum bq_status handle_webhook_delete(struct request *request, struct change *change);
 
 /* bulk.c */
-enum bq_status rehearse_update(struct request *request);
+enum bq_status dry_run_update(struct request *request);
 enum bq_status handle_update(struct request *request, struct change *change);
-enum bq_status rehearse_delete(struct request *request);
+enum bq_status dry_run_delete(struct request *request);
 enum bq_status handle_delete(struct request *request, struct change *change);
 
 /* import.c and export.c */

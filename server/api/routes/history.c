@@ -12,14 +12,14 @@ static enum bq_status list_edits(struct history_page *page, object_number object
 {
     struct view *view = page->view;
     struct edit_reader reader;
-    struct trail *trail;
+    struct object_history *history;
     TRY(edit_reader_open(view, &reader));
-    TRY(trail_open(view, object, page->last.revision ? page->last.revision : UINT64_MAX,
-                   page->last.path, &trail));
+    TRY(object_history_open(view, object, page->last.revision ? page->last.revision : UINT64_MAX,
+                            page->last.path, &history));
     for (;;) {
         struct revision revision;
         const struct tag *tag;
-        TRY(trail_next(trail, &revision, &tag));
+        TRY(object_history_next(history, &revision, &tag));
         if (!tag || !history_page_takes(page))
             return BQ_OK;
         json_add_comma(out);

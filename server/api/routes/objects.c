@@ -82,7 +82,7 @@ static enum bq_status show_object(struct request *request, struct view *view)
 
 enum bq_status handle_object_get(struct request *request, struct view *view)
 {
-    return request_read_rationed(request, view, show_object);
+    return request_read_within_budget(request, view, show_object);
 }
 
 static enum bq_status current_etag(struct request *request, struct view *view, struct etag *out)

@@ -98,5 +98,5 @@ enum bq_status handle_select(struct request *request, struct view *view)
         return request_needs_worker(request);
     TRY(fields_only(request->json, SELECT_FIELDS ",min_revision", &request->err));
     TRY(check_min_revision(request, view));
-    return request_read_rationed(request, view, answer);
+    return request_read_within_budget(request, view, answer);
 }

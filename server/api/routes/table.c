@@ -34,10 +34,10 @@ const struct route routes[] = {
      .parameters = WHERE_FIELDS ",select,since", .needs = ACCESS_READ, .read = handle_watch},
     {.method = "POST", .path = "/v1/update", .summary = "Set tags on the objects that match",
      .needs = ACCESS_WRITE, .body = BODY_JSON, .kind = CHANGE_UPDATE, .quick = true,
-     .work = rehearse_update, .bulk = true, .write = handle_update},
+     .work = dry_run_update, .bulk = true, .write = handle_update},
     {.method = "POST", .path = "/v1/delete", .summary = "Remove tags from the objects that match",
      .needs = ACCESS_WRITE, .body = BODY_JSON, .kind = CHANGE_DELETE, .quick = true,
-     .work = rehearse_delete, .bulk = true, .write = handle_delete},
+     .work = dry_run_delete, .bulk = true, .write = handle_delete},
 
     {.method = "POST", .path = "/v1/import", .summary = "Load a file, all or nothing",
      .parameters = "format,id,namespace,create_tags,types,dry_run,encoding,decimal,date_order,"

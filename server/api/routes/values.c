@@ -94,7 +94,7 @@ static enum bq_status show_value(struct request *request, struct view *view)
 
 enum bq_status handle_value_get(struct request *request, struct view *view)
 {
-    return request_read_rationed(request, view, show_value);
+    return request_read_within_budget(request, view, show_value);
 }
 
 /* The search for a hint is too long for the loop, so it is left to the write, unless that would

@@ -8,30 +8,31 @@
 #include "storage/index/text/postings.h"
 #include "storage/index/text/tokenizer.h"
 
-enum { ROUND_BYTES = 1 << 20, SHARE_BYTES = ROUND_BYTES / MILL_SHARES };
+enum { ROUND_BYTES = 1 << 20, SHARE_BYTES = ROUND_BYTES / POSTINGS_SHARES };
 
-struct stranger {
+struct new_word {
     struct slice word;
     enum word_use use;
     size_t posting; /* Its index in the share. */
 };
 
-static void post_words(const struct mill *mill, struct mill_share *share, enum word_use use,
-                       struct slice text, uint32_t offset)
+static void post_words(const struct postings_builder *builder, struct postings_share *share,
+                       enum word_use use, struct slice text, uint32_t offset)
 {
     for (struct slice word; (word = take_word(&text)).size;) {
         word_number number;
-        if (!vocabulary_recall(&mill->vocabulary, use, word, &number)) {
-            struct stranger stranger = {word, use, BUFFER_COUNT(&share->postings, uint64_t)};
-            share->failed |= use == WORD_FOR_CASELESS && !arena_keep(&share->arena, &stranger.word);
-            buffer_append(&share->strangers, &stranger, sizeof stranger);
+        if (!vocabulary_recall(&builder->vocabulary, use, word, &number)) {
+            struct new_word new_word = {word, use, BUFFER_COUNT(&share->postings, uint64_t)};
+            share->failed |= use == WORD_FOR_CASELESS && !arena_keep(&share->arena, &new_word.word);
+            buffer_append(&share->new_words, &new_word, sizeof new_word);
         }
         uint64_t posting = posting_of(number, offset);
         buffer_append(&share->postings, &posting, sizeof posting);
     }
 }
 
-static void post_text(const struct mill *mill, struct mill_share *share, const struct row *row)
+static void post_text(const struct postings_builder *builder, struct postings_share *share,
+                      const struct row *row)
 {
     struct slice text = row_bytes(row);
     enum word_use use = WORD_FOR_BOTH;
@@ -41,86 +42,90 @@ static void post_text(const struct mill *mill, struct mill_share *share, const s
         share->failed |= share->folded.failed;
         struct slice folded = buffer_slice(&share->folded);
         if (!slice_equal_caseless(text, folded)) {
-            post_words(mill, share, WORD_FOR_CASELESS, folded, row->offset);
+            post_words(builder, share, WORD_FOR_CASELESS, folded, row->offset);
             use = WORD_FOR_EXACT;
         }
     }
-    post_words(mill, share, use, text, row->offset);
+    post_words(builder, share, use, text, row->offset);
 }
 
-static size_t share_count(const struct mill *mill)
+static size_t share_count(const struct postings_builder *builder)
 {
-    return mill->text_bytes < ROUND_BYTES ? mill->text_bytes / SHARE_BYTES + 1 : MILL_SHARES;
+    return builder->text_bytes < ROUND_BYTES ? builder->text_bytes / SHARE_BYTES + 1
+                                             : POSTINGS_SHARES;
 }
 
-static void grind(void *argument, size_t index)
+static void build_share(void *argument, size_t index)
 {
-    struct mill *mill = argument;
-    struct rows texts = rows_in(&mill->texts);
-    size_t count = share_count(mill);
-    struct mill_share share = mill->shares[index]; /* Neighbours have cache lines in common. */
+    struct postings_builder *builder = argument;
+    struct rows texts = rows_in(&builder->texts);
+    size_t count = share_count(builder);
+    struct postings_share share =
+        builder->shares[index]; /* Neighbours have cache lines in common. */
     for (size_t i = texts.count * index / count; i < texts.count * (index + 1) / count; i++)
-        post_text(mill, &share, &texts.items[i]);
-    mill->shares[index] = share;
+        post_text(builder, &share, &texts.items[i]);
+    builder->shares[index] = share;
 }
 
-static enum bq_status collect(struct view *view, struct mill *mill, struct mill_share *share)
+static enum bq_status collect(struct view *view, struct postings_builder *builder,
+                              struct postings_share *share)
 {
-    if (share->failed || share->postings.failed || share->strangers.failed)
+    if (share->failed || share->postings.failed || share->new_words.failed)
         return fail_no_memory(view->err);
     uint64_t *postings = BUFFER_ITEMS(&share->postings, uint64_t);
-    const struct stranger *strangers = BUFFER_ITEMS(&share->strangers, struct stranger);
-    for (size_t i = 0; i < BUFFER_COUNT(&share->strangers, struct stranger); i++) {
+    const struct new_word *new_words = BUFFER_ITEMS(&share->new_words, struct new_word);
+    for (size_t i = 0; i < BUFFER_COUNT(&share->new_words, struct new_word); i++) {
         word_number number;
-        TRY(vocabulary_number(view, &mill->vocabulary, strangers[i].use, strangers[i].word,
+        TRY(vocabulary_number(view, &builder->vocabulary, new_words[i].use, new_words[i].word,
                               &number));
-        uint64_t *posting = &postings[strangers[i].posting];
+        uint64_t *posting = &postings[new_words[i].posting];
         *posting = posting_of(number, (uint32_t)*posting);
     }
-    buffer_add(&mill->postings, buffer_slice(&share->postings));
-    return buffer_check(&mill->postings, view->err);
+    buffer_add(&builder->postings, buffer_slice(&share->postings));
+    return buffer_check(&builder->postings, view->err);
 }
 
-enum bq_status mill_finish(struct view *view, struct mill *mill)
+enum bq_status postings_builder_finish(struct view *view, struct postings_builder *builder)
 {
-    size_t count = share_count(mill);
-    crew_divide(count, grind, mill);
-    enum bq_status status = buffer_check(&mill->texts, view->err);
-    for (struct mill_share *share = mill->shares; share < mill->shares + count; share++) {
+    size_t count = share_count(builder);
+    parallel_for(count, build_share, builder);
+    enum bq_status status = buffer_check(&builder->texts, view->err);
+    for (struct postings_share *share = builder->shares; share < builder->shares + count; share++) {
         if (status == BQ_OK)
-            status = collect(view, mill, share);
-        share->postings.size = share->strangers.size = 0;
+            status = collect(view, builder, share);
+        share->postings.size = share->new_words.size = 0;
         arena_reset(&share->arena);
     }
-    mill->texts.size = mill->text_bytes = 0;
-    arena_reset(&mill->long_texts);
+    builder->texts.size = builder->text_bytes = 0;
+    arena_reset(&builder->long_texts);
     return status;
 }
 
-enum bq_status mill_feed(struct view *view, struct mill *mill, enum value_type type,
-                         const struct row *row)
+enum bq_status postings_builder_add(struct view *view, struct postings_builder *builder,
+                                    enum value_type type, const struct row *row)
 {
     struct slice text;
-    TRY(row_text(view, row, &mill->long_text, &text));
+    TRY(row_text(view, row, &builder->long_text, &text));
     text = searched_text(type, text);
-    if (row->apart && !arena_keep(&mill->long_texts, &text))
+    if (row->apart && !arena_keep(&builder->long_texts, &text))
         return fail_no_memory(view->err);
     struct row whole = {row->offset, .size = (uint32_t)text.size, .bytes = text.data};
-    buffer_append(&mill->texts, &whole, sizeof whole);
-    mill->text_bytes += text.size + 1;
-    return mill->text_bytes < ROUND_BYTES ? BQ_OK : mill_finish(view, mill);
+    buffer_append(&builder->texts, &whole, sizeof whole);
+    builder->text_bytes += text.size + 1;
+    return builder->text_bytes < ROUND_BYTES ? BQ_OK : postings_builder_finish(view, builder);
 }
 
-void mill_free(struct mill *mill)
+void postings_builder_free(struct postings_builder *builder)
 {
-    vocabulary_writer_free(&mill->vocabulary);
-    buffer_free(&mill->postings);
-    buffer_free(&mill->texts);
-    buffer_free(&mill->long_text);
-    arena_free(&mill->long_texts);
-    for (struct mill_share *share = mill->shares; share < mill->shares + MILL_SHARES; share++) {
+    vocabulary_writer_free(&builder->vocabulary);
+    buffer_free(&builder->postings);
+    buffer_free(&builder->texts);
+    buffer_free(&builder->long_text);
+    arena_free(&builder->long_texts);
+    for (struct postings_share *share = builder->shares; share < builder->shares + POSTINGS_SHARES;
+         share++) {
         buffer_free(&share->postings);
-        buffer_free(&share->strangers);
+        buffer_free(&share->new_words);
         buffer_free(&share->folded);
         arena_free(&share->arena);
     }

@@ -3,19 +3,19 @@
 #pragma once
 #include "storage/index/text/vocabulary.h"
 
-enum { MILL_SHARES = 16 };
+enum { POSTINGS_SHARES = 16 };
 
 /* What one thread makes of a run of the texts. */
-struct mill_share {
+struct postings_share {
     struct buffer postings;
-    struct buffer strangers; /* The words that only the store can number. */
+    struct buffer new_words; /* The words that only the store can number. */
     struct buffer folded;
     struct arena arena;
     bool failed;
 };
 
 /* It starts zeroed. */
-struct mill {
+struct postings_builder {
     struct vocabulary_writer vocabulary;
     struct buffer postings; /* In order of text, with repeats. */
 
@@ -23,12 +23,12 @@ struct mill {
     size_t text_bytes;
     struct buffer long_text;
     struct arena long_texts;
-    struct mill_share shares[MILL_SHARES];
+    struct postings_share shares[POSTINGS_SHARES];
 };
 
 /* Takes a row, once the vocabulary has begun. Its postings are appended by the end of the next
- * mill_finish, and nothing may be written before that. */
-enum bq_status mill_feed(struct view *view, struct mill *mill, enum value_type type,
-                         const struct row *row);
-enum bq_status mill_finish(struct view *view, struct mill *mill);
-void mill_free(struct mill *mill);
+ * postings_builder_finish, and nothing may be written before that. */
+enum bq_status postings_builder_add(struct view *view, struct postings_builder *builder,
+                                    enum value_type type, const struct row *row);
+enum bq_status postings_builder_finish(struct view *view, struct postings_builder *builder);
+void postings_builder_free(struct postings_builder *builder);

@@ -11,20 +11,20 @@ enum { FRESH_MAX_OBJECTS = 128, FRESH_MAX_BYTES = 128 << 10, POSTINGS_MAX_BYTES 
 static enum bq_status gather_postings(struct view *view, struct words_update *update,
                                       struct column_walk *walk)
 {
-    update->mill.postings.size = 0;
+    update->builder.postings.size = 0;
     do {
         TRY(column_take_rows(view, walk, &update->rows));
         struct rows rows = rows_in(&update->rows);
         for (size_t i = 0; i < rows.count; i++) {
-            if (update->mill.postings.size > POSTINGS_MAX_BYTES &&
+            if (update->builder.postings.size > POSTINGS_MAX_BYTES &&
                 (i == 0 || rows.items[i].offset != rows.items[i - 1].offset)) {
                 walk->from = rows.items[i].offset;
-                return mill_finish(view, &update->mill);
+                return postings_builder_finish(view, &update->builder);
             }
-            TRY(mill_feed(view, &update->mill, walk->column.type, &rows.items[i]));
+            TRY(postings_builder_add(view, &update->builder, walk->column.type, &rows.items[i]));
         }
     } while (update->rows.size);
-    return mill_finish(view, &update->mill);
+    return postings_builder_finish(view, &update->builder);
 }
 
 /* Gives the stale objects their postings, and empties the zone's fresh column. */
@@ -34,15 +34,15 @@ static enum bq_status merge(struct view *view, struct words_update *update, cons
     struct zone_set kept;
     TRY(presence_read(view, tag, zone, &kept));
     zone_set_subtract(&kept, stale);
-    TRY(vocabulary_begin(view, &update->mill.vocabulary, tag->number));
+    TRY(vocabulary_begin(view, &update->builder.vocabulary, tag->number));
     struct column_walk walk = {column_in(TABLE_COLUMNS, tag), zone, stale};
     while (walk.from < ZONE_OBJECTS) {
         TRY(gather_postings(view, update, &walk));
-        uint64_t *postings = BUFFER_ITEMS(&update->mill.postings, uint64_t);
-        size_t count = BUFFER_COUNT(&update->mill.postings, uint64_t);
+        uint64_t *postings = BUFFER_ITEMS(&update->builder.postings, uint64_t);
+        size_t count = BUFFER_COUNT(&update->builder.postings, uint64_t);
         if (!sort_numbers(postings, count, 4))
             return fail_no_memory(view->err);
-        TRY(vocabulary_write(view, &update->mill.vocabulary));
+        TRY(vocabulary_write(view, &update->builder.vocabulary));
         TRY(postings_merge(view, tag->number, zone, &kept, postings, count));
         TRY(view_check_deadline(view));
         zone_set_fill(&kept, 0, ZONE_OBJECTS);
@@ -99,7 +99,7 @@ enum bq_status words_follow(struct view *view, struct words_update *update, cons
 
 void words_update_free(struct words_update *update)
 {
-    mill_free(&update->mill);
+    postings_builder_free(&update->builder);
     buffer_free(&update->rows);
     buffer_free(&update->copies);
     arena_free(&update->arena);

@@ -12,7 +12,7 @@ static inline bool words_cover(enum value_type type)
 
 /* Room to work in. It starts zeroed. */
 struct words_update {
-    struct mill mill;
+    struct postings_builder builder;
     struct buffer rows, copies;
     struct arena arena;
 };

@@ -88,13 +88,13 @@ struct zone_sums {
 /* Adds the postings of one object, each once. */
 static enum bq_status add_postings(struct check *check, struct zone_sums *sums)
 {
-    TRY(mill_finish(check->view, &check->mill));
-    struct buffer *postings = &check->mill.postings;
+    TRY(postings_builder_finish(check->view, &check->builder));
+    struct buffer *postings = &check->builder.postings;
     TRY(sort_distinct(postings, 4, check->view->err));
     for (size_t i = 0; i < BUFFER_COUNT(postings, uint64_t); i++)
         sums->postings += check_hash(BUFFER_ITEMS(postings, uint64_t)[i], 0, S(""));
     postings->size = 0;
-    return check->mill.vocabulary.unwritten.size
+    return check->builder.vocabulary.unwritten.size
                ? fail_check(check, "The index vocabulary lacks a word.")
                : BQ_OK;
 }
@@ -115,7 +115,7 @@ static enum bq_status sum_texts(struct check *check, const struct tag *tag, zone
                 continue;
             }
             zone_set_add(&sums->posted, row->offset);
-            TRY(mill_feed(check->view, &check->mill, tag->type, row));
+            TRY(postings_builder_add(check->view, &check->builder, tag->type, row));
             if (rows.count == 1 || row[1].offset != row->offset)
                 TRY(add_postings(check, sums));
         }
@@ -156,7 +156,7 @@ enum bq_status check_words(struct check *check, const struct tag *tag)
     uint64_t fresh_sum = 0;
     TRY(check_vocabulary(check, tag));
     TRY(sum_fresh(check, tag, &fresh_sum));
-    TRY(vocabulary_begin(check->view, &check->mill.vocabulary, tag->number));
+    TRY(vocabulary_begin(check->view, &check->builder.vocabulary, tag->number));
     for (zone_number zone = 0;; zone++) {
         TRY(next_zone(check->view, tag, zone, &zone));
         if (zone == NO_ZONE)
