@@ -6,7 +6,7 @@
 #define XXH_INLINE_ALL
 #include <xxhash.h>
 
-#include "storage/admin/check_state.h"
+#include "storage/admin/check.h"
 #include "storage/admin/offline_write.h"
 #include "storage/catalog/rights.h"
 #include "storage/kv/data_directory.h"

@@ -6,13 +6,13 @@
 #define XXH_INLINE_ALL
 #include <xxhash.h>
 
-#include "storage/admin/check_state.h"
+#include "storage/admin/check.h"
 #include "storage/admin/offline_write.h"
-#include "storage/admin/rebuild.h"
+#include "storage/admin/repair.h"
 #include "storage/catalog/schema_record.h"
 #include "storage/column/blob_store.h"
 #include "storage/column/chunks.h"
-#include "storage/context/store_state.h"
+#include "storage/context/store.h"
 #include "storage/kv/data_directory.h"
 
 void check_look_at(struct check *check, const char *format, ...)

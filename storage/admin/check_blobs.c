@@ -1,7 +1,7 @@
 /* Checks the blobs against their hashes, and that every chunk has one owner. */
 #include <sodium.h>
 
-#include "storage/admin/check_state.h"
+#include "storage/admin/check.h"
 #include "storage/column/blob_store.h"
 #include "storage/column/chunks.h"
 

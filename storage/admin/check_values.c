@@ -3,11 +3,11 @@
 
 #include "base/datetime.h"
 #include "base/unicode.h"
-#include "storage/admin/check_state.h"
+#include "storage/admin/check.h"
 #include "storage/catalog/schema_record.h"
 #include "storage/column/blob_store.h"
 #include "storage/column/chunks.h"
-#include "storage/column/value_room.h"
+#include "storage/column/values.h"
 #include "storage/index/history_index.h"
 
 static bool number_is_sound(const struct view *view, enum value_type type, uint64_t key)

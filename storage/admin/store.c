@@ -7,9 +7,9 @@
 #include "base/file.h"
 #include "base/thread.h"
 #include "storage/admin/offline_write.h"
-#include "storage/admin/rebuild.h"
+#include "storage/admin/repair.h"
 #include "storage/column/blob_store.h"
-#include "storage/context/store_state.h"
+#include "storage/context/store.h"
 #include "storage/write/effects.h"
 
 #define ALONE_HINT \

@@ -1,6 +1,6 @@
 #include "storage/lease.h"
 
-#include "storage/context/change_state.h"
+#include "storage/context/change.h"
 
 enum bq_status lease_read(struct view *view, struct lease *out)
 {

@@ -7,7 +7,7 @@
 #include "base/unicode.h"
 #include "storage/catalog/rights.h"
 #include "storage/changelog/changelog.h"
-#include "storage/context/change_state.h"
+#include "storage/context/change.h"
 
 static enum bq_status read_definition(struct view *view, struct slice record, struct webhook *out)
 {

@@ -8,7 +8,7 @@
  *   revision  CHANGELOG_HEADER                   a changelog_header, then the user's name */
 #pragma once
 #include "storage/column/column.h"
-#include "storage/context/change_state.h"
+#include "storage/context/change.h"
 #include "storage/history.h"
 
 #define CHANGELOG_HEADER UINT32_MAX /* Sorts last, so that the table only ever grows at its end. \

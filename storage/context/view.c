@@ -3,7 +3,7 @@
 #include <stdlib.h>
 
 #include "storage/catalog/catalog.h"
-#include "storage/context/store_state.h"
+#include "storage/context/store.h"
 
 enum bq_status view_read_head(struct view *view)
 {

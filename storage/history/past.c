@@ -1,7 +1,7 @@
 #include "storage/past.h"
 
 #include "base/sort.h"
-#include "storage/column/value_room.h"
+#include "storage/column/values.h"
 #include "storage/history.h"
 #include "storage/index/directory.h"
 #include "storage/index/history_index.h"

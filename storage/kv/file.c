@@ -12,7 +12,7 @@
 #include <unistd.h>
 
 #include "base/file.h"
-#include "storage/kv/kv_state.h"
+#include "storage/kv/file_private.h"
 
 #define DATA_FILE "data.mdb"
 #define DRAFT_FILE "draft.mdb"

@@ -3,7 +3,7 @@
 #include <errno.h>
 #include <sys/statvfs.h>
 
-#include "storage/kv/kv_state.h"
+#include "storage/kv/file_private.h"
 #include "storage/write/effects.h"
 
 enum { NEARLY_NO_ROOM = 16 << 20, LARGE_TXN_WRITES = 16384 /* Of up to a page each. */ };

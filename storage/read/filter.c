@@ -1,7 +1,7 @@
 #include "storage/filter.h"
 
 #include "base/sort.h"
-#include "storage/column/value_room.h"
+#include "storage/column/values.h"
 #include "storage/index/directory.h"
 #include "storage/index/presence.h"
 #include "storage/object.h"

@@ -1,7 +1,7 @@
 #include "storage/object.h"
 
 #include "storage/column/chunks.h"
-#include "storage/column/value_room.h"
+#include "storage/column/values.h"
 #include "storage/index/directory.h"
 #include "storage/write/ids.h"
 

@@ -1,7 +1,7 @@
 #include "storage/sort_key.h"
 
 #include "base/unicode.h"
-#include "storage/column/value_room.h"
+#include "storage/column/values.h"
 #include "storage/index/history_index.h"
 #include "storage/index/presence.h"
 #include "storage/model/term.h"

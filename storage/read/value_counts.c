@@ -2,7 +2,7 @@
 #include "storage/value_counts.h"
 
 #include "storage/column/chunks.h"
-#include "storage/column/value_room.h"
+#include "storage/column/values.h"
 
 enum { MAX_CODES = 2048 };
 

@@ -6,7 +6,7 @@
 #include "base/file.h"
 #include "storage/column/blob_store.h"
 #include "storage/column/chunks.h"
-#include "storage/context/change_state.h"
+#include "storage/context/change.h"
 #include "storage/writer.h"
 
 enum { PIECE_SIZE = 1024 * CHUNK_SIZE };

@@ -2,7 +2,7 @@
 
 #include "storage/catalog/catalog.h"
 #include "storage/changelog/changelog.h"
-#include "storage/index/index.h"
+#include "storage/index/indexes.h"
 #include "storage/index/presence.h"
 #include "storage/write/ids.h"
 #include "storage/write/row_writer.h"

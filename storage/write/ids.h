@@ -2,7 +2,7 @@
  * The ids are a column like any other, and the way back is their entry in the equals index. */
 #pragma once
 #include "storage/column/column.h"
-#include "storage/context/change_state.h"
+#include "storage/context/change.h"
 
 /* An object's row in the column of ids. The reader starts zeroed. */
 enum bq_status id_row(struct view *view, struct column_reader *reader, object_number object,

@@ -4,8 +4,8 @@
 #define XXH_INLINE_ALL
 #include <xxhash.h>
 
-#include "storage/admin/rebuild.h"
-#include "storage/context/store_state.h"
+#include "storage/admin/repair.h"
+#include "storage/context/store.h"
 #include "storage/write/effects.h"
 
 static const struct caller system_caller = {.kind = CALLER_SYSTEM};

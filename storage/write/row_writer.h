@@ -1,7 +1,7 @@
 /* row_writer.h: edits of one tag in one zone, stored together. For storage/ only.
  * This is the one place where values change: it writes the column, the log and the directory. */
 #pragma once
-#include "storage/context/change_state.h"
+#include "storage/context/change.h"
 #include "storage/write/row_edit.h"
 
 /* A change has one writer at a time. This checks the right to write the tag. */

@@ -5,7 +5,7 @@
 #include "storage/column/chunks.h"
 #include "storage/object.h"
 #include "storage/past.h"
-#include "storage/write/revive.h"
+#include "storage/write/tag_drop.h"
 #include "storage/write/row_writer.h"
 
 enum { TEXTS_MAX_BYTES = 16 << 20 };

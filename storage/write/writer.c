@@ -3,8 +3,8 @@
 #include <errno.h>
 
 #include "base/thread.h"
-#include "storage/context/change_state.h"
-#include "storage/context/store_state.h"
+#include "storage/context/change.h"
+#include "storage/context/store.h"
 #include "storage/replica.h"
 #include "storage/write/effects.h"
 

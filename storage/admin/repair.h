@@ -1,4 +1,4 @@
-/* rebuild.h: makes all that can be derived from the data again. For storage/ only. */
+/* repair.h: makes all that can be derived from the data again. For storage/ only. */
 #pragma once
 #include "storage/kv/txn.h"
 

@@ -1,6 +1,6 @@
 /* Holds each index but that of words to the data, which is known to be sound. */
 #include "base/sort.h"
-#include "storage/admin/check_state.h"
+#include "storage/admin/check.h"
 #include "storage/index/directory.h"
 #include "storage/index/presence.h"
 #include "storage/object.h"

@@ -1,4 +1,4 @@
-#include "storage/index/text/words.h"
+#include "storage/index/words.h"
 
 #include "base/sort.h"
 #include "storage/column/chunks.h"

@@ -1,4 +1,4 @@
-/* change_state.h: the insides of a change. For storage/ only. */
+/* change.h: the insides of a change. For storage/ only. */
 #pragma once
 #include "base/intern.h"
 #include "storage/change.h"

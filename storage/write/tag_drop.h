@@ -1,4 +1,4 @@
-/* revive.h: brings back the definition of a dropped tag. For storage/ only. */
+/* tag_drop.h: brings back the definition of a dropped tag. For storage/ only. */
 #pragma once
 #include "storage/change.h"
 

@@ -4,7 +4,7 @@
  * The same steps rid it of the buffers that a large transaction leaves. */
 #include <malloc.h>
 
-#include "storage/context/store_state.h"
+#include "storage/context/store.h"
 
 /* A new opening has to map every page again, so a run of large changes keeps the old one. */
 #define SHRINK_AFTER_NS INT64_C(3000000000)

@@ -1,4 +1,4 @@
-/* kv_state.h: the insides of an open database. For kv.c and kv_file.c only. */
+/* file_private.h: the insides of an open database. For kv.c and kv_file.c only. */
 #pragma once
 #include <lmdb.h>
 #include <stdatomic.h>

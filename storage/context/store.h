@@ -1,4 +1,4 @@
-/* store_state.h: the insides of an open store, which its writer shares. For storage/ only. */
+/* store.h: the insides of an open store, which its writer shares. For storage/ only. */
 #pragma once
 #include <pthread.h>
 

@@ -1,4 +1,4 @@
-#include "storage/write/revive.h"
+#include "storage/write/tag_drop.h"
 
 #include "storage/catalog/schema_record.h"
 #include "storage/changelog/changelog.h"

@@ -1,4 +1,4 @@
-#include "storage/column/value_room.h"
+#include "storage/column/values.h"
 
 #include <stdlib.h>
 

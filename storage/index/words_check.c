@@ -1,7 +1,7 @@
 /* Holds a tag's word index to its texts. Postings of objects that are fresh, or that have lost the
  * tag, are out of date by design, and so are words that no text has any more. */
 #include "base/sort.h"
-#include "storage/admin/check_state.h"
+#include "storage/admin/check.h"
 #include "storage/index/text/postings.h"
 
 /* Steps through the blocks of an index's column, whose rows replace those in `check->rows`. It

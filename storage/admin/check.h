@@ -1,10 +1,10 @@
-/* check_state.h: what the parts of a check share. For storage/ only.
+/* check.h: what the parts of a check share. For storage/ only.
  * An index is held to the data by sums of hashes, which ignore order. So neither side is sorted or
  * kept, and memory does not grow with the store, but for a bit for each long text and blob. */
 #pragma once
 #include "storage/check.h"
 #include "storage/index/equals.h"
-#include "storage/index/text/words.h"
+#include "storage/index/words.h"
 
 struct check {
     struct view *view;

@@ -1,9 +1,9 @@
-#include "storage/index/index.h"
+#include "storage/index/indexes.h"
 
 #include "storage/catalog/schema_record.h"
 #include "storage/index/equals.h"
 #include "storage/index/history_index.h"
-#include "storage/index/text/words.h"
+#include "storage/index/words.h"
 #include "storage/object.h"
 
 struct follower {

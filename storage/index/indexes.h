@@ -1,4 +1,4 @@
-/* index.h: keeps the indexes that search by value, and by history, in step with the data.
+/* indexes.h: keeps the indexes that search by value, and by history, in step with the data.
  * For storage/ only. They follow the log once a change is whole, so however often it touched a zone
  * they are written once; until then the change's own view must not search by value. */
 #pragma once

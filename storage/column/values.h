@@ -1,4 +1,4 @@
-/* value_room.h: turns an object's rows back into values. For storage/ only. */
+/* values.h: turns an object's rows back into values. For storage/ only. */
 #pragma once
 #include "storage/column/column.h"
 

@@ -1,4 +1,4 @@
-#include "storage/admin/rebuild.h"
+#include "storage/admin/repair.h"
 
 #include "storage/admin/offline_write.h"
 #include "storage/catalog/schema_record.h"
@@ -8,7 +8,7 @@
 #include "storage/index/history_index.h"
 #include "storage/index/presence.h"
 #include "storage/index/text/tokenizer.h"
-#include "storage/index/text/words.h"
+#include "storage/index/words.h"
 
 /* Raise it with any change to the keys or records of an index. */
 enum { INDEX_LAYOUT = 1 };
