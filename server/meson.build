@@ -26,9 +26,6 @@ server_deps = [
   dependency('libxxhash', version: '>= 0.8'),
   dependency('serd-0', version: '>= 0.30.16', include_type: 'system'),
 ]
-
-openapi_json = custom_target('openapi', input: 'api/openapi.yaml', output: 'openapi_json.inc',
-  command: [python, files('api/openapi_to_c.py'), '@INPUT@', meson.project_version(), '@OUTPUT@'])
 server_sources = []
 subdir('config')
 subdir('runtime')
@@ -42,7 +39,6 @@ subdir('commands')
 
 server_lib = static_library('server',
   console_files,
-  openapi_json,
   server_sources,
   include_directories: top, implicit_include_directories: false, dependencies: server_deps)
 

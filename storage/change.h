@@ -3,18 +3,6 @@
 #pragma once
 #include "storage/tag.h"
 
-/* The numbers are stored. */
-enum change_kind {
-    CHANGE_WRITE,  /* Of one object. */
-    CHANGE_UPDATE, /* By query. */
-    CHANGE_DELETE, /* By query. */
-    CHANGE_IMPORT,
-    CHANGE_SCHEMA, /* Namespaces and tags. */
-    CHANGE_USERS,  /* Users, tokens and webhooks. */
-    CHANGE_UNDO,
-    CHANGE_PURGE,
-};
-
 /* What to do to one tag of an object. The values have been checked (value.h), and may come in any
  * order and repeat. */
 struct edit {
@@ -38,3 +26,8 @@ enum bq_status change_object(struct change *change, struct slice id, const struc
 /* Applies edits, of distinct tags, to some objects of a zone. Counts the objects altered. */
 enum bq_status change_zone(struct change *change, zone_number zone, const struct zone_set *objects,
                            const struct edit *edits, size_t edit_count, size_t *altered);
+
+/* The indexes that search by value follow a change only when it ends. Call this before a query on
+ * the change's own view, so that the query finds what the change has written so far. It costs
+ * nothing if nothing has been written since the last call. */
+enum bq_status change_update_indexes(struct change *change);

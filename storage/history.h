@@ -3,15 +3,6 @@
 #pragma once
 #include "storage/change.h"
 
-struct revision {
-    uint64_t number; /* 0 where there is none. */
-    int64_t time;    /* A datetime. */
-    enum change_kind kind;
-    struct slice user; /* The name that they had; empty for the server itself. */
-    user_number user_number;
-    uint64_t purged; /* How many of its edits have been erased. */
-};
-
 /* The log holds the revisions after this one. */
 uint64_t history_horizon(const struct view *view);
 

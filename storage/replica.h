@@ -1,11 +1,11 @@
 /* replica.h: a store as one of several equal copies, which apply the same effects in the order of
- * a shared log. Storage makes and replays the effects; a replicator carries them. */
+ * a shared stream. Storage makes and replays the effects; a replicator carries them. */
 #pragma once
 #include "base/deadline.h"
 #include "base/spool.h"
 #include "storage/store.h"
 
-/* Just after an entry of the log. A store records its own with the effects that led there. */
+/* Just after an entry of the stream. A store records its own with the effects that led there. */
 struct stream_position {
     uint64_t cluster; /* 0 in a store that belongs to none. */
     uint64_t sequence;
@@ -29,7 +29,7 @@ struct replicator {
     /* Waits for this node's turn, and catches up. `bulk` is for work that must not be wasted. */
     enum bq_status (*begin)(void *context, bool bulk, struct error *err);
 
-    /* Adds the effects to the log if nothing has been changed since the position, and moves that
+    /* Adds the effects to the stream if nothing has been changed since the position, and moves that
      * on. Else it fails with BQ_CONFLICT, and the commit group may begin again. */
     enum bq_status (*publish)(void *context, const struct spool *effects,
                               struct stream_position *position, struct error *err);

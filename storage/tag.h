@@ -2,27 +2,8 @@
  * A tag that the caller may not read is, to every function here, one that does not exist.
  * Tags and their texts live as long as the view, writes or no writes. */
 #pragma once
+#include "storage/model/tag_shape.h"
 #include "storage/view.h"
-
-/* Never used again once given. Those below FIRST_TAG name the store's own columns. */
-typedef uint32_t tag_number;
-enum { FIRST_TAG = 16 };
-
-struct tag {
-    tag_number number;
-    enum value_type type;
-    bool many;
-    bool private;
-    struct slice path; /* namespace/name */
-};
-
-/* The ids, as a string tag that every object number has, whether or not its object exists. */
-extern const struct tag id_tag;
-
-struct tag_list {
-    const struct tag **items; /* In order of path. */
-    size_t count;
-};
 
 struct change;
 

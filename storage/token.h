@@ -39,8 +39,5 @@ struct caller token_caller(struct slice text);
 enum bq_status token_add(struct change *change, struct slice user_name, struct slice text,
                          const struct token_fields *fields, struct token *out);
 
-/* Fails with BQ_CORRUPT unless a token has that hash, and its owner's records lead back to it. */
-enum bq_status token_check(struct view *view, struct slice hash);
-
 enum bq_status token_list(struct view *view, struct slice user_name, struct token_list *out);
 enum bq_status token_revoke(struct change *change, struct slice user_name, token_id id);

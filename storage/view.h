@@ -5,12 +5,10 @@
 #pragma once
 #include "base/arena.h"
 #include "base/deadline.h"
+#include "storage/model/revision.h"
 #include "storage/model/value.h"
 #include "storage/model/zone.h"
 #include "storage/store.h"
-
-/* Never used again once given, so rights cannot pass to a later user of the same name. */
-typedef uint32_t user_number;
 
 enum caller_kind {
     CALLER_ANONYMOUS, /* Reads public tags. */

@@ -1,3 +1,7 @@
+openapi_json = custom_target('openapi', input: 'openapi.yaml', output: 'openapi_json.inc',
+  command: [python, files('openapi_to_c.py'), '@INPUT@', meson.project_version(), '@OUTPUT@'])
+server_sources += openapi_json
+
 server_sources += files(
   'admit.c',
   'answer.c',

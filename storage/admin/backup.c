@@ -47,7 +47,7 @@ enum bq_status backup_begin(struct view *view, struct backup **out)
         return fail_no_memory(view->err);
     XXH3_128bits_reset(backup->checksum);
     backup->view = view;
-    return kv_seek(view, backup->table, S(""), 0, &backup->next);
+    return kv_seek(view->txn, backup->table, S(""), 0, &backup->next);
 }
 
 static enum bq_status add_record(struct backup *backup, struct buffer *out)
@@ -56,13 +56,13 @@ static enum bq_status add_record(struct backup *backup, struct buffer *out)
     if (!entry->key.data)
         return ++backup->table == FIRST_INDEX
                    ? BQ_OK
-                   : kv_seek(backup->view, backup->table, S(""), 0, entry);
+                   : kv_seek(backup->view->txn, backup->table, S(""), 0, entry);
     buffer_add_char(out, (char)backup->table);
     buffer_append(out, &(uint16_t){(uint16_t)entry->key.size}, 2);
     buffer_append(out, &(uint32_t){(uint32_t)entry->record.size}, 4);
     buffer_add(out, entry->key);
     buffer_add(out, entry->record);
-    return kv_next(backup->view, backup->table, S(""), entry);
+    return kv_next(backup->view->txn, backup->table, S(""), entry);
 }
 
 enum bq_status backup_continue(struct backup *backup, struct buffer *out, bool *finished)
@@ -70,7 +70,7 @@ enum bq_status backup_continue(struct backup *backup, struct buffer *out, bool *
     size_t start = out->size;
     if (!backup->begun) {
         buffer_add(out, MAGIC);
-        buffer_append(out, &backup->view->head.format, 4);
+        buffer_append(out, &backup->view->txn->head.format, 4);
         backup->begun = true;
     }
     while (backup->table < FIRST_INDEX && out->size - start < PIECE_BYTES && !out->failed)
@@ -168,9 +168,9 @@ static enum bq_status read_records(struct view *view, void *context)
         size_t key_size = load_u16(bytes.data);
         TRY(take(restore, key_size + load_u32(bytes.data + 2), &bytes));
         enum bq_status status =
-            kv_append(view, table, slice_head(bytes, key_size), slice_after(bytes, key_size));
+            kv_append(view->txn, table, slice_head(bytes, key_size), slice_after(bytes, key_size));
         TRY(status == BQ_CORRUPT ? refuse(restore, "damaged") : status);
-        TRY(upkeep_settle(view));
+        TRY(txn_checkpoint(view->txn));
     }
 }
 
@@ -180,8 +180,8 @@ static enum bq_status copy_tables(struct view *view, void *source)
         struct entry entry;
         TRY(kv_seek(source, table, S(""), 0, &entry));
         while (entry.key.data) {
-            TRY(kv_append(view, table, entry.key, entry.record));
-            TRY(upkeep_settle(view));
+            TRY(kv_append(view->txn, table, entry.key, entry.record));
+            TRY(txn_checkpoint(view->txn));
             TRY(kv_next(source, table, S(""), &entry));
         }
     }
@@ -190,15 +190,10 @@ static enum bq_status copy_tables(struct view *view, void *source)
 
 static enum bq_status copy_file(struct kv *kv, struct kv *draft, struct error *err)
 {
-    struct MDB_txn *txn;
-    struct view source;
-    TRY(kv_begin(kv, false, &txn, err));
-    enum bq_status status =
-        view_attach(&source, kv, txn, &(struct caller){.kind = CALLER_SYSTEM}, err);
-    if (status == BQ_OK)
-        status = offline_write(draft, copy_tables, &source, err);
-    view_detach(&source);
-    kv_abort(txn);
+    struct txn source;
+    TRY(txn_begin(&source, kv, false, err));
+    enum bq_status status = offline_write(draft, copy_tables, &source, err);
+    txn_abort(&source);
     return status;
 }
 
@@ -222,16 +217,16 @@ static enum bq_status copy_store(const char *path, struct kv *draft, struct erro
  * store went on to use, and past those of any earlier restore of this same backup. */
 static enum bq_status begin_epoch(struct view *view, void *restore)
 {
-    struct head *head = &view->head;
+    struct head *head = &view->txn->head;
     if (head->format != FORMAT_VERSION)
         return refuse(restore, "damaged");
     uint64_t now = (uint64_t)clock_wall_us();
     head->revision = now > head->revision ? now : head->revision + LEAST_REVISION_GAP;
     randombytes_buf(&head->epoch, sizeof head->epoch);
-    TRY(kv_delete(view, TABLE_STATE, POSITION_KEY)); /* It has left any cluster. */
-    TRY(kv_delete(view, TABLE_STATE, LEASE_KEY));
-    TRY(kv_delete_prefix(view, TABLE_STATE, AUTHOR_PREFIX));
-    return view_save_head(view);
+    TRY(kv_delete(view->txn, TABLE_STATE, POSITION_KEY)); /* It has left any cluster. */
+    TRY(kv_delete(view->txn, TABLE_STATE, LEASE_KEY));
+    TRY(kv_delete_prefix(view->txn, TABLE_STATE, AUTHOR_PREFIX));
+    return txn_save_head(view->txn);
 }
 
 static enum bq_status fill(struct kv *draft, struct restore *restore, struct findings *findings)

@@ -1,76 +1,24 @@
 #include "storage/check.h"
 
-#include <stdarg.h>
-#include <stdio.h>
 #include <stdlib.h>
-#define XXH_INLINE_ALL
-#include <xxhash.h>
 
 #include "storage/admin/check.h"
 #include "storage/admin/offline_write.h"
-#include "storage/admin/repair.h"
+#include "storage/admin/rebuild.h"
 #include "storage/catalog/schema_record.h"
 #include "storage/column/blob_store.h"
 #include "storage/column/chunks.h"
-#include "storage/context/store.h"
+#include "storage/index/equals.h"
+#include "storage/index/indexes.h"
 #include "storage/kv/data_directory.h"
+#include "storage/object.h"
+#include "storage/write/replica.h"
 
-void check_look_at(struct check *check, const char *format, ...)
+static enum bq_status check_data(struct view *view, void *context)
 {
-    va_list args;
-    va_start(args, format);
-    vsnprintf(check->place, sizeof check->place, format, args);
-    va_end(args);
-}
-
-void check_note(struct check *check, enum damage damage, const char *format, ...)
-{
-    char sentence[1024];
-    int used = snprintf(sentence, sizeof sentence, "%s: ", check->place);
-    va_list args;
-    va_start(args, format);
-    vsnprintf(sentence + used, sizeof sentence - (size_t)used, format, args);
-    va_end(args);
-
-    /* Names from a damaged store may hold any bytes. */
-    struct error said;
-    error_set(&said, BQ_CORRUPT, "%s", sentence);
-    for (char *c = said.detail; *c; c++)
-        *c = (unsigned char)*c < ' ' ? '?' : *c;
-    check->findings->faults[damage]++;
-    check->findings->tell(check->findings, said.detail);
-}
-
-enum bq_status check_absorb(struct check *check, enum damage damage, enum bq_status status)
-{
-    if (status != BQ_CORRUPT)
-        return status;
-    check_note(check, damage, "%s", check->view->err->detail);
-    return BQ_OK;
-}
-
-uint64_t check_hash(uint64_t first, uint64_t second, struct slice bytes)
-{
-    uint64_t seed = XXH3_64bits((uint64_t[]){first, second}, 2 * sizeof first);
-    return bytes.size ? XXH3_64bits_withSeed(bytes.data, bytes.size, seed) : seed;
-}
-
-enum bq_status check_tag(struct check *check, tag_number number, struct tag *out)
-{
-    struct tag_record record = {id_tag};
-    check_look_at(check, "Tag number %u", number);
-    if (number != TAG_IDS)
-        TRY(tag_record_get(check->view, number, &record));
-    if (record.tag.number != number)
-        return fail_check(check, "It has values, but no definition.");
-    *out = record.tag;
-    check_look_at(check, number == TAG_IDS ? "The ids" : "Tag %.*s", SHOWN(out->path));
-    return BQ_OK;
-}
-
-static enum bq_status check_data(struct check *check)
-{
-    const struct head *head = &check->view->head;
+    struct check *check = context;
+    check->view = view;
+    const struct head *head = &check->view->txn->head;
     check->findings->revision = head->revision;
     check->findings->ids = head->object_limit;
     check_look_at(check, "The head");
@@ -85,33 +33,54 @@ static enum bq_status check_data(struct check *check)
     return check_absorb(check, DAMAGE_DATA, check_blobs(check));
 }
 
-static enum bq_status check_all(struct check *check)
+/* Two objects with one id would have one digest, and so be close in the index. */
+static enum bq_status check_ids_differ(struct check *check)
 {
-    TRY(check_data(check));
-    if (check->findings->faults[DAMAGE_DATA])
-        return BQ_OK;
-    if (check->view->head.index_version == index_version() && !kv_lacks_indexes(check->view->kv))
-        return check_absorb(check, DAMAGE_DERIVED, check_indexes(check));
-    check_look_at(check, "The indexes");
-    check_note(check, DAMAGE_DERIVED, "They are unfinished, or of another version.");
+    struct view *view = check->view;
+    struct key key = key_u32(NO_KEY, TAG_IDS);
+    uint64_t entry, before = NO_MEMBER;
+    TRY(kv_member_seek(view->txn, TABLE_EQUALS, key_slice(&key), 0, &entry));
+    while (entry != NO_MEMBER) {
+        if (before != NO_MEMBER && entry >> 32 == before >> 32) {
+            struct slice id;
+            object_number first;
+            TRY(object_id(view, (object_number)entry, &id));
+            buffer_clear(&check->text);
+            buffer_add(&check->text, id);
+            TRY(buffer_check(&check->text, view->err));
+            id = buffer_slice(&check->text);
+            TRY(object_find(view, id, &first));
+            if (first != (object_number)entry)
+                check_note(check, DAMAGE_DATA, "Two objects have the id %.*s.", SHOWN(id));
+            TRY(kv_member_seek(view->txn, TABLE_EQUALS, key_slice(&key), entry, &entry));
+        }
+        before = entry;
+        TRY(kv_member_next(view->txn, TABLE_EQUALS, &entry));
+    }
     return BQ_OK;
 }
 
-static enum bq_status inspect(struct kv *kv, struct check *check,
-                              enum bq_status (*look)(struct check *), struct error *err)
+static enum bq_status check_derived(struct check *check)
 {
-    struct view view;
-    struct MDB_txn *txn;
-    TRY(kv_begin(kv, false, &txn, err));
-    check->view = &view;
-    enum bq_status status =
-        view_attach(&view, kv, txn, &(struct caller){.kind = CALLER_SYSTEM}, err);
-    if (status == BQ_OK)
-        status = look(check);
-    check->view = NULL;
-    view_detach(&view);
-    kv_abort(txn);
-    return status;
+    TRY(indexes_check(check));
+    check_look_at(check, "The ids");
+    if (!check->findings->faults[DAMAGE_DERIVED]) /* It relies on the index equals. */
+        TRY(check_ids_differ(check));
+    return check_blob_uses(check);
+}
+
+static enum bq_status check_all(struct view *view, void *context)
+{
+    struct check *check = context;
+    TRY(check_data(view, check));
+    if (check->findings->faults[DAMAGE_DATA])
+        return BQ_OK;
+    if (check->view->txn->head.index_version == index_version() &&
+        !kv_lacks_indexes(check->view->txn->kv))
+        return check_absorb(check, DAMAGE_DERIVED, check_derived(check));
+    check_look_at(check, "The indexes");
+    check_note(check, DAMAGE_DERIVED, "They are unfinished, or of another version.");
+    return BQ_OK;
 }
 
 static void check_free(struct check *check)
@@ -119,14 +88,12 @@ static void check_free(struct check *check)
     free(check->owned);
     buffer_free(&check->rows);
     buffer_free(&check->text);
-    equals_update_free(&check->equals);
-    postings_builder_free(&check->builder);
 }
 
 static enum bq_status kv_check(struct kv *kv, struct findings *findings, struct error *err)
 {
     struct check check = {.findings = findings};
-    enum bq_status status = inspect(kv, &check, check_all, err);
+    enum bq_status status = offline_read(kv, check_all, &check, err);
     check_free(&check);
     return status;
 }
@@ -138,21 +105,21 @@ static enum bq_status drop_orphans(struct view *view, void *context)
     for (uint64_t serial = 0;;) {
         TRY(check_next_orphan(check, serial, &serial));
         if (!serial)
-            return blobs_drop_unfinished(view);
-        TRY(chunks_delete(view, serial));
-        TRY(upkeep_settle(view));
+            return blobs_drop_unfinished(view->txn);
+        TRY(chunks_delete(view->txn, serial));
+        TRY(txn_checkpoint(view->txn));
     }
 }
 
 enum bq_status kv_repair(struct kv *kv, struct findings *findings, struct error *err)
 {
     struct check check = {.findings = findings};
-    enum bq_status status = inspect(kv, &check, check_data, err);
+    enum bq_status status = offline_read(kv, check_data, &check, err);
     bool rebuildable = !findings->faults[DAMAGE_DATA];
     if (status == BQ_OK && rebuildable)
         status = offline_write(kv, drop_orphans, &check, err);
     check_free(&check);
-    return status == BQ_OK && rebuildable ? indexes_rebuild(kv, err) : status;
+    return status == BQ_OK && rebuildable ? rebuild_derived(kv, err) : status;
 }
 
 static enum bq_status with_store(const char *path, enum kv_mode mode,
@@ -181,8 +148,8 @@ enum bq_status store_check(const char *directory, struct findings *findings, str
 static enum bq_status repair_unless_shared(struct kv *kv, struct findings *findings,
                                            struct error *err)
 {
-    TRY(offline_write(kv, replica_refuse_member,
-                      "Empty the directory and start the node: it takes a new copy.", err));
+    TRY(offline_read(kv, replica_refuse_member,
+                     "Empty the directory and start the node: it takes a new copy.", err));
     return kv_repair(kv, findings, err);
 }
 

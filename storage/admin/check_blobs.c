@@ -7,12 +7,13 @@
 
 static bool is_owned(const struct check *check, uint64_t serial)
 {
-    return serial <= check->view->head.last_serial && check->owned[serial / 8] >> serial % 8 & 1;
+    return serial <= check->view->txn->head.last_serial &&
+           check->owned[serial / 8] >> serial % 8 & 1;
 }
 
 static enum bq_status own(struct check *check, uint64_t serial)
 {
-    if (!serial || serial > check->view->head.last_serial || is_owned(check, serial))
+    if (!serial || serial > check->view->txn->head.last_serial || is_owned(check, serial))
         return fail_check(check, "A long value has chunks that are not its own.");
     check->owned[serial / 8] |= 1U << serial % 8;
     return BQ_OK;
@@ -24,7 +25,7 @@ static enum bq_status walk_chunks(struct check *check, uint64_t serial, uint64_t
 {
     struct key prefix = key_u64(NO_KEY, serial);
     struct entry entry;
-    TRY(kv_seek(check->view, TABLE_CHUNKS, key_slice(&prefix), prefix.size, &entry));
+    TRY(kv_seek(check->view->txn, TABLE_CHUNKS, key_slice(&prefix), prefix.size, &entry));
     for (uint32_t index = 0; size || entry.key.data; index++) {
         struct key key = key_u32(prefix, index);
         if (!size || !slice_equal(entry.key, key_slice(&key)) ||
@@ -34,7 +35,7 @@ static enum bq_status walk_chunks(struct check *check, uint64_t serial, uint64_t
             crypto_hash_sha256_update(hash, (const unsigned char *)entry.record.data,
                                       entry.record.size);
         size -= entry.record.size;
-        TRY(kv_next(check->view, TABLE_CHUNKS, key_slice(&prefix), &entry));
+        TRY(kv_next(check->view->txn, TABLE_CHUNKS, key_slice(&prefix), &entry));
     }
     return BQ_OK;
 }
@@ -63,7 +64,7 @@ static enum bq_status check_blob(struct check *check, const unsigned char *sha25
     char hex[2 * SHA256_BYTES + 1];
     check_look_at(check, "The blob %s", sodium_bin2hex(hex, sizeof hex, sha256, SHA256_BYTES));
     struct blob_record blob;
-    TRY(blob_record_get(check->view, sha256, &blob));
+    TRY(blob_record_get(check->view->txn, sha256, &blob));
     TRY(own(check, blob.serial));
     struct slice name = {(const char *)sha256, SHA256_BYTES};
     check->blobs_sum -= blob.logged * check_hash(BLOB_USES, BLOB_IN_CHANGELOG, name);
@@ -103,10 +104,10 @@ static enum bq_status check_record(struct check *check, struct entry entry)
 enum bq_status check_blobs(struct check *check)
 {
     struct entry entry;
-    TRY(kv_seek(check->view, TABLE_BLOBS, S(""), 0, &entry));
+    TRY(kv_seek(check->view->txn, TABLE_BLOBS, S(""), 0, &entry));
     while (entry.key.data) {
         TRY(check_absorb(check, DAMAGE_DATA, check_record(check, entry)));
-        TRY(kv_next(check->view, TABLE_BLOBS, S(""), &entry));
+        TRY(kv_next(check->view->txn, TABLE_BLOBS, S(""), &entry));
     }
     return BQ_OK;
 }
@@ -118,8 +119,21 @@ enum bq_status check_next_orphan(struct check *check, uint64_t after, uint64_t *
         struct key key = key_u64(NO_KEY, *out + 1);
         struct entry entry = {0};
         if (*out < UINT64_MAX)
-            TRY(kv_seek(check->view, TABLE_CHUNKS, key_slice(&key), 0, &entry));
+            TRY(kv_seek(check->view->txn, TABLE_CHUNKS, key_slice(&key), 0, &entry));
         *out = entry.key.size >= key.size ? load_be64(entry.key.data) : 0;
     } while (*out && is_owned(check, *out));
+    return BQ_OK;
+}
+
+enum bq_status check_blob_uses(struct check *check)
+{
+    uint64_t serial;
+    check_look_at(check, "The blobs");
+    if (check->blobs_sum)
+        check_note(check, DAMAGE_DERIVED, "The counts of their uses do not agree with the data.");
+    TRY(check_next_orphan(check, 0, &serial));
+    check_look_at(check, "The table chunks");
+    if (serial)
+        check_note(check, DAMAGE_DERIVED, "It has chunks that nothing owns.");
     return BQ_OK;
 }

@@ -1,5 +1,6 @@
 /* Checks that the catalog's records can be read, and that those which name each other agree. */
 #include "storage/admin/check.h"
+#include "storage/catalog/authenticate.h"
 #include "storage/catalog/schema_record.h"
 #include "storage/webhook.h"
 

@@ -5,10 +5,11 @@
 #include "base/unicode.h"
 #include "storage/admin/check.h"
 #include "storage/catalog/schema_record.h"
+#include "storage/changelog/changelog.h"
 #include "storage/column/blob_store.h"
 #include "storage/column/chunks.h"
 #include "storage/column/values.h"
-#include "storage/index/history_index.h"
+#include "storage/tag.h"
 
 static bool number_is_sound(const struct view *view, enum value_type type, uint64_t key)
 {
@@ -18,7 +19,7 @@ static bool number_is_sound(const struct view *view, enum value_type type, uint6
     if (type == TYPE_DATETIME)
         return datetime_is_in_range(value.integer);
     if (type == TYPE_LINK)
-        return (uint64_t)value.integer < view->head.object_limit;
+        return (uint64_t)value.integer < view->txn->head.object_limit;
     return type != TYPE_BOOLEAN || (uint64_t)value.integer <= 1;
 }
 
@@ -28,7 +29,7 @@ static enum bq_status check_binary(struct check *check, struct slice packed)
         return fail_check(check, "A binary value is cut short.");
     struct binary binary = binary_unpack((struct value){.text = packed});
     struct blob_record blob;
-    TRY(blob_record_get(check->view, binary.sha256, &blob));
+    TRY(blob_record_get(check->view->txn, binary.sha256, &blob));
     if (!blob.serial || blob.size != binary.size)
         return fail_check(check, "The bytes of a binary value are missing.");
     struct error ignored;
@@ -49,7 +50,7 @@ static enum bq_status check_row(struct check *check, const struct tag *tag, cons
         TRY(check_claim(check, stub_serial(row), row_text_size(row)));
     struct slice text;
     struct error ignored;
-    TRY(row_text(check->view, row, &check->text, &text));
+    TRY(row_text(check->view->txn, row, &check->text, &text));
     if (tag->type == TYPE_BINARY)
         return check_binary(check, text);
     bool sound = tag->number == TAG_IDS ? id_check(text, &ignored) == BQ_OK
@@ -64,7 +65,7 @@ static enum bq_status check_order(struct check *check, const struct tag *tag,
         return BQ_OK;
     int order = before->key < row->key ? -1 : 1;
     if (layout_of(tag->type) == LAYOUT_TEXT)
-        TRY(row_compare_texts(check->view, before, row, &order));
+        TRY(row_compare_texts(check->view->txn, before, row, &order));
     return tag->many && order < 0 ? BQ_OK
                                   : fail_check(check, "An object's values repeat or are unsorted.");
 }
@@ -80,7 +81,7 @@ static enum bq_status check_block(struct check *check, const struct tag *tag, st
     if (!block_parse(entry.record, &block) || !block_is_sound(&block, layout))
         return fail_check(check, "The block that ends at object %u cannot be read.", last);
     if (block.last != zone_offset(last) || last - (block.last - block.first) < lowest ||
-        last >= check->view->head.object_limit)
+        last >= check->view->txn->head.object_limit)
         return fail_check(check, "The block that ends at object %u is out of place.", last);
     buffer_clear(&check->rows);
     block_decode(&block, &check->rows);
@@ -111,7 +112,7 @@ static enum bq_status check_column(struct check *check, tag_number number)
     struct entry entry;
     object_number from = 0;
     uint64_t rows = 0, faults = findings_total(check->findings);
-    TRY(kv_seek(check->view, TABLE_COLUMNS, key_slice(&prefix), prefix.size, &entry));
+    TRY(kv_seek(check->view->txn, TABLE_COLUMNS, key_slice(&prefix), prefix.size, &entry));
     while (entry.key.data) {
         enum bq_status status = entry.key.size == prefix.size + 4U
                                     ? check_block(check, &tag, entry, &from)
@@ -121,13 +122,13 @@ static enum bq_status check_column(struct check *check, tag_number number)
         rows += rows_in(&check->rows).count;
         check->visited[TABLE_COLUMNS]++;
         TRY(check_absorb(check, DAMAGE_DATA, status));
-        TRY(kv_next(check->view, TABLE_COLUMNS, key_slice(&prefix), &entry));
+        TRY(kv_next(check->view->txn, TABLE_COLUMNS, key_slice(&prefix), &entry));
     }
     check->findings->values += number == TAG_IDS ? 0 : rows;
-    if (number == TAG_IDS && rows != check->view->head.object_limit &&
+    if (number == TAG_IDS && rows != check->view->txn->head.object_limit &&
         faults == findings_total(check->findings))
         return fail_check(check, "There are %ju for %ju objects.", (uintmax_t)rows,
-                          (uintmax_t)check->view->head.object_limit);
+                          (uintmax_t)check->view->txn->head.object_limit);
     const struct tag *living = &tag;
     if (number != TAG_IDS)
         TRY(tag_by_number(check->view, number, &living));
@@ -139,7 +140,7 @@ enum bq_status check_columns(struct check *check)
     tag_number number = TAG_IDS;
     do {
         TRY(check_absorb(check, DAMAGE_DATA, check_column(check, number)));
-        TRY(column_next_tag(check->view, TABLE_COLUMNS, number, &number));
+        TRY(column_next_tag(check->view->txn, TABLE_COLUMNS, number, &number));
     } while (number);
     return check->findings->faults[DAMAGE_DATA]
                ? BQ_OK
@@ -159,7 +160,7 @@ static enum bq_status check_old_rows(struct check *check, struct changelog_walk 
     TRY(check_block(check, tag, entry, &walk->from));
     add_blob_uses(check, tag, BLOB_IN_CHANGELOG);
     struct zone_set touched;
-    TRY(changelog_touched(check->view, walk->revision, tag->number, zone_of(walk->from - 1),
+    TRY(changelog_touched(check->view->txn, walk->revision, tag->number, zone_of(walk->from - 1),
                           &touched));
     struct rows rows = rows_in(&check->rows);
     for (size_t i = 0; i < rows.count; i++)
@@ -174,13 +175,8 @@ static enum bq_status check_touch(struct check *check, const struct changelog_wa
     struct touch touch = {walk->tag, load_be32(entry.key.data + CHANGELOG_ZONE_AT)};
     if (!zone_set_unpack(&touch.objects, entry.record) ||
         (uint64_t)touch.zone * ZONE_OBJECTS + zone_set_end(&touch.objects) >
-            check->view->head.object_limit)
+            check->view->txn->head.object_limit)
         return fail_check(check, "Its set of objects cannot be read.");
-    uint32_t offsets[HISTORY_MAX_LISTED];
-    for (size_t i = 0, count = history_offsets(&touch, offsets); i < count; i++) {
-        struct key key = history_key(touch.zone, offsets[i], touch.tag, walk->revision);
-        check->history_sum += check_hash(0, 0, key_slice(&key));
-    }
     return BQ_OK;
 }
 
@@ -197,15 +193,15 @@ static enum bq_status check_changelog_entry(struct check *check, struct changelo
         *walk = at;
     if (starts)
         check_look_at(check, "Revision %ju", (uintmax_t)at.revision);
-    if (!at.revision || at.revision > view->head.revision)
+    if (!at.revision || at.revision > view->txn->head.revision)
         return fail_check(check, "The store has not come so far.");
     /* What is left of a forgotten revision is on its way out. */
-    if (starts && at.revision > view->head.expired)
-        TRY(changelog_header_get(view, at.revision, &(struct revision){0}));
+    if (starts && at.revision > view->txn->head.expired)
+        TRY(changelog_header_get(view->txn, at.revision, &(struct revision){0}));
     if (at.tag == CHANGELOG_HEADER && entry.key.size == CHANGELOG_PART_AT)
         return BQ_OK;
     if (at.tag == TAG_CATALOG && entry.key.size == CHANGELOG_PART_AT + 4)
-        return changelog_catalog_edit_get(view, at.revision,
+        return changelog_catalog_edit_get(view->txn, at.revision,
                                           load_be32(entry.key.data + CHANGELOG_PART_AT),
                                           &(struct catalog_edit){0});
     struct tag_record record;
@@ -222,10 +218,10 @@ enum bq_status check_changelog(struct check *check)
     struct changelog_walk walk = {0};
     struct entry entry;
     check_look_at(check, "The log");
-    TRY(kv_seek(check->view, TABLE_CHANGELOG, S(""), 0, &entry));
+    TRY(kv_seek(check->view->txn, TABLE_CHANGELOG, S(""), 0, &entry));
     while (entry.key.data) {
         TRY(check_absorb(check, DAMAGE_DATA, check_changelog_entry(check, &walk, entry)));
-        TRY(kv_next(check->view, TABLE_CHANGELOG, S(""), &entry));
+        TRY(kv_next(check->view->txn, TABLE_CHANGELOG, S(""), &entry));
     }
     return BQ_OK;
 }

@@ -3,7 +3,6 @@ storage_sources += files(
   'check.c',
   'check_blobs.c',
   'check_catalog.c',
-  'check_indexes.c',
   'check_values.c',
   'format.c',
   'offline_write.c',

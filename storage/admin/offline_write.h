@@ -1,13 +1,10 @@
-/* offline_write.h: writing while the store has no writer and no readers. For storage/ only.
- * Nothing is logged, and no revision is taken. */
+/* offline_write.h: work on a store that has no writer and no readers. Nothing is entered in the
+ * change log, and no revision is taken. Long writes call txn_checkpoint. */
 #pragma once
-#include "storage/kv/txn.h"
+#include "storage/context/view.h"
 
-/* Gives `work` a view that may write, and commits if it succeeds. */
-enum bq_status offline_write(struct kv *kv,
-                             enum bq_status (*work)(struct view *view, void *context),
-                             void *context, struct error *err);
+typedef enum bq_status offline_work(struct view *view, void *context);
 
-/* Commits if much has been written, to bound memory. What the view has handed out then dies, and
- * its head is read again. */
-enum bq_status upkeep_settle(struct view *view);
+/* Each gives `work` a view as CALLER_SYSTEM. A write is committed if the work succeeds. */
+enum bq_status offline_write(struct kv *kv, offline_work *work, void *context, struct error *err);
+enum bq_status offline_read(struct kv *kv, offline_work *work, void *context, struct error *err);

@@ -1,5 +1,5 @@
 /* labels.h: changes the description and the IRI of a namespace or a tag, and keeps every IRI
- * unique. For storage/ only. */
+ * unique. */
 #pragma once
 #include "storage/catalog/schema_record.h"
 

@@ -5,7 +5,7 @@
 enum bq_status lease_read(struct view *view, struct lease *out)
 {
     struct slice record;
-    TRY(kv_get(view, TABLE_STATE, LEASE_KEY, &record));
+    TRY(kv_get(view->txn, TABLE_STATE, LEASE_KEY, &record));
     *out = (struct lease){0};
     if (record.size == sizeof *out)
         memcpy(out, record.data, sizeof *out);
@@ -19,5 +19,6 @@ enum bq_status lease_renew(struct change *change, struct lease lease)
     TRY(lease_read(view, &stored));
     if (stored.renewals != lease.renewals++)
         return fail(view->err, BQ_CONFLICT, "The lease has been renewed meanwhile.");
-    return kv_put(view, TABLE_STATE, LEASE_KEY, (struct slice){(const char *)&lease, sizeof lease});
+    return kv_put(view->txn, TABLE_STATE, LEASE_KEY,
+                  (struct slice){(const char *)&lease, sizeof lease});
 }

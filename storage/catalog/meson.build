@@ -1,5 +1,4 @@
 storage_sources += files(
-  'catalog.c',
   'labels.c',
   'lease.c',
   'namespace.c',
@@ -8,7 +7,6 @@ storage_sources += files(
   'schema_record.c',
   'tag.c',
   'tag_definition.c',
-  'tag_hint.c',
   'tag_iri.c',
   'token.c',
   'user.c',

@@ -4,6 +4,55 @@
 
 #include "base/bytes.h"
 #include "base/unicode.h"
+#include "storage/changelog/changelog.h"
+
+enum bq_status catalog_get(struct view *view, struct slice key, struct slice *out)
+{
+    return kv_get(view->txn, TABLE_CATALOG, key, out);
+}
+
+enum bq_status catalog_each(struct view *view, struct slice prefix, catalog_visit *visit,
+                            void *context)
+{
+    struct entry entry;
+    TRY(kv_seek(view->txn, TABLE_CATALOG, prefix, prefix.size, &entry));
+    while (entry.key.data) {
+        bool stop = false;
+        TRY(visit(context, entry.key, entry.record, &stop));
+        if (stop)
+            break;
+        if (!kv_can_step(view->txn, TABLE_CATALOG, &entry))
+            TRY(kv_seek(view->txn, TABLE_CATALOG, entry.key, prefix.size, &entry));
+        TRY(kv_next(view->txn, TABLE_CATALOG, prefix, &entry));
+    }
+    return BQ_OK;
+}
+
+/* A record without `data` stands for none. */
+static enum bq_status replace(struct change *change, struct slice key, struct slice record)
+{
+    struct view *view = change->view;
+    struct slice old;
+    assert(key.size <= RECORD_KEY_MAX_BYTES);
+    TRY(catalog_get(view, key, &old));
+    if (old.data && record.data ? slice_equal(old, record) : old.data == record.data)
+        return BQ_OK;
+    TRY(changelog_catalog_edit(view->txn, change_revise(change), change->catalog_edits++, key,
+                               old));
+    view->tags = (struct number_map){0};
+    return record.data ? kv_put(view->txn, TABLE_CATALOG, key, record)
+                       : kv_delete(view->txn, TABLE_CATALOG, key);
+}
+
+enum bq_status catalog_put(struct change *change, struct slice key, struct slice record)
+{
+    return replace(change, key, record.data ? record : S(""));
+}
+
+enum bq_status catalog_delete(struct change *change, struct slice key)
+{
+    return replace(change, key, (struct slice){0});
+}
 
 struct slice record_key_text(struct record_key *key, enum record_kind kind, struct slice text)
 {

@@ -1,7 +1,24 @@
-/* record.h: the keys of the catalog, and the fields that its records are made of.
- * For storage/ only. In a layout, [text] is [size, 4 bytes][bytes]; numbers are little-endian. */
+/* record.h: the catalog's table: the small records that describe users, tokens, namespaces, tags
+ * and webhooks, their keys, and the fields that they are made of. It checks no rights.
+ * Every write is entered in the change log with the record that it replaces, and gives the change a
+ * revision; writing what is already there does nothing.
+ * In a layout, [text] is [size, 4 bytes][bytes]; numbers are little-endian. */
 #pragma once
-#include "storage/catalog/catalog.h"
+#include "storage/context/change.h"
+
+/* `out->data` is NULL when there is no such record. */
+enum bq_status catalog_get(struct view *view, struct slice key, struct slice *out);
+
+/* Visits the records whose keys start with `prefix`, in order, until a visit fails or sets *stop.
+ * A visit may read, but not write. */
+typedef enum bq_status catalog_visit(void *context, struct slice key, struct slice record,
+                                     bool *stop);
+enum bq_status catalog_each(struct view *view, struct slice prefix, catalog_visit *visit,
+                            void *context);
+
+/* Neither slice may point into the store. */
+enum bq_status catalog_put(struct change *change, struct slice key, struct slice record);
+enum bq_status catalog_delete(struct change *change, struct slice key);
 
 /* A key's first byte. The letters are stored. */
 enum record_kind {

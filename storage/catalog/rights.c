@@ -63,3 +63,14 @@ enum bq_status rights_hint_admins(struct view *view, struct slice namespace_name
         error_hint(view_error(view), "The namespace has no admins, so ask a site admin.");
     return BQ_FORBIDDEN;
 }
+
+enum bq_status user_find(struct view *view, struct slice name, struct user *out)
+{
+    TRY(user_by_name(view, name, out));
+    if (!out->number || out->number != view_identity(view)->user)
+        TRY(rights_check_site_admin(view, "see other users and their tokens"));
+    if (out->number)
+        return BQ_OK;
+    error_set(view_error(view), BQ_NOT_FOUND, "There is no user %.*s.", SHOWN(out->name));
+    return error_hint(view_error(view), "Check the spelling, or create the user first.");
+}

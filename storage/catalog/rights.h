@@ -1,4 +1,4 @@
-/* rights.h: the rules of who may do what. For storage/ only. A check fails with BQ_FORBIDDEN. */
+/* rights.h: the rules of who may do what. A check fails with BQ_FORBIDDEN. */
 #pragma once
 #include "storage/catalog/schema_record.h"
 

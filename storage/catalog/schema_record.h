@@ -1,4 +1,4 @@
-/* schema_record.h: how namespaces and tags are stored. For storage/ only: it checks no rights.
+/* schema_record.h: how namespaces and tags are stored. It checks no rights.
  * Names must be normalised. A `get` points into the store, so what it gives dies with the next
  * write; a `copy` lives as long as the view. */
 #pragma once

@@ -1,24 +1,16 @@
 #include "storage/tag_definition.h"
 
-#include <inttypes.h>
-
 #include "base/unicode.h"
 #include "storage/catalog/labels.h"
 #include "storage/catalog/rights.h"
-#include "storage/object.h"
-
-/* The caller may have held the tag since before a write that dropped or hid it. */
-static enum bq_status load(struct view *view, const struct tag *tag, struct tag_record *out)
-{
-    TRY(tag_find(view, tag->path, &tag));
-    return tag_record_copy(view, tag->number, out);
-}
 
 enum bq_status tag_describe(struct view *view, const struct tag *tag, struct tag_fields *out)
 {
     struct tag_record record;
     bool admin;
-    TRY(load(view, tag, &record));
+    /* The caller may have held the tag since before a write that dropped or hid it. */
+    TRY(tag_find(view, tag->path, &tag));
+    TRY(tag_record_copy(view, tag->number, &record));
     *out = (struct tag_fields){.type_given = true,
                                .type = record.tag.type,
                                .many = {true, record.tag.many},
@@ -103,35 +95,4 @@ enum bq_status tag_put(struct change *change, struct slice namespace_name, struc
     TRY(apply_fields(change, fields, &record));
     TRY(tag_record_put(change, &record));
     return tag_find(view, path, out);
-}
-
-static enum bq_status clear_values(struct change *change, const struct tag *tag, bool force)
-{
-    struct view *view = change_view(change);
-    uint64_t count;
-    TRY(objects_with_tag(view, tag, &count));
-    if (count == 0)
-        return BQ_OK;
-    if (force)
-        return change_clear_tag(change, tag);
-    error_set(view_error(view), BQ_CONFLICT, "The tag %.*s is on %" PRIu64 " object%s.",
-              SHOWN(tag->path), count, count == 1 ? "" : "s");
-    return error_hint(view_error(view), "Add force=true to delete its values too.");
-}
-
-enum bq_status tag_drop(struct change *change, const struct tag *tag, bool force)
-{
-    struct view *view = change_view(change);
-    struct tag_record record;
-    struct namespace_record home;
-    TRY(load(view, tag, &record));
-    TRY(namespace_check_admin(view, tag_namespace(tag)));
-    TRY(clear_values(change, &record.tag, force));
-
-    /* The record stays, to say who may read the tag's history. */
-    TRY(namespace_record_get(view, tag_namespace(tag), &home));
-    TRY(user_set_unite(view, &record.writers, home.admins));
-    TRY(labels_clear(change, &record.labels));
-    record.dropped = true;
-    return tag_record_put(change, &record);
 }

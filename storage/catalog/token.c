@@ -5,6 +5,7 @@
 #include <sodium.h>
 
 #include "base/bytes.h"
+#include "storage/catalog/authenticate.h"
 #include "storage/catalog/rights.h"
 
 /* Lets people, and scanners for leaked secrets, tell what it is. */
@@ -89,9 +90,9 @@ static enum bq_status refuse_token(struct view *view, const char *reason)
     return error_hint(view_error(view), "Use another, or ask a site admin for a new one.");
 }
 
-enum bq_status identity_resolve(struct view *view, const struct caller *caller,
-                                struct identity *out)
+enum bq_status view_authenticate(struct view *view, const struct caller *caller)
 {
+    struct identity *out = &view->identity;
     if (caller->kind != CALLER_TOKEN) {
         bool system = caller->kind == CALLER_SYSTEM;
         *out = (struct identity){.name = S(""), .admin = system, .read_only = !system};

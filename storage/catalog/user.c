@@ -9,17 +9,6 @@ static enum bq_status check_may_manage(struct view *view)
     return rights_check_writable(view);
 }
 
-enum bq_status user_find(struct view *view, struct slice name, struct user *out)
-{
-    TRY(user_by_name(view, name, out));
-    if (!out->number || out->number != view_identity(view)->user)
-        TRY(rights_check_site_admin(view, "see other users and their tokens"));
-    if (out->number)
-        return BQ_OK;
-    error_set(view_error(view), BQ_NOT_FOUND, "There is no user %.*s.", SHOWN(out->name));
-    return error_hint(view_error(view), "Check the spelling, or create the user first.");
-}
-
 enum bq_status user_list(struct view *view, struct user_list *out)
 {
     TRY(rights_check_site_admin(view, "list users"));

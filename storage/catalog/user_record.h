@@ -1,4 +1,4 @@
-/* user_record.h: how users, and sets of them, are stored. For storage/ only: it checks no rights.
+/* user_record.h: how users, and sets of them, are stored. It checks no rights.
  * What it hands out lives as long as the view. */
 #pragma once
 #include "storage/catalog/record.h"

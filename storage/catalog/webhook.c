@@ -27,7 +27,7 @@ static enum bq_status read_webhook(struct view *view, struct slice key, struct s
     struct record_reader state = {0};
     *wanted = true;
     out->name = slice_after(key, 1);
-    TRY(kv_get(view, TABLE_STATE, key, &state.rest));
+    TRY(kv_get(view->txn, TABLE_STATE, key, &state.rest));
     TRY(record_keep(view, &out->name));
     TRY(record_keep(view, &state.rest));
     TRY(read_definition(view, definition, out));
@@ -67,14 +67,14 @@ static enum bq_status read_previous(struct view *view, const struct webhook *web
                                     struct webhook *out)
 {
     *out = (struct webhook){.name = webhook->name};
-    if (webhook->version <= history_horizon(view))
+    if (webhook->version <= view->txn->head.expired)
         return BQ_OK;
     struct record_key room;
     struct slice key = record_key_text(&room, RECORD_WEBHOOK, webhook->name);
     struct catalog_edit edit;
     uint32_t index = 0;
     do
-        TRY(changelog_catalog_edit_get(view, webhook->version, index++, &edit));
+        TRY(changelog_catalog_edit_get(view->txn, webhook->version, index++, &edit));
     while (edit.key.size && !slice_equal(edit.key, key));
     if (!edit.key.size || !edit.old.data)
         return BQ_OK;
@@ -100,8 +100,8 @@ void webhook_fingerprint(const struct view *view, const struct webhook *webhook,
 {
     crypto_hash_sha256_state state;
     crypto_hash_sha256_init(&state);
-    crypto_hash_sha256_update(&state, (const unsigned char *)&view->head.hash_seed,
-                              sizeof view->head.hash_seed);
+    crypto_hash_sha256_update(&state, (const unsigned char *)&view->txn->head.hash_seed,
+                              sizeof view->txn->head.hash_seed);
     crypto_hash_sha256_update(&state, (const unsigned char *)webhook->name.data,
                               webhook->name.size);
     crypto_hash_sha256_final(&state, out);
@@ -118,8 +118,9 @@ static enum bq_status put_progress(struct view *view, const struct webhook *webh
     struct record_key room;
     enum bq_status status = buffer_check(&record, view->err);
     if (status == BQ_OK)
-        status = kv_put(view, TABLE_STATE, record_key_text(&room, RECORD_WEBHOOK, webhook->name),
-                        buffer_slice(&record));
+        status =
+            kv_put(view->txn, TABLE_STATE, record_key_text(&room, RECORD_WEBHOOK, webhook->name),
+                   buffer_slice(&record));
     buffer_free(&record);
     return status;
 }
@@ -144,7 +145,7 @@ enum bq_status webhook_delete(struct change *change, const struct webhook *webho
     struct record_key room;
     struct slice key = record_key_text(&room, RECORD_WEBHOOK, webhook->name);
     TRY(catalog_delete(change, key));
-    return kv_delete(change->view, TABLE_STATE, key);
+    return kv_delete(change->view->txn, TABLE_STATE, key);
 }
 
 enum bq_status webhook_save_progress(struct change *change, const struct webhook *webhook)

@@ -20,28 +20,28 @@ struct column changelog_old_values(uint64_t revision, const struct tag *tag)
                            key_u8(tag_key(revision, tag->number), CHANGELOG_OLD_ROWS), tag->type};
 }
 
-enum bq_status changelog_touched(struct view *view, uint64_t revision, tag_number tag,
+enum bq_status changelog_touched(struct txn *txn, uint64_t revision, tag_number tag,
                                  zone_number zone, struct zone_set *out)
 {
     struct key key = touch_key(revision, tag, zone);
     struct slice packed;
-    TRY(kv_get(view, TABLE_CHANGELOG, key_slice(&key), &packed));
+    TRY(kv_get(txn, TABLE_CHANGELOG, key_slice(&key), &packed));
     zone_set_clear(out);
     zone_set_add_packed(out, packed);
     return BQ_OK;
 }
 
 /* The change may yet set the blob again, so it is not discarded but left to expire. */
-static enum bq_status offer_again(struct view *view, const struct row *row)
+static enum bq_status offer_again(struct txn *txn, const struct row *row)
 {
     const unsigned char *sha256 = (const unsigned char *)row->bytes;
     struct blob_record blob;
-    TRY(blob_record_get(view, sha256, &blob));
-    return blob_record_put(view, sha256, blob);
+    TRY(blob_record_get(txn, sha256, &blob));
+    return blob_record_put(txn, sha256, blob);
 }
 
 /* Leaves out the rows that this very change had written: no revision ever showed them. */
-static enum bq_status drop_interim_rows(struct view *view, enum value_type type,
+static enum bq_status drop_interim_rows(struct txn *txn, enum value_type type,
                                         const struct zone_set *touched_before, struct buffer *old)
 {
     struct row *rows = BUFFER_ITEMS(old, struct row);
@@ -50,53 +50,53 @@ static enum bq_status drop_interim_rows(struct view *view, enum value_type type,
         if (!zone_set_has(touched_before, rows[i].offset))
             rows[kept++] = rows[i];
         else if (type == TYPE_BINARY)
-            TRY(offer_again(view, &rows[i]));
+            TRY(offer_again(txn, &rows[i]));
         else if (rows[i].apart)
-            TRY(chunks_delete(view, stub_serial(&rows[i])));
+            TRY(chunks_delete(txn, stub_serial(&rows[i])));
     }
     old->size = kept * sizeof *rows;
     return BQ_OK;
 }
 
-enum bq_status changelog_replaced(struct change *change, const struct tag *tag, zone_number zone,
-                                  const struct zone_set *touched, struct buffer *old)
+enum bq_status changelog_replaced(struct txn *txn, uint64_t revision, const struct tag *tag,
+                                  zone_number zone, const struct zone_set *touched,
+                                  struct buffer *old)
 {
-    struct view *view = change->view;
-    uint64_t revision = change_revise(change);
+    assert(revision == txn->head.revision);
     struct zone_set all, first_time = *touched;
-    TRY(changelog_touched(view, revision, tag->number, zone, &all));
-    TRY(drop_interim_rows(view, tag->type, &all, old));
+    TRY(changelog_touched(txn, revision, tag->number, zone, &all));
+    TRY(drop_interim_rows(txn, tag->type, &all, old));
     if (tag->type == TYPE_BINARY)
-        TRY(blobs_count_logged(view, rows_in(old), 1));
+        TRY(blobs_count_logged(txn, rows_in(old), 1));
     zone_set_subtract(&first_time, &all);
     zone_set_unite(&all, touched);
 
     struct column column = changelog_old_values(revision, tag);
     if (old->size)
-        TRY(column_write(view, &column, zone, &first_time, rows_in(old)));
+        TRY(column_write(txn, &column, zone, &first_time, rows_in(old)));
     char room[ZONE_PACKED_MAX];
     struct key key = touch_key(revision, tag->number, zone);
-    return kv_put(view, TABLE_CHANGELOG, key_slice(&key), zone_set_pack(&all, room));
+    return kv_put(txn, TABLE_CHANGELOG, key_slice(&key), zone_set_pack(&all, room));
 }
 
 /* The record is [key size, 2 bytes][key][1 if there was a record, else 0][that record]. */
-enum bq_status changelog_catalog_edit(struct change *change, struct slice key, struct slice old)
+enum bq_status changelog_catalog_edit(struct txn *txn, uint64_t revision, uint32_t index,
+                                      struct slice key, struct slice old)
 {
-    struct key place =
-        key_u32(tag_key(change_revise(change), TAG_CATALOG), change->catalog_edits++);
+    struct key place = key_u32(tag_key(revision, TAG_CATALOG), index);
     struct buffer record = {0};
     buffer_append(&record, &(uint16_t){(uint16_t)key.size}, 2);
     buffer_add(&record, key);
     buffer_add_char(&record, old.data != NULL);
     buffer_add(&record, old);
-    enum bq_status status = buffer_check(&record, change->view->err);
+    enum bq_status status = buffer_check(&record, txn->err);
     if (status == BQ_OK)
-        status = kv_put(change->view, TABLE_CHANGELOG, key_slice(&place), buffer_slice(&record));
+        status = kv_put(txn, TABLE_CHANGELOG, key_slice(&place), buffer_slice(&record));
     buffer_free(&record);
     return status;
 }
 
-static enum bq_status put_header(struct view *view, const struct revision *revision)
+enum bq_status changelog_put_header(struct txn *txn, const struct revision *revision)
 {
     struct changelog_header header = {revision->time, revision->user_number, revision->kind,
                                       revision->purged};
@@ -106,41 +106,32 @@ static enum bq_status put_header(struct view *view, const struct revision *revis
     memcpy(record, &header, sizeof header);
     if (name.size)
         memcpy(record + sizeof header, name.data, name.size);
-    return kv_put(view, TABLE_CHANGELOG, key_slice(&key),
+    return kv_put(txn, TABLE_CHANGELOG, key_slice(&key),
                   (struct slice){record, sizeof header + name.size});
 }
 
-enum bq_status changelog_close(struct change *change)
-{
-    struct view *view = change->view;
-    return put_header(view, &(struct revision){view->head.revision, clock_wall_us(), change->kind,
-                                               view->identity.name, view->identity.user});
-}
-
-enum bq_status changelog_purge_touch(struct view *view, uint64_t revision,
-                                     const struct touch *touch)
+enum bq_status changelog_purge_touch(struct txn *txn, uint64_t revision, const struct touch *touch)
 {
     char room[ZONE_PACKED_MAX];
     struct key key = touch_key(revision, touch->tag, touch->zone);
     struct slice packed = zone_set_pack(&touch->objects, room);
-    TRY(packed.size ? kv_put(view, TABLE_CHANGELOG, key_slice(&key), packed)
-                    : kv_delete(view, TABLE_CHANGELOG, key_slice(&key)));
+    TRY(packed.size ? kv_put(txn, TABLE_CHANGELOG, key_slice(&key), packed)
+                    : kv_delete(txn, TABLE_CHANGELOG, key_slice(&key)));
     struct revision header;
-    TRY(changelog_header_get(view, revision, &header));
+    TRY(changelog_header_get(txn, revision, &header));
     header.purged++;
-    return put_header(view, &header);
+    return changelog_put_header(txn, &header);
 }
 
-enum bq_status changelog_record_seek(struct view *view, struct key from,
-                                     struct changelog_record *out)
+enum bq_status changelog_record_seek(struct txn *txn, struct key from, struct changelog_record *out)
 {
     struct entry entry;
-    TRY(kv_seek(view, TABLE_CHANGELOG, key_slice(&from), 0, &entry));
+    TRY(kv_seek(txn, TABLE_CHANGELOG, key_slice(&from), 0, &entry));
     *out = (struct changelog_record){.bytes = entry.record};
     if (!entry.key.data)
         return BQ_OK;
     if (entry.key.size < CHANGELOG_PART_AT || entry.key.size > CHANGELOG_ZONE_AT + 4)
-        return fail_damaged(view, "the record of a change");
+        return fail_damaged(txn, "the record of a change");
     memcpy(out->key.bytes, entry.key.data, entry.key.size);
     out->key.size = (unsigned char)entry.key.size;
     out->revision = load_be64(entry.key.data);
@@ -152,35 +143,35 @@ enum bq_status changelog_record_seek(struct view *view, struct key from,
     return BQ_OK;
 }
 
-enum bq_status changelog_next_revision(struct view *view, uint64_t after, uint64_t *out)
+enum bq_status changelog_next_revision(struct txn *txn, uint64_t after, uint64_t *out)
 {
     struct key key = key_u64(NO_KEY, after + 1);
     struct entry entry;
-    TRY(kv_seek(view, TABLE_CHANGELOG, key_slice(&key), 0, &entry));
+    TRY(kv_seek(txn, TABLE_CHANGELOG, key_slice(&key), 0, &entry));
     *out = entry.key.size >= key.size ? load_be64(entry.key.data) : 0;
     return BQ_OK;
 }
 
-enum bq_status changelog_previous_revision(struct view *view, uint64_t before, uint64_t *out)
+enum bq_status changelog_previous_revision(struct txn *txn, uint64_t before, uint64_t *out)
 {
     struct key key = key_u64(NO_KEY, before);
     struct entry entry;
-    TRY(kv_seek_before(view, TABLE_CHANGELOG, key_slice(&key), 0, &entry));
+    TRY(kv_seek_before(txn, TABLE_CHANGELOG, key_slice(&key), 0, &entry));
     *out = entry.key.size >= key.size ? load_be64(entry.key.data) : 0;
     return BQ_OK;
 }
 
-enum bq_status changelog_header_get(struct view *view, uint64_t revision, struct revision *out)
+enum bq_status changelog_header_get(struct txn *txn, uint64_t revision, struct revision *out)
 {
     struct key key = tag_key(revision, CHANGELOG_HEADER);
     struct slice record;
     struct changelog_header header;
-    TRY(kv_get(view, TABLE_CHANGELOG, key_slice(&key), &record));
+    TRY(kv_get(txn, TABLE_CHANGELOG, key_slice(&key), &record));
     if (record.size < sizeof header || record.size > sizeof header + NAME_MAX_BYTES)
-        return fail_damaged(view, "the header of a change");
+        return fail_damaged(txn, "the header of a change");
     memcpy(&header, record.data, sizeof header);
-    if (header.kind > CHANGE_PURGE)
-        return fail_damaged(view, "the header of a change");
+    if (header.kind >= CHANGE_KIND_COUNT)
+        return fail_damaged(txn, "the header of a change");
     *out = (struct revision){revision,
                              header.time,
                              (enum change_kind)header.kind,
@@ -190,36 +181,47 @@ enum bq_status changelog_header_get(struct view *view, uint64_t revision, struct
     return BQ_OK;
 }
 
-enum bq_status changelog_catalog_edit_get(struct view *view, uint64_t revision, uint32_t index,
+enum bq_status changelog_catalog_edit_get(struct txn *txn, uint64_t revision, uint32_t index,
                                           struct catalog_edit *out)
 {
     struct key key = key_u32(tag_key(revision, TAG_CATALOG), index);
     struct slice record;
-    TRY(kv_get(view, TABLE_CHANGELOG, key_slice(&key), &record));
+    TRY(kv_get(txn, TABLE_CHANGELOG, key_slice(&key), &record));
     *out = (struct catalog_edit){0};
     if (!record.data)
         return BQ_OK;
     size_t key_size = record.size > 2 ? load_u16(record.data) : 0;
     if (!key_size || record.size < key_size + 3)
-        return fail_damaged(view, "a change to the catalog");
+        return fail_damaged(txn, "a change to the catalog");
     out->key = (struct slice){record.data + 2, key_size};
     if (record.data[2 + key_size])
         out->old = (struct slice){record.data + key_size + 3, record.size - key_size - 3};
     return BQ_OK;
 }
 
-enum bq_status changelog_next_touch(struct view *view, uint64_t revision, struct touch *touch)
+enum bq_status changelog_next_touch(struct txn *txn, uint64_t revision, struct touch *touch)
 {
-    return touch->tag ? changelog_seek_touch(view, revision, touch->tag, touch->zone + 1, touch)
-                      : changelog_seek_touch(view, revision, FIRST_TAG, 0, touch);
+    return touch->tag ? changelog_seek_touch(txn, revision, touch->tag, touch->zone + 1, touch)
+                      : changelog_seek_touch(txn, revision, FIRST_TAG, 0, touch);
 }
 
-enum bq_status changelog_seek_touch(struct view *view, uint64_t revision, tag_number tag,
+enum bq_status changelog_walk_touches(struct txn *txn, uint64_t *revision, struct touch *touch)
+{
+    do {
+        if (!touch->tag)
+            TRY(changelog_next_revision(txn, *revision, revision));
+        if (*revision)
+            TRY(changelog_next_touch(txn, *revision, touch));
+    } while (*revision && !touch->tag);
+    return BQ_OK;
+}
+
+enum bq_status changelog_seek_touch(struct txn *txn, uint64_t revision, tag_number tag,
                                     zone_number zone, struct touch *touch)
 {
     for (struct key key = touch_key(revision, tag, zone);;) {
         struct entry entry;
-        TRY(kv_seek(view, TABLE_CHANGELOG, key_slice(&key), CHANGELOG_TAG_AT, &entry));
+        TRY(kv_seek(txn, TABLE_CHANGELOG, key_slice(&key), CHANGELOG_TAG_AT, &entry));
         touch->tag = 0;
         if (entry.key.size != CHANGELOG_ZONE_AT + 4) /* The header, or the end. */
             return BQ_OK;

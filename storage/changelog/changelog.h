@@ -1,4 +1,4 @@
-/* changelog.h: what each revision replaced. For storage/ only.
+/* changelog.h: what each revision replaced.
  * New values are not repeated here: each is the old value of the next change to it, or still in its
  * column. So an import into an empty store logs little more than a bitmap for each tag.
  *
@@ -8,11 +8,11 @@
  *   revision  CHANGELOG_HEADER                   a changelog_header, then the user's name */
 #pragma once
 #include "storage/column/column.h"
-#include "storage/context/change.h"
-#include "storage/history.h"
+#include "storage/model/revision.h"
 
-#define CHANGELOG_HEADER UINT32_MAX /* Sorts last, so that the table only ever grows at its end. \
-                                     */
+#define CHANGELOG_HEADER                                                    \
+    UINT32_MAX /* Sorts last, so that the table only ever grows at its end. \
+                */
 
 enum {
     CHANGELOG_OLD_ROWS = 'o',
@@ -46,41 +46,47 @@ static inline struct column changelog_values_until(uint64_t replaced_at, const s
 
 /* Records the rows that the touched objects had, and takes over their long texts and blobs. It may
  * reorder `old`. Where the change has touched an object before, the first record stands. */
-enum bq_status changelog_replaced(struct change *change, const struct tag *tag, zone_number zone,
-                                  const struct zone_set *touched, struct buffer *old);
+enum bq_status changelog_replaced(struct txn *txn, uint64_t revision, const struct tag *tag,
+                                  zone_number zone, const struct zone_set *touched,
+                                  struct buffer *old);
 
 /* `old.data` is NULL where there was no record. */
-enum bq_status changelog_catalog_edit(struct change *change, struct slice key, struct slice old);
-enum bq_status changelog_close(struct change *change);
+enum bq_status changelog_catalog_edit(struct txn *txn, uint64_t revision, uint32_t index,
+                                      struct slice key, struct slice old);
+/* Ends the revision's records. */
+enum bq_status changelog_put_header(struct txn *txn, const struct revision *revision);
 
 /* The nearest revision on that side of which the log holds anything, or 0. */
-enum bq_status changelog_next_revision(struct view *view, uint64_t after, uint64_t *out);
-enum bq_status changelog_previous_revision(struct view *view, uint64_t before, uint64_t *out);
+enum bq_status changelog_next_revision(struct txn *txn, uint64_t after, uint64_t *out);
+enum bq_status changelog_previous_revision(struct txn *txn, uint64_t before, uint64_t *out);
 
-enum bq_status changelog_header_get(struct view *view, uint64_t revision, struct revision *out);
+enum bq_status changelog_header_get(struct txn *txn, uint64_t revision, struct revision *out);
 
 struct catalog_edit {
     struct slice key; /* Empty past the revision's last. */
     struct slice old;
 };
 
-enum bq_status changelog_catalog_edit_get(struct view *view, uint64_t revision, uint32_t index,
+enum bq_status changelog_catalog_edit_get(struct txn *txn, uint64_t revision, uint32_t index,
                                           struct catalog_edit *out);
 
 /* The revision's first touch at or after a tag and a zone. */
-enum bq_status changelog_seek_touch(struct view *view, uint64_t revision, tag_number tag,
+enum bq_status changelog_seek_touch(struct txn *txn, uint64_t revision, tag_number tag,
                                     zone_number zone, struct touch *touch);
 
 /* Steps through a revision's touches, by tag and then by zone. */
-enum bq_status changelog_next_touch(struct view *view, uint64_t revision, struct touch *touch);
+enum bq_status changelog_next_touch(struct txn *txn, uint64_t revision, struct touch *touch);
+
+/* Steps through the touches of every revision. Both start zeroed, and `revision` is 0 at the end.
+ */
+enum bq_status changelog_walk_touches(struct txn *txn, uint64_t *revision, struct touch *touch);
 
 /* Makes the set hold the objects of one touch, or none. */
-enum bq_status changelog_touched(struct view *view, uint64_t revision, tag_number tag,
+enum bq_status changelog_touched(struct txn *txn, uint64_t revision, tag_number tag,
                                  zone_number zone, struct zone_set *out);
 
 /* Stores a touch from which a purge has taken one object, and counts that in the header. */
-enum bq_status changelog_purge_touch(struct view *view, uint64_t revision,
-                                     const struct touch *touch);
+enum bq_status changelog_purge_touch(struct txn *txn, uint64_t revision, const struct touch *touch);
 
 /* Any one record. */
 struct changelog_record {
@@ -92,5 +98,5 @@ struct changelog_record {
     struct slice bytes;
 };
 
-enum bq_status changelog_record_seek(struct view *view, struct key from,
+enum bq_status changelog_record_seek(struct txn *txn, struct key from,
                                      struct changelog_record *out);

@@ -1,6 +1,5 @@
 #include "storage/column/blob_store.h"
 
-#include "storage/blob.h"
 #include "storage/column/chunks.h"
 
 struct blob_key {
@@ -17,16 +16,16 @@ static struct slice make_key(struct blob_key *key, struct key before, const unsi
     return (struct slice){key->bytes, (size_t)before.size + SHA256_BYTES + after.size};
 }
 
-enum bq_status blob_record_get(struct view *view, const unsigned char *sha256,
+enum bq_status blob_record_get(struct txn *txn, const unsigned char *sha256,
                                struct blob_record *out)
 {
     struct blob_key key;
     struct slice record;
-    TRY(kv_get(view, TABLE_BLOBS, make_key(&key, key_u8(NO_KEY, BLOB_BY_HASH), sha256, NO_KEY),
+    TRY(kv_get(txn, TABLE_BLOBS, make_key(&key, key_u8(NO_KEY, BLOB_BY_HASH), sha256, NO_KEY),
                &record));
     *out = (struct blob_record){0};
     if (record.data && record.size != sizeof *out)
-        return fail_damaged(view, "the record of a binary value");
+        return fail_damaged(txn, "the record of a binary value");
     if (record.data)
         memcpy(out, record.data, sizeof *out);
     return BQ_OK;
@@ -38,56 +37,56 @@ static struct slice offer_key(struct blob_key *key, const unsigned char *sha256,
 }
 
 /* Stores the record with another `offered_at`, or the same. */
-static enum bq_status save(struct view *view, const unsigned char *sha256, struct blob_record blob,
+static enum bq_status save(struct txn *txn, const unsigned char *sha256, struct blob_record blob,
                            int64_t offered_at)
 {
     struct blob_key key;
     if (blob.offered_at && blob.offered_at != offered_at)
-        TRY(kv_delete(view, TABLE_BLOBS, offer_key(&key, sha256, blob.offered_at)));
+        TRY(kv_delete(txn, TABLE_BLOBS, offer_key(&key, sha256, blob.offered_at)));
     if (offered_at && blob.offered_at != offered_at)
-        TRY(kv_put(view, TABLE_BLOBS, offer_key(&key, sha256, offered_at), S("")));
+        TRY(kv_put(txn, TABLE_BLOBS, offer_key(&key, sha256, offered_at), S("")));
     blob.offered_at = offered_at;
-    return kv_put(view, TABLE_BLOBS, make_key(&key, key_u8(NO_KEY, BLOB_BY_HASH), sha256, NO_KEY),
+    return kv_put(txn, TABLE_BLOBS, make_key(&key, key_u8(NO_KEY, BLOB_BY_HASH), sha256, NO_KEY),
                   (struct slice){(const char *)&blob, sizeof blob});
 }
 
-enum bq_status blob_record_put(struct view *view, const unsigned char *sha256,
+enum bq_status blob_record_put(struct txn *txn, const unsigned char *sha256,
                                struct blob_record record)
 {
-    return save(view, sha256, record, clock_wall_us());
+    return save(txn, sha256, record, clock_wall_us());
 }
 
-static enum bq_status save_or_discard(struct view *view, const unsigned char *sha256,
+static enum bq_status save_or_discard(struct txn *txn, const unsigned char *sha256,
                                       struct blob_record blob)
 {
     struct blob_key key;
     struct entry use = {0};
     if (!blob.logged && !blob.offered_at) {
         struct slice uses = make_key(&key, key_u8(NO_KEY, BLOB_USES), sha256, NO_KEY);
-        TRY(kv_seek(view, TABLE_BLOBS, uses, uses.size, &use));
+        TRY(kv_seek(txn, TABLE_BLOBS, uses, uses.size, &use));
     }
     if (blob.logged || blob.offered_at || use.key.data)
-        return save(view, sha256, blob, blob.offered_at);
-    TRY(kv_delete(view, TABLE_BLOBS, make_key(&key, key_u8(NO_KEY, BLOB_BY_HASH), sha256, NO_KEY)));
-    return chunks_discard(view, blob.serial);
+        return save(txn, sha256, blob, blob.offered_at);
+    TRY(kv_delete(txn, TABLE_BLOBS, make_key(&key, key_u8(NO_KEY, BLOB_BY_HASH), sha256, NO_KEY)));
+    return chunks_discard(txn, blob.serial);
 }
 
-static enum bq_status count_uses(struct view *view, tag_number tag, const unsigned char *sha256,
+static enum bq_status count_uses(struct txn *txn, tag_number tag, const unsigned char *sha256,
                                  struct blob_record blob, int64_t more)
 {
     if (more > 0 && blob.offered_at)
-        TRY(save(view, sha256, blob, 0));
+        TRY(save(txn, sha256, blob, 0));
     struct blob_key room;
     struct slice record,
         key = make_key(&room, key_u8(NO_KEY, BLOB_USES), sha256, key_u32(NO_KEY, tag));
-    TRY(kv_get(view, TABLE_BLOBS, key, &record));
+    TRY(kv_get(txn, TABLE_BLOBS, key, &record));
     uint64_t uses = (record.size == sizeof uses ? load_u64(record.data) : 0) + (uint64_t)more;
-    return uses ? kv_put(view, TABLE_BLOBS, key, (struct slice){(const char *)&uses, sizeof uses})
-                : kv_delete(view, TABLE_BLOBS, key);
+    return uses ? kv_put(txn, TABLE_BLOBS, key, (struct slice){(const char *)&uses, sizeof uses})
+                : kv_delete(txn, TABLE_BLOBS, key);
 }
 
 /* A packed value starts with its hash. A bulk change makes long runs of the same one. */
-static enum bq_status count_rows(struct view *view, tag_number tag, struct rows rows, int sign)
+static enum bq_status count_rows(struct txn *txn, tag_number tag, struct rows rows, int sign)
 {
     for (size_t start = 0, end = 0; start < rows.count; start = end) {
         const unsigned char *sha256 = (const unsigned char *)rows.items[start].bytes;
@@ -95,146 +94,137 @@ static enum bq_status count_rows(struct view *view, tag_number tag, struct rows 
             end++;
         int64_t more = sign * (int64_t)(end - start);
         struct blob_record blob;
-        TRY(blob_record_get(view, sha256, &blob));
+        TRY(blob_record_get(txn, sha256, &blob));
         if (!blob.serial)
-            return fail(view->err, BQ_CONFLICT,
-                        "The bytes of a binary value are no longer stored.");
+            return fail(txn->err, BQ_CONFLICT, "The bytes of a binary value are no longer stored.");
         if (tag == BLOB_IN_CHANGELOG)
             blob.logged += (uint64_t)more;
-        TRY(tag == BLOB_IN_CHANGELOG ? save_or_discard(view, sha256, blob)
-                                     : count_uses(view, tag, sha256, blob, more));
+        TRY(tag == BLOB_IN_CHANGELOG ? save_or_discard(txn, sha256, blob)
+                                     : count_uses(txn, tag, sha256, blob, more));
     }
     return BQ_OK;
 }
 
-enum bq_status blobs_count_uses(struct view *view, tag_number tag, struct rows old, struct rows new)
+enum bq_status blobs_count_uses(struct txn *txn, tag_number tag, struct rows old, struct rows new)
 {
-    TRY(count_rows(view, tag, new, 1));
-    return count_rows(view, tag, old, -1);
+    TRY(count_rows(txn, tag, new, 1));
+    return count_rows(txn, tag, old, -1);
 }
 
-enum bq_status blobs_count_logged(struct view *view, struct rows rows, int sign)
+enum bq_status blobs_count_logged(struct txn *txn, struct rows rows, int sign)
 {
-    return count_rows(view, BLOB_IN_CHANGELOG, rows, sign);
+    return count_rows(txn, BLOB_IN_CHANGELOG, rows, sign);
 }
 
-enum bq_status blobs_expire_offers(struct view *view, int64_t before, uint64_t until)
+enum bq_status blobs_expire_offers(struct txn *txn, int64_t before, uint64_t until)
 {
-    for (struct key prefix = key_u8(NO_KEY, BLOB_GARBAGE); view->writes < until;) {
+    for (struct key prefix = key_u8(NO_KEY, BLOB_GARBAGE); txn->writes < until;) {
         struct entry entry;
         struct blob_key key;
-        TRY(kv_seek(view, TABLE_BLOBS, key_slice(&prefix), prefix.size, &entry));
+        TRY(kv_seek(txn, TABLE_BLOBS, key_slice(&prefix), prefix.size, &entry));
         if (entry.key.size != sizeof key.bytes || (int64_t)load_be64(entry.key.data + 1) >= before)
             break;
         memcpy(key.bytes, entry.key.data, sizeof key.bytes);
-        TRY(kv_delete(view, TABLE_BLOBS, (struct slice){key.bytes, sizeof key.bytes}));
+        TRY(kv_delete(txn, TABLE_BLOBS, (struct slice){key.bytes, sizeof key.bytes}));
         const unsigned char *sha256 = (const unsigned char *)key.bytes + 1 + 8;
         struct blob_record blob;
-        TRY(blob_record_get(view, sha256, &blob));
+        TRY(blob_record_get(txn, sha256, &blob));
         blob.offered_at = 0;
         if (blob.serial)
-            TRY(save_or_discard(view, sha256, blob));
+            TRY(save_or_discard(txn, sha256, blob));
     }
     return BQ_OK;
 }
 
-enum bq_status chunks_discard(struct view *view, uint64_t serial)
+enum bq_status chunks_discard(struct txn *txn, uint64_t serial)
 {
     struct key key = key_u64(key_u8(NO_KEY, BLOB_DISCARDED), serial);
-    return kv_put(view, TABLE_BLOBS, key_slice(&key), S(""));
+    return kv_put(txn, TABLE_BLOBS, key_slice(&key), S(""));
 }
 
-enum bq_status chunks_sweep(struct view *view, uint64_t until)
+enum bq_status chunks_sweep(struct txn *txn, uint64_t until)
 {
-    for (struct key prefix = key_u8(NO_KEY, BLOB_DISCARDED); view->writes < until;) {
+    for (struct key prefix = key_u8(NO_KEY, BLOB_DISCARDED); txn->writes < until;) {
         struct entry entry;
-        TRY(kv_seek(view, TABLE_BLOBS, key_slice(&prefix), prefix.size, &entry));
+        TRY(kv_seek(txn, TABLE_BLOBS, key_slice(&prefix), prefix.size, &entry));
         if (entry.key.size != prefix.size + 8U)
             break;
         uint64_t serial = load_be64(entry.key.data + prefix.size);
         bool left = true;
-        while (left && view->writes < until)
-            TRY(chunks_delete_one(view, serial, &left));
+        while (left && txn->writes < until)
+            TRY(chunks_delete_one(txn, serial, &left));
         struct key mark = key_u64(prefix, serial);
         if (!left)
-            TRY(kv_delete(view, TABLE_BLOBS, key_slice(&mark)));
+            TRY(kv_delete(txn, TABLE_BLOBS, key_slice(&mark)));
     }
     return BQ_OK;
 }
 
-enum bq_status blob_check_readable(struct view *view, struct binary *binary)
+enum bq_status blob_next_user(struct txn *txn, const unsigned char *sha256, tag_number after,
+                              tag_number *out)
 {
     struct blob_key room;
-    struct slice prefix = make_key(&room, key_u8(NO_KEY, BLOB_USES), binary->sha256, NO_KEY);
-    struct entry entry;
-    TRY(kv_seek(view, TABLE_BLOBS, prefix, prefix.size, &entry));
-    while (entry.key.size == prefix.size + 4) {
-        const struct tag *tag;
-        TRY(tag_by_number(view, load_be32(entry.key.data + prefix.size), &tag));
-        if (tag) {
-            struct blob_record blob;
-            TRY(blob_record_get(view, binary->sha256, &blob));
-            binary->size = blob.size;
-            return BQ_OK;
-        }
-        TRY(kv_next(view, TABLE_BLOBS, prefix, &entry));
-    }
-    error_set(view->err, BQ_INVALID_VALUE, "No binary value that you can read has that sha256.");
-    return error_hint(view->err, "Send the bytes, as {\"mime\": …, \"base64\": …}.");
+    struct slice key =
+        make_key(&room, key_u8(NO_KEY, BLOB_USES), sha256, key_u32(NO_KEY, after + 1));
+    struct entry entry = {0};
+    if (after < UINT32_MAX)
+        TRY(kv_seek(txn, TABLE_BLOBS, key, key.size - sizeof after, &entry));
+    *out = entry.key.size == key.size ? load_be32(entry.key.data + key.size - sizeof after) : 0;
+    return BQ_OK;
 }
 
-enum bq_status blob_mark_unfinished(struct view *view, uint64_t serial, bool unfinished)
+enum bq_status blob_mark_unfinished(struct txn *txn, uint64_t serial, bool unfinished)
 {
     struct key key = key_u64(key_u8(NO_KEY, BLOB_UNFINISHED), serial);
     int64_t now = clock_wall_us();
     struct slice mark = {(const char *)&now, sizeof now};
-    return unfinished ? kv_put(view, TABLE_BLOBS, key_slice(&key), mark)
-                      : kv_delete(view, TABLE_BLOBS, key_slice(&key));
+    return unfinished ? kv_put(txn, TABLE_BLOBS, key_slice(&key), mark)
+                      : kv_delete(txn, TABLE_BLOBS, key_slice(&key));
 }
 
-enum bq_status blob_is_unfinished(struct view *view, uint64_t serial, bool *out)
+enum bq_status blob_is_unfinished(struct txn *txn, uint64_t serial, bool *out)
 {
     struct key key = key_u64(key_u8(NO_KEY, BLOB_UNFINISHED), serial);
     struct slice mark;
-    TRY(kv_get(view, TABLE_BLOBS, key_slice(&key), &mark));
+    TRY(kv_get(txn, TABLE_BLOBS, key_slice(&key), &mark));
     *out = mark.data != NULL;
     return BQ_OK;
 }
 
-enum bq_status blob_drop_if_unfinished(struct view *view, uint64_t serial)
+enum bq_status blob_drop_if_unfinished(struct txn *txn, uint64_t serial)
 {
     bool unfinished;
-    TRY(blob_is_unfinished(view, serial, &unfinished));
+    TRY(blob_is_unfinished(txn, serial, &unfinished));
     if (!unfinished)
         return BQ_OK;
-    TRY(chunks_delete(view, serial));
-    return blob_mark_unfinished(view, serial, false);
+    TRY(chunks_delete(txn, serial));
+    return blob_mark_unfinished(txn, serial, false);
 }
 
-enum bq_status blobs_drop_unfinished(struct view *view)
+enum bq_status blobs_drop_unfinished(struct txn *txn)
 {
     for (struct key prefix = key_u8(NO_KEY, BLOB_UNFINISHED);;) {
         struct entry entry;
-        TRY(kv_seek(view, TABLE_BLOBS, key_slice(&prefix), prefix.size, &entry));
+        TRY(kv_seek(txn, TABLE_BLOBS, key_slice(&prefix), prefix.size, &entry));
         if (entry.key.size != prefix.size + 8U)
             return BQ_OK;
-        TRY(blob_drop_if_unfinished(view, load_be64(entry.key.data + prefix.size)));
+        TRY(blob_drop_if_unfinished(txn, load_be64(entry.key.data + prefix.size)));
     }
 }
 
-enum bq_status blobs_expire_unfinished(struct view *view, int64_t before)
+enum bq_status blobs_expire_unfinished(struct txn *txn, int64_t before)
 {
     struct key prefix = key_u8(NO_KEY, BLOB_UNFINISHED);
     for (uint64_t serial = 0;; serial++) {
         struct entry entry;
         struct key from = key_u64(prefix, serial);
-        TRY(kv_seek(view, TABLE_BLOBS, key_slice(&from), prefix.size, &entry));
+        TRY(kv_seek(txn, TABLE_BLOBS, key_slice(&from), prefix.size, &entry));
         if (entry.key.size != from.size)
             return BQ_OK;
         serial = load_be64(entry.key.data + prefix.size);
         if (entry.record.size == sizeof before && (int64_t)load_u64(entry.record.data) >= before)
             continue;
-        TRY(blob_mark_unfinished(view, serial, false));
-        TRY(chunks_discard(view, serial));
+        TRY(blob_mark_unfinished(txn, serial, false));
+        TRY(chunks_discard(txn, serial));
     }
 }

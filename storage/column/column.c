@@ -9,25 +9,25 @@ enum layout layout_of(enum value_type type)
     return type_holds_text(type) && type != TYPE_LINK ? LAYOUT_TEXT : LAYOUT_INTEGER;
 }
 
-static enum bq_status take_block(struct view *view, const struct column *column,
+static enum bq_status take_block(struct txn *txn, const struct column *column,
                                  const struct entry *entry, struct found_block *out)
 {
     out->zone = NO_ZONE;
     if (!entry->key.data)
         return BQ_OK;
     if (entry->key.size != column->prefix.size + 4U || !block_parse(entry->record, &out->block))
-        return fail_damaged(view, "a block of values");
+        return fail_damaged(txn, "a block of values");
     out->zone = zone_of(load_be32(entry->key.data + column->prefix.size));
     return BQ_OK;
 }
 
-enum bq_status column_seek(struct view *view, const struct column *column, object_number object,
+enum bq_status column_seek(struct txn *txn, const struct column *column, object_number object,
                            struct found_block *out)
 {
     struct key key = key_u32(column->prefix, object);
     struct entry entry;
-    TRY(kv_seek(view, column->table, key_slice(&key), column->prefix.size, &entry));
-    return take_block(view, column, &entry, out);
+    TRY(kv_seek(txn, column->table, key_slice(&key), column->prefix.size, &entry));
+    return take_block(txn, column, &entry, out);
 }
 
 /* The last object of the entry's block, or NO_OBJECT if there is none. */
@@ -39,20 +39,21 @@ static object_number last_object(const struct column *column, const struct entry
 }
 
 /* Finds the next few blocks by their keys alone. */
-static enum bq_status look_ahead(struct view *view, struct column_walk *walk)
+static enum bq_status look_ahead(struct txn *txn, struct column_walk *walk)
 {
     const struct column *column = &walk->column;
     object_number start = zone_start(walk->zone);
     uint32_t span = 0; /* Of the block before, or at least what it was sought from. */
+    struct entry entry = {0};
     walk->ahead_used = walk->ahead_count = 0;
     while (walk->ahead_count < WALK_AHEAD) {
         uint32_t offset = zone_set_next(walk->wanted, walk->looked_to);
-        struct entry entry = {0};
         struct key key = key_u32(column->prefix, start + offset);
+        entry.key = (struct slice){0};
         if (offset < ZONE_OBJECTS)
             TRY(offset - walk->looked_to < span
-                    ? kv_next(view, column->table, key_slice(&column->prefix), &entry)
-                    : kv_seek(view, column->table, key_slice(&key), column->prefix.size, &entry));
+                    ? kv_next(txn, column->table, key_slice(&column->prefix), &entry)
+                    : kv_seek(txn, column->table, key_slice(&key), column->prefix.size, &entry));
         object_number last = last_object(column, &entry);
         if (zone_of(last) != walk->zone) {
             walk->looked_to = ZONE_OBJECTS;
@@ -68,23 +69,23 @@ static enum bq_status look_ahead(struct view *view, struct column_walk *walk)
     return BQ_OK;
 }
 
-enum bq_status column_step(struct view *view, struct column_walk *walk, bool *found)
+enum bq_status column_step(struct txn *txn, struct column_walk *walk, bool *found)
 {
     struct block *block = &walk->at.block;
-    if (walk->writes != view->writes || walk->looked_to < walk->from) {
-        walk->writes = view->writes;
+    if (walk->writes != txn->writes || walk->looked_to < walk->from) {
+        walk->writes = txn->writes;
         walk->looked_to = walk->from;
         walk->ahead_used = walk->ahead_count;
     }
     for (*found = false; !*found;) {
         if (walk->ahead_used == walk->ahead_count)
-            TRY(look_ahead(view, walk));
+            TRY(look_ahead(txn, walk));
         if (!walk->ahead_count) {
             walk->from = ZONE_OBJECTS;
             break;
         }
         if (!block_parse(walk->ahead[walk->ahead_used++], block))
-            return fail_damaged(view, "a block of values");
+            return fail_damaged(txn, "a block of values");
         uint32_t from = walk->from > block->first ? walk->from : block->first;
         walk->at.zone = walk->zone;
         walk->from = block->last + 1;
@@ -93,15 +94,15 @@ enum bq_status column_step(struct view *view, struct column_walk *walk, bool *fo
     return BQ_OK;
 }
 
-enum bq_status column_take_rows(struct view *view, struct column_walk *walk, struct buffer *rows)
+enum bq_status column_take_rows(struct txn *txn, struct column_walk *walk, struct buffer *rows)
 {
     uint32_t from = walk->from;
     rows->size = 0;
     for (bool found = true; found && !rows->size;) {
-        TRY(column_step(view, walk, &found));
+        TRY(column_step(txn, walk, &found));
         if (found)
             block_decode(&walk->at.block, rows);
-        TRY(buffer_check(rows, view->err));
+        TRY(buffer_check(rows, txn->err));
         struct row *items = BUFFER_ITEMS(rows, struct row);
         size_t kept = 0;
         for (size_t i = 0; i < BUFFER_COUNT(rows, struct row); i++)
@@ -112,36 +113,45 @@ enum bq_status column_take_rows(struct view *view, struct column_walk *walk, str
     return BQ_OK;
 }
 
-enum bq_status column_next_tag(struct view *view, enum table table, tag_number after,
-                               tag_number *out)
+enum bq_status column_next_tag(struct txn *txn, enum table table, tag_number after, tag_number *out)
 {
     struct key key = key_u32(NO_KEY, after + 1);
     struct entry entry = {0};
     if (after < UINT32_MAX)
-        TRY(kv_seek(view, table, key_slice(&key), 0, &entry));
+        TRY(kv_seek(txn, table, key_slice(&key), 0, &entry));
     *out = entry.key.size >= key.size ? load_be32(entry.key.data) : 0;
     return BQ_OK;
 }
 
-enum bq_status column_end(struct view *view, const struct column *column, object_number *out)
+enum bq_status column_next_zone(struct txn *txn, const struct tag *tag, zone_number from,
+                                zone_number *out)
+{
+    struct column column = column_in(TABLE_COLUMNS, tag);
+    struct found_block found;
+    TRY(column_seek(txn, &column, zone_start(from), &found));
+    *out = found.zone;
+    return BQ_OK;
+}
+
+enum bq_status column_end(struct txn *txn, const struct column *column, object_number *out)
 {
     struct key key = key_u32(column->prefix, NO_OBJECT);
     struct entry entry;
     struct found_block last;
-    TRY(kv_seek_before(view, column->table, key_slice(&key), column->prefix.size, &entry));
-    TRY(take_block(view, column, &entry, &last));
+    TRY(kv_seek_before(txn, column->table, key_slice(&key), column->prefix.size, &entry));
+    TRY(take_block(txn, column, &entry, &last));
     *out = last.zone == NO_ZONE ? 0 : zone_start(last.zone) + last.block.last + 1;
     return BQ_OK;
 }
 
-enum bq_status column_find(struct view *view, struct column_reader *reader, object_number object,
+enum bq_status column_find(struct txn *txn, struct column_reader *reader, object_number object,
                            uint32_t *first, uint32_t *count)
 {
     struct found_block *found = &reader->found;
-    if (object < reader->from || object >= reader->to || reader->writes != view->writes) {
+    if (object < reader->from || object >= reader->to || reader->writes != txn->writes) {
         reader->to = 0;
-        TRY(column_seek(view, &reader->column, object, found));
-        reader->writes = view->writes;
+        TRY(column_seek(txn, &reader->column, object, found));
+        reader->writes = txn->writes;
         reader->from = object;
         reader->to = NO_OBJECT;
         if (found->zone != NO_ZONE) {
@@ -157,7 +167,7 @@ enum bq_status column_find(struct view *view, struct column_reader *reader, obje
 }
 
 /* Finds each fetch's block, if it has one, without reading it. */
-static enum bq_status find_records(struct view *view, const struct fetch *fetches, size_t count,
+static enum bq_status find_records(struct txn *txn, const struct fetch *fetches, size_t count,
                                    struct slice *records)
 {
     struct entry entry = {0};
@@ -167,7 +177,7 @@ static enum bq_status find_records(struct view *view, const struct fetch *fetche
         if (!i || column != fetches[i - 1].column || object < fetches[i - 1].object ||
             object > last_object(column, &entry)) {
             struct key key = key_u32(column->prefix, object);
-            TRY(kv_seek(view, column->table, key_slice(&key), column->prefix.size, &entry));
+            TRY(kv_seek(txn, column->table, key_slice(&key), column->prefix.size, &entry));
             prefetch_bytes(slice_head(entry.record, 128));
         }
         bool in_zone = zone_of(last_object(column, &entry)) == zone_of(object);
@@ -176,10 +186,11 @@ static enum bq_status find_records(struct view *view, const struct fetch *fetche
     return BQ_OK;
 }
 
-enum bq_status column_fetch(struct view *view, struct fetch *fetches, size_t count)
+enum bq_status column_fetch(struct txn *txn, struct fetch *fetches, size_t count)
 {
     struct slice records[MAX_FETCHES];
-    TRY(find_records(view, fetches, count, records));
+    assert(count <= MAX_FETCHES);
+    TRY(find_records(txn, fetches, count, records));
     struct block blocks[MAX_FETCHES], *block = NULL;
     const struct block *block_of[MAX_FETCHES];
     uint32_t first_row[MAX_FETCHES];
@@ -192,7 +203,7 @@ enum bq_status column_fetch(struct view *view, struct fetch *fetches, size_t cou
             block = &blocks[i];
             if (!block_parse(records[i], block) ||
                 (block->encoding >= ENCODING_TEXTS) != (fetches[i].column->layout == LAYOUT_TEXT))
-                return fail_damaged(view, "a block of values");
+                return fail_damaged(txn, "a block of values");
         }
         fetches[i].count = block_find(block, zone_offset(fetches[i].object), &first_row[i]);
         block_of[i] = fetches[i].count == 1 ? block : NULL;
@@ -205,12 +216,12 @@ enum bq_status column_fetch(struct view *view, struct fetch *fetches, size_t cou
     return BQ_OK;
 }
 
-enum bq_status column_add_owners(struct view *view, const struct column *column, zone_number zone,
+enum bq_status column_add_owners(struct txn *txn, const struct column *column, zone_number zone,
                                  struct zone_set *set)
 {
     struct column_walk walk = {*column, zone, zone_set_all()};
     for (bool found;;) {
-        TRY(column_step(view, &walk, &found));
+        TRY(column_step(txn, &walk, &found));
         if (!found)
             return BQ_OK;
         block_add_all_owners(&walk.at.block, set);

@@ -3,10 +3,7 @@
 #pragma once
 #include "storage/column/block.h"
 #include "storage/kv/txn.h"
-#include "storage/tag.h"
-
-/* The store's own columns, below FIRST_TAG. */
-enum { TAG_IDS = 0, TAG_CATALOG = 1 };
+#include "storage/model/tag_shape.h"
 
 struct column {
     enum table table;
@@ -28,7 +25,7 @@ struct found_block {
     struct block block;
 };
 
-enum bq_status column_seek(struct view *view, const struct column *column, object_number object,
+enum bq_status column_seek(struct txn *txn, const struct column *column, object_number object,
                            struct found_block *out);
 
 enum { WALK_AHEAD = 16 };
@@ -58,17 +55,21 @@ static inline void column_warm_next(const struct column_walk *walk)
 }
 
 /* Steps `at` to the next such block. */
-enum bq_status column_step(struct view *view, struct column_walk *walk, bool *found);
+enum bq_status column_step(struct txn *txn, struct column_walk *walk, bool *found);
 
 /* Steps likewise, and replaces what `rows` held with the block's wanted rows; none at the end. */
-enum bq_status column_take_rows(struct view *view, struct column_walk *walk, struct buffer *rows);
+enum bq_status column_take_rows(struct txn *txn, struct column_walk *walk, struct buffer *rows);
 
 /* The first tag after `after` that has a key in a table keyed by tag, or 0. */
-enum bq_status column_next_tag(struct view *view, enum table table, tag_number after,
+enum bq_status column_next_tag(struct txn *txn, enum table table, tag_number after,
                                tag_number *out);
 
+/* The first zone, from `from` on, in which the tag has values; or NO_ZONE. */
+enum bq_status column_next_zone(struct txn *txn, const struct tag *tag, zone_number from,
+                                zone_number *out);
+
 /* One past the last object that has a row. */
-enum bq_status column_end(struct view *view, const struct column *column, object_number *out);
+enum bq_status column_end(struct txn *txn, const struct column *column, object_number *out);
 
 /* Finds objects' rows, and remembers its block. It starts zeroed but for its column. */
 struct column_reader {
@@ -79,7 +80,7 @@ struct column_reader {
 };
 
 /* The object's rows are `count` rows of reader->found.block from `first`. */
-enum bq_status column_find(struct view *view, struct column_reader *reader, object_number object,
+enum bq_status column_find(struct txn *txn, struct column_reader *reader, object_number object,
                            uint32_t *first, uint32_t *count);
 
 /* Asks for an object's rows in a column. `row` is filled in if `count` comes out as 1. */
@@ -93,13 +94,13 @@ struct fetch {
 enum { MAX_FETCHES = 64 };
 
 /* Does a few side by side, so that their waits for memory overlap. */
-enum bq_status column_fetch(struct view *view, struct fetch *fetches, size_t count);
+enum bq_status column_fetch(struct txn *txn, struct fetch *fetches, size_t count);
 
 /* Adds the zone's objects that have a row to the set. */
-enum bq_status column_add_owners(struct view *view, const struct column *column, zone_number zone,
+enum bq_status column_add_owners(struct txn *txn, const struct column *column, zone_number zone,
                                  struct zone_set *set);
 
 /* Replaces all rows of the `touched` objects with `rows`, which are in order of offset, belong to
  * those objects, and do not point into the store. */
-enum bq_status column_write(struct view *view, const struct column *column, zone_number zone,
+enum bq_status column_write(struct txn *txn, const struct column *column, zone_number zone,
                             const struct zone_set *touched, struct rows rows);

@@ -6,7 +6,7 @@
 enum { RUN_MAX_ROWS = 16384, RUN_MAX_BYTES = 256 << 10 };
 
 struct rewrite {
-    struct view *view;
+    struct txn *txn;
     const struct column *column;
     zone_number zone;
     const struct zone_set *touched;
@@ -28,28 +28,28 @@ static enum bq_status find(struct rewrite *rewrite, uint32_t offset, bool before
     const struct column *column = rewrite->column;
     struct key key = block_key_for(rewrite, offset);
     struct entry entry;
-    TRY((before ? kv_seek_before : kv_seek)(rewrite->view, column->table, key_slice(&key),
+    TRY((before ? kv_seek_before : kv_seek)(rewrite->txn, column->table, key_slice(&key),
                                             column->prefix.size, &entry));
     *bytes = (struct slice){0};
     if (!entry.key.data ||
         zone_of(load_be32(entry.key.data + column->prefix.size)) != rewrite->zone)
         return BQ_OK;
     *bytes = entry.record;
-    return block_parse(*bytes, block) ? BQ_OK : fail_damaged(rewrite->view, "a block of values");
+    return block_parse(*bytes, block) ? BQ_OK : fail_damaged(rewrite->txn, "a block of values");
 }
 
 static enum bq_status take_out(struct rewrite *rewrite, struct slice bytes, struct block *block)
 {
     if (rewrite->column->layout == LAYOUT_TEXT) {
         if (!arena_keep(&rewrite->copies, &bytes))
-            return fail_no_memory(rewrite->view->err);
+            return fail_no_memory(rewrite->txn->err);
         block_parse(bytes, block);
     }
     rewrite->copied += bytes.size;
     block_decode(block, &rewrite->old);
-    TRY(buffer_check(&rewrite->old, rewrite->view->err));
+    TRY(buffer_check(&rewrite->old, rewrite->txn->err));
     struct key key = block_key_for(rewrite, block->last);
-    return kv_delete(rewrite->view, rewrite->column->table, key_slice(&key));
+    return kv_delete(rewrite->txn, rewrite->column->table, key_slice(&key));
 }
 
 /* Takes out the run that `offset` falls in, and says up to which offset the run answers. */
@@ -92,7 +92,7 @@ static enum bq_status merge(struct rewrite *rewrite, uint32_t end, struct rows *
 
     struct row *out = buffer_extend(&rewrite->merged, (old.count + count) * sizeof *out);
     if (!out)
-        return fail_no_memory(rewrite->view->err);
+        return fail_no_memory(rewrite->txn->err);
     size_t made = 0, used = 0;
     for (size_t i = 0; i < old.count; i++) {
         while (used < count && incoming[used].offset < old.items[i].offset)
@@ -121,13 +121,13 @@ static enum bq_status put_blocks(struct rewrite *rewrite, struct rows rows)
     for (size_t limit = PAGE_RECORD_MAX; rows.count;) {
         buffer_clear(&rewrite->encoded);
         size_t taken = block_encode(column->layout, rows, limit, &rewrite->encoded);
-        TRY(buffer_check(&rewrite->encoded, rewrite->view->err));
+        TRY(buffer_check(&rewrite->encoded, rewrite->txn->err));
         if (taken < rows.count && limit > PAGE_RECORD_MAX - slack_of(column)) {
             limit -= slack_of(column);
             continue;
         }
         struct key key = block_key_for(rewrite, rows.items[taken - 1].offset);
-        TRY(kv_put(rewrite->view, column->table, key_slice(&key), buffer_slice(&rewrite->encoded)));
+        TRY(kv_put(rewrite->txn, column->table, key_slice(&key), buffer_slice(&rewrite->encoded)));
         rows = (struct rows){rows.items + taken, rows.count - taken};
     }
     return BQ_OK;
@@ -147,10 +147,10 @@ static enum bq_status rewrite_runs(struct rewrite *rewrite)
     return BQ_OK;
 }
 
-enum bq_status column_write(struct view *view, const struct column *column, zone_number zone,
+enum bq_status column_write(struct txn *txn, const struct column *column, zone_number zone,
                             const struct zone_set *touched, struct rows rows)
 {
-    struct rewrite rewrite = {view, column, zone, touched, rows};
+    struct rewrite rewrite = {txn, column, zone, touched, rows};
     enum bq_status status = rewrite_runs(&rewrite);
     arena_free(&rewrite.copies);
     buffer_free(&rewrite.old);

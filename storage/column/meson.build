@@ -6,5 +6,5 @@ storage_sources += files(
   'chunks.c',
   'column.c',
   'column_write.c',
-  'value_room.c',
+  'values.c',
 )

@@ -9,59 +9,59 @@
 
 uint64_t history_horizon(const struct view *view)
 {
-    return view->head.expired;
+    return view->txn->head.expired;
 }
 
 static enum bq_status check_reached(struct view *view, uint64_t revision)
 {
-    if (revision <= view->head.revision)
+    if (revision <= view->txn->head.revision)
         return BQ_OK;
     error_set(view->err, BQ_INVALID_REQUEST, "There is no revision %ju yet; the latest is %ju.",
-              (uintmax_t)revision, (uintmax_t)view->head.revision);
+              (uintmax_t)revision, (uintmax_t)view->txn->head.revision);
     return error_hint(view->err, "Use a revision that a reply from this store has given.");
 }
 
 static enum bq_status fail_expired(struct view *view)
 {
     error_set(view->err, BQ_GONE, "The history up to revision %ju has expired.",
-              (uintmax_t)view->head.expired);
+              (uintmax_t)view->txn->head.expired);
     return error_hint(view->err, "Start after that revision. The server's history_retention says "
                                  "how long changes are kept.");
 }
 
 enum bq_status history_check(struct view *view, uint64_t revision)
 {
-    return revision < view->head.expired ? fail_expired(view) : check_reached(view, revision);
+    return revision < view->txn->head.expired ? fail_expired(view) : check_reached(view, revision);
 }
 
 enum bq_status history_next(struct view *view, uint64_t after, struct revision *out)
 {
     uint64_t number;
     *out = (struct revision){0};
-    if (after >= view->head.revision)
+    if (after >= view->txn->head.revision)
         return BQ_OK;
-    TRY(changelog_next_revision(view, after > view->head.expired ? after : view->head.expired,
-                                &number));
-    return number ? changelog_header_get(view, number, out) : BQ_OK;
+    TRY(changelog_next_revision(
+        view->txn, after > view->txn->head.expired ? after : view->txn->head.expired, &number));
+    return number ? changelog_header_get(view->txn, number, out) : BQ_OK;
 }
 
 enum bq_status history_previous(struct view *view, uint64_t before, struct revision *out)
 {
     uint64_t number;
     *out = (struct revision){0};
-    TRY(changelog_previous_revision(view, before, &number));
-    return number > view->head.expired ? changelog_header_get(view, number, out) : BQ_OK;
+    TRY(changelog_previous_revision(view->txn, before, &number));
+    return number > view->txn->head.expired ? changelog_header_get(view->txn, number, out) : BQ_OK;
 }
 
 enum bq_status history_find(struct view *view, uint64_t number, struct revision *out)
 {
     TRY(check_reached(view, number));
-    if (number && number <= view->head.expired)
+    if (number && number <= view->txn->head.expired)
         return fail_expired(view);
     struct touched first;
     TRY(history_seek_touched(view, number, FIRST_TAG, 0, &first));
     if (first.tag)
-        return changelog_header_get(view, number, out);
+        return changelog_header_get(view->txn, number, out);
     error_set(view->err, BQ_NOT_FOUND, "Revision %ju changed no value that you can read.",
               (uintmax_t)number);
     return error_hint(view->err, "GET /v1/changes lists those that did.");
@@ -104,7 +104,7 @@ enum bq_status history_seek_touched(struct view *view, uint64_t revision, tag_nu
 {
     struct touch touch;
     for (out->tag = NULL; !out->tag; tag = touch.tag + 1, zone = 0) {
-        TRY(changelog_seek_touch(view, revision, tag, zone, &touch));
+        TRY(changelog_seek_touch(view->txn, revision, tag, zone, &touch));
         if (!touch.tag)
             return BQ_OK;
         TRY(history_tag(view, touch.tag, &out->tag, &out->dropped));
@@ -188,7 +188,7 @@ enum bq_status history_alters_access(struct view *view, uint64_t revision, bool 
     struct catalog_edit edit;
     *out = false;
     for (uint32_t index = 0; !*out; index++) {
-        TRY(changelog_catalog_edit_get(view, revision, index, &edit));
+        TRY(changelog_catalog_edit_get(view->txn, revision, index, &edit));
         if (!edit.key.size)
             break;
         if (!edit.old.data)

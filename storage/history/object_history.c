@@ -25,8 +25,8 @@ static enum bq_status add_strand(struct object_history *history, tag_number numb
     if (!strand->tag)
         return BQ_OK;
     bool still_to_come = revision < UINT64_MAX && slice_compare(strand->tag->path, path) > 0;
-    TRY(history_previous_change(history->view, number, history->object, revision + still_to_come,
-                                &strand->revision));
+    TRY(history_previous_change(history->view->txn, number, history->object,
+                                revision + still_to_come, &strand->revision));
     history->count += strand->revision != 0;
     return BQ_OK;
 }
@@ -43,7 +43,8 @@ enum bq_status object_history_open(struct view *view, object_number object, uint
     struct zone_set only = {0};
     zone_set_add(&only, zone_offset(object));
     TRY(view_own_buffer(view, &history->numbers));
-    TRY(history_tags_since(view, view->head.expired, zone_of(object), &only, &history->numbers));
+    TRY(history_tags_since(view->txn, view->txn->head.expired, zone_of(object), &only,
+                           &history->numbers));
     const uint64_t *numbers = BUFFER_ITEMS(&history->numbers, uint64_t);
     size_t count = BUFFER_COUNT(&history->numbers, uint64_t);
     history->strands = view_alloc(view, count, sizeof *history->strands);
@@ -70,10 +71,10 @@ enum bq_status object_history_next(struct object_history *history, struct revisi
     for (size_t i = 1; i < history->count; i++)
         if (comes_before(&history->strands[i], first))
             first = &history->strands[i];
-    TRY(changelog_header_get(history->view, first->revision, revision));
+    TRY(changelog_header_get(history->view->txn, first->revision, revision));
     *tag = first->tag;
-    TRY(history_previous_change(history->view, first->tag->number, history->object, first->revision,
-                                &first->revision));
+    TRY(history_previous_change(history->view->txn, first->tag->number, history->object,
+                                first->revision, &first->revision));
     if (!first->revision)
         *first = history->strands[--history->count];
     return view_check_deadline(history->view);

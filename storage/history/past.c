@@ -6,11 +6,10 @@
 #include "storage/index/directory.h"
 #include "storage/index/history_index.h"
 #include "storage/object.h"
-#include "storage/read/scan.h"
 
 struct past {
     struct view *view;
-    struct column_reader reader;
+    struct column_reader reader, ids;
     struct value_room room;
     struct buffer changed, tags;
 };
@@ -18,17 +17,17 @@ struct past {
 enum bq_status past_check(struct view *view, uint64_t revision)
 {
     TRY(history_check(view, revision));
-    if (revision >= view->head.purged)
+    if (revision >= view->txn->head.purged)
         return BQ_OK;
     error_set(view->err, BQ_GONE, "Some of the history up to revision %ju has been purged.",
-              (uintmax_t)view->head.purged);
+              (uintmax_t)view->txn->head.purged);
     return error_hint(view->err, "Start again from the present.");
 }
 
 uint64_t past_earliest(const struct view *view)
 {
     uint64_t horizon = history_horizon(view);
-    return horizon > view->head.purged ? horizon : view->head.purged;
+    return horizon > view->txn->head.purged ? horizon : view->txn->head.purged;
 }
 
 static void free_past(void *argument)
@@ -53,7 +52,7 @@ static enum bq_status aim(struct past *past, uint64_t revision, const struct tag
                           object_number object)
 {
     uint64_t replaced_at;
-    TRY(history_next_change(past->view, tag->number, object, revision, &replaced_at));
+    TRY(history_next_change(past->view->txn, tag->number, object, revision, &replaced_at));
     struct column column = changelog_values_until(replaced_at, tag);
     if (!slice_equal(key_slice(&column.prefix), key_slice(&past->reader.column.prefix)))
         past->reader = (struct column_reader){column};
@@ -67,7 +66,8 @@ enum bq_status past_values(struct past *past, uint64_t revision, const struct ta
     if (object == NO_OBJECT)
         return BQ_OK;
     TRY(aim(past, revision, tag, object));
-    return values_read(past->view, tag->type, &past->reader, object, &past->room, out);
+    return values_read(past->view->txn, tag->type, &past->reader, &past->ids, object, &past->room,
+                       out);
 }
 
 static enum bq_status add_if_carried(struct past *past, uint64_t revision, tag_number number,
@@ -79,7 +79,7 @@ static enum bq_status add_if_carried(struct past *past, uint64_t revision, tag_n
     if (!tag)
         return BQ_OK;
     TRY(aim(past, revision, tag, object));
-    TRY(column_find(past->view, &past->reader, object, &first, &count));
+    TRY(column_find(past->view->txn, &past->reader, object, &first, &count));
     if (count)
         buffer_append(&past->tags, &tag, sizeof tag);
     return BQ_OK;
@@ -94,7 +94,7 @@ enum bq_status past_tags(struct past *past, uint64_t revision, object_number obj
     struct view *view = past->view;
     struct zone_set only = {0};
     zone_set_add(&only, zone_offset(object));
-    TRY(history_tags_since(view, revision, zone_of(object), &only, &past->changed));
+    TRY(history_tags_since(view->txn, revision, zone_of(object), &only, &past->changed));
     const uint64_t *changed = BUFFER_ITEMS(&past->changed, uint64_t);
     size_t count = BUFFER_COUNT(&past->changed, uint64_t);
     buffer_clear(&past->tags);
@@ -103,7 +103,7 @@ enum bq_status past_tags(struct past *past, uint64_t revision, object_number obj
 
     struct directory_walk walk = {.group = object / 64};
     do {
-        TRY(directory_step(view, &walk));
+        TRY(directory_step(view->txn, &walk));
         const struct tag *tag = NULL;
         if (walk.tag && walk.objects >> object % 64 & 1 && !numbers_have(changed, count, walk.tag))
             TRY(tag_by_number(view, walk.tag, &tag));
@@ -114,75 +114,5 @@ enum bq_status past_tags(struct past *past, uint64_t revision, object_number obj
     *out = (struct tag_list){BUFFER_ITEMS(&past->tags, const struct tag *),
                              BUFFER_COUNT(&past->tags, const struct tag *)};
     tag_list_sort(*out);
-    return BQ_OK;
-}
-
-/* Gathers, part by part, the objects for which a filter held; or, without one, that had the tag. */
-struct gathering {
-    struct view *view;
-    const struct tag *tag;
-    struct filter *filter;
-    zone_number zone;
-    struct zone_set held;
-};
-
-static enum bq_status gather_part(void *context, uint64_t replaced_at, struct zone_set *part)
-{
-    struct gathering *gathering = context;
-    struct filter *filter = gathering->filter;
-    struct column column = changelog_values_until(replaced_at, gathering->tag);
-    if (filter && !replaced_at) {
-        TRY(filter->narrow(filter, gathering->zone, part));
-    } else if (filter && filter->is_scan) {
-        TRY(scan_column((struct scan *)filter, &column, gathering->zone, part));
-    } else {
-        struct zone_set owners = {0};
-        struct column_walk walk = {column, gathering->zone, part};
-        for (bool found = true; found;) {
-            TRY(column_step(gathering->view, &walk, &found));
-            if (found)
-                block_add_all_owners(&walk.at.block, &owners);
-        }
-        zone_set_intersect(part, &owners);
-    }
-    zone_set_unite(&gathering->held, part);
-    return BQ_OK;
-}
-
-/* An object existed if it still has a tag that has not changed since, or had one that has. */
-static enum bq_status keep_existing_at(struct view *view, uint64_t revision, zone_number zone,
-                                       struct zone_set *set, struct buffer *tags)
-{
-    TRY(history_tags_since(view, revision, zone, set, tags));
-    const uint64_t *changed = BUFFER_ITEMS(tags, uint64_t);
-    size_t count = BUFFER_COUNT(tags, uint64_t);
-    struct gathering gathering = {view, .zone = zone, .held = *set};
-    TRY(directory_keep_carrying(view, zone, changed, count, &gathering.held));
-    zone_set_subtract(set, &gathering.held);
-    for (size_t i = 0; i < count && !zone_set_is_empty(set); i++) {
-        TRY(tag_by_number(view, (tag_number)changed[i], &gathering.tag));
-        if (gathering.tag)
-            TRY(past_split(view, revision, gathering.tag, zone, set, gather_part, &gathering));
-        zone_set_subtract(set, &gathering.held);
-    }
-    *set = gathering.held;
-    return BQ_OK;
-}
-
-enum bq_status filter_narrow_at(struct filter *filter, uint64_t revision, zone_number zone,
-                                struct zone_set *set)
-{
-    struct view *view = filter->view;
-    if (filter->tag == &id_tag || revision >= view->head.revision)
-        return filter->narrow(filter, zone, set);
-    if (!filter->tag) {
-        struct buffer tags = {0};
-        enum bq_status status = keep_existing_at(view, revision, zone, set, &tags);
-        buffer_free(&tags);
-        return status;
-    }
-    struct gathering gathering = {view, filter->tag, filter, zone};
-    TRY(past_split(view, revision, filter->tag, zone, set, gather_part, &gathering));
-    *set = gathering.held;
     return BQ_OK;
 }

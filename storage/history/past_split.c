@@ -32,7 +32,7 @@ static enum bq_status hand_over(struct split *split, uint64_t revision, struct z
 static enum bq_status ask_log(struct split *split, uint64_t revision)
 {
     struct zone_set part;
-    TRY(changelog_touched(split->view, revision, split->tag, split->zone, &part));
+    TRY(changelog_touched(split->view->txn, revision, split->tag, split->zone, &part));
     return hand_over(split, revision, &part);
 }
 
@@ -46,7 +46,7 @@ static enum bq_status list_replacements(struct split *split)
 {
     for (uint32_t offset = 0; (offset = zone_set_next(&split->left, offset)) < ZONE_OBJECTS;) {
         struct history_entry found;
-        TRY(history_seek(split->view, split->zone,
+        TRY(history_seek(split->view->txn, split->zone,
                          (struct history_entry){offset, split->tag, split->revision + 1}, &found));
         if (found.offset == offset && found.tag == split->tag)
             buffer_append(&split->listed, &(struct replacement){found.revision, offset},
@@ -67,7 +67,7 @@ static enum bq_status follow_index(struct split *split)
     size_t count = BUFFER_COUNT(&split->listed, struct replacement), used = 0;
     for (uint64_t bulk = split->revision; bulk != UINT64_MAX && !zone_set_is_empty(&split->left);) {
         struct history_entry found;
-        TRY(history_seek(split->view, split->zone,
+        TRY(history_seek(split->view->txn, split->zone,
                          (struct history_entry){ANY_OFFSET, split->tag, bulk + 1}, &found));
         bulk = found.tag == split->tag ? found.revision : UINT64_MAX;
         while (used < count && listed[used].revision < bulk) {
@@ -85,7 +85,7 @@ static enum bq_status follow_index(struct split *split)
 
 static enum bq_status follow_log(struct split *split)
 {
-    uint64_t last = split->view->head.revision;
+    uint64_t last = split->view->txn->head.revision;
     for (uint64_t revision = split->revision; revision < last && !zone_set_is_empty(&split->left);)
         TRY(ask_log(split, ++revision));
     return BQ_OK;
@@ -95,8 +95,9 @@ enum bq_status past_split(struct view *view, uint64_t revision, const struct tag
                           zone_number zone, const struct zone_set *objects, past_visit *visit,
                           void *context)
 {
+    assert(!view->indexes_lag);
     struct split split = {view, revision, tag->number, zone, *objects, visit, context};
-    enum bq_status status = history_changelog_is_quicker(view, revision, objects)
+    enum bq_status status = history_changelog_is_quicker(view->txn, revision, objects)
                                 ? follow_log(&split)
                                 : follow_index(&split);
     buffer_free(&split.listed);

@@ -1,17 +1,15 @@
 #include "storage/index/directory.h"
 
-#include "base/sort.h"
+enum { TAGS_IN_RECORD = 128, SLOT_SIZE = 9 };
 
-enum { TAGS_IN_RECORD = 128, SLOT_SIZE = DIRECTORY_SLOT_SIZE };
-
-static enum bq_status toggle_group(struct view *view, tag_number tag, uint32_t group,
+static enum bq_status toggle_group(struct txn *txn, tag_number tag, uint32_t group,
                                    uint64_t objects)
 {
     struct key key = key_pair(group, tag / TAGS_IN_RECORD);
     struct slice old;
-    TRY(kv_get(view, TABLE_DIRECTORY, key_slice(&key), &old));
+    TRY(kv_get(txn, TABLE_DIRECTORY, key_slice(&key), &old));
     if (old.size % SLOT_SIZE || old.size > (size_t)TAGS_IN_RECORD * SLOT_SIZE)
-        return fail_damaged(view, "the directory of tags");
+        return fail_damaged(txn, "the directory of tags");
 
     char slot = (char)(tag % TAGS_IN_RECORD), record[(TAGS_IN_RECORD + 1) * SLOT_SIZE];
     size_t size = 0;
@@ -31,34 +29,37 @@ static enum bq_status toggle_group(struct view *view, tag_number tag, uint32_t g
     }
     memcpy(record + size, after.data, after.size);
     size += after.size;
-    return size ? kv_put(view, TABLE_DIRECTORY, key_slice(&key), (struct slice){record, size})
-                : kv_delete(view, TABLE_DIRECTORY, key_slice(&key));
+    return size ? kv_put(txn, TABLE_DIRECTORY, key_slice(&key), (struct slice){record, size})
+                : kv_delete(txn, TABLE_DIRECTORY, key_slice(&key));
 }
 
-enum bq_status directory_toggle(struct view *view, tag_number tag, zone_number zone,
-                                const struct zone_set *objects)
+static enum bq_status follow(struct txn *txn, void *state, const struct index_delta *delta)
 {
-    for (uint32_t i = 0; i < ZONE_WORDS; i++)
-        if (objects->words[i])
-            TRY(toggle_group(view, tag, zone * ZONE_WORDS + i, objects->words[i]));
+    (void)state;
+    for (uint32_t i = 0; i < ZONE_WORDS; i++) {
+        uint64_t toggled = delta->gained->words[i] | delta->lost->words[i];
+        if (toggled)
+            TRY(toggle_group(txn, delta->tag->number, delta->zone * ZONE_WORDS + i, toggled));
+    }
     return BQ_OK;
 }
 
-enum bq_status directory_step(struct view *view, struct directory_walk *walk)
+enum bq_status directory_step(struct txn *txn, struct directory_walk *walk)
 {
     while (walk->rest.size < SLOT_SIZE) {
         struct key prefix = key_u32(NO_KEY, walk->group);
-        struct entry entry;
-        TRY(walk->tag ? kv_next(view, TABLE_DIRECTORY, key_slice(&prefix), &entry)
-                      : kv_seek(view, TABLE_DIRECTORY, key_slice(&prefix), prefix.size, &entry));
+        struct entry entry = {.moves = walk->moves};
+        TRY(walk->tag ? kv_next(txn, TABLE_DIRECTORY, key_slice(&prefix), &entry)
+                      : kv_seek(txn, TABLE_DIRECTORY, key_slice(&prefix), prefix.size, &entry));
         if (!entry.key.data) {
             walk->tag = 0;
             return BQ_OK;
         }
         if (entry.key.size != 8 || entry.record.size < SLOT_SIZE)
-            return fail_damaged(view, "the directory of tags");
+            return fail_damaged(txn, "the directory of tags");
         walk->first_tag = load_be32(entry.key.data + 4) * TAGS_IN_RECORD;
         walk->rest = entry.record;
+        walk->moves = entry.moves;
     }
     walk->tag = walk->first_tag + (unsigned char)walk->rest.data[0];
     walk->objects = load_u64(walk->rest.data + 1);
@@ -66,28 +67,56 @@ enum bq_status directory_step(struct view *view, struct directory_walk *walk)
     return BQ_OK;
 }
 
-enum bq_status directory_keep_existing(struct view *view, zone_number zone, struct zone_set *set)
+static uint64_t hash_slot(tag_number tag, uint32_t group, uint64_t objects)
 {
-    return directory_keep_carrying(view, zone, NULL, 0, set);
+    return check_hash((uint64_t)tag << 32 | group, objects, S(""));
 }
 
-enum bq_status directory_keep_carrying(struct view *view, zone_number zone, const uint64_t *ignored,
-                                       size_t ignored_count, struct zone_set *set)
+/* Adds up the slots that the tag should have. */
+static enum bq_status sum_tag(struct check *check, void *sum, const struct tag *tag)
 {
-    for (uint32_t i = 0; i < ZONE_WORDS; i++) {
-        struct directory_walk walk = {.group = zone * ZONE_WORDS + i};
-        uint64_t unproven = set->words[i];
-        while (unproven) {
-            TRY(directory_step(view, &walk));
+    struct column column = column_in(TABLE_COLUMNS, tag);
+    for (zone_number zone = 0;; zone++) {
+        TRY(column_next_zone(check->view->txn, tag, zone, &zone));
+        if (zone == NO_ZONE)
+            return BQ_OK;
+        struct zone_set owners = {0};
+        TRY(column_add_owners(check->view->txn, &column, zone, &owners));
+        for (uint32_t i = 0; i < ZONE_WORDS; i++)
+            if (owners.words[i])
+                *(uint64_t *)sum += hash_slot(tag->number, zone * ZONE_WORDS + i, owners.words[i]);
+    }
+}
+
+static enum bq_status check_all(struct check *check, void *state)
+{
+    (void)state;
+    struct txn *txn = check->view->txn;
+    uint64_t sum = 0;
+    bool in_order = true;
+    TRY(index_check_tags(&directory_index, check, &sum, sum_tag));
+    check_look_at(check, "All tags");
+    for (uint32_t group = 0; (uint64_t)group * 64 < txn->head.object_limit; group++) {
+        struct directory_walk walk = {.group = group};
+        for (tag_number before = 0, record = UINT32_MAX;; before = walk.tag) {
+            TRY(directory_step(txn, &walk));
             if (!walk.tag)
                 break;
-            const struct tag *tag = NULL;
-            if (walk.objects & unproven && !numbers_have(ignored, ignored_count, walk.tag))
-                TRY(tag_by_number(view, walk.tag, &tag));
-            if (tag)
-                unproven &= ~walk.objects;
+            sum -= hash_slot(walk.tag, group, walk.objects);
+            in_order &= walk.tag > before && walk.rest.size % SLOT_SIZE == 0;
+            check->visited[TABLE_DIRECTORY] += walk.first_tag != record;
+            record = walk.first_tag;
         }
-        set->words[i] &= ~unproven;
     }
+    check_agreement(check, TABLE_DIRECTORY, in_order && sum == 0);
     return BQ_OK;
 }
+
+const struct index directory_index = {
+    .tables = {TABLE_DIRECTORY},
+    .table_count = 1,
+    .covers = index_covers_all_but_ids,
+    .follow = follow,
+    .rebuild = index_rebuild_from_columns,
+    .check = check_all,
+};

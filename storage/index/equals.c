@@ -14,18 +14,18 @@ bool equals_covers(enum value_type type)
     return type_holds_text(type) && type != TYPE_BINARY;
 }
 
-uint32_t equals_hash(const struct view *view, struct slice bytes)
+uint32_t equals_hash(const struct txn *txn, struct slice bytes)
 {
-    return (uint32_t)XXH3_64bits_withSeed(bytes.data, bytes.size, view->head.hash_seed);
+    return (uint32_t)XXH3_64bits_withSeed(bytes.data, bytes.size, txn->head.hash_seed);
 }
 
-enum bq_status equals_digest(struct view *view, struct slice text, struct buffer *scratch,
+enum bq_status equals_digest(struct txn *txn, struct slice text, struct buffer *scratch,
                              uint32_t *out)
 {
     buffer_clear(scratch);
     unicode_fold(scratch, text);
-    *out = equals_hash(view, buffer_slice(scratch));
-    return buffer_check(scratch, view->err);
+    *out = equals_hash(txn, buffer_slice(scratch));
+    return buffer_check(scratch, txn->err);
 }
 
 static object_number object_if(uint32_t digest, uint64_t entry)
@@ -33,25 +33,25 @@ static object_number object_if(uint32_t digest, uint64_t entry)
     return entry >> 32 == digest ? (object_number)entry : NO_OBJECT;
 }
 
-enum bq_status equals_first(struct view *view, tag_number tag, uint32_t digest, object_number from,
+enum bq_status equals_first(struct txn *txn, tag_number tag, uint32_t digest, object_number from,
                             object_number *out)
 {
     struct key key = key_u32(NO_KEY, tag);
     uint64_t entry;
-    TRY(kv_member_seek(view, TABLE_EQUALS, key_slice(&key), equals_entry(digest, from), &entry));
+    TRY(kv_member_seek(txn, TABLE_EQUALS, key_slice(&key), equals_entry(digest, from), &entry));
     *out = object_if(digest, entry);
     return BQ_OK;
 }
 
-enum bq_status equals_next(struct view *view, uint32_t digest, object_number *out)
+enum bq_status equals_next(struct txn *txn, uint32_t digest, object_number *out)
 {
     uint64_t entry;
-    TRY(kv_member_next(view, TABLE_EQUALS, &entry));
+    TRY(kv_member_next(txn, TABLE_EQUALS, &entry));
     *out = object_if(digest, entry);
     return BQ_OK;
 }
 
-static enum bq_status digest_of_row(struct view *view, struct equals_update *update,
+static enum bq_status digest_of_row(struct txn *txn, struct equals_update *update,
                                     const struct column *column, const struct row *row,
                                     uint32_t *out)
 {
@@ -60,42 +60,38 @@ static enum bq_status digest_of_row(struct view *view, struct equals_update *upd
         return BQ_OK;
     }
     struct slice text;
-    TRY(row_text(view, row, &update->text, &text));
+    TRY(row_text(txn, row, &update->text, &text));
     if (column->prefix.size == 4 && load_be32(column->prefix.bytes) == TAG_IDS) {
-        *out = equals_hash(view, text);
+        *out = equals_hash(txn, text);
         return BQ_OK;
     }
-    return equals_digest(view, searched_text(column->type, text), &update->folded, out);
+    return equals_digest(txn, searched_text(column->type, text), &update->folded, out);
 }
 
-enum bq_status equals_gather(struct view *view, struct equals_update *update,
+/* Appends to `entries` those of the column's rows for some objects of a zone. */
+static enum bq_status gather(struct txn *txn, struct equals_update *update,
                              const struct column *column, zone_number zone,
                              const struct zone_set *objects, struct buffer *entries)
 {
     struct column_walk walk = {*column, zone, objects};
     do {
-        TRY(column_take_rows(view, &walk, &update->rows));
+        TRY(column_take_rows(txn, &walk, &update->rows));
         struct rows rows = rows_in(&update->rows);
         for (size_t i = 0; i < rows.count; i++) {
             uint32_t digest;
-            TRY(digest_of_row(view, update, column, &rows.items[i], &digest));
+            TRY(digest_of_row(txn, update, column, &rows.items[i], &digest));
             uint64_t entry = equals_entry(digest, zone_start(zone) + rows.items[i].offset);
             buffer_append(entries, &entry, sizeof entry);
         }
     } while (update->rows.size);
-    return buffer_check(entries, view->err);
+    return buffer_check(entries, txn->err);
 }
 
-bool equals_update_is_large(const struct equals_update *update)
-{
-    return update->removed.size + update->added.size > UPDATE_MAX_BYTES;
-}
-
-enum bq_status equals_apply(struct view *view, struct equals_update *update, tag_number tag)
+enum bq_status equals_apply(struct txn *txn, struct equals_update *update, tag_number tag)
 {
     /* They were gathered in order of object, so sorting by digest alone puts them in order. */
-    TRY(sort_distinct(&update->removed, 4, view->err));
-    TRY(sort_distinct(&update->added, 4, view->err));
+    TRY(sort_distinct(&update->removed, 4, txn->err));
+    TRY(sort_distinct(&update->added, 4, txn->err));
     struct key key = key_u32(NO_KEY, tag);
     const uint64_t *removed = BUFFER_ITEMS(&update->removed, uint64_t);
     uint64_t *added = BUFFER_ITEMS(&update->added, uint64_t);
@@ -106,12 +102,12 @@ enum bq_status equals_apply(struct view *view, struct equals_update *update, tag
         if (seen < count && added[seen] == removed[i])
             seen++;
         else
-            TRY(kv_member_remove(view, TABLE_EQUALS, key_slice(&key), removed[i]));
+            TRY(kv_member_remove(txn, TABLE_EQUALS, key_slice(&key), removed[i]));
     }
     while (seen < count)
         added[kept++] = added[seen++];
     update->removed.size = update->added.size = 0;
-    return kv_member_add(view, TABLE_EQUALS, key_slice(&key), added, kept);
+    return kv_member_add(txn, TABLE_EQUALS, key_slice(&key), added, kept);
 }
 
 void equals_update_free(struct equals_update *update)
@@ -122,3 +118,94 @@ void equals_update_free(struct equals_update *update)
     buffer_free(&update->text);
     buffer_free(&update->folded);
 }
+
+static bool covers(const struct tag *tag)
+{
+    return equals_covers(tag->type);
+}
+
+static void free_state(void *update)
+{
+    equals_update_free(update);
+}
+
+static enum bq_status flush(struct txn *txn, void *update, const struct tag *tag)
+{
+    return equals_apply(txn, update, tag->number);
+}
+
+static enum bq_status retract(struct txn *txn, void *state, const struct index_delta *delta)
+{
+    struct equals_update *update = state;
+    return gather(txn, update, delta->before, delta->zone, delta->objects, &update->removed);
+}
+
+static enum bq_status follow(struct txn *txn, void *state, const struct index_delta *delta)
+{
+    struct equals_update *update = state;
+    struct column present = column_in(TABLE_COLUMNS, delta->tag);
+    if (delta->before)
+        TRY(retract(txn, update, delta));
+    TRY(gather(txn, update, &present, delta->zone, delta->objects, &update->added));
+    bool is_large = update->removed.size + update->added.size > UPDATE_MAX_BYTES;
+    return is_large ? flush(txn, update, delta->tag) : BQ_OK;
+}
+
+/* Adds up the entries that the tag should have. */
+static enum bq_status sum_values(struct txn *txn, struct equals_update *update,
+                                 const struct tag *tag, uint64_t *sum)
+{
+    struct column column = column_in(TABLE_COLUMNS, tag);
+    struct buffer *entries = &update->added;
+    for (zone_number zone = 0;; zone++) {
+        TRY(column_next_zone(txn, tag, zone, &zone));
+        if (zone == NO_ZONE)
+            return BQ_OK;
+        entries->size = 0;
+        TRY(gather(txn, update, &column, zone, zone_set_all(), entries));
+        if (tag->many)
+            TRY(sort_distinct(entries, 4, txn->err));
+        for (size_t i = 0; i < BUFFER_COUNT(entries, uint64_t); i++)
+            *sum += check_hash(BUFFER_ITEMS(entries, uint64_t)[i], 0, S(""));
+    }
+}
+
+static enum bq_status check_one(struct check *check, void *update, const struct tag *tag)
+{
+    struct txn *txn = check->view->txn;
+    struct key key = key_u32(NO_KEY, tag->number);
+    uint64_t sum = 0, entry, before = 0;
+    bool in_order = true;
+    TRY(sum_values(txn, update, tag, &sum));
+    TRY(kv_member_seek(txn, TABLE_EQUALS, key_slice(&key), 0, &entry));
+    while (entry != NO_MEMBER) {
+        check->visited[TABLE_EQUALS]++;
+        sum -= check_hash(entry, 0, S(""));
+        in_order &= entry >= before;
+        before = entry;
+        TRY(kv_member_next(txn, TABLE_EQUALS, &entry));
+    }
+    check_agreement(check, TABLE_EQUALS, in_order && sum == 0);
+    return BQ_OK;
+}
+
+static enum bq_status check_all(struct check *check, void *update)
+{
+    return index_check_tags(&equals_index, check, update, check_one);
+}
+
+/* It covers the ids too. Those never change, and write/ids.c enters each as it is stored. */
+const struct index equals_index = {
+    .tables = {TABLE_EQUALS},
+    .table_count = 1,
+    .covers = covers,
+    .deferred = true,
+    .keyed_by_tag = true,
+    .state_size = sizeof(struct equals_update),
+    .free_state = free_state,
+    .follow = follow,
+    .flush = flush,
+    .retract = retract,
+    .rebuild = index_rebuild_from_columns,
+    .check = check_all,
+};

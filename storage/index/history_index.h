@@ -1,4 +1,4 @@
-/* history_index.h: finds the revisions that touched an object. For storage/ only.
+/* history_index.h: finds the revisions that touched an object.
  * Its keys are all there is to it:
  *
  *   zone (4)   offset (2)   tag (4)   revision (8)
@@ -7,17 +7,14 @@
  * for each object; the log then says which they were. */
 #pragma once
 #include "storage/changelog/changelog.h"
+#include "storage/index/index.h"
+
+extern const struct index history_index;
 
 enum { HISTORY_MAX_LISTED = 16, ANY_OFFSET = ZONE_OBJECTS, PAST_ZONE };
 
-struct key history_key(zone_number zone, uint32_t offset, tag_number tag, uint64_t revision);
-
-/* The offsets under which a touch is indexed. */
-size_t history_offsets(const struct touch *touch, uint32_t out[HISTORY_MAX_LISTED]);
-
-enum bq_status history_index_add(struct view *view, uint64_t revision, const struct touch *touch);
-enum bq_status history_index_remove(struct view *view, uint64_t revision,
-                                    const struct touch *touch);
+enum bq_status history_index_add(struct txn *txn, uint64_t revision, const struct touch *touch);
+enum bq_status history_index_remove(struct txn *txn, uint64_t revision, const struct touch *touch);
 
 struct history_entry {
     uint32_t offset; /* PAST_ZONE, with tag 0, where the zone has no more. */
@@ -26,22 +23,22 @@ struct history_entry {
 };
 
 /* The zone's first entry at or after `from`. */
-enum bq_status history_seek(struct view *view, zone_number zone, struct history_entry from,
+enum bq_status history_seek(struct txn *txn, zone_number zone, struct history_entry from,
                             struct history_entry *out);
 
 /* Whether reading every later revision costs less than looking these objects up. */
-bool history_changelog_is_quicker(const struct view *view, uint64_t after,
+bool history_changelog_is_quicker(const struct txn *txn, uint64_t after,
                                   const struct zone_set *objects);
 
 /* Replaces what `out` held with the ascending numbers (uint64_t) of the tags that revisions after
  * `after` altered on any of the objects, and perhaps of others that they altered in the zone. */
-enum bq_status history_tags_since(struct view *view, uint64_t after, zone_number zone,
+enum bq_status history_tags_since(struct txn *txn, uint64_t after, zone_number zone,
                                   const struct zone_set *objects, struct buffer *out);
 
 /* The first revision after `after` that altered the object's values under the tag, or 0. */
-enum bq_status history_next_change(struct view *view, tag_number tag, object_number object,
+enum bq_status history_next_change(struct txn *txn, tag_number tag, object_number object,
                                    uint64_t after, uint64_t *out);
 
 /* Likewise the last one before `before` that has not expired. */
-enum bq_status history_previous_change(struct view *view, tag_number tag, object_number object,
+enum bq_status history_previous_change(struct txn *txn, tag_number tag, object_number object,
                                        uint64_t before, uint64_t *out);

@@ -1,66 +1,244 @@
 #include "storage/index/indexes.h"
 
+#include <stdlib.h>
+
 #include "storage/catalog/schema_record.h"
+#include "storage/index/directory.h"
 #include "storage/index/equals.h"
 #include "storage/index/history_index.h"
+#include "storage/index/presence.h"
+#include "storage/index/text/tokenizer.h"
 #include "storage/index/words.h"
-#include "storage/object.h"
 
-struct follower {
-    struct view *view;
-    uint64_t revision;
-    struct touch touch;
-    struct equals_update equals;
-    struct words_update words;
+/* An index may read those before it. */
+static const struct index *const indexes[] = {
+    &presence_index, &directory_index, &history_index, &equals_index, &words_index,
 };
 
-static enum bq_status follow_touch(struct follower *follower, const struct tag *tag)
+/* Raise it with any change to that table, or to the keys or records of an index. */
+enum { INDEX_LAYOUT = 1 };
+
+/* The layout has bits of its own, so that no version of Unicode can cancel out a change to it. */
+uint32_t index_version(void)
 {
-    struct view *view = follower->view;
-    const struct touch *touch = &follower->touch;
-    struct equals_update *equals = &follower->equals;
-    struct column old = changelog_old_values(follower->revision, tag);
-    struct column new = column_in(TABLE_COLUMNS, tag);
-    TRY(equals_gather(view, equals, &old, touch->zone, &touch->objects, &equals->removed));
-    TRY(equals_gather(view, equals, &new, touch->zone, &touch->objects, &equals->added));
-    if (equals_update_is_large(equals))
-        TRY(equals_apply(view, equals, tag->number));
-    if (words_cover(tag->type))
-        TRY(words_follow(view, &follower->words, tag, touch->zone, &touch->objects));
-    return view_check_deadline(view);
+    return (uint32_t)INDEX_LAYOUT << 24 | (tokenizer_version() & 0xFFFFFF);
+}
+
+/* The indexes' states during one piece of work. Each is allocated when it is first needed. */
+struct run {
+    struct txn *txn;
+    void *states[COUNT_OF(indexes)];
+};
+
+static enum bq_status need_state(struct run *run, size_t i)
+{
+    if (run->states[i] || !indexes[i]->state_size)
+        return BQ_OK;
+    run->states[i] = calloc(1, indexes[i]->state_size);
+    return run->states[i] ? BQ_OK : fail_no_memory(run->txn->err);
+}
+
+static enum bq_status end_run(struct run *run, enum bq_status status)
+{
+    for (size_t i = 0; i < COUNT_OF(indexes); i++) {
+        if (run->states[i])
+            indexes[i]->free_state(run->states[i]);
+        free(run->states[i]);
+        run->states[i] = NULL;
+    }
+    return status;
+}
+
+static enum bq_status flush(struct run *run, const struct tag *tag)
+{
+    for (size_t i = 0; i < COUNT_OF(indexes); i++)
+        if (run->states[i] && indexes[i]->flush)
+            TRY(indexes[i]->flush(run->txn, run->states[i], tag));
+    return BQ_OK;
+}
+
+/* Objects that have been written since the last catch-up. Their packed set follows it. */
+struct backlog_entry {
+    tag_number tag;
+    zone_number zone;
+    size_t packed_size;
+};
+
+struct index_backlog {
+    struct buffer entries;
+};
+
+void index_backlog_free(struct index_backlog *backlog)
+{
+    if (backlog)
+        buffer_free(&backlog->entries);
+    free(backlog);
+}
+
+static enum bq_status retract(struct run *run, struct index_delta delta)
+{
+    struct zone_set touched;
+    struct column present = column_in(TABLE_COLUMNS, delta.tag);
+    TRY(changelog_touched(run->txn, delta.revision, delta.tag->number, delta.zone, &touched));
+    delta.touched = &touched;
+    delta.before = &present;
+    for (size_t i = 0; i < COUNT_OF(indexes); i++) {
+        if (!indexes[i]->retract || !indexes[i]->covers(delta.tag))
+            continue;
+        TRY(need_state(run, i));
+        TRY(indexes[i]->retract(run->txn, run->states[i], &delta));
+    }
+    return flush(run, delta.tag);
+}
+
+enum bq_status indexes_before_write(struct view *view, struct index_backlog *backlog,
+                                    const struct index_delta *delta)
+{
+    struct run run = {view->txn};
+    return backlog ? end_run(&run, retract(&run, *delta)) : BQ_OK;
+}
+
+/* Gives the delta to the indexes that are `deferred`, or to those that are not. Where the tag is
+ * `emptied`, those that are keyed by tag are left out, to be cleared whole. */
+static enum bq_status follow(struct run *run, const struct index_delta *delta, bool deferred,
+                             bool emptied)
+{
+    for (size_t i = 0; i < COUNT_OF(indexes); i++) {
+        const struct index *index = indexes[i];
+        if (index->deferred != deferred || (emptied && index->keyed_by_tag) ||
+            !index->covers(delta->tag))
+            continue;
+        TRY(need_state(run, i));
+        TRY(index->follow(run->txn, run->states[i], delta));
+    }
+    return BQ_OK;
+}
+
+enum bq_status indexes_after_write(struct view *view, struct index_backlog *backlog,
+                                   const struct index_delta *delta)
+{
+    view->indexes_lag = true;
+    if (backlog) {
+        char room[ZONE_PACKED_MAX];
+        struct slice packed = zone_set_pack(delta->objects, room);
+        struct backlog_entry entry = {delta->tag->number, delta->zone, packed.size};
+        buffer_append(&backlog->entries, &entry, sizeof entry);
+        buffer_add(&backlog->entries, packed);
+        TRY(buffer_check(&backlog->entries, view->err));
+    }
+    struct run run = {view->txn};
+    enum bq_status status = follow(&run, delta, false, false);
+    return end_run(&run, status == BQ_OK ? flush(&run, delta->tag) : status);
+}
+
+/* Only speeds things up: deleting by prefix is quicker than following each removal. */
+static enum bq_status clear_tag(struct txn *txn, const struct tag *tag)
+{
+    struct key prefix = key_u32(NO_KEY, tag->number);
+    for (size_t i = 0; i < COUNT_OF(indexes); i++)
+        if (indexes[i]->deferred && indexes[i]->keyed_by_tag && indexes[i]->covers(tag))
+            for (size_t t = 0; t < indexes[i]->table_count; t++)
+                TRY(kv_delete_prefix(txn, indexes[i]->tables[t], key_slice(&prefix)));
+    return BQ_OK;
 }
 
 /* Follows the touch at hand, and the others of its tag. */
-static enum bq_status follow_tag(struct follower *follower)
+static enum bq_status follow_logged_tag(struct view *view, struct run *run, struct touch *touch)
 {
-    struct view *view = follower->view;
-    struct tag_record record;
-    TRY(tag_record_get(view, follower->touch.tag, &record));
-    struct tag tag = {.number = follower->touch.tag, .type = record.tag.type};
-    uint64_t owners = 0;
-    if (equals_covers(tag.type))
-        TRY(objects_with_tag(view, &tag, &owners));
-
-    while (follower->touch.tag == tag.number) {
-        TRY(history_index_add(view, follower->revision, &follower->touch));
-        if (owners)
-            TRY(follow_touch(follower, &tag));
-        TRY(changelog_next_touch(view, follower->revision, &follower->touch));
+    uint64_t revision = view_revision(view), owners;
+    struct tag tag;
+    TRY(tag_record_shape(view, touch->tag, &tag));
+    TRY(presence_count(run->txn, &tag, &owners));
+    struct column before = changelog_old_values(revision, &tag);
+    while (touch->tag == tag.number) {
+        const struct index_delta delta = {.revision = revision,
+                                          .tag = &tag,
+                                          .zone = touch->zone,
+                                          .objects = &touch->objects,
+                                          .before = &before,
+                                          .touched = &touch->objects};
+        TRY(follow(run, &delta, true, !owners));
+        TRY(txn_progress(run->txn));
+        TRY(changelog_next_touch(run->txn, revision, touch));
     }
-    if (owners || !equals_covers(tag.type))
-        return equals_apply(view, &follower->equals, tag.number);
-    struct key key = key_u32(NO_KEY, tag.number);
-    TRY(kv_delete_prefix(view, TABLE_EQUALS, key_slice(&key)));
-    return words_drop(view, tag.number);
+    return owners ? flush(run, &tag) : clear_tag(run->txn, &tag);
 }
 
-enum bq_status indexes_follow(struct view *view, uint64_t revision)
+static enum bq_status follow_changelog(struct view *view, struct run *run)
 {
-    struct follower follower = {view, revision};
-    enum bq_status status = changelog_next_touch(view, revision, &follower.touch);
-    while (status == BQ_OK && follower.touch.tag)
-        status = follow_tag(&follower);
-    equals_update_free(&follower.equals);
-    words_update_free(&follower.words);
-    return status;
+    struct touch touch;
+    touch.tag = 0;
+    TRY(changelog_next_touch(run->txn, view_revision(view), &touch));
+    while (touch.tag)
+        TRY(follow_logged_tag(view, run, &touch));
+    return BQ_OK;
+}
+
+static enum bq_status follow_backlog(struct view *view, struct run *run, struct slice entries)
+{
+    while (entries.size) {
+        struct backlog_entry entry;
+        struct tag tag;
+        struct zone_set objects = {0}, touched;
+        memcpy(&entry, entries.data, sizeof entry);
+        entries = slice_after(entries, sizeof entry);
+        zone_set_add_packed(&objects, slice_head(entries, entry.packed_size));
+        entries = slice_after(entries, entry.packed_size);
+
+        const struct index_delta delta = {.revision = view_revision(view),
+                                          .tag = &tag,
+                                          .zone = entry.zone,
+                                          .objects = &objects,
+                                          .touched = &touched};
+        TRY(tag_record_shape(view, entry.tag, &tag));
+        TRY(changelog_touched(run->txn, delta.revision, entry.tag, entry.zone, &touched));
+        TRY(follow(run, &delta, true, false));
+        TRY(flush(run, &tag));
+        TRY(txn_progress(run->txn));
+    }
+    return BQ_OK;
+}
+
+enum bq_status indexes_catch_up(struct view *view, struct index_backlog **backlog)
+{
+    if (!view->indexes_lag)
+        return BQ_OK;
+    struct run run = {view->txn};
+    if (*backlog) {
+        TRY(end_run(&run, follow_backlog(view, &run, buffer_slice(&(*backlog)->entries))));
+        buffer_clear(&(*backlog)->entries);
+    } else {
+        TRY(end_run(&run, follow_changelog(view, &run)));
+        if (!(*backlog = calloc(1, sizeof **backlog)))
+            return fail_no_memory(view->err);
+    }
+    view->indexes_lag = false;
+    return BQ_OK;
+}
+
+enum bq_status indexes_rebuild(struct view *view)
+{
+    struct run run = {view->txn};
+    for (size_t i = 0; i < COUNT_OF(indexes); i++) {
+        TRY(need_state(&run, i));
+        TRY(end_run(&run, indexes[i]->rebuild(indexes[i], view, run.states[i])));
+    }
+    return BQ_OK;
+}
+
+enum bq_status indexes_check(struct check *check)
+{
+    struct run run = {check->view->txn};
+    for (size_t i = 0; i < COUNT_OF(indexes); i++) {
+        TRY(need_state(&run, i));
+        TRY(check_absorb(check, DAMAGE_DERIVED,
+                         end_run(&run, indexes[i]->check(check, run.states[i]))));
+    }
+    /* A walk that a fault cut short has not counted all that it would have. */
+    if (check->findings->faults[DAMAGE_DERIVED])
+        return BQ_OK;
+    for (size_t i = 0; i < COUNT_OF(indexes); i++)
+        for (size_t t = 0; t < indexes[i]->table_count; t++)
+            TRY(check_no_strays(check, indexes[i]->tables[t], DAMAGE_DERIVED));
+    return BQ_OK;
 }

@@ -1,9 +1,13 @@
 storage_sources += files(
+  'checker.c',
   'directory.c',
   'equals.c',
   'history_index.c',
   'index.c',
+  'indexes.c',
   'presence.c',
+  'words.c',
+  'words_check.c',
 )
 
 subdir('text')

@@ -1,26 +1,25 @@
-/* words.h: keeps the word index of a tag up to date. For storage/ only.
+/* words.h: the index that finds texts by a part of any word in them, for `matches`.
+ *
+ * Each tag has a vocabulary, which numbers its distinct words, and postings, which give for each
+ * zone and word the objects that hold it. A search scans the vocabulary for the words that contain
+ * a piece of the needle, and their postings are its candidates (read/filter_contains.c).
+ *
  * Rewriting a zone's postings takes milliseconds, so a small write only copies its rows to the
- * tag's fresh column, which searches scan and which overrides the postings. Once a zone has enough
- * fresh rows they are merged in. Postings of objects that lost the tag linger until then. */
+ * tag's fresh column, which searches scan. Once a zone has enough fresh rows, they are merged in.
+ *
+ * What always holds, for each object that has the tag:
+ * 1. Either it is in the fresh column with its present rows, which then override the postings; or
+ *    the postings list it under exactly the words of its texts.
+ * 2. A word that is too long, or came after the vocabulary was full, counts as UNLISTED_WORD, whose
+ *    objects are candidates for every needle. So no answer depends on what is indexed.
+ * Postings of objects that have lost the tag linger until the next merge, and words stay for good.
+ */
 #pragma once
-#include "storage/index/text/postings_build.h"
+#include "storage/index/index.h"
+
+extern const struct index words_index;
 
 static inline bool words_cover(enum value_type type)
 {
     return type == TYPE_STRING || type == TYPE_POINTER || type == TYPE_TERM;
 }
-
-/* Room to work in. It starts zeroed. */
-struct words_update {
-    struct postings_builder builder;
-    struct buffer rows, copies;
-    struct arena arena;
-};
-
-/* Catches up with objects whose values have changed in the tag's column. */
-enum bq_status words_follow(struct view *view, struct words_update *update, const struct tag *tag,
-                            zone_number zone, const struct zone_set *changed);
-void words_update_free(struct words_update *update);
-
-/* Deletes the tag's whole word index. */
-enum bq_status words_drop(struct view *view, tag_number tag);

@@ -1,7 +1,7 @@
 /* Holds a tag's word index to its texts. Postings of objects that are fresh, or that have lost the
  * tag, are out of date by design, and so are words that no text has any more. */
+#include "storage/index/words_check.h"
 #include "base/sort.h"
-#include "storage/admin/check.h"
 #include "storage/index/text/postings.h"
 
 /* Steps through the blocks of an index's column, whose rows replace those in `check->rows`. It
@@ -12,7 +12,7 @@ static enum bq_status take_block(struct check *check, const struct column *colum
     struct key key = key_u32(column->prefix, *from);
     struct entry entry;
     struct block block;
-    TRY(kv_seek(check->view, column->table, key_slice(&key), column->prefix.size, &entry));
+    TRY(kv_seek(check->view->txn, column->table, key_slice(&key), column->prefix.size, &entry));
     *zone = NO_ZONE;
     if (!entry.key.data)
         return BQ_OK;
@@ -49,12 +49,12 @@ static enum bq_status check_vocabulary(struct check *check, const struct tag *ta
     }
     struct slice prefix = key_slice(&column.prefix);
     struct entry entry;
-    TRY(kv_seek(check->view, TABLE_WORDS, prefix, prefix.size, &entry));
+    TRY(kv_seek(check->view->txn, TABLE_WORDS, prefix, prefix.size, &entry));
     while (entry.key.data) {
         word_number number = entry.record.size == sizeof number ? load_u32(entry.record.data) : 0;
         sum -= check_hash(number, false, slice_after(entry.key, prefix.size));
         check->visited[TABLE_WORDS]++;
-        TRY(kv_next(check->view, TABLE_WORDS, prefix, &entry));
+        TRY(kv_next(check->view->txn, TABLE_WORDS, prefix, &entry));
     }
     return sum == 0 && count + 1 == from
                ? BQ_OK
@@ -86,28 +86,30 @@ struct zone_sums {
 };
 
 /* Adds the postings of one object, each once. */
-static enum bq_status add_postings(struct check *check, struct zone_sums *sums)
+static enum bq_status add_postings(struct check *check, struct postings_builder *builder,
+                                   struct zone_sums *sums)
 {
-    TRY(postings_builder_finish(check->view, &check->builder));
-    struct buffer *postings = &check->builder.postings;
+    TRY(postings_builder_finish(check->view->txn, builder));
+    struct buffer *postings = &builder->postings;
     TRY(sort_distinct(postings, 4, check->view->err));
     for (size_t i = 0; i < BUFFER_COUNT(postings, uint64_t); i++)
         sums->postings += check_hash(BUFFER_ITEMS(postings, uint64_t)[i], 0, S(""));
     postings->size = 0;
-    return check->builder.vocabulary.unwritten.size
+    return builder->vocabulary.unwritten.size
                ? fail_check(check, "The index vocabulary lacks a word.")
                : BQ_OK;
 }
 
-static enum bq_status sum_texts(struct check *check, const struct tag *tag, zone_number zone,
-                                struct zone_sums *sums, uint64_t *fresh_sum)
+static enum bq_status sum_texts(struct check *check, struct postings_builder *builder,
+                                const struct tag *tag, zone_number zone, struct zone_sums *sums,
+                                uint64_t *fresh_sum)
 {
     struct column fresh = column_in(TABLE_FRESH, tag);
     struct zone_set fresh_objects = {0};
-    TRY(column_add_owners(check->view, &fresh, zone, &fresh_objects));
+    TRY(column_add_owners(check->view->txn, &fresh, zone, &fresh_objects));
     struct column_walk walk = {column_in(TABLE_COLUMNS, tag), zone, zone_set_all()};
     do {
-        TRY(column_take_rows(check->view, &walk, &check->rows));
+        TRY(column_take_rows(check->view->txn, &walk, &check->rows));
         struct rows rows = rows_in(&check->rows);
         for (const struct row *row = rows.items; rows.count; rows.count--, row++) {
             if (zone_set_has(&fresh_objects, row->offset)) {
@@ -115,9 +117,9 @@ static enum bq_status sum_texts(struct check *check, const struct tag *tag, zone
                 continue;
             }
             zone_set_add(&sums->posted, row->offset);
-            TRY(postings_builder_add(check->view, &check->builder, tag->type, row));
+            TRY(postings_builder_add(check->view->txn, builder, tag->type, row));
             if (rows.count == 1 || row[1].offset != row->offset)
-                TRY(add_postings(check, sums));
+                TRY(add_postings(check, builder, sums));
         }
     } while (check->rows.size);
     return BQ_OK;
@@ -144,26 +146,27 @@ static enum bq_status next_zone(struct view *view, const struct tag *tag, zone_n
     struct key key = key_pair(tag->number, from);
     struct found_block block;
     struct entry page;
-    TRY(column_seek(view, &column, zone_start(from), &block));
-    TRY(kv_seek(view, TABLE_POSTINGS, key_slice(&key), column.prefix.size, &page));
+    TRY(column_seek(view->txn, &column, zone_start(from), &block));
+    TRY(kv_seek(view->txn, TABLE_POSTINGS, key_slice(&key), column.prefix.size, &page));
     zone_number posted = page.key.size >= key.size ? load_be32(page.key.data + 4) : NO_ZONE;
     *out = posted < block.zone && posted <= zone_of(view_object_limit(view)) ? posted : block.zone;
     return BQ_OK;
 }
 
-enum bq_status check_words(struct check *check, const struct tag *tag)
+enum bq_status words_check(struct check *check, struct postings_builder *builder,
+                           const struct tag *tag)
 {
     uint64_t fresh_sum = 0;
     TRY(check_vocabulary(check, tag));
     TRY(sum_fresh(check, tag, &fresh_sum));
-    TRY(vocabulary_begin(check->view, &check->builder.vocabulary, tag->number));
+    TRY(vocabulary_begin(check->view->txn, &builder->vocabulary, tag->number));
     for (zone_number zone = 0;; zone++) {
         TRY(next_zone(check->view, tag, zone, &zone));
         if (zone == NO_ZONE)
             break;
         struct zone_sums sums = {0};
-        TRY(sum_texts(check, tag, zone, &sums, &fresh_sum));
-        TRY(postings_each(check->view, tag->number, zone, subtract_set, &sums,
+        TRY(sum_texts(check, builder, tag, zone, &sums, &fresh_sum));
+        TRY(postings_each(check->view->txn, tag->number, zone, subtract_set, &sums,
                           &check->visited[TABLE_POSTINGS]));
         check_agreement(check, TABLE_POSTINGS, sums.postings == 0);
     }

@@ -1,4 +1,4 @@
-/* data_directory.h: the directory of a store, held by one process at a time. For storage/ only. */
+/* data_directory.h: the directory of a store, held by one process at a time. */
 #pragma once
 #include "base/error.h"
 

@@ -1,111 +1,159 @@
-/* When a commit's last write fails, LMDB refuses every transaction, reads too, until the file is
- * opened again; and a process may not have it open twice with locks. So new views move to a frozen
- * opening, which needs none, and the writer opens the file again once the old views have closed.
- * The same steps rid it of the buffers that a large transaction leaves. */
+#include "storage/kv/database.h"
+
 #include <malloc.h>
 
-#include "storage/context/store.h"
+#include "base/deadline.h"
 
 /* A new opening has to map every page again, so a run of large changes keeps the old one. */
-#define SHRINK_AFTER_NS INT64_C(3000000000)
+#define FREE_BUFFERS_AFTER_NS INT64_C(3000000000)
 
-static void replace(struct store *store, struct kv *kv, bool frozen)
+void database_init(struct database *database, unsigned max_readers)
 {
-    store->retired[store->retired[0] != NULL] = store->kv;
-    store->kv = kv;
-    store->standing_by = frozen;
+    *database = (struct database){.max_readers = max_readers};
+    pthread_mutex_init(&database->mutex, NULL);
 }
 
-static void unpin(struct store *store)
+enum bq_status database_open(struct database *database, const char *directory, struct error *err)
 {
-    kv_abort(store->pin);
-    store->pin = NULL;
+    database->directory = directory;
+    return kv_open(directory, KV_LIVE, database->max_readers, &database->kv, err);
 }
 
-bool store_stand_by(struct store *store, struct kv *kv, struct error *err)
+static void replace(struct database *database, struct kv *kv, bool is_frozen)
+{
+    assert(!database->retired[1]);
+    database->retired[database->retired[0] != NULL] = database->kv;
+    database->kv = kv;
+    database->is_frozen = is_frozen;
+}
+
+/* Gives later readers a frozen opening if LMDB has given `kv` up. True to try again. */
+static bool freeze_if_given_up(struct database *database, struct kv *kv, struct error *err)
 {
     if (!kv_has_given_up(kv))
         return false;
-    pthread_mutex_lock(&store->views_mutex);
+    pthread_mutex_lock(&database->mutex);
     struct kv *frozen;
-    if (store->kv == kv && kv_open(store->directory.path, KV_FROZEN, 0, &frozen, err) == BQ_OK) {
-        unpin(store);
-        replace(store, frozen, true);
+    if (database->kv == kv && kv_open(database->directory, KV_FROZEN, 0, &frozen, err) == BQ_OK) {
+        txn_abort(&database->pin);
+        replace(database, frozen, true);
     }
-    bool replaced = store->kv != kv;
-    pthread_mutex_unlock(&store->views_mutex);
+    bool replaced = database->kv != kv;
+    pthread_mutex_unlock(&database->mutex);
     return replaced;
 }
 
-/* Views are listed by age, so if any reads the oldest opening, the oldest view does. */
-static void close_retired(struct store *store)
+/* The reader is listed before it begins, so that its opening cannot be closed meanwhile. */
+static struct kv *add_reader(struct database *database, struct reader *reader)
 {
-    struct kv **retired = store->retired;
-    while (retired[0] && !(store->oldest_view && store->oldest_view->kv == retired[0])) {
-        unpin(store);
+    reader->opened_ns = clock_monotonic_ns();
+    reader->newer = NULL;
+    pthread_mutex_lock(&database->mutex);
+    reader->kv = database->kv;
+    reader->older = database->newest;
+    *(reader->older ? &reader->older->newer : &database->oldest) = reader;
+    database->newest = reader;
+    database->reader_count++;
+    pthread_mutex_unlock(&database->mutex);
+    return reader->kv;
+}
+
+void database_end_read(struct database *database, struct reader *reader)
+{
+    txn_abort(&reader->txn);
+    pthread_mutex_lock(&database->mutex);
+    *(reader->older ? &reader->older->newer : &database->oldest) = reader->newer;
+    *(reader->newer ? &reader->newer->older : &database->newest) = reader->older;
+    database->reader_count--;
+    pthread_mutex_unlock(&database->mutex);
+}
+
+enum bq_status database_begin_read(struct database *database, struct reader *reader,
+                                   struct error *err)
+{
+    for (;;) {
+        struct kv *kv = add_reader(database, reader);
+        enum bq_status status = txn_begin(&reader->txn, kv, false, err);
+        if (status == BQ_OK)
+            return BQ_OK;
+        bool try_again = freeze_if_given_up(database, kv, err);
+        database_end_read(database, reader);
+        if (!try_again)
+            return status;
+    }
+}
+
+/* If any reader is on the oldest opening, the oldest reader is. */
+static void close_retired(struct database *database)
+{
+    struct kv **retired = database->retired;
+    while (retired[0] && !(database->oldest && database->oldest->kv == retired[0])) {
+        txn_abort(&database->pin);
         kv_close(retired[0]);
         retired[0] = retired[1];
         retired[1] = NULL;
     }
 }
 
-static enum bq_status reopen(struct store *store, struct error *err)
+static enum bq_status reopen(struct database *database, struct error *err)
 {
-    if (store->retired[0])
+    if (database->retired[0])
         return fail(err, BQ_UNAVAILABLE,
                     "The disk has failed, and writes wait for the reads from before that to end.");
     struct kv *kv;
-    TRY(kv_open(store->directory.path, KV_LIVE, store->max_views + 1, &kv, err));
-    enum bq_status status = kv_begin(kv, false, &store->pin, err);
+    TRY(kv_open(database->directory, KV_LIVE, database->max_readers + 1, &kv, err));
+    enum bq_status status = txn_begin(&database->pin, kv, false, err);
     if (status == BQ_OK)
-        replace(store, kv, false);
+        replace(database, kv, false);
     else
         kv_close(kv);
     return status;
 }
 
-static enum bq_status take_live(struct store *store, struct kv **out, struct error *err)
+static enum bq_status take_live(struct database *database, struct kv **out, struct error *err)
 {
-    pthread_mutex_lock(&store->views_mutex);
-    close_retired(store);
-    enum bq_status status = store->standing_by ? reopen(store, err) : BQ_OK;
-    close_retired(store);
-    *out = store->kv;
-    pthread_mutex_unlock(&store->views_mutex);
+    pthread_mutex_lock(&database->mutex);
+    close_retired(database);
+    enum bq_status status = database->is_frozen ? reopen(database, err) : BQ_OK;
+    close_retired(database);
+    *out = database->kv;
+    pthread_mutex_unlock(&database->mutex);
     return status;
 }
 
-enum bq_status store_begin_write(struct store *store, struct kv **kv, struct MDB_txn **txn,
-                                 struct error *err)
+enum bq_status database_begin_write(struct database *database, struct txn *txn, struct error *err)
 {
+    struct kv *kv;
     enum bq_status status;
     do {
-        TRY(take_live(store, kv, err));
-        status = kv_begin(*kv, true, txn, err);
-    } while (status != BQ_OK && store_stand_by(store, *kv, err));
+        TRY(take_live(database, &kv, err));
+        status = txn_begin(txn, kv, true, err);
+    } while (status != BQ_OK && freeze_if_given_up(database, kv, err));
     return status;
 }
 
-/* Gives the live opening, once views go to a frozen one. Writes would wait for a view of it. */
-static struct kv *withdraw_unused(struct store *store)
+/* Sends new readers to a frozen opening, and gives the live one to be closed. It gives NULL while
+ * there are readers, since writes would have to wait for them. */
+static struct kv *withdraw_if_unused(struct database *database)
 {
     struct error err;
-    struct kv *live = store->kv, *frozen;
-    close_retired(store);
-    if (store->view_count || kv_open(store->directory.path, KV_FROZEN, 0, &frozen, &err) != BQ_OK)
+    struct kv *live = database->kv, *frozen;
+    close_retired(database);
+    if (database->reader_count ||
+        kv_open(database->directory, KV_FROZEN, 0, &frozen, &err) != BQ_OK)
         return NULL;
-    store->kv = frozen;
-    store->standing_by = true;
+    database->kv = frozen;
+    database->is_frozen = true;
     return live;
 }
 
-bool store_shrink(struct store *store)
+bool database_free_buffers(struct database *database)
 {
-    pthread_mutex_lock(&store->views_mutex);
-    int64_t large_txn_ns = kv_large_txn_ns(store->kv);
-    bool is_due = large_txn_ns && clock_monotonic_ns() - large_txn_ns > SHRINK_AFTER_NS;
-    struct kv *kv = is_due ? withdraw_unused(store) : NULL;
-    pthread_mutex_unlock(&store->views_mutex);
+    pthread_mutex_lock(&database->mutex);
+    int64_t large_txn_ns = kv_large_txn_ns(database->kv);
+    bool is_due = large_txn_ns && clock_monotonic_ns() - large_txn_ns > FREE_BUFFERS_AFTER_NS;
+    struct kv *kv = is_due ? withdraw_if_unused(database) : NULL;
+    pthread_mutex_unlock(&database->mutex);
     if (!kv)
         return !large_txn_ns;
     kv_close(kv);
@@ -113,12 +161,24 @@ bool store_shrink(struct store *store)
     malloc_trim(0);
 #endif
     struct error err;
-    (void)take_live(store, &kv, &err); /* If this fails, the next write tries again. */
+    (void)take_live(database, &kv, &err); /* If this fails, the next write tries again. */
     return true;
 }
 
-void store_close_files(struct store *store)
+struct database_usage database_usage(struct database *database)
 {
-    close_retired(store);
-    kv_close(store->kv);
+    pthread_mutex_lock(&database->mutex);
+    struct database_usage usage = {kv_file_size(database->kv), database->reader_count};
+    if (database->oldest)
+        usage.oldest_reader_ns = clock_monotonic_ns() - database->oldest->opened_ns;
+    pthread_mutex_unlock(&database->mutex);
+    return usage;
+}
+
+void database_close(struct database *database)
+{
+    assert(!database->reader_count);
+    close_retired(database);
+    kv_close(database->kv);
+    pthread_mutex_destroy(&database->mutex);
 }

@@ -9,6 +9,7 @@
 #include <stdlib.h>
 #include <sys/resource.h>
 #include <sys/stat.h>
+#include <sys/statvfs.h>
 #include <unistd.h>
 
 #include "base/file.h"
@@ -68,6 +69,47 @@ bool kv_exists(const char *directory)
     return lstat(path_of(room, directory, DATA_FILE), &file) == 0 || errno != ENOENT;
 }
 
+enum { NEARLY_NO_ROOM = 16 << 20 };
+
+static bool disk_is_full(const struct kv *kv)
+{
+    int fd;
+    struct statvfs disk;
+    return mdb_env_get_fd(kv->env, &fd) == 0 && fstatvfs(fd, &disk) == 0 &&
+           (uint64_t)disk.f_bavail * disk.f_frsize < NEARLY_NO_ROOM;
+}
+
+enum bq_status kv_explain(struct kv *kv, int code, struct error *err)
+{
+    if (code == 0)
+        return BQ_OK;
+    if (code == EIO && disk_is_full(kv)) /* LMDB's word for a write that came up short. */
+        code = ENOSPC;
+    if (code > 0)
+        return fail_errno(err, code, "use the store's file");
+    if (code == MDB_PANIC) {
+        atomic_store(&kv->given_up, true);
+        return fail(err, BQ_UNAVAILABLE, "The disk failed during a commit.");
+    }
+    if (code == MDB_READERS_FULL)
+        return fail(err, BQ_BUSY, "Too many reads are under way.");
+    if (code == MDB_MAP_FULL)
+        return fail(err, BQ_STORAGE_FULL, "The store has reached its largest size.");
+    if (code == MDB_TXN_FULL)
+        return fail(err, BQ_TOO_LARGE, "The change is too large for one transaction.");
+    return fail(err, BQ_CORRUPT, "The store cannot be used: %s.", mdb_strerror(code));
+}
+
+enum bq_status kv_begin_mdb(struct kv *kv, bool write, MDB_txn **out, struct error *err)
+{
+    if (write) {
+        kv->transaction_writes = 0;
+        /* Another program that died while it read would keep every freed page from reuse. */
+        TRY(kv_explain(kv, mdb_reader_check(kv->env, NULL), err));
+    }
+    return kv_explain(kv, mdb_txn_begin(kv->env, NULL, write ? 0 : MDB_RDONLY, out), err);
+}
+
 uint64_t kv_file_size(const struct kv *kv)
 {
     int fd;
@@ -113,7 +155,7 @@ static int map_file(struct kv *kv, const char *path, unsigned max_readers, size_
 }
 
 /* Under a limit on address space (ulimit -v), a map takes a third of it. The file is at times open
- * twice (see standby.c), and the last third is for the heap and the stacks. LMDB enlarges a map
+ * twice (see database.h), and the last third is for the heap and the stacks. LMDB enlarges a map
  * that is smaller than the data, so such a store can still be read. */
 static size_t wanted_map_size(void)
 {
@@ -248,11 +290,11 @@ static enum bq_status check_format(struct kv *kv, MDB_txn *txn, struct error *er
 static enum bq_status check_file(struct kv *kv, struct error *err)
 {
     MDB_txn *txn;
-    TRY(kv_begin(kv, false, &txn, err));
+    TRY(kv_begin_mdb(kv, false, &txn, err));
     enum bq_status status = check_length(kv, txn, err);
     if (status == BQ_OK)
         status = check_format(kv, txn, err);
-    kv_abort(txn);
+    mdb_txn_abort(txn);
     return status;
 }
 
@@ -297,13 +339,13 @@ static enum bq_status open_file(struct kv *kv, unsigned max_readers, struct erro
         TRY(check_file(kv, err));
 
     MDB_txn *txn;
-    TRY(kv_begin(kv, kv->mode != KV_FROZEN, &txn, err));
+    TRY(kv_begin_mdb(kv, kv->mode != KV_FROZEN, &txn, err));
     enum bq_status status = BQ_OK;
     for (enum table table = 0; table < TABLE_COUNT && status == BQ_OK; table++)
         status = open_table(kv, txn, table, err);
     if (status == BQ_OK)
-        return kv_commit(kv, txn, err);
-    kv_abort(txn);
+        return kv_explain(kv, mdb_txn_commit(txn), err);
+    mdb_txn_abort(txn);
     return status;
 }
 

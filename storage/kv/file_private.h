@@ -1,9 +1,9 @@
-/* file_private.h: the insides of an open database. For kv.c and kv_file.c only. */
+/* file_private.h: the insides of an open database. For this folder only. */
 #pragma once
 #include <lmdb.h>
 #include <stdatomic.h>
 
-#include "storage/kv/txn.h"
+#include "storage/kv/file.h"
 
 struct kv {
     MDB_env *env;
@@ -18,3 +18,5 @@ struct kv {
 
 /* Turns LMDB's result into ours. */
 enum bq_status kv_explain(struct kv *kv, int code, struct error *err);
+
+enum bq_status kv_begin_mdb(struct kv *kv, bool write, MDB_txn **out, struct error *err);

@@ -1,6 +1,6 @@
 storage_sources += files(
   'data_directory.c',
+  'database.c',
   'file.c',
-  'reopen.c',
   'txn.c',
 )

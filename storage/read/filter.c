@@ -3,8 +3,11 @@
 #include "base/sort.h"
 #include "storage/column/values.h"
 #include "storage/index/directory.h"
+#include "storage/index/history_index.h"
 #include "storage/index/presence.h"
 #include "storage/object.h"
+#include "storage/past.h"
+#include "storage/read/object.h"
 #include "storage/read/scan.h"
 
 enum { SAMPLE_SIZE = 96 };
@@ -18,7 +21,7 @@ enum bq_status filter_next_zone(struct filter *filter, zone_number from, zone_nu
         return BQ_OK;
     }
     *out = from;
-    return filter->tag ? presence_next_zone(filter->view, filter->tag, from, out) : BQ_OK;
+    return filter->tag ? presence_next_zone(filter->view->txn, filter->tag, from, out) : BQ_OK;
 }
 
 /* The sample is of the tag's own first objects, so nothing that the caller cannot see sways it. */
@@ -34,11 +37,11 @@ enum bq_status filter_estimate(struct filter *filter, uint64_t *out)
         return BQ_OK;
     }
     for (zone_number zone = 0; sampled < SAMPLE_SIZE && sampled < owners; zone++) {
-        TRY(presence_next_zone(filter->view, filter->tag, zone, &zone));
+        TRY(presence_next_zone(filter->view->txn, filter->tag, zone, &zone));
         if (zone == NO_ZONE)
             break;
         struct zone_set present, sample = {0};
-        TRY(presence_read(filter->view, filter->tag, zone, &present));
+        TRY(presence_read(filter->view->txn, filter->tag, zone, &present));
         FOR_EACH_OFFSET (offset, &present) {
             zone_set_add(&sample, offset);
             if (++sampled == SAMPLE_SIZE)
@@ -60,9 +63,33 @@ static enum bq_status new_filter(struct filter filter, struct filter **out)
     return BQ_OK;
 }
 
+/* Leaves in the set the objects that carry a tag that the caller may read. The `ignored` tags,
+ * whose numbers are ascending, do not count. */
+static enum bq_status keep_existing_objects(struct view *view, zone_number zone,
+                                            const uint64_t *ignored, size_t ignored_count,
+                                            struct zone_set *set)
+{
+    for (uint32_t i = 0; i < ZONE_WORDS; i++) {
+        struct directory_walk walk = {.group = zone * ZONE_WORDS + i};
+        uint64_t unproven = set->words[i];
+        while (unproven) {
+            TRY(directory_step(view->txn, &walk));
+            if (!walk.tag)
+                break;
+            const struct tag *tag = NULL;
+            if (walk.objects & unproven && !numbers_have(ignored, ignored_count, walk.tag))
+                TRY(tag_by_number(view, walk.tag, &tag));
+            if (tag)
+                unproven &= ~walk.objects;
+        }
+        set->words[i] &= ~unproven;
+    }
+    return BQ_OK;
+}
+
 static enum bq_status keep_existing(struct filter *filter, zone_number zone, struct zone_set *set)
 {
-    return directory_keep_existing(filter->view, zone, set);
+    return keep_existing_objects(filter->view, zone, NULL, 0, set);
 }
 
 enum bq_status filter_existing(struct view *view, struct filter **out)
@@ -72,7 +99,7 @@ enum bq_status filter_existing(struct view *view, struct filter **out)
 
 static enum bq_status keep_present(struct filter *filter, zone_number zone, struct zone_set *set)
 {
-    return presence_keep(filter->view, filter->tag, zone, set);
+    return presence_keep(filter->view->txn, filter->tag, zone, set);
 }
 
 enum bq_status filter_present(struct view *view, const struct tag *tag, struct filter **out)
@@ -126,7 +153,7 @@ static enum bq_status ask_about_term(struct scan *scan, const struct row *row, b
 {
     const struct custom *custom = (const struct custom *)scan;
     struct value value;
-    TRY(row_text(scan->filter.view, row, &scan->text, &value.text));
+    TRY(row_text(scan->filter.view->txn, row, &scan->text, &value.text));
     return custom->test(custom->context, value, out);
 }
 
@@ -135,5 +162,75 @@ enum bq_status filter_whole_terms(struct view *view, const struct tag *tag, valu
 {
     TRY(filter_custom(view, tag, test, context, out));
     ((struct scan *)*out)->holds = ask_about_term;
+    return BQ_OK;
+}
+
+/* Gathers, part by part, the objects for which a filter held; or, without one, that had the tag. */
+struct gathering {
+    struct view *view;
+    const struct tag *tag;
+    struct filter *filter;
+    zone_number zone;
+    struct zone_set held;
+};
+
+static enum bq_status gather_part(void *context, uint64_t replaced_at, struct zone_set *part)
+{
+    struct gathering *gathering = context;
+    struct filter *filter = gathering->filter;
+    struct column column = changelog_values_until(replaced_at, gathering->tag);
+    if (filter && !replaced_at) {
+        TRY(filter->narrow(filter, gathering->zone, part));
+    } else if (filter && filter->is_scan) {
+        TRY(scan_column((struct scan *)filter, &column, gathering->zone, part));
+    } else {
+        struct zone_set owners = {0};
+        struct column_walk walk = {column, gathering->zone, part};
+        for (bool found = true; found;) {
+            TRY(column_step(gathering->view->txn, &walk, &found));
+            if (found)
+                block_add_all_owners(&walk.at.block, &owners);
+        }
+        zone_set_intersect(part, &owners);
+    }
+    zone_set_unite(&gathering->held, part);
+    return BQ_OK;
+}
+
+/* An object existed if it still has a tag that has not changed since, or had one that has. */
+static enum bq_status keep_existing_at(struct view *view, uint64_t revision, zone_number zone,
+                                       struct zone_set *set, struct buffer *tags)
+{
+    TRY(history_tags_since(view->txn, revision, zone, set, tags));
+    const uint64_t *changed = BUFFER_ITEMS(tags, uint64_t);
+    size_t count = BUFFER_COUNT(tags, uint64_t);
+    struct gathering gathering = {view, .zone = zone, .held = *set};
+    TRY(keep_existing_objects(view, zone, changed, count, &gathering.held));
+    zone_set_subtract(set, &gathering.held);
+    for (size_t i = 0; i < count && !zone_set_is_empty(set); i++) {
+        TRY(tag_by_number(view, (tag_number)changed[i], &gathering.tag));
+        if (gathering.tag)
+            TRY(past_split(view, revision, gathering.tag, zone, set, gather_part, &gathering));
+        zone_set_subtract(set, &gathering.held);
+    }
+    *set = gathering.held;
+    return BQ_OK;
+}
+
+enum bq_status filter_narrow_at(struct filter *filter, uint64_t revision, zone_number zone,
+                                struct zone_set *set)
+{
+    struct view *view = filter->view;
+    if (filter->tag == &id_tag || revision >= view->txn->head.revision)
+        return filter->narrow(filter, zone, set);
+    if (!filter->tag) {
+        struct buffer tags = {0};
+        enum bq_status status = keep_existing_at(view, revision, zone, set, &tags);
+        buffer_free(&tags);
+        return status;
+    }
+    struct gathering gathering = {view, filter->tag, filter, zone};
+    TRY(past_split(view, revision, filter->tag, zone, set, gather_part, &gathering));
+    *set = gathering.held;
     return BQ_OK;
 }

@@ -92,9 +92,9 @@ static enum bq_status search_vocabulary(struct contains *contains)
     for (size_t i = 0; i < contains->part_count; i++) {
         struct part *part = &contains->parts[i];
         TRY(view_own_buffer(view, &part->words));
-        TRY(vocabulary_search(view, tag, &part->spelling, &part->words));
+        TRY(vocabulary_search(view->txn, tag, &part->spelling, &part->words));
     }
-    return vocabulary_size(view, tag, &contains->vocabulary_size);
+    return vocabulary_size(view->txn, tag, &contains->vocabulary_size);
 }
 
 /* Whether reading the part's postings beats testing so many objects. */
@@ -113,13 +113,13 @@ static enum bq_status consult_postings(struct contains *contains, zone_number zo
     struct view *view = contains->scan.filter.view;
     tag_number tag = contains->scan.filter.tag->number;
     struct zone_set unlisted = {0};
-    TRY(postings_read_unlisted(view, tag, zone, &unlisted));
+    TRY(postings_read_unlisted(view->txn, tag, zone, &unlisted));
     for (size_t i = 0; i < contains->part_count; i++) {
         const struct part *part = &contains->parts[i];
         if (!is_worth_reading(contains, part, zone_set_count(set)))
             continue;
         struct zone_set holders = {0};
-        TRY(postings_read(view, tag, zone, BUFFER_ITEMS(&part->words, word_number),
+        TRY(postings_read(view->txn, tag, zone, BUFFER_ITEMS(&part->words, word_number),
                           word_count(part), &holders));
         if (part->spelling.text.size == contains->needle.size) {
             zone_set_intersect(&holders, set);
@@ -139,21 +139,22 @@ static enum bq_status narrow_by_words(struct filter *filter, zone_number zone, s
     struct contains *contains = (struct contains *)filter;
     struct zone_set proven = {0};
     if (!contains->searched) {
-        TRY(presence_keep(filter->view, filter->tag, zone, set));
+        TRY(presence_keep(filter->view->txn, filter->tag, zone, set));
         contains->tests_done += zone_set_count(set);
         if (contains->tests_done <= TESTS_BEFORE_INDEX)
             return scan_table(&contains->scan, TABLE_COLUMNS, zone, set);
         TRY(search_vocabulary(contains));
     }
     struct column fresh = column_in(TABLE_FRESH, filter->tag);
-    TRY(column_add_owners(filter->view, &fresh, zone, &proven));
+    TRY(column_add_owners(filter->view->txn, &fresh, zone, &proven));
     if (!zone_set_is_empty(&proven)) {
         zone_set_intersect(&proven, set);
         zone_set_subtract(set, &proven);
         TRY(scan_table(&contains->scan, TABLE_FRESH, zone, &proven));
     }
     TRY(consult_postings(contains, zone, set, &proven));
-    TRY(presence_keep(filter->view, filter->tag, zone, &proven)); /* Postings outlive values. */
+    TRY(presence_keep(filter->view->txn, filter->tag, zone,
+                      &proven)); /* Postings outlive values. */
     if (!zone_set_is_empty(set))
         TRY(scan_table(&contains->scan, TABLE_COLUMNS, zone, set));
     zone_set_unite(set, &proven);

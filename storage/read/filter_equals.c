@@ -3,10 +3,10 @@
 #include "base/intern.h"
 #include "base/sort.h"
 #include "base/unicode.h"
+#include "storage/column/values.h"
 #include "storage/index/equals.h"
 #include "storage/object.h"
 #include "storage/read/scan.h"
-#include "storage/write/row_edit.h"
 
 enum { LOOKUP_OBJECTS = 256, LOOKUP_OBJECTS_FOR_VALUE = 8, MAX_LOOKED_UP_TARGETS = 4096 };
 
@@ -24,12 +24,12 @@ static enum bq_status gather_candidates(struct filter *filter, struct digests di
     for (size_t i = 0; i < digests.count; i++) {
         uint32_t digest = (uint32_t)digests.items[i];
         object_number object;
-        TRY(equals_first(view, filter->tag->number, digest, 0, &object));
+        TRY(equals_first(view->txn, filter->tag->number, digest, 0, &object));
         for (; object != NO_OBJECT; room--) {
             if (!room)
                 return BQ_OK;
             buffer_append(found, &(uint64_t){object}, sizeof(uint64_t));
-            TRY(equals_next(view, digest, &object));
+            TRY(equals_next(view->txn, digest, &object));
         }
     }
     TRY(sort_distinct(found, 0, view->err));
@@ -99,10 +99,10 @@ static enum bq_status narrow_by_index(struct filter *filter, zone_number zone, s
     for (size_t i = 0; i < list->digests.count && patience; i++) {
         uint32_t digest = (uint32_t)list->digests.items[i];
         object_number object;
-        TRY(equals_first(filter->view, filter->tag->number, digest, from, &object));
+        TRY(equals_first(filter->view->txn, filter->tag->number, digest, from, &object));
         while (--patience && object < end) {
             zone_set_add(&hits, object - start);
-            TRY(equals_next(filter->view, digest, &object));
+            TRY(equals_next(filter->view->txn, digest, &object));
         }
     }
     if (patience)
@@ -121,7 +121,7 @@ static enum bq_status add_text(struct texts_scan *list, struct slice text, uint6
     struct slice folded = text;
     if (list->scan.filter.tag != &id_tag || list->caseless)
         TRY(scan_keep_folded(&list->scan, &folded));
-    *digest = equals_hash(view, folded);
+    *digest = equals_hash(view->txn, folded);
     list->only = list->caseless ? folded : text;
     bool added;
     if (list->digests.count > 1 && !intern_add(&list->texts, list->only, &added))
@@ -143,7 +143,7 @@ static enum bq_status choose_index(struct texts_scan *list)
     /* A block of few distinct texts has a byte for each row, which scans as numbers do. */
     struct column column = column_in(TABLE_COLUMNS, filter->tag);
     struct found_block first;
-    TRY(column_seek(filter->view, &column, 0, &first));
+    TRY(column_seek(filter->view->txn, &column, 0, &first));
     if (first.zone != NO_ZONE && first.block.encoding == ENCODING_CODED_TEXTS &&
         first.block.rows >= 16 * first.block.entries) {
         filter->cost = COST_NUMBERS;

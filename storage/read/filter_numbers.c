@@ -4,8 +4,8 @@
 
 #include "base/sort.h"
 #include "base/vector.h"
+#include "storage/column/values.h"
 #include "storage/read/scan.h"
-#include "storage/write/row_edit.h"
 
 struct key_range {
     uint64_t low, high;

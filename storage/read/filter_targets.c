@@ -2,6 +2,7 @@
  * cost as much as one pass over all ids, and then makes that pass. A plan looks the same either
  * way, since the choice depends on ids that the caller may not see. */
 #include "storage/column/values.h"
+#include "storage/read/object.h"
 #include "storage/read/scan.h"
 
 enum { IDS_FOR_ONE_LINK = 256 }; /* Scanning this many costs about as much as finding one. */

@@ -28,7 +28,7 @@ enum bq_status links_from(struct view *view, const struct tag *tag, struct objec
         if (i % STEPS_BETWEEN_CHECKS == 0)
             TRY(view_check_deadline(view));
         uint32_t first, count;
-        TRY(column_find(view, &reader, (object_number)sources.items[i], &first, &count));
+        TRY(column_find(view->txn, &reader, (object_number)sources.items[i], &first, &count));
         for (uint32_t row = first; row < first + count; row++)
             add_link(out, sources.items[i], target_of(block_key(&reader.found.block, row)));
     }
@@ -43,10 +43,10 @@ static enum bq_status look_up_targets(struct view *view, const struct tag *tag,
             TRY(view_check_deadline(view));
         uint32_t target = (uint32_t)targets.items[i];
         object_number source;
-        TRY(equals_first(view, tag->number, target, 0, &source));
+        TRY(equals_first(view->txn, tag->number, target, 0, &source));
         while (source != NO_OBJECT) {
             add_link(out, source, target);
-            TRY(equals_next(view, target, &source));
+            TRY(equals_next(view->txn, target, &source));
         }
     }
     return BQ_OK;
@@ -66,7 +66,7 @@ static enum bq_status scan_for_targets(struct view *view, const struct tag *tag,
     for (object_number from = 0;;) {
         struct found_block found;
         TRY(view_check_deadline(view));
-        TRY(column_seek(view, &column, from, &found));
+        TRY(column_seek(view->txn, &column, from, &found));
         if (found.zone == NO_ZONE)
             return BQ_OK;
         scan->rows.size = 0;
@@ -103,6 +103,7 @@ static enum bq_status scan_targets(struct view *view, const struct tag *tag, str
 enum bq_status links_to(struct view *view, const struct tag *tag, struct objects targets,
                         struct buffer *out)
 {
+    assert(!view->indexes_lag);
     uint64_t owners = UINT64_MAX;
     if (targets.count > 1)
         TRY(objects_with_tag(view, tag, &owners));
@@ -117,7 +118,7 @@ static enum bq_status digest_of(struct view *view, const struct tag *tag, struct
     if (tag->type == TYPE_LINK) /* Nothing links to NO_OBJECT. */
         return object_find(view, text, out);
     struct buffer folded = {0};
-    enum bq_status status = equals_digest(view, text, &folded, out);
+    enum bq_status status = equals_digest(view->txn, text, &folded, out);
     buffer_free(&folded);
     return status;
 }
@@ -125,13 +126,14 @@ static enum bq_status digest_of(struct view *view, const struct tag *tag, struct
 enum bq_status holders_of_text(struct view *view, const struct tag *tag, struct slice text,
                                size_t limit, struct buffer *out, bool *whole)
 {
+    assert(!view->indexes_lag);
     uint32_t digest;
     object_number holder;
     TRY(digest_of(view, tag, text, &digest));
-    TRY(equals_first(view, tag->number, digest, 0, &holder));
+    TRY(equals_first(view->txn, tag->number, digest, 0, &holder));
     while (holder != NO_OBJECT && BUFFER_COUNT(out, uint64_t) < limit) {
         buffer_append(out, &(uint64_t){holder}, sizeof(uint64_t));
-        TRY(equals_next(view, digest, &holder));
+        TRY(equals_next(view->txn, digest, &holder));
     }
     *whole = holder == NO_OBJECT;
     return buffer_check(out, view->err);

@@ -1,4 +1,5 @@
 storage_sources += files(
+  'blob.c',
   'filter.c',
   'filter_contains.c',
   'filter_equals.c',
@@ -6,8 +7,8 @@ storage_sources += files(
   'filter_targets.c',
   'links.c',
   'object.c',
-  'object_set.c',
   'scan.c',
   'sort_key.c',
   'value_counts.c',
+  'view.c',
 )

@@ -1,9 +1,11 @@
-#include "storage/object.h"
+#include "storage/read/object.h"
 
 #include "storage/column/chunks.h"
 #include "storage/column/values.h"
 #include "storage/index/directory.h"
-#include "storage/write/ids.h"
+#include "storage/index/equals.h"
+#include "storage/index/presence.h"
+#include "storage/tag.h"
 
 _Static_assert((int)READ_AHEAD_OBJECTS <= (int)MAX_FETCHES, "one fetch must cover them");
 
@@ -55,7 +57,7 @@ static enum bq_status need_scratch(struct view *view)
 static const struct fetch *take_ahead(const struct view *view, struct rows_ahead *ahead,
                                       object_number object)
 {
-    for (size_t i = ahead->used; i < ahead->count && ahead->writes == view->writes; i++) {
+    for (size_t i = ahead->used; i < ahead->count && ahead->writes == view->txn->writes; i++) {
         const struct fetch *fetched = &ahead->rows[i];
         if (fetched->object != object)
             continue;
@@ -68,7 +70,7 @@ static const struct fetch *take_ahead(const struct view *view, struct rows_ahead
 enum bq_status view_id_row(struct view *view, object_number object, struct row *out)
 {
     TRY(need_scratch(view));
-    return id_row(view, &view->objects->ids, object, out);
+    return id_row(view->txn, &view->objects->ids, object, out);
 }
 
 enum bq_status object_id(struct view *view, object_number object, struct slice *out)
@@ -81,7 +83,7 @@ enum bq_status object_id(struct view *view, object_number object, struct slice *
     }
     struct row row;
     TRY(view_id_row(view, object, &row));
-    return row_text(view, &row, &view->objects->long_id, out);
+    return row_text(view->txn, &row, &view->objects->long_id, out);
 }
 
 enum bq_status object_tags(struct view *view, object_number object, struct tag_list *out)
@@ -94,7 +96,7 @@ enum bq_status object_tags(struct view *view, object_number object, struct tag_l
     buffer_clear(tags);
     struct directory_walk walk = {.group = object / 64};
     do {
-        TRY(directory_step(view, &walk));
+        TRY(directory_step(view->txn, &walk));
         const struct tag *tag = NULL;
         if (walk.tag && walk.objects >> object % 64 & 1)
             TRY(tag_by_number(view, walk.tag, &tag));
@@ -134,7 +136,8 @@ enum bq_status object_values(struct view *view, const struct tag *tag, object_nu
     TRY(find_reader(view, tag, &reader));
     const struct fetch *fetched = take_ahead(view, &reader->ahead, object);
     if (!fetched)
-        return values_read(view, tag->type, &reader->column, object, &reader->room, out);
+        return values_read(view->txn, tag->type, &reader->column, &view->objects->ids, object,
+                           &reader->room, out);
     reader->room.only = reader->column.column.layout == LAYOUT_TEXT
                             ? (struct value){.text = row_bytes(&fetched->row)}
                             : value_of_key(tag->type, fetched->row.key);
@@ -154,10 +157,10 @@ enum bq_status objects_read_ahead(struct view *view, const struct tag *tag,
     if (!reader->room_ahead)
         return BQ_NO_MEMORY;
     struct rows_ahead *ahead = tag == &id_tag ? &view->objects->ids_ahead : &reader->ahead;
-    *ahead = (struct rows_ahead){reader->room_ahead, .writes = view->writes};
+    *ahead = (struct rows_ahead){reader->room_ahead, .writes = view->txn->writes};
     for (size_t i = 0; i < count; i++)
         ahead->rows[i] = (struct fetch){&reader->column.column, objects[i]};
-    TRY(column_fetch(view, ahead->rows, count));
+    TRY(column_fetch(view->txn, ahead->rows, count));
     ahead->count = count;
     return BQ_OK;
 }
@@ -173,9 +176,28 @@ enum bq_status object_read_ahead(struct view *view, object_number object, struct
         TRY(find_reader(view, tags.items[i], &readers[i]));
         fetches[i] = (struct fetch){&readers[i]->column.column, object};
     }
-    TRY(column_fetch(view, fetches, count));
+    TRY(column_fetch(view->txn, fetches, count));
     for (size_t i = 0; i < count; i++)
         if (tags.items[i]->type != TYPE_LINK)
-            readers[i]->ahead = (struct rows_ahead){&fetches[i], 0, 1, view->writes};
+            readers[i]->ahead = (struct rows_ahead){&fetches[i], 0, 1, view->txn->writes};
     return BQ_OK;
+}
+
+enum bq_status object_find(struct view *view, struct slice id, object_number *out)
+{
+    uint32_t digest = equals_hash(view->txn, id);
+    TRY(equals_first(view->txn, TAG_IDS, digest, 0, out));
+    while (*out != NO_OBJECT) {
+        struct slice stored;
+        TRY(object_id(view, *out, &stored));
+        if (slice_equal(stored, id))
+            break;
+        TRY(equals_next(view->txn, digest, out));
+    }
+    return BQ_OK;
+}
+
+enum bq_status objects_with_tag(struct view *view, const struct tag *tag, uint64_t *out)
+{
+    return presence_count(view->txn, tag, out);
 }

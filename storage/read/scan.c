@@ -52,18 +52,18 @@ static enum block_result spread_to_rows(const struct block *block, uint64_t *mas
     return HOLDS_FOR_MARKED;
 }
 
-/* Gives any verdict but ASK_EACH_ROW. */
+/* Gives any outcome but ASK_EACH_ROW. */
 static enum bq_status mark_block(struct scan *scan, const struct block *block, uint64_t *mask,
-                                 enum block_result *verdict)
+                                 enum block_result *outcome)
 {
     bool texts = block->encoding >= ENCODING_TEXTS;
     uint32_t count = texts ? block->entries : block->rows;
     size_t mask_size = ((size_t)count + 63) / 64 * 8;
     if (texts)
         memset(mask, 0, mask_size);
-    *verdict = scan->mark ? scan->mark(scan, block, mask) : ASK_EACH_ROW;
-    if (*verdict == ASK_EACH_ROW) {
-        *verdict = HOLDS_FOR_MARKED;
+    *outcome = scan->mark ? scan->mark(scan, block, mask) : ASK_EACH_ROW;
+    if (*outcome == ASK_EACH_ROW) {
+        *outcome = HOLDS_FOR_MARKED;
         memset(mask, 0, mask_size);
         for (uint32_t i = 0; i < count; i++) {
             struct row row = texts ? block_entry(block, i) : block_row(block, i);
@@ -72,8 +72,8 @@ static enum bq_status mark_block(struct scan *scan, const struct block *block, u
             mask[i / 64] |= (uint64_t)holds << (i % 64);
         }
     }
-    if (*verdict == HOLDS_FOR_MARKED && block->encoding == ENCODING_CODED_TEXTS)
-        *verdict = spread_to_rows(block, mask);
+    if (*outcome == HOLDS_FOR_MARKED && block->encoding == ENCODING_CODED_TEXTS)
+        *outcome = spread_to_rows(block, mask);
     return BQ_OK;
 }
 
@@ -96,13 +96,14 @@ enum bq_status scan_column(struct scan *scan, const struct column *column, zone_
                            struct zone_set *set)
 {
     struct view *view = scan->filter.view;
+    assert(!view->indexes_lag); /* Nothing has been written since the filter was made. */
     struct column_walk walk = {*column, zone, set};
     const struct block *block = &walk.at.block;
     struct zone_set result = {0};
     uint64_t mask[MASK_WORDS] = {0};
-    enum block_result verdict = HOLDS_FOR_MARKED; /* Of the block before. */
+    enum block_result outcome = HOLDS_FOR_MARKED; /* Of the block before. */
     for (bool found;;) {
-        TRY(column_step(view, &walk, &found));
+        TRY(column_step(view->txn, &walk, &found));
         if (!found)
             break;
         if (block->placement == PLACEMENT_SINGLE) /* A zone of large sets may take long. */
@@ -111,12 +112,12 @@ enum bq_status scan_column(struct scan *scan, const struct column *column, zone_
             TRY(test_each(scan, block, set, &result));
             continue;
         }
-        if (verdict == HOLDS_FOR_MARKED)
+        if (outcome == HOLDS_FOR_MARKED)
             column_warm_next(&walk);
-        TRY(mark_block(scan, block, mask, &verdict));
-        if (verdict == HOLDS_FOR_ALL)
+        TRY(mark_block(scan, block, mask, &outcome));
+        if (outcome == HOLDS_FOR_ALL)
             block_add_all_owners(block, &result);
-        else if (verdict == HOLDS_FOR_MARKED)
+        else if (outcome == HOLDS_FOR_MARKED)
             block_add_owners(block, mask, &result);
     }
     zone_set_intersect(set, &result);
@@ -144,6 +145,7 @@ static void free_room(void *argument)
 
 void *scan_new(struct view *view, const struct tag *tag, size_t size)
 {
+    assert(!view->indexes_lag); /* See change_update_indexes. */
     struct scan *scan = view_alloc(view, 1, size);
     if (!scan || !arena_defer(&view->arena, free_room, scan)) {
         (void)fail_no_memory(view->err);
@@ -167,7 +169,7 @@ static enum bq_status fold(struct scan *scan, struct slice *text)
 
 enum bq_status scan_text(struct scan *scan, const struct row *row, bool folded, struct slice *out)
 {
-    TRY(row_text(scan->filter.view, row, &scan->text, out));
+    TRY(row_text(scan->filter.view->txn, row, &scan->text, out));
     *out = searched_text(scan->filter.tag->type, *out);
     return folded ? fold(scan, out) : BQ_OK;
 }

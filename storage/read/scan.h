@@ -1,7 +1,8 @@
-/* scan.h: what all filters share: testing a column's rows, a block at a time. For storage/ only. */
+/* scan.h: what all filters share: testing a column's rows, a block at a time. */
 #pragma once
 #include "storage/column/chunks.h"
 #include "storage/column/column.h"
+#include "storage/context/view.h"
 #include "storage/filter.h"
 
 enum block_result { HOLDS_FOR_MARKED, HOLDS_FOR_NONE, HOLDS_FOR_ALL, ASK_EACH_ROW };

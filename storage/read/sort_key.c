@@ -6,6 +6,7 @@
 #include "storage/index/presence.h"
 #include "storage/model/term.h"
 #include "storage/past.h"
+#include "storage/read/object.h"
 #include "storage/read/scan.h"
 
 struct sorter {
@@ -53,7 +54,7 @@ static enum bq_status read_key(struct sorter *sorter, struct column_reader *read
                                object_number object, struct sort_key *out)
 {
     uint32_t first, count;
-    TRY(column_find(sorter->view, reader, object, &first, &count));
+    TRY(column_find(sorter->view->txn, reader, object, &first, &count));
     *out = (struct sort_key){0};
     bool stored_in_order = sorter->tag->type != TYPE_LINK && !sorter->sorting.caseless;
     if (count && stored_in_order) {
@@ -84,7 +85,7 @@ enum bq_status sorter_past_key(struct sorter *sorter, object_number object, uint
     uint64_t replaced_at = 0;
     if (sorter->tag != &id_tag) {
         TRY(past_check(view, revision));
-        TRY(history_next_change(view, sorter->tag->number, object, revision, &replaced_at));
+        TRY(history_next_change(view->txn, sorter->tag->number, object, revision, &replaced_at));
     }
     if (!replaced_at)
         return sorter_key(sorter, object, out);
@@ -102,8 +103,8 @@ static enum bq_status compare_caseless(struct sorter *sorter, const struct row *
 {
     enum value_type type = sorter->tag->type;
     struct slice left, right;
-    TRY(row_text(sorter->view, a, &sorter->left, &left));
-    TRY(row_text(sorter->view, b, &sorter->right, &right));
+    TRY(row_text(sorter->view->txn, a, &sorter->left, &left));
+    TRY(row_text(sorter->view->txn, b, &sorter->right, &right));
     *order = type == TYPE_TERM ? slice_compare(term_packed_head(left), term_packed_head(right)) : 0;
     if (*order)
         return BQ_OK;
@@ -131,7 +132,7 @@ enum bq_status sorter_compare(struct sorter *sorter, const struct sort_key *a,
     if (sorter->sorting.caseless)
         return compare_caseless(sorter, &left, &right, order);
     if (left.apart || right.apart)
-        return row_compare_texts(sorter->view, &left, &right, order);
+        return row_compare_texts(sorter->view->txn, &left, &right, order);
     *order = slice_compare(row_bytes(&left), row_bytes(&right));
     return BQ_OK;
 }
@@ -187,7 +188,7 @@ static enum bq_status keep_absent_too(struct filter *filter, zone_number zone, s
 {
     const struct or_absent *both = (const struct or_absent *)filter;
     struct zone_set present = *set;
-    TRY(presence_keep(filter->view, both->tag, zone, &present));
+    TRY(presence_keep(filter->view->txn, both->tag, zone, &present));
     zone_set_subtract(set, &present);
     TRY(both->inner->narrow(both->inner, zone, &present));
     zone_set_unite(set, &present);

@@ -3,6 +3,7 @@
 
 #include "storage/column/chunks.h"
 #include "storage/column/values.h"
+#include "storage/context/view.h"
 
 enum { MAX_CODES = 2048 };
 
@@ -39,7 +40,7 @@ static enum bq_status visit_row(struct counter *counter, uint32_t index, uint32_
     struct row row = block_row(&counter->walk.at.block, index);
     struct value value;
     if (column->layout == LAYOUT_TEXT)
-        TRY(row_text(counter->view, &row, &counter->long_text, &value.text));
+        TRY(row_text(counter->view->txn, &row, &counter->long_text, &value.text));
     else
         value = value_of_key(column->type, row.key);
     return counter->visit(counter->context, value, times);
@@ -74,7 +75,7 @@ static enum bq_status count_blocks(struct counter *counter)
 {
     for (bool found;;) {
         TRY(view_check_deadline(counter->view));
-        TRY(column_step(counter->view, &counter->walk, &found));
+        TRY(column_step(counter->view->txn, &counter->walk, &found));
         if (!found)
             return BQ_OK;
         TRY(count_block(counter));

@@ -20,22 +20,12 @@ enum bq_status blob_put(struct change *change, struct slice bytes, struct binary
         return BQ_OK;
     struct view *view = change->view;
     struct blob_record blob;
-    TRY(blob_record_get(view, out->sha256, &blob));
+    TRY(blob_record_get(view->txn, out->sha256, &blob));
     if (blob.serial)
         return BQ_OK;
-    blob = (struct blob_record){++view->head.last_serial, bytes.size};
-    TRY(chunks_write(view, blob.serial, 0, bytes));
-    return blob_record_put(view, out->sha256, blob);
-}
-
-enum bq_status blob_read(struct view *view, const struct binary *binary, uint64_t offset,
-                         size_t size, struct buffer *out)
-{
-    struct blob_record blob;
-    TRY(blob_record_get(view, binary->sha256, &blob));
-    if (!blob.serial)
-        return fail(view->err, BQ_GONE, "The bytes of the binary value are no longer stored.");
-    return chunks_read(view, blob.serial, offset, size, out);
+    blob = (struct blob_record){++view->txn->head.last_serial, bytes.size};
+    TRY(chunks_write(view->txn, blob.serial, 0, bytes));
+    return blob_record_put(view->txn, out->sha256, blob);
 }
 
 struct upload {
@@ -75,7 +65,7 @@ static enum bq_status hash_file(struct upload *upload)
 static enum bq_status abandon(struct change *change, void *context)
 {
     const struct upload *upload = context;
-    return blob_drop_if_unfinished(change->view, upload->serial);
+    return blob_drop_if_unfinished(change->view->txn, upload->serial);
 }
 
 static enum bq_status store_piece(struct change *change, void *context)
@@ -83,26 +73,26 @@ static enum bq_status store_piece(struct change *change, void *context)
     struct upload *upload = context;
     struct view *view = change->view;
     struct blob_record blob;
-    TRY(blob_record_get(view, upload->binary->sha256, &blob));
+    TRY(blob_record_get(view->txn, upload->binary->sha256, &blob));
     upload->stored = blob.serial != 0;
     if (upload->stored) {
         if (upload->offset)
             TRY(abandon(change, upload));
-        return blob_record_put(view, upload->binary->sha256, blob);
+        return blob_record_put(view->txn, upload->binary->sha256, blob);
     }
     bool alive = true;
     if (upload->offset == 0)
-        upload->serial = ++view->head.last_serial;
+        upload->serial = ++view->txn->head.last_serial;
     else
-        TRY(blob_is_unfinished(view, upload->serial, &alive));
+        TRY(blob_is_unfinished(view->txn, upload->serial, &alive));
     if (!alive)
         return fail(view->err, BQ_TIMEOUT, "The upload stood still for too long, and has expired.");
-    TRY(chunks_write(view, upload->serial, upload->offset,
+    TRY(chunks_write(view->txn, upload->serial, upload->offset,
                      (struct slice){upload->room, upload->size}));
     upload->stored = upload->offset + upload->size == upload->binary->size;
-    TRY(blob_mark_unfinished(view, upload->serial, !upload->stored));
+    TRY(blob_mark_unfinished(view->txn, upload->serial, !upload->stored));
     blob = (struct blob_record){upload->serial, upload->binary->size};
-    return upload->stored ? blob_record_put(view, upload->binary->sha256, blob) : BQ_OK;
+    return upload->stored ? blob_record_put(view->txn, upload->binary->sha256, blob) : BQ_OK;
 }
 
 static enum bq_status run(struct upload *upload, enum bq_status (*step)(struct change *, void *),

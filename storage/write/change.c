@@ -1,38 +1,35 @@
-#include "storage/change.h"
+#include "storage/write/change.h"
 
-#include "storage/catalog/catalog.h"
 #include "storage/changelog/changelog.h"
 #include "storage/index/indexes.h"
 #include "storage/index/presence.h"
 #include "storage/write/ids.h"
 #include "storage/write/row_writer.h"
 
-struct view *change_view(struct change *change)
+enum bq_status change_update_indexes(struct change *change)
 {
-    return change->view;
-}
-
-uint64_t change_revise(struct change *change)
-{
-    change->view->head.revision += !change->revised;
-    change->revised = true;
-    return change->view->head.revision;
+    TRY(ids_write(change));
+    return indexes_catch_up(change->view, &change->index_backlog);
 }
 
 enum bq_status change_finish(struct change *change)
 {
     struct view *view = change->view;
     TRY(ids_write(change));
-    if (change->revised) {
-        TRY(changelog_close(change));
-        TRY(indexes_follow(view, view->head.revision));
-    }
-    return view->writes ? view_save_head(view) : BQ_OK;
+    if (!change->revised)
+        return BQ_OK;
+    TRY(changelog_put_header(view->txn, &(struct revision){.number = view_revision(view),
+                                                           .time = clock_wall_us(),
+                                                           .kind = change->kind,
+                                                           .user = view->identity.name,
+                                                           .user_number = view->identity.user}));
+    return indexes_catch_up(view, &change->index_backlog);
 }
 
 void change_free(struct change *change)
 {
     intern_free(&change->ids.known);
+    index_backlog_free(change->index_backlog);
     row_writer_free(change->row_writer);
 }
 
@@ -114,11 +111,11 @@ enum bq_status change_zone(struct change *change, zone_number zone, const struct
 enum bq_status change_clear_tag(struct change *change, const struct tag *tag)
 {
     for (zone_number zone = 0;; zone++) {
-        TRY(presence_next_zone(change->view, tag, zone, &zone));
+        TRY(presence_next_zone(change->view->txn, tag, zone, &zone));
         if (zone == NO_ZONE)
             return BQ_OK;
         struct zone_set owners;
-        TRY(presence_read(change->view, tag, zone, &owners));
+        TRY(presence_read(change->view->txn, tag, zone, &owners));
         TRY(edit_objects(change, zone, &owners, &(struct edit){.tag = tag}, NULL));
     }
 }

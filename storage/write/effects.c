@@ -58,7 +58,7 @@ void effects_free(struct effects *effects)
     free(effects);
 }
 
-static void add(struct buffer *out, enum effect_kind kind, enum table table, struct slice key,
+static void add(struct buffer *out, enum write_kind kind, enum table table, struct slice key,
                 struct slice data)
 {
     struct effect effect = {(uint8_t)kind, (uint8_t)table, (uint16_t)key.size, (uint32_t)data.size};
@@ -102,17 +102,22 @@ static void overwrite_earlier_put(struct effects *effects, enum table table, str
     *slot = (uint32_t)effects->recent.size + 1;
 }
 
-void effects_note(struct view *view, enum effect_kind kind, enum table table, struct slice key,
-                  struct slice data)
+static void note(void *context, enum write_kind kind, enum table table, struct slice key,
+                 struct slice data)
 {
-    struct effects *effects = view->effects;
-    if (!effects || effects->status != BQ_OK)
+    struct effects *effects = context;
+    if (effects->status != BQ_OK)
         return;
-    if (kind == EFFECT_PUT)
+    if (kind == WRITE_PUT)
         overwrite_earlier_put(effects, table, key);
     add(&effects->recent, kind, table, key, data);
     if (effects->recent.failed || effects->recent.size >= RECENT_BYTES)
         effects->status = spill(effects);
+}
+
+struct write_hook effects_hook(struct effects *effects)
+{
+    return (struct write_hook){note, effects};
 }
 
 enum bq_status effects_finish(struct effects *effects, const struct spool **out, struct error *err)
@@ -125,96 +130,96 @@ enum bq_status effects_finish(struct effects *effects, const struct spool **out,
     return effects->status;
 }
 
-static enum bq_status add_members(struct view *view, enum table table, struct slice key,
+static enum bq_status add_members(struct txn *txn, enum table table, struct slice key,
                                   struct slice data)
 {
     uint64_t aligned[MEMBERS_IN_EFFECT];
     for (struct slice part; data.size; data = slice_after(data, part.size)) {
         part = slice_head(data, sizeof aligned);
         memcpy(aligned, part.data, part.size);
-        TRY(kv_member_add(view, table, key, aligned, part.size / sizeof *aligned));
+        TRY(kv_member_add(txn, table, key, aligned, part.size / sizeof *aligned));
     }
     return BQ_OK;
 }
 
-static enum bq_status apply(struct view *view, struct effect effect, const char *bytes)
+static enum bq_status apply(struct txn *txn, struct effect effect, const char *bytes)
 {
     struct slice key = {bytes, effect.key_size}, data = {bytes + key.size, effect.data_size};
     switch (effect.table < TABLE_COUNT ? effect.kind : OVERWRITTEN) {
-    case EFFECT_PUT:
-        return kv_put(view, effect.table, key, data);
-    case EFFECT_APPEND:
-        return kv_append(view, effect.table, key, data);
-    case EFFECT_DELETE:
-        return kv_delete(view, effect.table, key);
-    case EFFECT_DELETE_PREFIX:
-        return kv_delete_prefix(view, effect.table, key);
-    case EFFECT_CLEAR:
-        return kv_clear(view, effect.table);
-    case EFFECT_ADD_MEMBERS:
-        return add_members(view, effect.table, key, data);
-    case EFFECT_REMOVE_MEMBER:
+    case WRITE_PUT:
+        return kv_put(txn, effect.table, key, data);
+    case WRITE_APPEND:
+        return kv_append(txn, effect.table, key, data);
+    case WRITE_DELETE:
+        return kv_delete(txn, effect.table, key);
+    case WRITE_DELETE_PREFIX:
+        return kv_delete_prefix(txn, effect.table, key);
+    case WRITE_CLEAR:
+        return kv_clear(txn, effect.table);
+    case WRITE_ADD_MEMBERS:
+        return add_members(txn, effect.table, key, data);
+    case WRITE_REMOVE_MEMBER:
         if (data.size == sizeof(uint64_t))
-            return kv_member_remove(view, effect.table, key, load_u64(data.data));
+            return kv_member_remove(txn, effect.table, key, load_u64(data.data));
         break;
     default:
         break;
     }
-    return fail(view->err, BQ_CORRUPT, "A change from another node cannot be read.");
+    return fail(txn->err, BQ_CORRUPT, "A change from another node cannot be read.");
 }
 
-static enum bq_status apply_all(struct view *view, struct spool_reader *reader)
+static enum bq_status apply_all(struct txn *txn, struct spool_reader *reader)
 {
     while (spool_has_more(reader)) {
         const char *bytes;
-        TRY(view_check_deadline(view));
-        TRY(spool_read(reader, sizeof(struct effect), &bytes, view->err));
+        TRY(txn_progress(txn));
+        TRY(spool_read(reader, sizeof(struct effect), &bytes, txn->err));
         struct effect effect = effect_at(bytes);
-        TRY(spool_read(reader, (size_t)effect.key_size + effect.data_size, &bytes, view->err));
-        TRY(apply(view, effect, bytes));
+        TRY(spool_read(reader, (size_t)effect.key_size + effect.data_size, &bytes, txn->err));
+        TRY(apply(txn, effect, bytes));
     }
     return BQ_OK;
 }
 
-enum bq_status effects_replay(struct view *view, const struct spool *spool)
+enum bq_status effects_replay(struct txn *txn, const struct spool *spool)
 {
     struct spool_reader reader = {spool};
-    enum bq_status status = apply_all(view, &reader);
+    enum bq_status status = apply_all(txn, &reader);
     buffer_free(&reader.window);
     return status;
 }
 
 /* Takes the members that share the entry's key, up to a limit, and moves past them. */
-static enum bq_status copy_members(struct view *view, struct entry *entry, struct buffer *out)
+static enum bq_status copy_members(struct txn *txn, struct entry *entry, struct buffer *out)
 {
     uint64_t members[MEMBERS_IN_EFFECT];
     size_t count = 0;
     struct slice key = entry->key;
     do {
         members[count++] = load_u64(entry->record.data);
-        TRY(kv_next(view, TABLE_EQUALS, S(""), entry));
+        TRY(kv_next(txn, TABLE_EQUALS, S(""), entry));
     } while (count < COUNT_OF(members) && entry->key.data && slice_equal(entry->key, key));
-    add(out, EFFECT_ADD_MEMBERS, TABLE_EQUALS, key,
+    add(out, WRITE_ADD_MEMBERS, TABLE_EQUALS, key,
         (struct slice){(const char *)members, count * sizeof *members});
     return BQ_OK;
 }
 
-enum bq_status effects_of_all(struct view *view, struct spool *out)
+enum bq_status effects_of_all(struct txn *txn, struct spool *out)
 {
     for (enum table table = 0; table < TABLE_COUNT; table++) {
         struct entry entry;
-        add(&out->tail, EFFECT_CLEAR, table, S(""), S(""));
-        TRY(kv_seek(view, table, S(""), 0, &entry));
+        add(&out->tail, WRITE_CLEAR, table, S(""), S(""));
+        TRY(kv_seek(txn, table, S(""), 0, &entry));
         while (entry.key.data) {
             if (table == TABLE_EQUALS) {
-                TRY(copy_members(view, &entry, &out->tail));
+                TRY(copy_members(txn, &entry, &out->tail));
             } else {
-                add(&out->tail, EFFECT_APPEND, table, entry.key, entry.record);
-                TRY(kv_next(view, table, S(""), &entry));
+                add(&out->tail, WRITE_APPEND, table, entry.key, entry.record);
+                TRY(kv_next(txn, table, S(""), &entry));
             }
-            TRY(spool_spill(out, view->err));
-            TRY(view_check_deadline(view));
+            TRY(spool_spill(out, txn->err));
+            TRY(txn_progress(txn));
         }
     }
-    return spool_spill(out, view->err);
+    return spool_spill(out, txn->err);
 }

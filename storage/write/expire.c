@@ -44,10 +44,10 @@ static enum bq_status release_rows(struct eraser *eraser, enum value_type type, 
         if (zone_set_has(wanted, rows[i].offset))
             rows[count++] = rows[i];
     if (type == TYPE_BINARY)
-        return blobs_count_logged(view, (struct rows){rows, count}, -1);
+        return blobs_count_logged(view->txn, (struct rows){rows, count}, -1);
     for (size_t i = 0; i < count; i++)
         if (rows[i].apart)
-            TRY(chunks_discard(view, stub_serial(&rows[i])));
+            TRY(chunks_discard(view->txn, stub_serial(&rows[i])));
     return BQ_OK;
 }
 
@@ -61,28 +61,28 @@ static enum bq_status delete_record(struct eraser *eraser, const struct changelo
     } else if (record->part == CHANGELOG_TOUCHED) {
         struct touch touch = {record->tag, record->place};
         zone_set_add_packed(&touch.objects, record->bytes);
-        TRY(history_index_remove(view, record->revision, &touch));
+        TRY(history_index_remove(view->txn, record->revision, &touch));
     }
-    return kv_delete(view, TABLE_CHANGELOG, key_slice(&record->key));
+    return kv_delete(view->txn, TABLE_CHANGELOG, key_slice(&record->key));
 }
 
 static enum bq_status trim_log(struct eraser *eraser, int64_t cutoff)
 {
     struct view *view = eraser->view;
-    while (view->writes < eraser->until) {
+    while (view->txn->writes < eraser->until) {
         struct changelog_record record;
-        TRY(changelog_record_seek(view, NO_KEY, &record));
+        TRY(changelog_record_seek(view->txn, NO_KEY, &record));
         if (!record.revision)
             break;
-        if (record.revision > view->head.expired) {
+        if (record.revision > view->txn->head.expired) {
             struct revision revision;
-            TRY(changelog_header_get(view, record.revision, &revision));
+            TRY(changelog_header_get(view->txn, record.revision, &revision));
             if (revision.time >= cutoff)
                 break;
-            view->head.expired = record.revision;
+            view->txn->head.expired = record.revision;
         }
         TRY(delete_record(eraser, &record));
-        TRY(chunks_sweep(view, eraser->until));
+        TRY(chunks_sweep(view->txn, eraser->until));
     }
     return BQ_OK;
 }
@@ -90,13 +90,13 @@ static enum bq_status trim_log(struct eraser *eraser, int64_t cutoff)
 enum bq_status history_trim(struct change *change, struct expiry expiry, bool *more)
 {
     struct view *view = change->view;
-    struct eraser eraser = {view, view->writes + TRIM_BUDGET};
-    TRY(blobs_expire_unfinished(view, expiry.uploads));
-    TRY(blobs_expire_offers(view, expiry.uploads, eraser.until));
-    TRY(chunks_sweep(view, eraser.until));
+    struct eraser eraser = {view, view->txn->writes + TRIM_BUDGET};
+    TRY(blobs_expire_unfinished(view->txn, expiry.uploads));
+    TRY(blobs_expire_offers(view->txn, expiry.uploads, eraser.until));
+    TRY(chunks_sweep(view->txn, eraser.until));
     enum bq_status status = trim_log(&eraser, expiry.changes);
     eraser_free(&eraser);
-    *more = view->writes >= eraser.until;
+    *more = view->txn->writes >= eraser.until;
     return status;
 }
 
@@ -108,14 +108,14 @@ static enum bq_status erase_old_values(struct eraser *eraser, uint64_t revision,
     TRY(tag_record_shape(view, number, &tag));
     struct column column = changelog_old_values(revision, &tag);
     struct changelog_record record;
-    TRY(changelog_record_seek(view, key_u32(column.prefix, object), &record));
+    TRY(changelog_record_seek(view->txn, key_u32(column.prefix, object), &record));
     if (!slice_starts_with(key_slice(&record.key), key_slice(&column.prefix)) ||
         zone_of(record.place) != zone_of(object))
         return BQ_OK;
     struct zone_set only = {0};
     zone_set_add(&only, zone_offset(object));
     TRY(release_rows(eraser, tag.type, record.bytes, &only));
-    return column_write(view, &column, zone_of(object), &only, (struct rows){0});
+    return column_write(view->txn, &column, zone_of(object), &only, (struct rows){0});
 }
 
 /* Takes the object out of a touch, if it is in it. A smaller touch may be indexed in another way.
@@ -125,17 +125,17 @@ static enum bq_status erase_edit(struct eraser *eraser, struct history_entry ent
 {
     struct view *view = eraser->view;
     struct touch touch = {entry.tag, zone_of(object)};
-    TRY(changelog_touched(view, entry.revision, touch.tag, touch.zone, &touch.objects));
+    TRY(changelog_touched(view->txn, entry.revision, touch.tag, touch.zone, &touch.objects));
     *erased = zone_set_has(&touch.objects, zone_offset(object));
     if (!*erased)
         return BQ_OK;
     TRY(erase_old_values(eraser, entry.revision, touch.tag, object));
-    TRY(history_index_remove(view, entry.revision, &touch));
+    TRY(history_index_remove(view->txn, entry.revision, &touch));
     zone_set_remove(&touch.objects, zone_offset(object));
-    TRY(history_index_add(view, entry.revision, &touch));
-    if (entry.revision > view->head.purged)
-        view->head.purged = entry.revision;
-    return changelog_purge_touch(view, entry.revision, &touch);
+    TRY(history_index_add(view->txn, entry.revision, &touch));
+    if (entry.revision > view->txn->head.purged)
+        view->txn->head.purged = entry.revision;
+    return changelog_purge_touch(view->txn, entry.revision, &touch);
 }
 
 /* Goes through the index's entries at one offset: the object's own, or ANY_OFFSET. */
@@ -145,7 +145,7 @@ static enum bq_status erase_edits(struct eraser *eraser, object_number object, u
     struct view *view = eraser->view;
     for (struct history_entry entry = {offset};; entry.revision++) {
         TRY(view_check_deadline(view));
-        TRY(history_seek(view, zone_of(object), entry, &entry));
+        TRY(history_seek(view->txn, zone_of(object), entry, &entry));
         if (entry.offset != offset)
             return BQ_OK;
         bool erased;
@@ -172,5 +172,5 @@ enum bq_status history_purge(struct change *change, struct slice id, uint64_t *e
     TRY(status);
     if (*edits)
         change_revise(change);
-    return chunks_sweep(view, UINT64_MAX);
+    return chunks_sweep(view->txn, UINT64_MAX);
 }

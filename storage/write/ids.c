@@ -9,33 +9,6 @@ enum { CACHE_MAX_BYTES = 352 << 20 };
 /* Whole zones, so that the end of a zone is never past NO_OBJECT. */
 #define MAX_OBJECTS ((object_number)(NO_OBJECT / ZONE_OBJECTS - 1) * ZONE_OBJECTS)
 
-enum bq_status id_row(struct view *view, struct column_reader *reader, object_number object,
-                      struct row *out)
-{
-    if (!reader->column.prefix.size)
-        reader->column = column_in(TABLE_COLUMNS, &id_tag);
-    uint32_t first, count;
-    TRY(column_find(view, reader, object, &first, &count));
-    if (count != 1 || reader->found.block.encoding < ENCODING_TEXTS)
-        return fail_damaged(view, "an object's id");
-    *out = block_row(&reader->found.block, first);
-    return BQ_OK;
-}
-
-enum bq_status object_find(struct view *view, struct slice id, object_number *out)
-{
-    uint32_t digest = equals_hash(view, id);
-    TRY(equals_first(view, TAG_IDS, digest, 0, out));
-    while (*out != NO_OBJECT) {
-        struct slice stored;
-        TRY(object_id(view, *out, &stored));
-        if (slice_equal(stored, id))
-            break;
-        TRY(equals_next(view, digest, out));
-    }
-    return BQ_OK;
-}
-
 enum bq_status ids_find(struct change *change, struct slice id, object_number *out)
 {
     const struct interned *known = intern_find(&change->ids.known, id);
@@ -58,10 +31,10 @@ enum bq_status ids_number(struct change *change, struct slice id, object_number 
         return BQ_OK;
     }
     *out = NO_OBJECT;
-    if (view->head.object_limit)
+    if (view->txn->head.object_limit)
         TRY(object_find(view, id, out));
     if (*out == NO_OBJECT) {
-        if (view->head.object_limit + cache->unwritten >= MAX_OBJECTS)
+        if (view->txn->head.object_limit + cache->unwritten >= MAX_OBJECTS)
             return fail(view->err, BQ_STORAGE_FULL, "The store has no room for more objects.");
         *out = view_object_limit(view) + cache->unwritten++;
     }
@@ -86,8 +59,8 @@ static enum bq_status append_rows(struct id_writer *writer)
     struct column column = column_in(TABLE_COLUMNS, &id_tag);
     struct zone_set touched;
     zone_set_fill(&touched, rows.items[0].offset, rows.items[rows.count - 1].offset + 1U);
-    TRY(column_write(view, &column, zone_of(view_object_limit(view)), &touched, rows));
-    view->head.object_limit += rows.count;
+    TRY(column_write(view->txn, &column, zone_of(view_object_limit(view)), &touched, rows));
+    view->txn->head.object_limit += rows.count;
     writer->rows.size = 0;
     return BQ_OK;
 }
@@ -103,8 +76,8 @@ static enum bq_status write_column(struct id_writer *writer, const struct intern
             TRY(append_rows(writer));
         struct row row = {(uint16_t)zone_offset(id->number), .size = id->size, .bytes = id->bytes};
         if (row.size > TEXT_INLINE_MAX)
-            TRY(row_set_apart(view, &row, &writer->stubs));
-        uint64_t entry = equals_entry(equals_hash(view, interned_text(id)), id->number);
+            TRY(row_set_apart(view->txn, &row, &writer->stubs));
+        uint64_t entry = equals_entry(equals_hash(view->txn, interned_text(id)), id->number);
         buffer_append(&writer->rows, &row, sizeof row);
         buffer_append(&writer->index.added, &entry, sizeof entry);
     }
@@ -122,7 +95,7 @@ enum bq_status ids_write(struct change *change)
     intern_free(&change->ids.known);
     change->ids.unwritten = 0;
     if (status == BQ_OK)
-        status = equals_apply(change->view, &writer.index, TAG_IDS);
+        status = equals_apply(change->view->txn, &writer.index, TAG_IDS);
     buffer_free(&writer.rows);
     arena_free(&writer.stubs);
     equals_update_free(&writer.index);

@@ -5,11 +5,10 @@ storage_sources += files(
   'expire.c',
   'ids.c',
   'load.c',
-  'load_apply.c',
   'replica.c',
-  'revive.c',
   'row_edit.c',
   'row_writer.c',
+  'tag_drop.c',
   'undo.c',
   'writer.c',
 )

@@ -2,12 +2,8 @@
 
 #include <stdlib.h>
 
+#include "storage/column/values.h"
 #include "storage/write/ids.h"
-
-uint64_t key_of_value(enum value_type type, struct value value)
-{
-    return type == TYPE_FLOAT ? key_of_float(value.real) : key_of_integer(value.integer);
-}
 
 static int compare_texts(const void *a, const void *b)
 {

@@ -1,4 +1,4 @@
-/* row_edit.h: an edit in the terms of a column. For storage/ only. */
+/* row_edit.h: an edit in the terms of a column. */
 #pragma once
 #include "storage/change.h"
 #include "storage/column/column.h"
@@ -9,9 +9,6 @@ struct row_edit {
     struct rows remove;
     bool keep;
 };
-
-/* Not for links. */
-uint64_t key_of_value(enum value_type type, struct value value);
 
 /* Numbers the targets of the links that it adds. The rows live in the arena, and point at the
  * edit's own texts. */

@@ -5,7 +5,7 @@
 #include "storage/changelog/changelog.h"
 #include "storage/column/blob_store.h"
 #include "storage/column/chunks.h"
-#include "storage/index/presence.h"
+#include "storage/index/indexes.h"
 
 enum { PENDING_MAX_BYTES = 16 << 20, NO_OFFSET = ZONE_OBJECTS };
 
@@ -50,7 +50,7 @@ static enum bq_status copy_text(struct row_writer *writer, struct row *row)
     if (row->apart) {
         buffer_clear(&writer->scratch);
         buffer_add(&writer->scratch, bytes);
-        TRY(chunks_read(view, stub_serial(row), 0, row_text_size(row), &writer->scratch));
+        TRY(chunks_read(view->txn, stub_serial(row), 0, row_text_size(row), &writer->scratch));
         bytes = buffer_slice(&writer->scratch);
     }
     if (!arena_keep(&writer->arena, &bytes))
@@ -66,7 +66,7 @@ static enum bq_status open_object(struct row_writer *writer, uint32_t offset, bo
     writer->old_start = rows_in(&writer->old).count;
     writer->new_start = rows_in(&writer->new).count;
     uint32_t first, count;
-    TRY(column_find(writer->change->view, &writer->reader, zone_start(writer->zone) + offset,
+    TRY(column_find(writer->change->view->txn, &writer->reader, zone_start(writer->zone) + offset,
                     &first, &count));
     for (uint32_t i = 0; i < count; i++) {
         struct row row = block_row(&writer->reader.found.block, first + i);
@@ -174,15 +174,23 @@ static enum bq_status store(struct row_writer *writer)
     zone_set_subtract(&gained, &had);
     zone_set_subtract(&lost, &has);
 
-    change_revise(change);
+    const struct index_delta delta = {.revision = change_revise(change),
+                                      .tag = writer->tag,
+                                      .zone = writer->zone,
+                                      .objects = &writer->pending,
+                                      .gained = &gained,
+                                      .lost = &lost};
+    TRY(indexes_before_write(view, change->index_backlog, &delta));
     if (writer->tag->type == TYPE_BINARY)
-        TRY(blobs_count_uses(view, writer->tag->number, old, new));
+        TRY(blobs_count_uses(view->txn, writer->tag->number, old, new));
     for (size_t i = 0; i < new.count; i++)
         if (new.items[i].size > TEXT_INLINE_MAX)
-            TRY(row_set_apart(view, BUFFER_ITEMS(&writer->new, struct row) + i, &writer->arena));
-    TRY(changelog_replaced(change, writer->tag, writer->zone, &writer->pending, &writer->old));
-    TRY(column_write(view, &writer->reader.column, writer->zone, &writer->pending, new));
-    return presence_update(view, writer->tag, writer->zone, &gained, &lost);
+            TRY(row_set_apart(view->txn, BUFFER_ITEMS(&writer->new, struct row) + i,
+                              &writer->arena));
+    TRY(changelog_replaced(view->txn, delta.revision, writer->tag, writer->zone, &writer->pending,
+                           &writer->old));
+    TRY(column_write(view->txn, &writer->reader.column, writer->zone, &writer->pending, new));
+    return indexes_after_write(view, change->index_backlog, &delta);
 }
 
 static enum bq_status flush(struct row_writer *writer)
@@ -200,6 +208,7 @@ enum bq_status row_writer_edit(struct row_writer *writer, uint32_t offset,
                                const struct row_edit *edit)
 {
     struct error *err = writer->change->view->err;
+    assert(writer->offset == NO_OFFSET || offset >= writer->offset);
     /* An import may add to one set a member at a time, and a merge for each would be quadratic. */
     bool appends = offset == writer->offset && edit->keep && edit->add.count && !edit->remove.count;
     if (offset != writer->offset) {

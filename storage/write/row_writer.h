@@ -1,10 +1,11 @@
-/* row_writer.h: edits of one tag in one zone, stored together. For storage/ only.
- * This is the one place where values change: it writes the column, the log and the directory. */
+/* row_writer.h: applies edits of one tag in one zone, and stores them together.
+ * This is the one place where values change: it writes the column and the change log, and tells the
+ * indexes. */
 #pragma once
 #include "storage/context/change.h"
 #include "storage/write/row_edit.h"
 
-/* A change has one writer at a time. This checks the right to write the tag. */
+/* A change has one row writer at a time. This checks the right to write the tag. */
 enum bq_status row_writer_begin(struct change *change, const struct tag *tag, zone_number zone,
                                 struct row_writer **out);
 

@@ -1,8 +1,47 @@
 #include "storage/write/tag_drop.h"
 
+#include <inttypes.h>
+
+#include "storage/catalog/labels.h"
 #include "storage/catalog/schema_record.h"
 #include "storage/changelog/changelog.h"
 #include "storage/namespace.h"
+#include "storage/object.h"
+#include "storage/tag_definition.h"
+#include "storage/write/change.h"
+
+static enum bq_status clear_values(struct change *change, const struct tag *tag, bool force)
+{
+    struct view *view = change_view(change);
+    uint64_t count;
+    TRY(objects_with_tag(view, tag, &count));
+    if (count == 0)
+        return BQ_OK;
+    if (force)
+        return change_clear_tag(change, tag);
+    error_set(view_error(view), BQ_CONFLICT, "The tag %.*s is on %" PRIu64 " object%s.",
+              SHOWN(tag->path), count, count == 1 ? "" : "s");
+    return error_hint(view_error(view), "Add force=true to delete its values too.");
+}
+
+enum bq_status tag_drop(struct change *change, const struct tag *tag, bool force)
+{
+    struct view *view = change_view(change);
+    struct tag_record record;
+    struct namespace_record home;
+    /* The caller may have held the tag since before a write that dropped or hid it. */
+    TRY(tag_find(view, tag->path, &tag));
+    TRY(tag_record_copy(view, tag->number, &record));
+    TRY(namespace_check_admin(view, tag_namespace(tag)));
+    TRY(clear_values(change, &record.tag, force));
+
+    /* The record stays, to say who may read the tag's history. */
+    TRY(namespace_record_get(view, tag_namespace(tag), &home));
+    TRY(user_set_unite(view, &record.writers, home.admins));
+    TRY(labels_clear(change, &record.labels));
+    record.dropped = true;
+    return tag_record_put(change, &record);
+}
 
 static enum bq_status check_place(struct view *view, const struct tag *tag)
 {
@@ -32,7 +71,7 @@ static enum bq_status record_before(struct view *view, uint64_t revision, tag_nu
     struct catalog_edit edit;
     uint32_t index = 0;
     do
-        TRY(changelog_catalog_edit_get(view, revision, index++, &edit));
+        TRY(changelog_catalog_edit_get(view->txn, revision, index++, &edit));
     while (edit.key.size && !slice_equal(edit.key, key));
     if (!edit.old.data)
         return fail_damaged(view, "the definition of a dropped tag");

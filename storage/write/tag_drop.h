@@ -1,4 +1,5 @@
-/* tag_drop.h: brings back the definition of a dropped tag. For storage/ only. */
+/* tag_drop.h: undoing the drop of a tag. tag_drop.c also has the drop (storage/tag_definition.h).
+ */
 #pragma once
 #include "storage/change.h"
 

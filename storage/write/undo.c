@@ -3,10 +3,11 @@
 #include "storage/catalog/rights.h"
 #include "storage/changelog/changelog.h"
 #include "storage/column/chunks.h"
+#include "storage/history.h"
 #include "storage/object.h"
 #include "storage/past.h"
-#include "storage/write/tag_drop.h"
 #include "storage/write/row_writer.h"
+#include "storage/write/tag_drop.h"
 
 enum { TEXTS_MAX_BYTES = 16 << 20 };
 
@@ -30,7 +31,7 @@ struct side {
 
 static enum bq_status side_find(struct undo *undo, struct side *side, uint32_t offset)
 {
-    return column_find(undo->view, &side->reader, zone_start(undo->touched.zone) + offset,
+    return column_find(undo->view->txn, &side->reader, zone_start(undo->touched.zone) + offset,
                        &side->first, &side->count);
 }
 
@@ -67,7 +68,7 @@ static enum bq_status check_rights(struct undo *undo)
     bool any_hidden = false;
     TRY(rights_check_writable(view));
     for (tag_number number = FIRST_TAG;; number = touch.tag + 1) {
-        TRY(changelog_seek_touch(view, undo->revision.number, number, 0, &touch));
+        TRY(changelog_seek_touch(view->txn, undo->revision.number, number, 0, &touch));
         if (!touch.tag)
             break;
         const struct tag *tag;
@@ -92,7 +93,7 @@ static enum bq_status sides_differ(struct view *view, const struct side *a, cons
         struct row left = side_row(a, i), right = side_row(b, i);
         int order = 0;
         if (a->reader.column.layout == LAYOUT_TEXT)
-            TRY(row_compare_texts(view, &left, &right, &order));
+            TRY(row_compare_texts(view->txn, &left, &right, &order));
         else
             order = left.key != right.key;
         *out = order != 0;
@@ -164,7 +165,7 @@ static enum bq_status copy_rows(struct undo *undo, const struct side *side, stru
         if (side->reader.column.layout != LAYOUT_TEXT)
             continue;
         struct slice text;
-        TRY(row_text(undo->view, &rows[i], &undo->text, &text));
+        TRY(row_text(undo->view->txn, &rows[i], &undo->text, &text));
         if (!arena_keep(&undo->texts, &text))
             return fail_no_memory(undo->view->err);
         rows[i] = (struct row){.size = (uint32_t)text.size, .bytes = text.data};

@@ -190,19 +190,19 @@ static void repeated_lookups_take_no_more_memory(void **state)
     view_close(view);
 }
 
-struct entry {
+struct catalog_pair {
     struct slice key;
     struct slice record;
 };
 
 static enum bq_status put_entry(struct change *change, void *context)
 {
-    const struct entry *entry = context;
+    const struct catalog_pair *entry = context;
     return catalog_put(change, entry->key, entry->record);
 }
 
 /* Goes through the records of alice, her token, her namespace and her tag. */
-static enum bq_status read_diary_with(struct entry entry)
+static enum bq_status read_diary_with(struct catalog_pair entry)
 {
     struct caller alice = HOLDER("alice");
     struct view *view = NULL;
@@ -234,9 +234,9 @@ static void a_record_cut_short_or_too_long_is_corrupt(void **state)
         MUST(catalog_get(sound, keys[i], &whole));
         MUST(record_keep(sound, &whole)); /* Which adds the byte too many. */
         for (size_t size = 1; size <= whole.size + 1; size++)
-            assert_int_equal(read_diary_with((struct entry){keys[i], {whole.data, size}}),
+            assert_int_equal(read_diary_with((struct catalog_pair){keys[i], {whole.data, size}}),
                              size == whole.size ? BQ_OK : BQ_CORRUPT);
-        MUST(read_diary_with((struct entry){keys[i], whole}));
+        MUST(read_diary_with((struct catalog_pair){keys[i], whole}));
     }
     view_close(sound);
 }

@@ -3,6 +3,7 @@
 #include "tests/unit/scratch_store.h"
 
 #include "storage/blob.h"
+#include "storage/context/view.h"
 #include "storage/expire.h"
 #include "storage/history.h"
 #include "storage/kv/txn.h"
@@ -261,8 +262,8 @@ static enum bq_status trim_step(struct change *change, void *context)
 {
     struct trimming *trimming = context;
     TRY(history_trim(change, trimming->expiry, &trimming->more));
-    if (change_view(change)->writes > trimming->most_writes)
-        trimming->most_writes = change_view(change)->writes;
+    if (change_view(change)->txn->writes > trimming->most_writes)
+        trimming->most_writes = change_view(change)->txn->writes;
     return BQ_OK;
 }
 
@@ -280,7 +281,7 @@ static uint64_t records_in(enum table table)
 {
     struct view *view = open_view();
     uint64_t count;
-    MUST(kv_count(view, table, &count));
+    MUST(kv_count(view->txn, table, &count));
     view_close(view);
     return count;
 }

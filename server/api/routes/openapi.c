@@ -1,6 +1,6 @@
 /* openapi.c: serves openapi.yaml, which the build has made into JSON. */
+#include "server/api/openapi_json.inc"
 #include "server/api/routes/handlers.h"
-#include "server/openapi_json.inc"
 
 enum bq_status handle_openapi(struct request *request)
 {

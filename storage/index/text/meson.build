@@ -3,6 +3,4 @@ storage_sources += files(
   'postings_build.c',
   'tokenizer.c',
   'vocabulary.c',
-  'words.c',
-  'words_check.c',
 )

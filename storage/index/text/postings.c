@@ -26,25 +26,25 @@ static struct slice set_at(const struct page *page, size_t index)
     return slice_after(slice_head(page->sets, load_u16(page->ends + 2 * index)), start);
 }
 
-static enum bq_status parse_page(struct view *view, struct slice bytes, word_number last,
+static enum bq_status parse_page(struct txn *txn, struct slice bytes, word_number last,
                                  struct page *out)
 {
     size_t count = bytes.size < PAGE_HEADER ? 0 : load_u16(bytes.data);
     if (!count || bytes.size > PAGE_RECORD_MAX ||
         bytes.size < PAGE_HEADER + count * WORD_OVERHEAD ||
         load_u32(bytes.data + PAGE_HEADER + 4 * (count - 1)) != last)
-        return fail_damaged(view, "the word index");
+        return fail_damaged(txn, "the word index");
     *out = (struct page){count, bytes.data + PAGE_HEADER, bytes.data + PAGE_HEADER + 4 * count,
                          slice_after(bytes, PAGE_HEADER + count * WORD_OVERHEAD)};
     return BQ_OK;
 }
 
 /* The first page that ends at or after the key's word. Without one, `*last` is NO_WORD. */
-static enum bq_status find_page(struct view *view, struct key key, struct slice *bytes,
+static enum bq_status find_page(struct txn *txn, struct key key, struct slice *bytes,
                                 word_number *last)
 {
     struct entry entry;
-    TRY(kv_seek(view, TABLE_POSTINGS, key_slice(&key), 8, &entry));
+    TRY(kv_seek(txn, TABLE_POSTINGS, key_slice(&key), 8, &entry));
     *bytes = entry.record;
     *last = entry.key.size == key.size ? load_be32(entry.key.data + 8) : NO_WORD;
     return BQ_OK;
@@ -73,11 +73,11 @@ static void sip(struct slice *bytes)
     *bytes = slice_after(*bytes, 128);
 }
 
-static enum bq_status read_page(struct view *view, const struct visit *visit, struct slice next,
+static enum bq_status read_page(struct txn *txn, const struct visit *visit, struct slice next,
                                 struct zone_set *set)
 {
     struct page page;
-    TRY(parse_page(view, visit->bytes, visit->last, &page));
+    TRY(parse_page(txn, visit->bytes, visit->last, &page));
     uint16_t found[PAGE_RECORD_MAX / WORD_OVERHEAD + 1];
     size_t count = 0;
     for (const word_number *word = visit->words; word < visit->words_end && count < page.count;
@@ -92,14 +92,14 @@ static enum bq_status read_page(struct view *view, const struct visit *visit, st
     return BQ_OK;
 }
 
-enum bq_status postings_read(struct view *view, tag_number tag, zone_number zone,
+enum bq_status postings_read(struct txn *txn, tag_number tag, zone_number zone,
                              const word_number *words, size_t count, struct zone_set *set)
 {
     /* In an old store the pages lie anywhere, so the waits for several are made to overlap. */
     for (size_t i = 0; i < count;) {
         struct visit visits[WALK_AHEAD], *end = visits;
         for (; i < count && end < visits + WALK_AHEAD; end++) {
-            TRY(find_page(view, page_key(tag, zone, words[i]), &end->bytes, &end->last));
+            TRY(find_page(txn, page_key(tag, zone, words[i]), &end->bytes, &end->last));
             if (end->last == NO_WORD) {
                 i = count;
                 break;
@@ -111,22 +111,22 @@ enum bq_status postings_read(struct view *view, tag_number tag, zone_number zone
             end->words_end = words + i;
         }
         for (const struct visit *visit = visits; visit < end; visit++)
-            TRY(read_page(view, visit, visit + 1 < end ? visit[1].bytes : S(""), set));
+            TRY(read_page(txn, visit, visit + 1 < end ? visit[1].bytes : S(""), set));
     }
     return BQ_OK;
 }
 
-enum bq_status postings_read_unlisted(struct view *view, tag_number tag, zone_number zone,
+enum bq_status postings_read_unlisted(struct txn *txn, tag_number tag, zone_number zone,
                                       struct zone_set *set)
 {
     static const word_number word = UNLISTED_WORD;
     struct visit visit = {.last = word, &word, &word + 1};
     struct key key = page_key(tag, zone, word);
-    TRY(kv_get(view, TABLE_POSTINGS, key_slice(&key), &visit.bytes));
-    return visit.bytes.data ? read_page(view, &visit, S(""), set) : BQ_OK;
+    TRY(kv_get(txn, TABLE_POSTINGS, key_slice(&key), &visit.bytes));
+    return visit.bytes.data ? read_page(txn, &visit, S(""), set) : BQ_OK;
 }
 
-enum bq_status postings_each(struct view *view, tag_number tag, zone_number zone,
+enum bq_status postings_each(struct txn *txn, tag_number tag, zone_number zone,
                              bool (*visit)(void *context, word_number word, struct slice packed),
                              void *context, uint64_t *pages)
 {
@@ -134,22 +134,22 @@ enum bq_status postings_each(struct view *view, tag_number tag, zone_number zone
         struct slice bytes;
         word_number last;
         struct page page;
-        TRY(find_page(view, page_key(tag, zone, from), &bytes, &last));
+        TRY(find_page(txn, page_key(tag, zone, from), &bytes, &last));
         if (last == NO_WORD)
             return BQ_OK;
-        TRY(parse_page(view, bytes, last, &page));
+        TRY(parse_page(txn, bytes, last, &page));
         for (size_t i = 0; i < page.count; i++) {
             word_number word = word_at(&page, i);
             if (word < from || word > last || (word == UNLISTED_WORD && page.count > 1) ||
                 !visit(context, word, set_at(&page, i)))
-                return fail_damaged(view, "the word index");
+                return fail_damaged(txn, "the word index");
             from = word + 1;
         }
     }
 }
 
 struct merge {
-    struct view *view;
+    struct txn *txn;
     tag_number tag;
     zone_number zone;
     const struct zone_set *kept;
@@ -171,14 +171,14 @@ static enum bq_status take_old_page(struct merge *merge, word_number from)
     struct slice bytes;
     word_number last;
     merge->old_used = merge->old.count = 0;
-    TRY(find_page(merge->view, page_key(merge->tag, merge->zone, from), &bytes, &last));
+    TRY(find_page(merge->txn, page_key(merge->tag, merge->zone, from), &bytes, &last));
     if (last == NO_WORD)
         return BQ_OK;
     if (bytes.size <= sizeof merge->old_room)
         bytes.data = memcpy(merge->old_room, bytes.data, bytes.size);
-    TRY(parse_page(merge->view, bytes, last, &merge->old));
+    TRY(parse_page(merge->txn, bytes, last, &merge->old));
     struct key key = page_key(merge->tag, merge->zone, last);
-    return kv_delete(merge->view, TABLE_POSTINGS, key_slice(&key));
+    return kv_delete(merge->txn, TABLE_POSTINGS, key_slice(&key));
 }
 
 static enum bq_status put_page(struct merge *merge)
@@ -194,7 +194,7 @@ static enum bq_status put_page(struct merge *merge)
     struct slice record = {page, PAGE_HEADER + WORD_OVERHEAD * count + merge->sets_size};
     struct key key = page_key(merge->tag, merge->zone, merge->words[count - 1]);
     merge->count = merge->sets_size = 0;
-    return kv_put(merge->view, TABLE_POSTINGS, key_slice(&key), record);
+    return kv_put(merge->txn, TABLE_POSTINGS, key_slice(&key), record);
 }
 
 static enum bq_status add_word(struct merge *merge, word_number word, struct slice set)
@@ -252,10 +252,10 @@ static struct slice merge_sets(struct merge *merge, word_number word, struct sli
     return (struct slice){room, size};
 }
 
-enum bq_status postings_merge(struct view *view, tag_number tag, zone_number zone,
+enum bq_status postings_merge(struct txn *txn, tag_number tag, zone_number zone,
                               const struct zone_set *kept, const uint64_t *postings, size_t count)
 {
-    struct merge merge = {view, tag, zone, kept, postings, count ? postings + count : postings};
+    struct merge merge = {txn, tag, zone, kept, postings, count ? postings + count : postings};
     TRY(take_old_page(&merge, 0));
     for (;;) {
         word_number old = merge.old.count ? word_at(&merge.old, merge.old_used) : NO_WORD;

@@ -67,32 +67,32 @@ static void build_share(void *argument, size_t index)
     builder->shares[index] = share;
 }
 
-static enum bq_status collect(struct view *view, struct postings_builder *builder,
+static enum bq_status collect(struct txn *txn, struct postings_builder *builder,
                               struct postings_share *share)
 {
     if (share->failed || share->postings.failed || share->new_words.failed)
-        return fail_no_memory(view->err);
+        return fail_no_memory(txn->err);
     uint64_t *postings = BUFFER_ITEMS(&share->postings, uint64_t);
     const struct new_word *new_words = BUFFER_ITEMS(&share->new_words, struct new_word);
     for (size_t i = 0; i < BUFFER_COUNT(&share->new_words, struct new_word); i++) {
         word_number number;
-        TRY(vocabulary_number(view, &builder->vocabulary, new_words[i].use, new_words[i].word,
+        TRY(vocabulary_number(txn, &builder->vocabulary, new_words[i].use, new_words[i].word,
                               &number));
         uint64_t *posting = &postings[new_words[i].posting];
         *posting = posting_of(number, (uint32_t)*posting);
     }
     buffer_add(&builder->postings, buffer_slice(&share->postings));
-    return buffer_check(&builder->postings, view->err);
+    return buffer_check(&builder->postings, txn->err);
 }
 
-enum bq_status postings_builder_finish(struct view *view, struct postings_builder *builder)
+enum bq_status postings_builder_finish(struct txn *txn, struct postings_builder *builder)
 {
     size_t count = share_count(builder);
     parallel_for(count, build_share, builder);
-    enum bq_status status = buffer_check(&builder->texts, view->err);
+    enum bq_status status = buffer_check(&builder->texts, txn->err);
     for (struct postings_share *share = builder->shares; share < builder->shares + count; share++) {
         if (status == BQ_OK)
-            status = collect(view, builder, share);
+            status = collect(txn, builder, share);
         share->postings.size = share->new_words.size = 0;
         arena_reset(&share->arena);
     }
@@ -101,18 +101,18 @@ enum bq_status postings_builder_finish(struct view *view, struct postings_builde
     return status;
 }
 
-enum bq_status postings_builder_add(struct view *view, struct postings_builder *builder,
+enum bq_status postings_builder_add(struct txn *txn, struct postings_builder *builder,
                                     enum value_type type, const struct row *row)
 {
     struct slice text;
-    TRY(row_text(view, row, &builder->long_text, &text));
+    TRY(row_text(txn, row, &builder->long_text, &text));
     text = searched_text(type, text);
     if (row->apart && !arena_keep(&builder->long_texts, &text))
-        return fail_no_memory(view->err);
+        return fail_no_memory(txn->err);
     struct row whole = {row->offset, .size = (uint32_t)text.size, .bytes = text.data};
     buffer_append(&builder->texts, &whole, sizeof whole);
     builder->text_bytes += text.size + 1;
-    return builder->text_bytes < ROUND_BYTES ? BQ_OK : postings_builder_finish(view, builder);
+    return builder->text_bytes < ROUND_BYTES ? BQ_OK : postings_builder_finish(txn, builder);
 }
 
 void postings_builder_free(struct postings_builder *builder)

@@ -28,7 +28,7 @@ struct postings_builder {
 
 /* Takes a row, once the vocabulary has begun. Its postings are appended by the end of the next
  * postings_builder_finish, and nothing may be written before that. */
-enum bq_status postings_builder_add(struct view *view, struct postings_builder *builder,
+enum bq_status postings_builder_add(struct txn *txn, struct postings_builder *builder,
                                     enum value_type type, const struct row *row);
-enum bq_status postings_builder_finish(struct view *view, struct postings_builder *builder);
+enum bq_status postings_builder_finish(struct txn *txn, struct postings_builder *builder);
 void postings_builder_free(struct postings_builder *builder);

@@ -20,30 +20,30 @@ static struct slice spelling_key(char room[SPELLING_KEY_MAX], tag_number tag, ch
     return (struct slice){room, 5 + word.size};
 }
 
-enum bq_status vocabulary_size(struct view *view, tag_number tag, word_number *out)
+enum bq_status vocabulary_size(struct txn *txn, tag_number tag, word_number *out)
 {
     struct column column = column_of(tag);
-    return column_end(view, &column, out);
+    return column_end(txn, &column, out);
 }
 
-enum bq_status vocabulary_begin(struct view *view, struct vocabulary_writer *writer, tag_number tag)
+enum bq_status vocabulary_begin(struct txn *txn, struct vocabulary_writer *writer, tag_number tag)
 {
     if (writer->tag == tag)
         return BQ_OK;
     vocabulary_writer_free(writer);
     writer->tag = tag;
-    TRY(vocabulary_size(view, tag, &writer->first_unwritten));
+    TRY(vocabulary_size(txn, tag, &writer->first_unwritten));
     if (writer->first_unwritten == UNLISTED_WORD)
         writer->first_unwritten++;
     return BQ_OK;
 }
 
-static enum bq_status find_or_add(struct view *view, struct vocabulary_writer *writer,
+static enum bq_status find_or_add(struct txn *txn, struct vocabulary_writer *writer,
                                   enum word_use use, struct slice word, word_number *out)
 {
     char room[SPELLING_KEY_MAX];
     struct slice record, key = spelling_key(room, writer->tag, (char)use, word);
-    TRY(kv_get(view, TABLE_WORDS, key, &record));
+    TRY(kv_get(txn, TABLE_WORDS, key, &record));
     if (record.size == sizeof *out) {
         *out = load_u32(record.data);
         return BQ_OK;
@@ -55,11 +55,11 @@ static enum bq_status find_or_add(struct view *view, struct vocabulary_writer *w
     }
     struct slice entry = slice_after(key, 4);
     if (!arena_keep(&writer->arena, &entry))
-        return fail_no_memory(view->err);
+        return fail_no_memory(txn->err);
     struct row row = {(uint16_t)zone_offset(*out), .size = (uint32_t)entry.size,
                       .bytes = entry.data};
     buffer_append(&writer->unwritten, &row, sizeof row);
-    return buffer_check(&writer->unwritten, view->err);
+    return buffer_check(&writer->unwritten, txn->err);
 }
 
 bool vocabulary_recall(const struct vocabulary_writer *writer, enum word_use use, struct slice word,
@@ -70,23 +70,23 @@ bool vocabulary_recall(const struct vocabulary_writer *writer, enum word_use use
     return entry || word_is_long(word);
 }
 
-enum bq_status vocabulary_number(struct view *view, struct vocabulary_writer *writer,
+enum bq_status vocabulary_number(struct txn *txn, struct vocabulary_writer *writer,
                                  enum word_use use, struct slice word, word_number *out)
 {
     if (vocabulary_recall(writer, use, word, out))
         return BQ_OK;
-    TRY(find_or_add(view, writer, use, word, out));
+    TRY(find_or_add(txn, writer, use, word, out));
     if (*out == UNLISTED_WORD)
         return BQ_OK;
     bool added;
     struct interned *entry = intern_add(&writer->known[use - 1], word, &added);
     if (!entry)
-        return fail_no_memory(view->err);
+        return fail_no_memory(txn->err);
     entry->number = *out;
     return BQ_OK;
 }
 
-enum bq_status vocabulary_write(struct view *view, struct vocabulary_writer *writer)
+enum bq_status vocabulary_write(struct txn *txn, struct vocabulary_writer *writer)
 {
     struct column column = column_of(writer->tag);
     for (struct rows rows = rows_in(&writer->unwritten); rows.count;) {
@@ -95,12 +95,11 @@ enum bq_status vocabulary_write(struct view *view, struct vocabulary_writer *wri
         count = rows.count < count ? (uint32_t)rows.count : count;
         struct zone_set touched;
         zone_set_fill(&touched, offset, offset + count);
-        TRY(column_write(view, &column, zone_of(first), &touched,
-                         (struct rows){rows.items, count}));
+        TRY(column_write(txn, &column, zone_of(first), &touched, (struct rows){rows.items, count}));
         for (uint32_t i = 0; i < count; i++, writer->first_unwritten++) {
             char room[SPELLING_KEY_MAX];
             struct slice entry = row_bytes(&rows.items[i]);
-            TRY(kv_put(view, TABLE_WORDS,
+            TRY(kv_put(txn, TABLE_WORDS,
                        spelling_key(room, writer->tag, entry.data[0], slice_after(entry, 1)),
                        (struct slice){(const char *)&writer->first_unwritten, sizeof first}));
         }
@@ -149,24 +148,24 @@ static void search_block(const struct block *block, word_number first, const str
     }
 }
 
-enum bq_status vocabulary_search(struct view *view, tag_number tag, const struct word_part *part,
+enum bq_status vocabulary_search(struct txn *txn, tag_number tag, const struct word_part *part,
                                  struct buffer *numbers)
 {
     word_number size = 0;
     if (!word_is_long(part->text))
-        TRY(vocabulary_size(view, tag, &size));
+        TRY(vocabulary_size(txn, tag, &size));
     for (zone_number zone = 0; zone_start(zone) < size; zone++) {
         struct column_walk walk = {column_of(tag), zone, zone_set_all()};
         for (bool found;;) {
-            TRY(column_step(view, &walk, &found));
+            TRY(column_step(txn, &walk, &found));
             if (!found)
                 break;
             const struct block *block = &walk.at.block;
             if (block->encoding != ENCODING_TEXTS || block->placement != PLACEMENT_DENSE)
-                return fail_damaged(view, "the word index");
+                return fail_damaged(txn, "the word index");
             column_warm_next(&walk);
             search_block(block, zone_start(zone) + block->first, part, numbers);
         }
     }
-    return buffer_check(numbers, view->err);
+    return buffer_check(numbers, txn->err);
 }

@@ -1,4 +1,4 @@
-/* vocabulary.h: the distinct words of a tag, numbered as they are first seen. For storage/ only.
+/* vocabulary.h: the distinct words of a tag, numbered as they are first seen.
  * They are kept twice: as a column, which a search scans for part of a word, and by spelling. */
 #pragma once
 #include "base/intern.h"
@@ -22,17 +22,16 @@ struct vocabulary_writer {
     struct arena arena;
 };
 
-enum bq_status vocabulary_begin(struct view *view, struct vocabulary_writer *writer,
-                                tag_number tag);
+enum bq_status vocabulary_begin(struct txn *txn, struct vocabulary_writer *writer, tag_number tag);
 
 /* Numbers the word if that needs no look at the store. It changes nothing, so threads may share. */
 bool vocabulary_recall(const struct vocabulary_writer *writer, enum word_use use, struct slice word,
                        word_number *out);
 
 /* Writes nothing, so the word may be in the store. */
-enum bq_status vocabulary_number(struct view *view, struct vocabulary_writer *writer,
+enum bq_status vocabulary_number(struct txn *txn, struct vocabulary_writer *writer,
                                  enum word_use use, struct slice word, word_number *out);
-enum bq_status vocabulary_write(struct view *view, struct vocabulary_writer *writer);
+enum bq_status vocabulary_write(struct txn *txn, struct vocabulary_writer *writer);
 void vocabulary_writer_free(struct vocabulary_writer *writer);
 
 /* Part of a word. If it is caseless, it has been folded. */
@@ -42,8 +41,8 @@ struct word_part {
     bool starts_word, ends_word;
 };
 
-enum bq_status vocabulary_size(struct view *view, tag_number tag, word_number *out);
+enum bq_status vocabulary_size(struct txn *txn, tag_number tag, word_number *out);
 
 /* Appends the numbers of the words that hold the part, ascending. */
-enum bq_status vocabulary_search(struct view *view, tag_number tag, const struct word_part *part,
+enum bq_status vocabulary_search(struct txn *txn, tag_number tag, const struct word_part *part,
                                  struct buffer *numbers);

@@ -1,0 +1,28 @@
+/* view.h: the insides of a view: a transaction, with who is asking and how long they will wait.
+ * A transaction has one view at a time. The writer builds one for each job, on a shared one. */
+#pragma once
+#include "base/number_map.h"
+#include "storage/kv/txn.h"
+#include "storage/view.h"
+
+struct view {
+    struct txn *txn;
+    struct error *err; /* The transaction's. */
+    struct identity identity;
+    const struct deadline *deadline;
+    struct arena arena;
+    struct number_map tags;
+    struct object_scratch *objects; /* See read/object.c. */
+    struct store *store;            /* NULL unless view_open made it. */
+
+    /* Its change has written values that the deferred indexes have not followed yet. */
+    bool indexes_lag;
+};
+
+/* The view starts as an anonymous caller's; see view_authenticate. `deadline` may be NULL. */
+void view_init(struct view *view, struct txn *txn, const struct deadline *deadline);
+void view_destroy(struct view *view); /* The transaction goes on. */
+
+/* What the view has worked out about a tag, by its number. A catalog write forgets it all. */
+void *view_memo_get(struct view *view, uint32_t key);
+enum bq_status view_memo_put(struct view *view, uint32_t key, void *value);

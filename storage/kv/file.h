@@ -1,0 +1,37 @@
+/* file.h: the store's LMDB file: creating it, opening it and refusing one that is unsound. */
+#pragma once
+#include "storage/kv/tables.h"
+
+struct kv; /* One opening of the file. */
+
+/* Fails unless this program reads that format. `what` is "store" or "backup". */
+enum bq_status format_check(uint32_t format, const char *what, struct error *err);
+
+enum kv_mode {
+    KV_LIVE,
+    KV_FROZEN, /* Only for reading, and only while nothing writes to the file. */
+    KV_DRAFT,  /* Empty, and under another name until it is published. For one thread. */
+};
+
+bool kv_exists(const char *directory);
+
+/* Refuses a file that is cut short, or of another format, and leaves it as it was. The directory's
+ * name must outlive the database. */
+enum bq_status kv_open(const char *directory, enum kv_mode mode, unsigned max_readers,
+                       struct kv **out, struct error *err);
+enum bq_status kv_publish(struct kv *draft, struct error *err);
+void kv_close(struct kv *kv); /* Takes NULL. Deletes a draft that was not published. */
+
+const char *kv_table_name(enum table table);
+bool kv_lacks_indexes(const struct kv *kv); /* Only a frozen one can. */
+
+/* Whether a transaction was refused because a commit's last write had failed. All will be. */
+bool kv_has_given_up(struct kv *kv);
+
+/* When a large transaction last took page buffers, which LMDB frees only when it is closed; or 0.
+ */
+int64_t kv_large_txn_ns(const struct kv *kv);
+uint64_t kv_file_size(const struct kv *kv); /* 0 if it cannot be told. */
+
+/* The most that the file can hold, if a lack of address space makes that less than usual; or 0. */
+size_t kv_reduced_size(const struct kv *kv);

@@ -1,0 +1,98 @@
+/* tables.h: the tables of the store's file, its head record, and how keys are built. */
+#pragma once
+#include <assert.h>
+
+#include "base/bytes.h"
+#include "base/error.h"
+
+/* docs/format.md has the keys and records of the data, and architecture.md of the indexes. */
+enum table {
+    /* The data. Backups and a cluster's messages name all these tables by number. */
+    TABLE_STATE,
+    TABLE_CATALOG,
+    TABLE_COLUMNS,
+    TABLE_CHUNKS,
+    TABLE_BLOBS,
+    TABLE_CHANGELOG,
+    /* Indexes: all can be made again from the data. */
+    TABLE_COUNTS,
+    TABLE_HISTORY,
+    TABLE_DIRECTORY,
+    TABLE_PRESENCE,
+    TABLE_EQUALS,
+    TABLE_VOCABULARY,
+    TABLE_WORDS,
+    TABLE_POSTINGS,
+    TABLE_FRESH,
+    TABLE_COUNT,
+};
+
+#define FIRST_INDEX TABLE_COUNTS /* The numbers below this are those of the data's tables. */
+
+enum {
+    /* No record is longer where that can be helped: LMDB finds single free pages at once, but
+     * searches for runs of them, and bounds a transaction's memory in records, not bytes. */
+    PAGE_RECORD_MAX = 4080,
+    INLINE_RECORD_MAX = 2000, /* Up to about this, a record shares its page with others. */
+};
+
+enum { FORMAT_VERSION = 1 };
+
+#define HEAD_KEY S("head")
+#define POSITION_KEY S("cluster") /* See replica.h. */
+#define AUTHOR_PREFIX S("a")
+#define LEASE_KEY S("lease")
+
+/* The state of the whole store, as it is recorded. */
+struct head {
+    uint32_t format;
+    uint32_t index_version;
+    uint64_t revision;
+    uint64_t epoch;
+    uint64_t hash_seed;
+    uint64_t last_serial; /* Of the chunked texts and blobs. */
+    uint64_t object_limit;
+    uint64_t expired; /* The change log holds only the revisions after this one. */
+    uint64_t purged;  /* The latest revision from which a purge has erased an edit. */
+};
+
+/* A key of a few big-endian numbers. */
+struct key {
+    char bytes[23];
+    unsigned char size;
+};
+
+static inline struct key key_u8(struct key key, unsigned char number)
+{
+    assert(key.size + sizeof number <= sizeof key.bytes);
+    key.bytes[key.size++] = (char)number;
+    return key;
+}
+
+static inline struct key key_u32(struct key key, uint32_t number)
+{
+    assert(key.size + sizeof number <= sizeof key.bytes);
+    store_be32(key.bytes + key.size, number);
+    key.size += 4;
+    return key;
+}
+
+static inline struct key key_u64(struct key key, uint64_t number)
+{
+    assert(key.size + sizeof number <= sizeof key.bytes);
+    store_be64(key.bytes + key.size, number);
+    key.size += 8;
+    return key;
+}
+
+#define NO_KEY ((struct key){.size = 0})
+
+static inline struct key key_pair(uint32_t first, uint32_t second)
+{
+    return key_u32(key_u32(NO_KEY, first), second);
+}
+
+static inline struct slice key_slice(const struct key *key)
+{
+    return (struct slice){key->bytes, key->size};
+}

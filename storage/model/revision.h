@@ -1,0 +1,30 @@
+/* revision.h: what the store records about each change, beside the values that it replaced. */
+#pragma once
+#include <stdint.h>
+
+#include "base/slice.h"
+
+/* Never used again once given, so rights cannot pass to a later user of the same name. */
+typedef uint32_t user_number;
+
+/* The numbers are stored. */
+enum change_kind {
+    CHANGE_WRITE,  /* Of one object. */
+    CHANGE_UPDATE, /* By query. */
+    CHANGE_DELETE, /* By query. */
+    CHANGE_IMPORT,
+    CHANGE_SCHEMA, /* Namespaces and tags. */
+    CHANGE_USERS,  /* Users, tokens and webhooks. */
+    CHANGE_UNDO,
+    CHANGE_PURGE,
+    CHANGE_KIND_COUNT,
+};
+
+struct revision {
+    uint64_t number; /* 0 where there is none. */
+    int64_t time;    /* A datetime. */
+    enum change_kind kind;
+    struct slice user; /* The name that they had; empty for the server itself. */
+    user_number user_number;
+    uint64_t purged; /* How many of its edits have been erased. */
+};

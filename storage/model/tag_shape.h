@@ -1,0 +1,24 @@
+/* tag_shape.h: what a tag is to the layers that store and index its values. Who may use it is the
+ * catalog's business (storage/tag.h). */
+#pragma once
+#include "storage/model/value.h"
+
+/* Never used again once given. Those below FIRST_TAG name the store's own columns. */
+typedef uint32_t tag_number;
+enum { TAG_IDS = 0, TAG_CATALOG = 1, FIRST_TAG = 16 };
+
+struct tag {
+    tag_number number;
+    enum value_type type;
+    bool many;
+    bool private;
+    struct slice path; /* namespace/name */
+};
+
+/* The ids, as a string tag that every object number has, whether or not its object exists. */
+extern const struct tag id_tag;
+
+struct tag_list {
+    const struct tag **items; /* In order of path. */
+    size_t count;
+};

@@ -1,0 +1,23 @@
+/* replica.h: the steps of replication that happen inside one of the writer's transactions. */
+#pragma once
+#include "storage/context/view.h"
+#include "storage/replica.h"
+#include "storage/write/effects.h"
+
+/* What a replicated store's writer keeps between transactions. */
+struct replica {
+    const struct replicator *replicator;
+    struct effects *effects; /* Those of the open transaction. */
+    uint64_t author; /* The name that this run signs its changes with; 0 to take a new one. */
+};
+
+/* Publishes the effects, and records the new position in their transaction. It sets `taken` once
+ * the stream has what the transaction `wrote`, whatever happens next. */
+enum bq_status replica_publish(struct replica *replica, struct txn *txn, bool wrote, bool *taken);
+
+/* Applies another node's effects. Fails as replica_replay does. */
+enum bq_status replica_apply(struct txn *txn, const struct spool *effects,
+                             struct stream_position to);
+
+/* Fails, with the hint, for a store that belongs to a cluster. */
+enum bq_status replica_refuse_member(struct view *view, void *hint);
