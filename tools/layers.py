@@ -22,9 +22,11 @@ LAYERS = """
     bfql/dialects bfql/dialects/tableql bfql/dialects/paths bfql/dialects/quads bfql/dialects/versa
     bfql/statement
     clients/console
-    server/config server/runtime server/http server/formats server/import server/webhooks
-    server/cluster server/api server/api/routes server/commands
-    clients/cli
+    server/config server/runtime server/http server/formats
+    server/import/spelling server/import/readers server/import/core server/import/records
+    server/import
+    server/webhooks server/cluster server/api server/api/routes server/commands
+    clients/cli/core clients/cli/output clients/cli/http clients/cli/commands clients/cli
 """.split()
 
 # All that code outside storage/ may include of it: the public headers, and the model.

@@ -1,6 +1,6 @@
 /* arguments.h: reads the command line by the table of commands. */
 #pragma once
-#include "clients/cli/cli.h"
+#include "clients/cli/core/cli.h"
 
 enum wish { WISH_RUN, WISH_HELP, WISH_GROUP_HELP, WISH_VERSION };
 

@@ -1,5 +1,5 @@
 /* completion.c: writes the bash completion script from the table of commands. */
-#include "clients/cli/handlers.h"
+#include "clients/cli/commands/handlers.h"
 
 /* It needs nothing from the package bash-completion. Bash splits --flag=value into three words. */
 static const char completer[] =

@@ -1,6 +1,6 @@
 #include "clients/cli/help.h"
 
-#include "clients/cli/terminal.h"
+#include "clients/cli/core/terminal.h"
 
 enum { TEXT_WIDTH = 80, FLAG_WIDTH = 22, COMMAND_WIDTH = 12 };
 

@@ -1,6 +1,6 @@
 /* help.h: the texts of --help, and those that the man page shares with them. */
 #pragma once
-#include "clients/cli/cli.h"
+#include "clients/cli/core/cli.h"
 
 #define PROGRAM_SUMMARY "A store of tagged objects that answers BFQL over HTTP"
 #define CONNECTION_RULES                                                                        \

@@ -5,7 +5,7 @@
 
 #include "clients/cli/arguments.h"
 #include "clients/cli/help.h"
-#include "clients/cli/refusal.h"
+#include "clients/cli/http/refusal.h"
 
 static enum bq_status run(struct cli *cli, char *const *words)
 {

@@ -1,5 +1,5 @@
 /* manual.c: writes the man page from the table of commands. */
-#include "clients/cli/handlers.h"
+#include "clients/cli/commands/handlers.h"
 #include "clients/cli/help.h"
 
 static const struct {

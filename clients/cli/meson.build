@@ -1,34 +1,21 @@
 cli_deps = [server_dep]
 
-cli_lib = static_library('cli',
+cli_sources = []
+subdir('core')
+subdir('output')
+subdir('http')
+subdir('commands')
+
+cli_sources += files(
   'arguments.c',
-  'bulk.c',
-  'cell.c',
-  'changes.c',
-  'cli.c',
-  'client.c',
-  'command.c',
-  'commands.c',
+  'command_table.c',
   'completion.c',
-  'destination.c',
-  'endpoint.c',
   'help.c',
   'manual.c',
-  'objects.c',
-  'offline.c',
-  'page.c',
-  'patch.c',
-  'progress.c',
-  'query.c',
-  'query_text.c',
-  'refusal.c',
-  'resources.c',
-  'show.c',
-  'table.c',
-  'terminal.c',
-  'transfer.c',
-  'url.c',
-  'watch.c',
+)
+
+cli_lib = static_library('cli',
+  cli_sources,
   include_directories: top, implicit_include_directories: false, dependencies: cli_deps)
 
 cli_dep = declare_dependency(link_with: cli_lib, dependencies: cli_deps)

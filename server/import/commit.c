@@ -1,7 +1,7 @@
 /* commit.c: the part of an import that runs on the writer, and the report. */
 #include "base/json_text.h"
 #include "base/number.h"
-#include "server/import/rdf_records.h"
+#include "server/import/records/rdf_records.h"
 #include "storage/writer.h"
 
 struct commit {

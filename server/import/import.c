@@ -7,7 +7,7 @@
 #include "base/choices.h"
 #include "base/json_text.h"
 #include "base/unicode.h"
-#include "server/import/rdf_records.h"
+#include "server/import/records/rdf_records.h"
 
 enum { MAX_WARNINGS = 100 };
 

@@ -3,7 +3,7 @@
 #pragma once
 #include "server/config/settings.h"
 #include "server/http/body.h"
-#include "server/import/options.h"
+#include "server/import/readers/options.h"
 #include "storage/view.h"
 
 struct import_request {

@@ -1,30 +1,9 @@
+subdir('spelling')
+subdir('readers')
+subdir('core')
+subdir('records')
+
 server_sources += files(
-  'binary.c',
-  'column_name.c',
-  'column_stats.c',
-  'columns.c',
   'commit.c',
-  'convert.c',
-  'csv_cells.c',
-  'csv_layout.c',
-  'csv_reader.c',
-  'csv_records.c',
-  'describe.c',
   'import.c',
-  'infer.c',
-  'item.c',
-  'json_reader.c',
-  'json_records.c',
-  'json_scanner.c',
-  'rdf_names.c',
-  'rdf_records.c',
-  'rdf_value.c',
-  'record.c',
-  'schema.c',
-  'signature.c',
-  'source.c',
-  'spelling.c',
-  'spelling_date.c',
-  'spelling_number.c',
-  'type_choices.c',
 )

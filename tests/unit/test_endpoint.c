@@ -6,7 +6,7 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-#include "clients/cli/endpoint.h"
+#include "clients/cli/http/endpoint.h"
 
 static char directory[] = "/tmp/buffquill-endpoint-XXXXXX";
 

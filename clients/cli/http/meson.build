@@ -1,0 +1,6 @@
+cli_sources += files(
+  'client.c',
+  'endpoint.c',
+  'refusal.c',
+  'url.c',
+)

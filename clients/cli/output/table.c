@@ -1,0 +1,214 @@
+#include "clients/cli/output/table.h"
+
+#include <unistd.h>
+
+#include "clients/cli/core/terminal.h"
+#include "clients/cli/output/cell.h"
+#include "clients/cli/output/show.h"
+
+enum { GAP = 2, NARROWEST_CUT = 14, WIDEST_KEPT_NAME = 24, FLUSH_BYTES = 1 << 16 };
+
+struct column {
+    const json_t *name;
+    size_t full;  /* The width that shows all of it. */
+    size_t width; /* The width that it gets. */
+    bool has_text;
+};
+
+struct layout {
+    struct cli *cli;
+    const struct table *table;
+    struct column *columns;
+    size_t count;
+    struct buffer cell;
+};
+
+/* The text lasts until the next call. */
+static struct slice spell(struct layout *layout, const json_t *value)
+{
+    layout->cell.size = 0;
+    cell_add(&layout->cell, value, layout->table->shows_empty);
+    return buffer_slice(&layout->cell);
+}
+
+/* With no row, this is the heading. */
+static const json_t *value_at(const json_t *row, const struct column *column)
+{
+    return row ? json_object_get(row, json_string_value(column->name)) : column->name;
+}
+
+static size_t smaller(size_t a, size_t b)
+{
+    return a < b ? a : b;
+}
+
+/* Leaves `width` at the least that is worth showing. A number is never cut. */
+static void measure(struct layout *layout, struct column *column)
+{
+    size_t heading = column->full = text_width(spell(layout, column->name));
+    for (size_t i = 0; i < json_array_size(layout->table->rows); i++) {
+        const json_t *value = value_at(json_array_get(layout->table->rows, i), column);
+        size_t width = text_width(spell(layout, value));
+        column->full = width > column->full ? width : column->full;
+        column->has_text |= width && !json_is_number(value);
+    }
+    size_t least = heading < NARROWEST_CUT ? NARROWEST_CUT : smaller(heading, WIDEST_KEPT_NAME);
+    column->width = column->has_text ? smaller(least, column->full) : column->full;
+}
+
+static size_t shortfall(const struct column *column)
+{
+    return column->full - column->width;
+}
+
+/* The one that is nearest to being whole, if it can be made so; or else the narrowest. */
+static struct column *choose_to_widen(const struct layout *layout, size_t spare)
+{
+    struct column *nearest = NULL, *narrowest = NULL;
+    for (struct column *column = layout->columns; column < layout->columns + layout->count;
+         column++) {
+        if (shortfall(column) && (!nearest || shortfall(column) < shortfall(nearest)))
+            nearest = column;
+        if (shortfall(column) && (!narrowest || column->width < narrowest->width))
+            narrowest = column;
+    }
+    return nearest && shortfall(nearest) <= spare ? nearest : narrowest;
+}
+
+/* Keeps as many columns as fit at their narrowest, and shares out the room that is left. */
+static void fit(struct layout *layout, size_t room)
+{
+    struct column *columns = layout->columns;
+    size_t kept = 1, used = columns[0].width;
+    for (; kept < layout->count && used + GAP + columns[kept].width <= room; kept++)
+        used += GAP + columns[kept].width;
+    layout->count = kept;
+    for (struct column *column; used < room && (column = choose_to_widen(layout, room - used));
+         used++)
+        column->width++;
+}
+
+static enum bq_status end_line(struct layout *layout)
+{
+    struct cli *cli = layout->cli;
+    buffer_add_char(&cli->out, '\n');
+    TRY(buffer_check(&layout->cell, &cli->err));
+    return cli->out.size > FLUSH_BYTES ? cli_flush(cli) : BQ_OK;
+}
+
+/* Spaces are owed until text follows them, so that no line ends in any. */
+static void add_row(struct layout *layout, const json_t *row)
+{
+    struct buffer *out = &layout->cli->out;
+    size_t owed = 0;
+    for (const struct column *column = layout->columns; column < layout->columns + layout->count;
+         column++) {
+        struct slice text = spell(layout, value_at(row, column));
+        size_t left = column->width;
+        if (text.size) {
+            size_t indent = column->has_text ? 0 : left - text_width(text);
+            text_add_repeated(out, " ", owed + indent);
+            left -= indent + text_add_fitted(out, text, left);
+            owed = 0;
+        }
+        owed += left + GAP;
+    }
+}
+
+static enum bq_status note_hidden(struct layout *layout)
+{
+    enum { NAMED = 3 };
+    const json_t *names = layout->table->columns;
+    size_t hidden = json_array_size(names) - layout->count;
+    if (!hidden)
+        return BQ_OK;
+    layout->cell.size = 0;
+    for (size_t i = 0; i < smaller(hidden, NAMED); i++)
+        buffer_printf(&layout->cell, "%s%s", i ? ", " : "",
+                      json_string_value(json_array_get(names, layout->count + i)));
+    if (hidden > NAMED)
+        buffer_printf(&layout->cell, " and %zu more", hidden - NAMED);
+    TRY(cli_note(layout->cli, "No room for %.*s.", SLICE_ARGS(buffer_slice(&layout->cell))));
+    return cli_note(layout->cli, "To see everything, add --wide or --format records.");
+}
+
+static enum bq_status print_columns(struct layout *layout)
+{
+    struct cli *cli = layout->cli;
+    size_t room = cli_switch(cli, "wide") ? 0 : terminal_width(STDOUT_FILENO);
+    for (struct column *column = layout->columns; column < layout->columns + layout->count;
+         column++) {
+        measure(layout, column);
+        column->width = room ? column->width : column->full;
+    }
+    if (room)
+        fit(layout, room);
+
+    terminal_add_style(&cli->out, STDOUT_FILENO, STYLE_BOLD);
+    add_row(layout, NULL);
+    terminal_add_style(&cli->out, STDOUT_FILENO, STYLE_PLAIN);
+    TRY(end_line(layout));
+    for (size_t i = 0; i < layout->count; i++) {
+        text_add_repeated(&cli->out, " ", i ? GAP : 0);
+        text_add_repeated(&cli->out, "-", layout->columns[i].width);
+    }
+    TRY(end_line(layout));
+    for (size_t i = 0; i < json_array_size(layout->table->rows); i++) {
+        add_row(layout, json_array_get(layout->table->rows, i));
+        TRY(end_line(layout));
+    }
+    return note_hidden(layout);
+}
+
+static enum bq_status print_records(struct layout *layout)
+{
+    struct buffer *out = &layout->cli->out;
+    size_t widest = 0;
+    for (size_t i = 0; i < layout->count; i++) {
+        size_t width = layout->columns[i].width =
+            text_width(spell(layout, layout->columns[i].name));
+        widest = width > widest ? width : widest;
+    }
+    for (size_t i = 0; i < json_array_size(layout->table->rows); i++) {
+        buffer_add(out, i ? S("\n") : S(""));
+        for (const struct column *column = layout->columns;
+             column < layout->columns + layout->count; column++) {
+            const json_t *value = value_at(json_array_get(layout->table->rows, i), column);
+            if (!spell(layout, value).size)
+                continue;
+            terminal_add_style(out, STDOUT_FILENO, STYLE_BOLD);
+            terminal_add_text(out, text_of(column->name));
+            terminal_add_style(out, STDOUT_FILENO, STYLE_PLAIN);
+            text_add_repeated(out, " ", widest - column->width + GAP);
+            buffer_add(out, buffer_slice(&layout->cell));
+            TRY(end_line(layout));
+        }
+    }
+    return BQ_OK;
+}
+
+static enum bq_status lay_out(struct cli *cli, const struct table *table,
+                              enum bq_status (*print)(struct layout *))
+{
+    struct layout layout = {cli, table, .count = json_array_size(table->columns)};
+    if (!layout.count || !json_array_size(table->rows))
+        return BQ_OK;
+    layout.columns = arena_array(&cli->arena, layout.count, sizeof *layout.columns);
+    if (!layout.columns)
+        return fail_no_memory(&cli->err);
+    for (size_t i = 0; i < layout.count; i++)
+        layout.columns[i].name = json_array_get(table->columns, i);
+    enum bq_status status = print(&layout);
+    buffer_free(&layout.cell);
+    return status;
+}
+
+enum bq_status table_print(struct cli *cli, const struct table *table)
+{
+    return lay_out(cli, table, print_columns);
+}
+
+enum bq_status table_print_records(struct cli *cli, const struct table *table)
+{
+    return lay_out(cli, table, print_records);
+}

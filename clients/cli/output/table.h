@@ -1,0 +1,16 @@
+/* table.h: JSON objects laid out for people. Values are escaped, so none can steer a terminal. */
+#pragma once
+#include "clients/cli/core/cli.h"
+
+struct table {
+    json_t *columns;  /* An array of the keys to show. */
+    json_t *rows;     /* An array of objects. */
+    bool shows_empty; /* An empty string is shown as "", to tell it from an absent value. */
+};
+
+/* In aligned columns. On a terminal, and without --wide, long texts are cut to fit, and the columns
+ * that still do not fit are named in a note. */
+enum bq_status table_print(struct cli *cli, const struct table *table);
+
+/* One value to a line, and nothing cut. */
+enum bq_status table_print_records(struct cli *cli, const struct table *table);

@@ -1,0 +1,9 @@
+server_sources += files(
+  'csv_cells.c',
+  'csv_records.c',
+  'json_records.c',
+  'rdf_names.c',
+  'rdf_records.c',
+  'rdf_value.c',
+  'schema.c',
+)
