@@ -1,7 +1,7 @@
 #include <stdlib.h>
 
 #include "server/api/exchange.h"
-#include "server/api/metrics.h"
+#include "server/api/request_counts.h"
 
 const char *const lane_names[LANE_COUNT] = {
     [LANE_READ] = "read", [LANE_WORK] = "work", [LANE_BRIEF] = "brief", [LANE_WAIT] = "wait"};

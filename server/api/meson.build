@@ -9,13 +9,12 @@ server_sources += files(
   'cors.c',
   'dispatch.c',
   'etag.c',
-  'metrics.c',
   'request.c',
   'request_json.c',
   'request_log.c',
   'router.c',
+  'streams.c',
   'url.c',
-  'watchers.c',
   'where.c',
 )
 

@@ -102,7 +102,7 @@ def command_lines():
 def source_lines():
     """No one server shows every error and every metric, so these are read from their tables."""
     errors = (CHECKOUT / "server" / "formats" / "problem.c").read_text()
-    metrics = (CHECKOUT / "server" / "api" / "metrics.c").read_text()
+    metrics = (CHECKOUT / "server" / "api" / "routes" / "metrics.c").read_text()
     for status, code in re.findall(r'= \{(\d+), "(\w+)"', errors):
         yield f"error {code} is {status}"
     for name in re.findall(r'add_\w+\(out, "(\w+)"', metrics):

@@ -11,6 +11,7 @@ server_sources += files(
   'health.c',
   'history.c',
   'import.c',
+  'metrics.c',
   'namespaces.c',
   'objects.c',
   'openapi.c',

@@ -1,6 +1,6 @@
 /* metrics.c: the server's figures, in Prometheus's text format. Every label is the program's own
  * text, so none needs escaping, and no client can add a series. */
-#include "server/api/metrics.h"
+#include "server/api/request_counts.h"
 
 #include <stdlib.h>
 
