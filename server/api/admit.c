@@ -1,4 +1,5 @@
-/* admit.c: all that can be decided from a request's head, so that a doomed body is never taken. */
+/* admit.c: the checks that need only a request's head, so that the body of a request that will be
+ * refused is never read. They only decide; dispatch.c acts on the result. */
 #include "base/number.h"
 #include "server/api/cors.h"
 #include "server/api/etag.h"
@@ -72,7 +73,7 @@ static enum bq_status answer_unrouted(struct exchange *exchange, const struct pa
 {
     struct request *request = &exchange->request;
     const struct http_call *call = exchange->call;
-    const struct route *sibling = router_find(path, S(""));
+    const struct route *sibling = router_find(exchange->api->routes, path, S(""));
     bool is_open = sibling && sibling->needs == ACCESS_OPEN;
     bool is_options = slice_equal(call->method, S("OPTIONS"));
     TRY(check_access(request, is_open ? ACCESS_OPEN : ACCESS_READ, true));
@@ -80,7 +81,7 @@ static enum bq_status answer_unrouted(struct exchange *exchange, const struct pa
         return not_found(request, call->path);
 
     struct buffer methods = {0};
-    router_list_methods(path, &methods);
+    router_list_methods(exchange->api->routes, path, &methods);
     enum bq_status status = buffer_check(&methods, &request->err);
     if (status == BQ_OK && sibling)
         reply_add_header(&request->reply, S("Allow"), buffer_slice(&methods));
@@ -171,8 +172,9 @@ static enum bq_status choose_body_limit(struct exchange *exchange, uint64_t *lim
     return route->admit(request, view, limit);
 }
 
-/* Only the hook knows which limit it chose, so the setting is told by its value. */
-static const char *hint_for_limit(const struct exchange *exchange, uint64_t limit)
+/* A route's `admit` returns only a number, so the setting behind the limit is found by its value.
+ */
+const char *exchange_body_limit_hint(const struct exchange *exchange, uint64_t limit)
 {
     const struct settings *settings = exchange->request.settings;
     bool is_raw = exchange->route->body == BODY_RAW;
@@ -210,8 +212,7 @@ static enum bq_status check_routed(struct exchange *exchange, uint64_t *body_lim
     return choose_body_limit(exchange, body_limit);
 }
 
-/* Sets the route only if its handler is to run. */
-static enum bq_status examine(struct exchange *exchange, uint64_t *body_limit)
+enum bq_status exchange_check_head(struct exchange *exchange, uint64_t *body_limit)
 {
     struct request *request = &exchange->request;
     struct http_call *call = exchange->call;
@@ -224,14 +225,14 @@ static enum bq_status examine(struct exchange *exchange, uint64_t *body_limit)
         TRY(check_access(request, ACCESS_READ, true));
         return status;
     }
-    exchange->route = router_find(&path, call->method);
+    exchange->route = router_find(exchange->api->routes, &path, call->method);
     if (!exchange->route)
         return answer_unrouted(exchange, &path);
     router_bind(exchange->route, &path, request);
     return check_routed(exchange, body_limit);
 }
 
-enum bq_status exchange_admit_again(struct exchange *exchange)
+enum bq_status exchange_check_body_again(struct exchange *exchange)
 {
     struct request *request = &exchange->request;
     uint64_t limit;
@@ -241,45 +242,5 @@ enum bq_status exchange_admit_again(struct exchange *exchange)
     if (status != BQ_OK || request->body.size <= limit)
         return status;
     error_set(&request->err, BQ_TOO_LARGE, "The body is larger than %ju bytes.", (uintmax_t)limit);
-    return error_hint(&request->err, "%s", hint_for_limit(exchange, limit));
-}
-
-/* Whether a node has to catch up with its cluster before this verdict on a request can stand. */
-static bool may_be_stale(const struct exchange *exchange, enum bq_status verdict)
-{
-    if (!exchange->api->cluster || !exchange->route || !exchange->bearer.size ||
-        exchange->has_synced)
-        return false;
-    /* Another node may just have made the token, the tag or the value that would let it through. */
-    if (verdict != BQ_OK)
-        return verdict == BQ_UNAUTHORIZED || verdict == BQ_FORBIDDEN || verdict == BQ_NOT_FOUND ||
-               verdict == BQ_PRECONDITION_FAILED;
-    /* The tag's type decides how large a body is taken, and a body is sent only once. A small one
-     * does not wait for the brokers: dispatch.c admits it again if it is refused. */
-    int64_t length = exchange->call->declared_length;
-    return exchange_admitted_unsynced(exchange) &&
-           (length == HTTP_LENGTH_UNKNOWN || length > SMALL_BODY_BYTES);
-}
-
-void exchange_admit(struct exchange *exchange)
-{
-    uint64_t body_limit = 0;
-    enum bq_status status = examine(exchange, &body_limit);
-    const struct route *route = exchange->route;
-    if (may_be_stale(exchange, status)) {
-        exchange->request.state = NULL;
-        exchange_close_view(exchange);
-        exchange_sync_and_admit(exchange);
-        return;
-    }
-    if (status != BQ_OK || !route) {
-        exchange_answer(exchange, status);
-        return;
-    }
-    /* The view that checked the token also serves a handler that is about to run right here. */
-    bool runs_at_once =
-        route->read && route->quick && !exchange->call->declared_length && !exchange->min_revision;
-    if (!runs_at_once)
-        exchange_close_view(exchange);
-    http_accept(exchange->call, body_limit, hint_for_limit(exchange, body_limit));
+    return error_hint(&request->err, "%s", exchange_body_limit_hint(exchange, limit));
 }

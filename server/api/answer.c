@@ -1,16 +1,17 @@
 /* answer.c: hands a request's reply, or the error in its place, to the HTTP server. */
+#include <assert.h>
+
 #include "server/api/cors.h"
 #include "server/api/exchange.h"
 #include "server/formats/problem.h"
 
-/* As nginx logs a client that did not stay for its reply. */
-enum { STATUS_CLIENT_LEFT = 499 };
-
-int exchange_outcome(const struct exchange *exchange)
+void exchange_release(struct exchange *exchange)
 {
-    if (exchange->streaming && exchange->failure != BQ_OK)
-        return problem_http_status(exchange->failure);
-    return exchange->call->answered ? exchange->request.reply.status : STATUS_CLIENT_LEFT;
+    if (exchange->released)
+        return;
+    exchange->released = true;
+    exchange_log_if_slow(exchange);
+    arena_free(&exchange->request.arena);
 }
 
 void answer_out_of_memory(struct http_call *call)
@@ -25,13 +26,17 @@ void answer_out_of_memory(struct http_call *call)
 
 static void send_reply(struct exchange *exchange)
 {
+    assert(exchange_is_on_loop(exchange));
+    assert(!exchange->answered);
+    exchange->answered = true;
     struct request *request = &exchange->request;
     struct reply *reply = &request->reply;
     if (reply->status != 204 && reply->status != 304)
         reply_add_header(reply, S("Content-Type"), slice_of(reply->content_type));
     cors_add_headers(request);
     if (reply_check(reply, &request->err) != BQ_OK) {
-        /* An error would say that a write which is on disk had failed. */
+        /* If the write is already on disk, an error reply would wrongly say that it failed. Cutting
+         * the connection leaves the outcome open instead. */
         bool has_written = exchange->failure == BQ_OK && exchange->route &&
                            exchange->route->needs >= ACCESS_WRITE && !exchange->route->read;
         exchange->failure = BQ_NO_MEMORY;
@@ -115,49 +120,4 @@ void exchange_answer(struct exchange *exchange, enum bq_status status)
         send_reply(exchange);
     else
         exchange_fail(exchange, status, 0);
-}
-
-void exchange_produce(struct task *task)
-{
-    struct exchange *exchange = OWNER_OF(task, struct exchange, task);
-    struct request *request = &exchange->request;
-    struct reply *reply = &request->reply;
-    int64_t began = clock_monotonic_ns();
-    deadline_start(&request->deadline, request->settings->query_timeout_ms);
-    buffer_clear(&reply->body);
-    exchange->status =
-        reply->stream.produce(reply->stream.context, &reply->body, &exchange->stream_finished);
-    if (!exchange->watches)
-        exchange->working_ns += clock_monotonic_ns() - began;
-    if (exchange->status == BQ_OK)
-        exchange->status = reply_check(reply, &request->err);
-}
-
-void exchange_on_produced(struct task *task)
-{
-    struct exchange *exchange = OWNER_OF(task, struct exchange, task);
-    if (exchange->status != BQ_OK) {
-        if (!atomic_load(&exchange->request.deadline.abandoned))
-            exchange->failure = exchange->status;
-        http_abort(exchange->call);
-        return;
-    }
-    if (exchange->watches && !exchange->stream_finished && !exchange->request.reply.body.size) {
-        watcher_continue(exchange);
-        return;
-    }
-    if (exchange->stream_finished)
-        exchange_release(exchange);
-    http_send(exchange->call, buffer_slice(&exchange->request.reply.body),
-              exchange->stream_finished);
-}
-
-void exchange_continue_stream(struct exchange *exchange)
-{
-    if (exchange->watches) {
-        watcher_continue(exchange);
-        return;
-    }
-    exchange->task = (struct task){.run = exchange_produce, .done = exchange_on_produced};
-    pool_submit(exchange->api->lanes[LANE_BRIEF], &exchange->task);
 }

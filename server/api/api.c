@@ -15,11 +15,14 @@ unsigned api_max_views(const struct settings *settings)
            BACKGROUND_VIEWS;
 }
 
-enum bq_status api_open(struct api *api, const struct settings *settings, unsigned loop_count,
-                        struct error *err)
+enum bq_status api_open(struct api *api, const struct settings *settings,
+                        const struct route_table *routes, unsigned loop_count, struct error *err)
 {
-    *api = (struct api){.settings = settings, .metrics = metrics_new()};
-    if (!api->metrics)
+    *api = (struct api){.settings = settings,
+                        .routes = routes,
+                        .started_us = clock_wall_us(),
+                        .request_counts = request_counts_new(routes)};
+    if (!api->request_counts)
         return fail_no_memory(err);
     TRY(logger_open(settings->log_format, &api->log, err));
     for (size_t i = 0; i < LANE_COUNT; i++)
@@ -33,7 +36,7 @@ void api_close(struct api *api)
         pool_close(api->lanes[i]);
     watchers_close(api);
     logger_close(api->log);
-    free(api->metrics);
+    free(api->request_counts);
 }
 
 /* If memory has run out, this answers the call and returns NULL. */
@@ -48,6 +51,7 @@ static struct exchange *exchange_for(struct api *api, struct http_call *call)
     }
     exchange->api = api;
     exchange->call = call;
+    exchange->loop = loop_here();
     exchange->request.store = api->store;
     exchange->request.settings = api->settings;
     exchange->request.exchange = exchange;
@@ -90,7 +94,7 @@ static void on_departed(struct http_call *call)
     if (!exchange->route->write || exchange->route->bulk)
         atomic_store(&exchange->request.deadline.abandoned, true);
     if (exchange->streaming && exchange->watches)
-        watcher_depart(exchange);
+        exchange_end_watch(exchange);
 }
 
 static void on_finished(struct http_call *call)
@@ -103,7 +107,8 @@ static void on_finished(struct http_call *call)
         (*exchange_stream_count(exchange))--;
     int64_t nanoseconds = clock_monotonic_ns() - call->began_ns;
     exchange_log(exchange, nanoseconds);
-    metrics_count(exchange->api->metrics, exchange->route, exchange_outcome(exchange), nanoseconds);
+    request_counts_add(exchange->api->request_counts, exchange->route, exchange_outcome(exchange),
+                       nanoseconds);
     buffer_free(&exchange->request.reply.headers);
     buffer_free(&exchange->request.reply.body);
 }

@@ -1,13 +1,13 @@
 /* api.h: the application behind the HTTP server: it checks each request against the route table,
  * runs its handler on the right thread, and answers. All event loops share it. */
 #pragma once
-#include "server/api/watchers.h"
+#include "server/api/routes.h"
 #include "server/cluster/cluster.h"
 #include "server/http/http.h"
 #include "server/runtime/logger.h"
 #include "storage/store.h"
 
-/* Each has its own threads and its own queue, so one kind of work cannot starve another. */
+/* A lane is a pool of threads with its own queue, so one kind of work cannot starve another. */
 enum lane {
     LANE_READ,  /* `read` handlers. */
     LANE_WORK,  /* `work` handlers, such as imports. */
@@ -20,6 +20,8 @@ extern const char *const lane_names[LANE_COUNT];
 
 struct api {
     const struct settings *settings;
+    const struct route_table *routes;
+    int64_t started_us; /* On the wall clock. */
 
     /* The caller sets these before the loops run. */
     struct store *store;
@@ -28,17 +30,18 @@ struct api {
     struct courier *courier;
 
     struct logger *log;
-    struct metrics *metrics;
+    struct request_counts *request_counts;
     struct pool *lanes[LANE_COUNT];
-    struct pool *scouts, *watch_workers;
-    struct watchers *watchers; /* For each loop. */
+    struct pool *watch_workers; /* These make the pieces of /v1/watch replies. */
+    struct pool *watch_pollers; /* These wait for new revisions: one task for each loop. */
+    struct watchers *watchers;  /* For each loop. */
     _Atomic uint64_t stream_count, watcher_count;
     _Atomic uint64_t json_memory; /* Held by the parsed bodies of all requests. */
 };
 
-/* Even after a failure, it must be closed; that is done once the loops have ended. */
-enum bq_status api_open(struct api *api, const struct settings *settings, unsigned loop_count,
-                        struct error *err);
+/* Even after a failure, the API must be closed. Close it only once the loops have ended. */
+enum bq_status api_open(struct api *api, const struct settings *settings,
+                        const struct route_table *routes, unsigned loop_count, struct error *err);
 void api_close(struct api *api);
 
 struct http_application api_application(struct api *api);

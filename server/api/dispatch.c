@@ -1,7 +1,16 @@
-/* dispatch.c: runs a request that has arrived whole. Each step is left out if there is no need:
+/* dispatch.c: takes a request from step to step, and from thread to thread. A step is left out if
+ * there is no need for it:
  *
- *     wait for min_revision -> parse the JSON, `read` or `work` -> `write` -> answer
- *     (a worker)               (the loop if small, else a worker)  (the writer) */
+ *     check the head -> read the body -> wait for min_revision -> parse, `read` or `work`
+ *     (the loop)        (the loop)       (the wait lane)          (the loop if small, else a lane)
+ *
+ *     -> `write`   -> answer
+ *     (the writer)    (the loop)
+ *
+ * A node of a cluster may lag. If it would refuse a request because of something that another node
+ * may just have changed, it catches up in the wait lane and checks the request again, once. */
+#include <assert.h>
+
 #include "server/api/exchange.h"
 
 #define QUEUE_HINT "Try again shortly, or raise the server's max_queued_requests."
@@ -19,6 +28,7 @@ static struct exchange *exchange_of(struct task *task)
 static void hand_to(struct exchange *exchange, enum lane lane, void (*run)(struct task *),
                     void (*done)(struct task *))
 {
+    assert(exchange_is_on_loop(exchange));
     struct pool *pool = exchange->api->lanes[lane];
     if (pool_load(pool).waiting >= exchange->api->settings->max_queued_requests) {
         struct error *err = &exchange->request.err;
@@ -72,6 +82,7 @@ static void on_write_done(struct write_job *job)
 
 static void finish(struct exchange *exchange, enum bq_status status)
 {
+    assert(exchange_is_on_loop(exchange));
     struct request *request = &exchange->request;
     const struct route *route = exchange->route;
     if (exchange->needs_revision) {
@@ -138,8 +149,9 @@ static enum bq_status sync_with_cluster(struct exchange *exchange)
     return cluster_sync(exchange->api->cluster, timeout, &exchange->request.err);
 }
 
-/* What an import or a dry run finds in the store decides its answer, and the writer does not check
- * that. A route with `admit` and `write` has its own way to catch up. */
+/* An import or a dry run bases its answer on what `work` reads from the store, and the writer
+ * does not check that again. So the node catches up first. A route with both `admit` and `write`
+ * catches up through may_be_stale instead. */
 static bool prepares_from_store(const struct exchange *exchange)
 {
     const struct route *route = exchange->route;
@@ -182,7 +194,7 @@ static void start(struct exchange *exchange)
     hand_to(exchange, lane, run_on_worker, on_handled);
 }
 
-/* In steps, so that the thread is soon free again if the client leaves. */
+/* Waits in short steps, so that the thread is soon free again if the client leaves. */
 static enum bq_status await_revision(struct exchange *exchange)
 {
     struct request *request = &exchange->request;
@@ -217,7 +229,7 @@ static void on_waited(struct task *task)
         exchange_answer(exchange, exchange->status);
 }
 
-/* In a lane of its own and without a view, so that it holds up no other read. */
+/* The wait has a lane of its own and holds no view, so that it delays no other read. */
 static void start_after_waiting(struct exchange *exchange)
 {
     exchange->needs_revision = exchange->needs_worker = false;
@@ -232,7 +244,7 @@ static void wait_for_cluster(struct task *task)
     exchange->status = sync_with_cluster(exchange);
 }
 
-/* A read is judged by what the node has, even if that may be out of date. */
+/* If the node could not catch up, a write fails, but a read goes on with what the node has. */
 static void on_synced(struct task *task)
 {
     struct exchange *exchange = exchange_of(task);
@@ -243,9 +255,47 @@ static void on_synced(struct task *task)
         exchange_answer(exchange, exchange->status);
 }
 
-void exchange_sync_and_admit(struct exchange *exchange)
+/* Whether this node must catch up with its cluster before the head's check, which gave `status`,
+ * can be trusted. */
+static bool may_be_stale(const struct exchange *exchange, enum bq_status status)
 {
-    hand_to(exchange, LANE_WAIT, wait_for_cluster, on_synced);
+    if (!exchange->api->cluster || !exchange->route || !exchange->bearer.size ||
+        exchange->has_synced)
+        return false;
+    /* Another node may just have made the token, the tag or the value that would let it through. */
+    if (status != BQ_OK)
+        return status == BQ_UNAUTHORIZED || status == BQ_FORBIDDEN || status == BQ_NOT_FOUND ||
+               status == BQ_PRECONDITION_FAILED;
+    /* The tag's type decides how large a body is accepted, and a body is sent only once. So catch
+     * up before reading a large one. A small one is read at once, and checked again if it is
+     * refused (answer_unless_stale). */
+    int64_t length = exchange->call->declared_length;
+    return exchange_admitted_unsynced(exchange) &&
+           (length == HTTP_LENGTH_UNKNOWN || length > SMALL_BODY_BYTES);
+}
+
+void exchange_admit(struct exchange *exchange)
+{
+    assert(exchange_is_on_loop(exchange));
+    uint64_t body_limit = 0;
+    enum bq_status status = exchange_check_head(exchange, &body_limit);
+    const struct route *route = exchange->route;
+    if (may_be_stale(exchange, status)) {
+        exchange->request.state = NULL;
+        exchange_close_view(exchange);
+        hand_to(exchange, LANE_WAIT, wait_for_cluster, on_synced);
+        return;
+    }
+    if (status != BQ_OK || !route) {
+        exchange_answer(exchange, status);
+        return;
+    }
+    /* The view that checked the token also serves a handler that is about to run right here. */
+    bool runs_at_once =
+        route->read && route->quick && !exchange->call->declared_length && !exchange->min_revision;
+    if (!runs_at_once)
+        exchange_close_view(exchange);
+    http_accept(exchange->call, body_limit, exchange_body_limit_hint(exchange, body_limit));
 }
 
 static void on_synced_with_body(struct task *task)
@@ -253,7 +303,7 @@ static void on_synced_with_body(struct task *task)
     struct exchange *exchange = exchange_of(task);
     reply_clear(&exchange->request.reply);
     if (exchange->status == BQ_OK)
-        exchange->status = exchange_admit_again(exchange);
+        exchange->status = exchange_check_body_again(exchange);
     on_waited(task);
 }
 
@@ -265,6 +315,7 @@ static void start_after_syncing(struct exchange *exchange)
 
 void exchange_dispatch(struct exchange *exchange)
 {
+    assert(exchange->route && !exchange->dispatched_ns);
     struct request *request = &exchange->request;
     request->body = exchange->call->body;
     exchange->dispatched_ns = clock_monotonic_ns();

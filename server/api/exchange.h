@@ -1,13 +1,20 @@
 /* exchange.h: one request on its way through the API. For the API's core, not for handlers.
  *
- *     admit.c     the head: route, token, parameters, and whether to take the body
- *     dispatch.c  the handler, on the loop, on a worker or on the writer
- *     answer.c    the reply, or the error in its place
+ *     api.c          receives the HTTP server's events, and passes each to one of the files below
+ *     dispatch.c     the order of the steps, and the thread that each runs on
+ *     admit.c        checks the head: route, token, parameters, and how large a body to accept
+ *     streams.c      the pieces of a streamed reply, and the streams that wait for changes
+ *     answer.c       sends the reply, or the error in its place
+ *     request_log.c  logs how the request went
  *
- * Then request_log.c and metrics.c take note of how it went. */
+ * What always holds:
+ * 1. An exchange belongs to one thread at a time. Its loop lends it to a lane or to the writer, and
+ *    gets it back through the loop's inbox. Meanwhile the loop only sets `deadline.abandoned`.
+ * 2. Only the exchange's own loop calls the HTTP server, or hands the exchange to another thread.
+ * 3. An exchange is answered at most once. */
 #pragma once
 #include "server/api/api.h"
-#include "server/api/routes.h"
+#include "server/api/watchers.h"
 #include "storage/writer.h"
 
 /* Lives in its call's arena. */
@@ -15,6 +22,7 @@ struct exchange {
     struct request request;
     struct api *api;
     struct http_call *call;
+    const struct loop *loop; /* That of the call's connection. */
     const struct route *route;
     uint64_t min_revision;
     int64_t dispatched_ns; /* When it had arrived whole, on the monotonic clock; else 0. */
@@ -22,14 +30,15 @@ struct exchange {
     struct view *view;
     json_t *parsed_body;
     bool needs_worker, needs_revision; /* Why the handler has to be run again. */
-    bool has_synced; /* The store has had all that the cluster had when the request came. */
+    bool has_synced; /* The node has caught up with its cluster since the request came, or tried. */
 
     struct task task;
     struct write_job job;
     enum bq_status status; /* Of the step that last ran on another thread. */
 
+    bool answered;
     bool streaming;
-    bool watches;
+    bool watches; /* The stream is one that waits for changes. */
     bool stream_finished;
 
     /* For the log. */
@@ -44,6 +53,11 @@ struct exchange {
 enum { MAX_BLANK_BODY_BYTES = 16 };
 
 enum { SMALL_BODY_BYTES = 16 << 10 }; /* Parsed in about 0.2 ms. */
+
+static inline bool exchange_is_on_loop(const struct exchange *exchange)
+{
+    return inbox_here() == &exchange->loop->inbox;
+}
 
 static inline bool route_writes(const struct route *route)
 {
@@ -70,36 +84,38 @@ static inline _Atomic uint64_t *exchange_stream_count(const struct exchange *exc
     return exchange->watches ? &exchange->api->watcher_count : &exchange->api->stream_count;
 }
 
-/* admit.c */
-void exchange_admit(struct exchange *exchange);
+/* dispatch.c. Each of these may end the exchange, so it must be the caller's last use of it. */
+void exchange_admit(struct exchange *exchange);    /* The head has arrived. */
+void exchange_dispatch(struct exchange *exchange); /* The body has arrived. */
+
+/* admit.c. If the head's check succeeds and sets no `route`, the reply is ready (OPTIONS). */
+enum bq_status exchange_check_head(struct exchange *exchange, uint64_t *body_limit);
 enum bq_status exchange_check_no_body(struct exchange *exchange);
-enum bq_status exchange_admit_again(struct exchange *exchange); /* Once it has its body. */
+enum bq_status exchange_check_body_again(struct exchange *exchange); /* After catching up. */
+const char *exchange_body_limit_hint(const struct exchange *exchange, uint64_t limit);
 
-/* dispatch.c */
-void exchange_dispatch(struct exchange *exchange);
-void exchange_sync_and_admit(struct exchange *exchange); /* Again, once the node has caught up. */
+/* streams.c */
+enum bq_status watchers_open(struct api *api, unsigned loop_count, struct error *err);
+void watchers_stop(struct api *api); /* Ends the calling loop's watches: the server is stopping. */
+void watchers_close(struct api *api);
+void exchange_continue_stream(struct exchange *exchange); /* The client can take more. */
+void exchange_end_watch(struct exchange *exchange);       /* The client has left. */
 
-/* answer.c: each of these is the last use of the exchange. `http_status` is 0 for the error's own.
- */
+/* answer.c. Each must be the last use of the exchange. `http_status` is 0 for the error's own. */
 void exchange_answer(struct exchange *exchange, enum bq_status status);
 void exchange_fail(struct exchange *exchange, enum bq_status status, int http_status);
-void exchange_continue_stream(struct exchange *exchange);
 void answer_out_of_memory(struct http_call *call);
 
-/* A task that makes a stream's next piece, and what is to be done after it. */
-void exchange_produce(struct task *task);
-void exchange_on_produced(struct task *task);
-
-/* The status that a finished exchange is logged and counted under. */
-int exchange_outcome(const struct exchange *exchange);
+/* Frees all that the handler had, except the reply. It may be called more than once. */
+void exchange_release(struct exchange *exchange);
 
 /* request_log.c */
+int exchange_outcome(const struct exchange *exchange); /* The status to log and count it under. */
 void exchange_log(const struct exchange *exchange, int64_t nanoseconds);
 void exchange_log_if_slow(const struct exchange *exchange); /* While it still has its query. */
 
 /* request.c */
 void exchange_close_view(struct exchange *exchange);
-void exchange_release(struct exchange *exchange); /* All that the handler had, but the reply. */
 void reply_clear(struct reply *reply);
 enum bq_status reply_check(const struct reply *reply, struct error *err);
 

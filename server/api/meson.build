@@ -10,6 +10,7 @@ server_sources += files(
   'dispatch.c',
   'etag.c',
   'request.c',
+  'request_counts.c',
   'request_json.c',
   'request_log.c',
   'router.c',

@@ -178,15 +178,6 @@ void request_close_view(struct request *request)
     exchange_close_view(request->exchange);
 }
 
-void exchange_release(struct exchange *exchange)
-{
-    if (exchange->released)
-        return;
-    exchange->released = true;
-    exchange_log_if_slow(exchange);
-    arena_free(&exchange->request.arena);
-}
-
 void reply_clear(struct reply *reply)
 {
     reply->status = 200;

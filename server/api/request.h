@@ -21,7 +21,7 @@ struct stream {
     enum bq_status (*produce)(void *context, struct buffer *out, bool *finished);
     void *context;
     int64_t length;          /* Of the whole body, or -1 if unknown. */
-    struct watcher *watcher; /* Only for one that waits for news (watchers.h). */
+    struct watcher *watcher; /* Only for one that waits for changes (watchers.h). */
 };
 
 struct reply {

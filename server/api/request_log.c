@@ -7,6 +7,16 @@
 
 enum { MAX_LOGGED_BYTES = 2048 };
 
+/* As nginx logs a client that did not stay for its reply. */
+enum { STATUS_CLIENT_LEFT = 499 };
+
+int exchange_outcome(const struct exchange *exchange)
+{
+    if (exchange->streaming && exchange->failure != BQ_OK)
+        return problem_http_status(exchange->failure);
+    return exchange->call->answered ? exchange->request.reply.status : STATUS_CLIENT_LEFT;
+}
+
 static char *find(char *from, const char *end, struct slice wanted)
 {
     return memmem(from, (size_t)(end - from), wanted.data, wanted.size);
@@ -41,11 +51,13 @@ static void log_users_text(const struct exchange *exchange, struct slice name, s
 {
     if (!text.size)
         return;
-    char copy[2 * MAX_LOGGED_BYTES]; /* With room for all of a token that the cut runs through. */
+    /* Longer than what is logged, so that a token which straddles the cut is still found. */
+    char copy[2 * MAX_LOGGED_BYTES];
     text = slice_head(text, sizeof copy);
     memcpy(copy, text.data, text.size);
     hide_generated_tokens(copy, copy + text.size);
-    if (exchange->user.size) /* A false token could be chosen to blank out the path. */
+    if (exchange->user
+            .size) /* Only a valid token is hidden: a made-up one could blank out the path. */
         hide(copy, copy + text.size, exchange->bearer);
     logger_text(exchange->api->log, name,
                 slice_head((struct slice){copy, text.size}, MAX_LOGGED_BYTES));
@@ -89,7 +101,7 @@ void exchange_log(const struct exchange *exchange, int64_t nanoseconds)
     logger_end(log);
 }
 
-/* The graph languages call it `query`. */
+/* BFQL's routes have the query in `where`, and the graph languages' in `query`. */
 static struct slice query_text(const struct request *request)
 {
     const json_t *text = json_object_get(request->json, "where");

@@ -49,11 +49,12 @@ static bool has_path(const struct route *route, const struct path *path)
     return !*pattern;
 }
 
-const struct route *router_find(const struct path *path, struct slice method)
+const struct route *router_find(const struct route_table *routes, const struct path *path,
+                                struct slice method)
 {
     if (slice_equal(method, S("HEAD")))
         method = S("GET");
-    for (const struct route *route = routes; route < routes + route_count; route++)
+    for (const struct route *route = routes->rows; route < routes->rows + routes->count; route++)
         if ((!method.size || slice_equal(method, slice_of(route->method))) && has_path(route, path))
             return route;
     return NULL;
@@ -68,9 +69,10 @@ void router_bind(const struct route *route, const struct path *path, struct requ
                 route->open_ended && !*pattern ? path->rests[i] : path->segments[i];
 }
 
-void router_list_methods(const struct path *path, struct buffer *out)
+void router_list_methods(const struct route_table *routes, const struct path *path,
+                         struct buffer *out)
 {
-    for (const struct route *route = routes; route < routes + route_count; route++)
+    for (const struct route *route = routes->rows; route < routes->rows + routes->count; route++)
         if (has_path(route, path))
             buffer_printf(out, "%s, %s", route->method,
                           strcmp(route->method, "GET") == 0 ? "HEAD, " : "");

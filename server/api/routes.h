@@ -1,4 +1,5 @@
-/* routes.h: one row for each route feeds dispatch, the access check and `Allow`. */
+/* routes.h: what a row of the table of routes says. The row alone decides how a request is
+ * matched, who may send it, and on which thread its handler runs. */
 #pragma once
 #include "server/api/request.h"
 
@@ -48,5 +49,7 @@ struct route {
     enum bq_status (*work)(struct request *request);
 };
 
-extern const struct route routes[];
-extern const size_t route_count;
+struct route_table {
+    const struct route *rows;
+    size_t count;
+};

@@ -1,12 +1,33 @@
-#include "server/api/watchers.h"
-
+/* streams.c: makes the pieces of a streamed reply, one each time that the client can take more.
+ *
+ * An ordinary stream's next piece is made at once, in the brief lane. A watch that has caught up
+ * sleeps instead, in a list that belongs to its event loop. While that list is not empty, one task
+ * for the loop polls for new revisions, and sketches what they wrote. Only the watchers with an
+ * interest in that are woken; the others are moved past those revisions without any work.
+ *
+ * Woken watchers run on threads of low priority, so that many of them delay each other rather than
+ * the writers. */
+#include <assert.h>
 #include <stdlib.h>
 #include <sys/resource.h>
 #include <unistd.h>
 
 #include "server/api/exchange.h"
 
-enum { SCOUT_WAIT_MS = 100, NICENESS = 10 };
+enum { POLL_WAIT_MS = 100, NICENESS = 10 };
+
+/* The watchers of one loop. Only that loop uses them, but for what a running poll has. */
+struct watchers {
+    struct api *api;
+    bool stopping;
+    struct watcher *sleeping;
+    uint64_t known; /* Every sleeper has reached this revision. It is fixed while a poll runs. */
+
+    bool is_polling;
+    struct task poll;
+    uint64_t latest;       /* The poll's result: the newest revision, */
+    struct sketch touched; /* and what was written from `known` up to that. */
+};
 
 enum bq_status watchers_open(struct api *api, unsigned loop_count, struct error *err)
 {
@@ -18,12 +39,12 @@ enum bq_status watchers_open(struct api *api, unsigned loop_count, struct error 
     unsigned threads = (uv_available_parallelism() + 1) / 2;
     /* Two at least, so that one slow query does not hold up all the others. */
     TRY(pool_open("watch", threads < 2 ? 2 : threads, &api->watch_workers, err));
-    return pool_open("scout", loop_count, &api->scouts, err);
+    return pool_open("scout", loop_count, &api->watch_pollers, err);
 }
 
 void watchers_close(struct api *api)
 {
-    pool_close(api->scouts);
+    pool_close(api->watch_pollers);
     pool_close(api->watch_workers);
     free(api->watchers);
 }
@@ -33,13 +54,50 @@ static struct watchers *watchers_here(const struct api *api)
     return &api->watchers[loop_here()->number];
 }
 
-static void produce_humbly(struct task *task)
+static void produce(struct task *task)
+{
+    struct exchange *exchange = OWNER_OF(task, struct exchange, task);
+    struct request *request = &exchange->request;
+    struct reply *reply = &request->reply;
+    int64_t began = clock_monotonic_ns();
+    deadline_start(&request->deadline, request->settings->query_timeout_ms);
+    buffer_clear(&reply->body);
+    exchange->status =
+        reply->stream.produce(reply->stream.context, &reply->body, &exchange->stream_finished);
+    if (!exchange->watches)
+        exchange->working_ns += clock_monotonic_ns() - began;
+    if (exchange->status == BQ_OK)
+        exchange->status = reply_check(reply, &request->err);
+}
+
+static void continue_watch(struct exchange *exchange);
+
+static void on_produced(struct task *task)
+{
+    struct exchange *exchange = OWNER_OF(task, struct exchange, task);
+    if (exchange->status != BQ_OK) {
+        if (!atomic_load(&exchange->request.deadline.abandoned))
+            exchange->failure = exchange->status;
+        http_abort(exchange->call);
+        return;
+    }
+    if (exchange->watches && !exchange->stream_finished && !exchange->request.reply.body.size) {
+        continue_watch(exchange);
+        return;
+    }
+    if (exchange->stream_finished)
+        exchange_release(exchange);
+    http_send(exchange->call, buffer_slice(&exchange->request.reply.body),
+              exchange->stream_finished);
+}
+
+static void produce_at_low_priority(struct task *task)
 {
     static _Thread_local bool lowered;
     if (!lowered)
         setpriority(PRIO_PROCESS, (id_t)gettid(), getpriority(PRIO_PROCESS, 0) + NICENESS);
     lowered = true;
-    exchange_produce(task);
+    produce(task);
 }
 
 static void wake(struct watcher *watcher)
@@ -56,18 +114,18 @@ static void wake(struct watcher *watcher)
         http_send(exchange->call, S(""), true);
         return;
     }
-    exchange->task = (struct task){.run = produce_humbly, .done = exchange_on_produced};
+    exchange->task = (struct task){.run = produce_at_low_priority, .done = on_produced};
     pool_submit(exchange->api->watch_workers, &exchange->task);
 }
 
-static void scout(struct task *task)
+static void poll_for_revisions(struct task *task)
 {
-    struct watchers *watchers = OWNER_OF(task, struct watchers, scouting);
+    struct watchers *watchers = OWNER_OF(task, struct watchers, poll);
     struct api *api = watchers->api;
     watchers->latest = watchers->known;
     watchers->touched = (struct sketch){0};
     int64_t heartbeat = api->settings->watch_heartbeat_ms;
-    unsigned wait = heartbeat && heartbeat < SCOUT_WAIT_MS ? (unsigned)heartbeat : SCOUT_WAIT_MS;
+    unsigned wait = heartbeat && heartbeat < POLL_WAIT_MS ? (unsigned)heartbeat : POLL_WAIT_MS;
     if (!store_wait_for_revision(api->store, watchers->known + 1, wait))
         return;
     struct error err;
@@ -82,15 +140,15 @@ static void scout(struct task *task)
     view_close(view);
 }
 
-static void spread_news(struct task *task);
+static void on_polled(struct task *task);
 
-static void send_scout(struct watchers *watchers)
+static void start_poll(struct watchers *watchers)
 {
-    if (watchers->is_scouting || !watchers->sleeping || watchers->stopping)
+    if (watchers->is_polling || !watchers->sleeping || watchers->stopping)
         return;
-    watchers->is_scouting = true;
-    watchers->scouting = (struct task){.run = scout, .done = spread_news};
-    pool_submit(watchers->api->scouts, &watchers->scouting);
+    watchers->is_polling = true;
+    watchers->poll = (struct task){.run = poll_for_revisions, .done = on_polled};
+    pool_submit(watchers->api->watch_pollers, &watchers->poll);
 }
 
 static bool is_heartbeat_due(struct watcher *watcher, int64_t now)
@@ -99,9 +157,9 @@ static bool is_heartbeat_due(struct watcher *watcher, int64_t now)
     return watcher->heartbeat_due = interval && now - watcher->sent_ns >= interval;
 }
 
-static void spread_news(struct task *task)
+static void on_polled(struct task *task)
 {
-    struct watchers *watchers = OWNER_OF(task, struct watchers, scouting);
+    struct watchers *watchers = OWNER_OF(task, struct watchers, poll);
     int64_t now = clock_monotonic_ns();
     watchers->known = watchers->latest;
     for (struct watcher *watcher = watchers->sleeping, *next; watcher; watcher = next) {
@@ -112,19 +170,21 @@ static void spread_news(struct task *task)
         if (is_heartbeat_due(watcher, now) || *watcher->revision < watchers->known)
             wake(watcher);
     }
-    watchers->is_scouting = false;
-    send_scout(watchers);
+    watchers->is_polling = false;
+    start_poll(watchers);
 }
 
-void watcher_continue(struct exchange *exchange)
+/* Has the watcher's next piece made now, or puts it to sleep until there is a reason. */
+static void continue_watch(struct exchange *exchange)
 {
     struct watchers *watchers = watchers_here(exchange->api);
     struct watcher *watcher = exchange->request.reply.stream.watcher;
     int64_t now = clock_monotonic_ns();
+    assert(!watcher->link);
     watcher->exchange = exchange;
     if (exchange->request.reply.body.size)
         watcher->sent_ns = now;
-    if (!watchers->is_scouting && !watchers->sleeping)
+    if (!watchers->is_polling && !watchers->sleeping)
         watchers->known = *watcher->revision;
     if (is_heartbeat_due(watcher, now) || !watcher->caught_up || watchers->stopping ||
         *watcher->revision < watchers->known || exchange->request.deadline.abandoned) {
@@ -136,10 +196,22 @@ void watcher_continue(struct exchange *exchange)
         watcher->next->link = &watcher->next;
     watcher->link = &watchers->sleeping;
     watchers->sleeping = watcher;
-    send_scout(watchers);
+    start_poll(watchers);
 }
 
-void watcher_depart(struct exchange *exchange)
+void exchange_continue_stream(struct exchange *exchange)
+{
+    assert(exchange_is_on_loop(exchange));
+    assert(exchange->streaming && !exchange->stream_finished);
+    if (exchange->watches) {
+        continue_watch(exchange);
+        return;
+    }
+    exchange->task = (struct task){.run = produce, .done = on_produced};
+    pool_submit(exchange->api->lanes[LANE_BRIEF], &exchange->task);
+}
+
+void exchange_end_watch(struct exchange *exchange)
 {
     struct watcher *watcher = exchange->request.reply.stream.watcher;
     if (watcher->link)

@@ -7,6 +7,7 @@
 #include <unistd.h>
 
 #include "server/api/api.h"
+#include "server/api/routes/table.h"
 #include "server/cluster/state_log.h"
 #include "server/commands/trimmer.h"
 #include "server/runtime/first_start.h"
@@ -73,7 +74,7 @@ static enum bq_status start(struct service *service, struct error *err)
 {
     const struct settings *settings = service->settings;
     struct api *api = &service->api;
-    TRY(api_open(api, settings, service->loops.count, err));
+    TRY(api_open(api, settings, &all_routes, service->loops.count, err));
     if (settings->cluster)
         TRY(cluster_open(settings, &api->cluster, err));
     struct http_application application = api_application(api);

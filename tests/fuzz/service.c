@@ -8,6 +8,7 @@
 #include <unistd.h>
 
 #include "server/api/api.h"
+#include "server/api/routes/table.h"
 #include "server/runtime/first_start.h"
 
 enum { INPUTS_FOR_A_STORE = 2000 };
@@ -152,7 +153,7 @@ static void start(void)
                      NULL};
     require(settings_load(&service.settings, flags, &service.arena, &err) == BQ_OK &&
                 loops_open(&service.loops, 1, &err) == BQ_OK &&
-                api_open(&service.api, &service.settings, 1, &err) == BQ_OK,
+                api_open(&service.api, &service.settings, &all_routes, 1, &err) == BQ_OK,
             "setting up");
     struct http_application application = api_application(&service.api);
     require(http_open(&service.loops, &service.settings, &application, &service.http, &err) ==

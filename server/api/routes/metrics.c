@@ -1,50 +1,9 @@
 /* metrics.c: the server's figures, in Prometheus's text format. Every label is the program's own
  * text, so none needs escaping, and no client can add a series. */
-#include "server/api/request_counts.h"
-
-#include <stdlib.h>
-
 #include "server/api/exchange.h"
+#include "server/api/request_counts.h"
 #include "server/api/routes/handlers.h"
 #include "server/webhooks/delivery.h"
-
-enum { STATUS_LIMIT = 600 };
-
-/* The upper ends of the latency buckets. */
-static const int64_t bounds_us[] = {100,     250,     500,     1000,     2500,    5000,
-                                    10000,   25000,   50000,   100000,   250000,  500000,
-                                    1000000, 2500000, 5000000, 10000000, 30000000};
-
-struct tally {
-    _Atomic uint64_t microseconds;
-    _Atomic uint64_t in_bucket[COUNT_OF(bounds_us) + 1];
-    _Atomic uint64_t with_status[STATUS_LIMIT];
-};
-
-struct metrics {
-    int64_t started;
-    struct tally tallies[]; /* One for each route, then one for requests that matched none. */
-};
-
-struct metrics *metrics_new(void)
-{
-    struct metrics *metrics = calloc(1, sizeof *metrics + (route_count + 1) * sizeof(struct tally));
-    if (metrics)
-        metrics->started = clock_wall_us();
-    return metrics;
-}
-
-void metrics_count(struct metrics *metrics, const struct route *route, int http_status,
-                   int64_t nanoseconds)
-{
-    struct tally *tally = &metrics->tallies[route ? (size_t)(route - routes) : route_count];
-    size_t bucket = 0;
-    while (bucket < COUNT_OF(bounds_us) && nanoseconds > bounds_us[bucket] * 1000)
-        bucket++;
-    tally->microseconds += (uint64_t)nanoseconds / 1000 + 1; /* Never 0 once it is in use. */
-    tally->in_bucket[bucket]++;
-    tally->with_status[(unsigned)http_status % STATUS_LIMIT]++;
-}
 
 static void add_family(struct buffer *out, const char *name, const char *type, const char *help)
 {
@@ -58,53 +17,58 @@ static void add_gauge(struct buffer *out, const char *name, double value, const 
 }
 
 /* Leaves the braces open for more labels. */
-static void begin_sample(struct buffer *out, const char *name, size_t row)
+static void begin_sample(struct buffer *out, const char *name, const struct route_table *routes,
+                         size_t row)
 {
-    bool is_route = row < route_count;
+    bool is_route = row < routes->count;
     buffer_printf(out, "%s{method=\"%s\",route=\"%s\"", name,
-                  is_route ? routes[row].method : "other", is_route ? routes[row].path : "other");
+                  is_route ? routes->rows[row].method : "other",
+                  is_route ? routes->rows[row].path : "other");
 }
 
-static void add_statuses(struct buffer *out, const struct tally *tally, size_t row)
+static void add_statuses(struct buffer *out, const struct request_counts *counts, size_t row)
 {
-    for (int status = 0; status < STATUS_LIMIT; status++) {
+    const struct route_counts *tally = &counts->rows[row];
+    for (int status = 0; status < HTTP_STATUS_LIMIT; status++) {
         if (tally->with_status[status]) {
-            begin_sample(out, "buffquill_requests_total", row);
+            begin_sample(out, "buffquill_requests_total", counts->routes, row);
             buffer_printf(out, ",status=\"%d\"} %ju\n", status,
                           (uintmax_t)tally->with_status[status]);
         }
     }
 }
 
-static void add_histogram(struct buffer *out, const struct tally *tally, size_t row)
+static void add_histogram(struct buffer *out, const struct request_counts *counts, size_t row)
 {
+    const struct route_counts *tally = &counts->rows[row];
     uint64_t so_far = 0;
     for (size_t i = 0; i < COUNT_OF(tally->in_bucket); i++) {
         so_far += tally->in_bucket[i];
-        begin_sample(out, "buffquill_request_duration_seconds_bucket", row);
-        if (i < COUNT_OF(bounds_us))
-            buffer_printf(out, ",le=\"%g\"} %ju\n", (double)bounds_us[i] / 1e6, (uintmax_t)so_far);
+        begin_sample(out, "buffquill_request_duration_seconds_bucket", counts->routes, row);
+        if (i < DURATION_BOUND_COUNT)
+            buffer_printf(out, ",le=\"%g\"} %ju\n", (double)duration_bounds_us[i] / 1e6,
+                          (uintmax_t)so_far);
         else
             buffer_printf(out, ",le=\"+Inf\"} %ju\n", (uintmax_t)so_far);
     }
-    begin_sample(out, "buffquill_request_duration_seconds_sum", row);
+    begin_sample(out, "buffquill_request_duration_seconds_sum", counts->routes, row);
     buffer_printf(out, "} %.6f\n", (double)tally->microseconds / 1e6);
-    begin_sample(out, "buffquill_request_duration_seconds_count", row);
+    begin_sample(out, "buffquill_request_duration_seconds_count", counts->routes, row);
     buffer_printf(out, "} %ju\n", (uintmax_t)so_far);
 }
 
-static void add_requests(struct buffer *out, const struct metrics *metrics)
+static void add_requests(struct buffer *out, const struct request_counts *counts)
 {
     add_family(out, "buffquill_requests_total", "counter", "Requests that have ended.");
-    for (size_t row = 0; row <= route_count; row++)
-        if (metrics->tallies[row].microseconds)
-            add_statuses(out, &metrics->tallies[row], row);
+    for (size_t row = 0; row <= counts->routes->count; row++)
+        if (counts->rows[row].microseconds)
+            add_statuses(out, counts, row);
 
     add_family(out, "buffquill_request_duration_seconds", "histogram",
                "Time from a request's first byte to its reply's last.");
-    for (size_t row = 0; row <= route_count; row++)
-        if (metrics->tallies[row].microseconds)
-            add_histogram(out, &metrics->tallies[row], row);
+    for (size_t row = 0; row <= counts->routes->count; row++)
+        if (counts->rows[row].microseconds)
+            add_histogram(out, counts, row);
 }
 
 static void add_load(struct buffer *out, struct api *api, unsigned queued_writes)
@@ -181,7 +145,7 @@ static void add_process(struct buffer *out, const struct api *api)
     buffer_add(out, S("buffquill_build_info{version=\"" BUFFQUILL_VERSION "\"} 1\n"));
     add_counter(out, "buffquill_log_dropped_lines_total", logger_dropped(api->log),
                 "Log lines lost because nobody read them in time.");
-    add_gauge(out, "process_start_time_seconds", (double)api->metrics->started / 1e6,
+    add_gauge(out, "process_start_time_seconds", (double)api->started_us / 1e6,
               "When the server started, since 1970.");
     size_t resident;
     if (uv_resident_set_memory(&resident) == 0)
@@ -195,7 +159,7 @@ enum bq_status handle_metrics(struct request *request)
     struct buffer *out = &request->reply.body;
     struct store_usage usage = store_usage(api->store);
     request->reply.content_type = "text/plain; version=0.0.4; charset=utf-8";
-    add_requests(out, api->metrics);
+    add_requests(out, api->request_counts);
     add_load(out, api, usage.queued_writes);
     add_store(out, api->store, &usage);
     if (api->cluster)

@@ -1,10 +1,10 @@
-#include "server/api/routes.h"
+#include "server/api/routes/table.h"
 
 #include "server/api/routes/handlers.h"
 #include "server/api/routes/select.h"
 
 /* clang-format off */
-const struct route routes[] = {
+static const struct route routes[] = {
     {.method = "GET", .path = "/health", .summary = "Tell whether the server is alive",
      .needs = ACCESS_OPEN, .quick = true, .work = handle_health},
     {.method = "GET", .path = "/ready", .summary = "Tell whether the server can take writes",
@@ -149,4 +149,4 @@ const struct route routes[] = {
 };
 /* clang-format on */
 
-const size_t route_count = COUNT_OF(routes);
+const struct route_table all_routes = {routes, COUNT_OF(routes)};
