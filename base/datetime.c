@@ -6,8 +6,6 @@
 
 #define MICROSECONDS INT64_C(1000000)
 #define DAY (86400 * MICROSECONDS)
-#define FIRST_INSTANT (-719162 * DAY)    /* 0001-01-01 */
-#define LAST_INSTANT (2932897 * DAY - 1) /* The end of 9999-12-31. */
 
 /* Days are counted from 1 March of the year 0, which puts each leap day at the end of a year. */
 enum { DAYS_BEFORE_1970 = 719468, DAYS_IN_400_YEARS = 146097, DAYS_IN_4_YEARS = 1461 };

@@ -3,6 +3,9 @@
 #pragma once
 #include "base/buffer.h"
 
+#define FIRST_INSTANT (-719162 * INT64_C(86400000000))    /* 0001-01-01 */
+#define LAST_INSTANT (2932897 * INT64_C(86400000000) - 1) /* The end of 9999-12-31. */
+
 /* BFQL's forms and RFC 3339. No offset means UTC. Digits past the microsecond are dropped. */
 enum bq_status datetime_parse(struct slice text, int64_t *out, struct error *err);
 void datetime_print(struct buffer *out, int64_t instant);

@@ -6,7 +6,7 @@
 #include "base/arena.h"
 #include "base/deadline.h"
 #include "storage/model/revision.h"
-#include "storage/model/value.h"
+#include "storage/model/type.h"
 #include "storage/model/zone.h"
 #include "storage/store.h"
 

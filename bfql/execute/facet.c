@@ -58,7 +58,7 @@ static enum bq_status widen_range(void *context, struct value value, uint32_t ti
 /* The edge that is `index` buckets up from the least value. */
 static struct value edge(const struct facet *facet, size_t index)
 {
-    if (facet->type == TYPE_FLOAT) {
+    if (type_holds_real(facet->type)) {
         double part = (double)index / FACET_MAX_BUCKETS;
         double real = facet->min.real * (1 - part) + facet->max.real * part;
         return (struct value){.real = fmin(fmax(real, facet->min.real), facet->max.real)};
@@ -86,7 +86,7 @@ static void lay_out_buckets(struct facet *facet)
 /* A link is counted by its target's number. */
 static bool counts_by_text(enum value_type type)
 {
-    return type_holds_text(type) && type != TYPE_LINK;
+    return layout_of(type) == LAYOUT_TEXT;
 }
 
 static enum bq_status count_value(void *context, struct value value, uint32_t times)
@@ -95,8 +95,7 @@ static enum bq_status count_value(void *context, struct value value, uint32_t ti
     enum value_type type = tally->tag->type;
     if (tally->overflowed)
         return BQ_OK;
-    if (type == TYPE_FLOAT && value.real == 0)
-        value.real = 0;
+    value = value_canonical(type, value);
     struct slice key =
         counts_by_text(type) ? value.text : (struct slice){(char *)&value.integer, 8};
     if (type == TYPE_BINARY) {
@@ -234,7 +233,7 @@ enum bq_status facet_compute(struct view *view, const struct tag *tag,
                              const struct object_set *objects, struct facet *out)
 {
     *out = (struct facet){.type = tag->type == TYPE_BINARY ? TYPE_STRING : tag->type,
-                          .is_scalar = !type_holds_text(tag->type) && tag->type != TYPE_BOOLEAN};
+                          .is_scalar = type_is(tag->type, TRAIT_QUANTITY)};
     struct tally tally = {view, tag, objects, .facet = out};
     enum bq_status status = compute(&tally);
     intern_free(&tally.counts);

@@ -7,9 +7,10 @@ static enum bq_status open_term(struct view *view, struct slice text, struct ord
     out->tag = &id_tag;
     if (!slice_equal(text, id_tag.path))
         TRY(tag_find(view, text, &out->tag));
-    if (out->tag->type == TYPE_BINARY) {
+    if (!type_is(out->tag->type, TRAIT_SORTABLE)) {
         error_set(view_error(view), BQ_TYPE_MISMATCH,
-                  "The values of %.*s are binary, and have no order.", SHOWN(out->tag->path));
+                  "The values of %.*s are %s, and have no order.", SHOWN(out->tag->path),
+                  type_name(out->tag->type));
         return error_hint(view_error(view), "Leave it out of order_by.");
     }
     return sorter_open(view, out->tag, out->sorting, &out->sorter);

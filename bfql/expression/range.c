@@ -22,16 +22,16 @@ static struct operand float_near(int64_t integer)
 struct operand operand_of_number(enum value_type type, const struct literal *literal)
 {
     if (literal->kind != LITERAL_FLOAT)
-        return type == TYPE_FLOAT ? float_near(literal->integer)
-                                  : (struct operand){{.integer = literal->integer}};
-    return type == TYPE_FLOAT ? (struct operand){{.real = literal->real}, literal->excess}
-                              : integer_near(literal->real, literal->excess);
+        return type_holds_real(type) ? float_near(literal->integer)
+                                     : (struct operand){{.integer = literal->integer}};
+    return type_holds_real(type) ? (struct operand){{.real = literal->real}, literal->excess}
+                                 : integer_near(literal->real, literal->excess);
 }
 
 /* Moves to the type's next value up (1) or down (-1). False if there is none. */
 static bool step_over(enum value_type type, struct value *value, int direction)
 {
-    if (type != TYPE_FLOAT)
+    if (!type_holds_real(type))
         return !__builtin_add_overflow(value->integer, direction, &value->integer);
     value->real = nextafter(value->real, direction * (double)INFINITY);
     return isfinite(value->real);

@@ -1,48 +1,75 @@
 #include "bfql/plan/condition.h"
 
+#include <assert.h>
+
 #include "base/number.h"
 #include "bfql/expression/range.h"
 #include "bfql/expression/regex.h"
 #include "bfql/plan/term_condition.h"
 
-#define ONLY(what) (1U << (what))
-#define BETWEEN(first, last) ((ONLY(last) << 1) - ONLY(first))
-#define TEXT_OPERATORS (BETWEEN(COMPARE_IS, COMPARE_IREGEX) | ONLY(COMPARE_IN))
-#define SCALAR_OPERATORS (BETWEEN(COMPARE_EQUAL, COMPARE_GREATER_OR_EQUAL) | ONLY(COMPARE_IN))
-#define IDENTITY_OPERATORS (ONLY(COMPARE_IS) | ONLY(COMPARE_IN))
-#define NUMBERS (ONLY(LITERAL_INTEGER) | ONLY(LITERAL_FLOAT))
+/* Each operator works on the types that have some property. */
+enum operator_class {
+    FOR_ANY_TYPE,
+    FOR_IDENTITY, /* Types that are not quantities. Those have = instead. */
+    FOR_TEXT,
+    FOR_QUANTITIES,
+};
+
+struct operands {
+    const struct literal *items;
+    size_t count; /* 1, but for `in`. */
+};
+
+typedef enum bq_status builder(struct condition *condition, struct operands operands);
+static builder build_one_of, build_contains, build_regex, build_range;
 
 static const struct {
-    unsigned operators;
-    unsigned literals;
-    const char *choices; /* These two are for hints. */
-    const char *example;
-} types[TYPE_COUNT] = {
-    [TYPE_STRING] = {TEXT_OPERATORS, ONLY(LITERAL_STRING), "is, iis, matches, imatches or regex",
-                     "is \"some text\""},
-    [TYPE_POINTER] = {TEXT_OPERATORS, ONLY(LITERAL_STRING), "is, iis, matches, imatches or regex",
-                      "is \"https://example.org/\""},
-    [TYPE_BOOLEAN] = {IDENTITY_OPERATORS, ONLY(LITERAL_BOOLEAN), "is", "is true"},
-    [TYPE_INTEGER] = {SCALAR_OPERATORS, NUMBERS, "=, !=, <, <=, > or >=", "= 42"},
-    [TYPE_FLOAT] = {SCALAR_OPERATORS, NUMBERS, "=, !=, <, <=, > or >=", ">= 1.5"},
-    [TYPE_DATETIME] = {SCALAR_OPERATORS, ONLY(LITERAL_DATETIME), "=, !=, <, <=, > or >=",
-                       ">= 2020-09-24 or 2020-09-24T15:30:30Z, without quotes"},
-    [TYPE_DURATION] = {SCALAR_OPERATORS, ONLY(LITERAL_DURATION),
-                       "=, !=, <, <=, > or >=", "<= 12d or 360s"},
-    [TYPE_BINARY] = {IDENTITY_OPERATORS, ONLY(LITERAL_MIME), "is", "is mime:image/png"},
-    [TYPE_LINK] = {IDENTITY_OPERATORS, ONLY(LITERAL_STRING), "is or links to", "is \"an-id\""},
-    [TYPE_TERM] = {BETWEEN(COMPARE_IS, COMPARE_IN), BETWEEN(LITERAL_STRING, LITERAL_DURATION),
-                   "is, matches or regex for text, and =, < or > for numbers and times",
-                   "is \"some text\" or >= 42"},
+    enum operator_class class;
+    builder *build;
+} operators[COMPARISON_COUNT] = {
+    [COMPARE_IN] = {FOR_ANY_TYPE, build_one_of},
+    [COMPARE_IS] = {FOR_IDENTITY, build_one_of},
+    [COMPARE_IIS] = {FOR_TEXT, build_one_of},
+    [COMPARE_MATCHES] = {FOR_TEXT, build_contains},
+    [COMPARE_IMATCHES] = {FOR_TEXT, build_contains},
+    [COMPARE_REGEX] = {FOR_TEXT, build_regex},
+    [COMPARE_IREGEX] = {FOR_TEXT, build_regex},
+    [COMPARE_EQUAL] = {FOR_QUANTITIES, build_range},
+    [COMPARE_NOT_EQUAL] = {FOR_QUANTITIES, build_range},
+    [COMPARE_LESS] = {FOR_QUANTITIES, build_range},
+    [COMPARE_LESS_OR_EQUAL] = {FOR_QUANTITIES, build_range},
+    [COMPARE_GREATER] = {FOR_QUANTITIES, build_range},
+    [COMPARE_GREATER_OR_EQUAL] = {FOR_QUANTITIES, build_range},
 };
 
-static const char *const literal_names[] = {
-    [LITERAL_STRING] = "a string",     [LITERAL_INTEGER] = "a number",
-    [LITERAL_FLOAT] = "a number",      [LITERAL_BOOLEAN] = "true or false",
-    [LITERAL_DATETIME] = "a datetime", [LITERAL_DURATION] = "a duration",
-    [LITERAL_MIME] = "a MIME type",    [LITERAL_PARAMETER] = "a parameter",
-    [LITERAL_LIST] = "a list",
-};
+static bool takes_operator(enum value_type type, enum comparison comparison)
+{
+    if (type == TYPE_TERM) /* A term may hold text or a quantity. */
+        return true;
+    switch (operators[comparison].class) {
+    case FOR_IDENTITY:
+        return !type_is(type, TRAIT_QUANTITY);
+    case FOR_TEXT:
+        return type_is(type, TRAIT_SEARCHABLE);
+    case FOR_QUANTITIES:
+        return type_is(type, TRAIT_QUANTITY);
+    case FOR_ANY_TYPE:
+        break;
+    }
+    return true;
+}
+
+/* The operators that a hint suggests for the type. */
+static const char *operator_choices(enum value_type type)
+{
+    if (type == TYPE_TERM)
+        return "is, matches or regex for text, and =, < or > for numbers and times";
+    if (type == TYPE_LINK)
+        return "is or links to";
+    if (type_is(type, TRAIT_QUANTITY))
+        return "=, !=, <, <=, > or >=";
+    return type_is(type, TRAIT_SEARCHABLE) ? "is, iis, matches, imatches or regex" : "is";
+}
 
 static struct error *error_of(const struct condition *condition)
 {
@@ -57,10 +84,10 @@ enum bq_status condition_refuse_operator(const struct condition *condition, cons
               spelling, SHOWN(tag->path), type_name(tag->type));
     if (strcmp(spelling, "!=") == 0 && tag != &id_tag)
         error_hint(err, "Write it as in has %.*s and not %.*s %s.", SHOWN(tag->path),
-                   SHOWN(tag->path), types[tag->type].example);
+                   SHOWN(tag->path), type_row(tag->type)->query_example);
     else
-        error_hint(err, "Use %s, as in %.*s %s.", types[tag->type].choices, SHOWN(tag->path),
-                   types[tag->type].example);
+        error_hint(err, "Use %s, as in %.*s %s.", operator_choices(tag->type), SHOWN(tag->path),
+                   type_row(tag->type)->query_example);
     return error_at(err, condition->syntax->operator_position);
 }
 
@@ -69,8 +96,9 @@ static enum bq_status refuse_literal(const struct condition *condition, enum lit
     const struct tag *tag = condition->tag;
     struct error *err = error_of(condition);
     error_set(err, BQ_TYPE_MISMATCH, "The type of %.*s is %s, so it cannot be compared with %s.",
-              SHOWN(tag->path), type_name(tag->type), literal_names[kind]);
-    return error_hint(err, "Write it as in %.*s %s.", SHOWN(tag->path), types[tag->type].example);
+              SHOWN(tag->path), type_name(tag->type), literal_kind_name(kind));
+    return error_hint(err, "Write it as in %.*s %s.", SHOWN(tag->path),
+                      type_row(tag->type)->query_example);
 }
 
 static enum bq_status read_mime(struct literal *literal, struct error *err)
@@ -81,6 +109,18 @@ static enum bq_status read_mime(struct literal *literal, struct error *err)
     return error_hint(err, "Write it as in image/png or image/*.");
 }
 
+/* The kind of literal that a query compares with values of the type. */
+static enum literal_kind literal_kind_for(enum value_type type)
+{
+    enum literal_kind kind = 0;
+    enum value_type spelt;
+    while (!literal_type(kind, &spelt) || spelt != type_row(type)->family) {
+        kind++;
+        assert(kind < LITERAL_KIND_COUNT);
+    }
+    return kind;
+}
+
 /* Reads a string that came as a parameter as the tag's type. */
 static enum bq_status read_as_type(enum value_type type, struct literal *literal, struct error *err)
 {
@@ -88,7 +128,7 @@ static enum bq_status read_as_type(enum value_type type, struct literal *literal
         return read_mime(literal, err);
     if (type == TYPE_TERM)
         return literal_as_scalar(literal, err);
-    if (types[type].literals == NUMBERS) {
+    if (type_is(type, TRAIT_NUMERIC)) {
         bool whole = integer_parse(literal->text, &literal->integer);
         literal->kind = whole ? LITERAL_INTEGER : LITERAL_FLOAT;
         if (whole || float_parse(literal->text, &literal->real))
@@ -98,30 +138,30 @@ static enum bq_status read_as_type(enum value_type type, struct literal *literal
     }
     struct value value;
     TRY(value_parse(type, literal->text, NULL, &value, err));
-    literal->kind = (enum literal_kind)__builtin_ctz(types[type].literals);
+    literal->kind = literal_kind_for(type);
     literal->integer = value.integer;
     return BQ_OK;
 }
 
-/* A term takes whatever its operator could take on some other type. */
-static unsigned literals_taken(const struct condition *condition)
+/* A term takes a literal if the operator works on the literal's own type. */
+static bool takes_literal(const struct condition *condition, enum literal_kind kind)
 {
-    unsigned literals = 0, comparison = ONLY(condition->syntax->comparison);
-    if (condition->tag->type != TYPE_TERM)
-        return types[condition->tag->type].literals;
-    for (enum value_type type = 0; type < TYPE_TERM; type++)
-        if (types[type].operators & comparison)
-            literals |= types[type].literals;
-    return literals & types[TYPE_TERM].literals;
+    enum value_type type;
+    if (!literal_type(kind, &type))
+        return false;
+    if (condition->tag->type == TYPE_TERM)
+        return type_is(type, TRAIT_IN_TERMS) && takes_operator(type, condition->syntax->comparison);
+    return types_are_comparable(condition->tag->type, type);
 }
 
 static enum bq_status check_operand(const struct condition *condition, struct literal *literal,
                                     bool from_parameter)
 {
-    unsigned taken = literals_taken(condition);
-    if (from_parameter && literal->kind == LITERAL_STRING && !(taken & ONLY(LITERAL_STRING)))
+    if (from_parameter && literal->kind == LITERAL_STRING &&
+        !takes_literal(condition, LITERAL_STRING))
         TRY(read_as_type(condition->tag->type, literal, error_of(condition)));
-    return taken & ONLY(literal->kind) ? BQ_OK : refuse_literal(condition, literal->kind);
+    return takes_literal(condition, literal->kind) ? BQ_OK
+                                                   : refuse_literal(condition, literal->kind);
 }
 
 /* Appends the operands that one literal of the query stands for: several, if `lists` allows it. */
@@ -147,11 +187,6 @@ static enum bq_status read_literal(const struct condition *condition, const stru
         return error_at(view_error(view), written->position);
     return buffer_check(operands, view_error(view));
 }
-
-struct operands {
-    const struct literal *items;
-    size_t count; /* 1, but for `in`. */
-};
 
 static struct operand operand_of(const struct condition *condition, const struct literal *literal)
 {
@@ -203,8 +238,8 @@ static enum bq_status build_one_of(struct condition *condition, struct operands 
         if (!operand.side)
             items[values->count++] = operand.nearest;
     }
-    if (condition->syntax->comparison != COMPARE_IIS && condition->tag->type != TYPE_BINARY &&
-        condition->tag->type != TYPE_TERM)
+    if (condition->syntax->comparison != COMPARE_IIS &&
+        !type_is(condition->tag->type, TRAIT_PACKED))
         condition->only = *values;
     if (condition->tag->type == TYPE_BINARY)
         return filter_custom(view, condition->tag, has_listed_mime, values, &condition->filter);
@@ -229,22 +264,6 @@ static enum bq_status build_regex(struct condition *condition, struct operands o
                          &condition->filter);
 }
 
-static enum bq_status (*const builders[COMPARISON_COUNT])(struct condition *, struct operands) = {
-    [COMPARE_IS] = build_one_of,
-    [COMPARE_IIS] = build_one_of,
-    [COMPARE_IN] = build_one_of,
-    [COMPARE_MATCHES] = build_contains,
-    [COMPARE_IMATCHES] = build_contains,
-    [COMPARE_REGEX] = build_regex,
-    [COMPARE_IREGEX] = build_regex,
-    [COMPARE_EQUAL] = build_range,
-    [COMPARE_NOT_EQUAL] = build_range,
-    [COMPARE_LESS] = build_range,
-    [COMPARE_LESS_OR_EQUAL] = build_range,
-    [COMPARE_GREATER] = build_range,
-    [COMPARE_GREATER_OR_EQUAL] = build_range,
-};
-
 static enum bq_status read_and_build(struct condition *condition, struct buffer *operands)
 {
     const struct syntax *syntax = condition->syntax;
@@ -260,13 +279,13 @@ static enum bq_status read_and_build(struct condition *condition, struct buffer 
         if (all.items[i].kind != LITERAL_STRING)
             return filter_term_scalars(condition->plan->view, condition->tag, syntax->comparison,
                                        all.items, all.count, &condition->filter);
-    return builders[syntax->comparison](condition, all);
+    return operators[syntax->comparison].build(condition, all);
 }
 
 enum bq_status condition_build(struct condition *condition)
 {
     enum comparison comparison = condition->syntax->comparison;
-    if (!(types[condition->tag->type].operators & ONLY(comparison)))
+    if (!takes_operator(condition->tag->type, comparison))
         return condition_refuse_operator(condition, comparison_spelling(comparison));
     struct buffer operands = {0};
     enum bq_status status = read_and_build(condition, &operands);

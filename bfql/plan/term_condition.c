@@ -32,11 +32,8 @@ enum bq_status literal_as_scalar(struct literal *literal, struct error *err)
 
 static bool fits(enum value_type type, enum literal_kind kind)
 {
-    if (kind == LITERAL_INTEGER || kind == LITERAL_FLOAT)
-        return type == TYPE_INTEGER || type == TYPE_FLOAT;
-    return (kind == LITERAL_BOOLEAN && type == TYPE_BOOLEAN) ||
-           (kind == LITERAL_DATETIME && type == TYPE_DATETIME) ||
-           (kind == LITERAL_DURATION && type == TYPE_DURATION);
+    enum value_type spelt;
+    return literal_type(kind, &spelt) && types_are_comparable(type, spelt);
 }
 
 static bool meets(enum value_type type, struct value value, enum comparison comparison,

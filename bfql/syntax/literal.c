@@ -6,7 +6,34 @@
 #include "base/datetime.h"
 #include "base/number.h"
 #include "bfql/syntax/parser.h"
-#include "storage/model/value.h"
+#include "storage/model/type.h"
+
+static const struct {
+    const char *name;
+    bool is_value;
+    enum value_type type;
+} kinds[LITERAL_KIND_COUNT] = {
+    [LITERAL_STRING] = {"a string", true, TYPE_STRING},
+    [LITERAL_INTEGER] = {"a number", true, TYPE_INTEGER},
+    [LITERAL_FLOAT] = {"a number", true, TYPE_FLOAT},
+    [LITERAL_BOOLEAN] = {"true or false", true, TYPE_BOOLEAN},
+    [LITERAL_DATETIME] = {"a datetime", true, TYPE_DATETIME},
+    [LITERAL_DURATION] = {"a duration", true, TYPE_DURATION},
+    [LITERAL_MIME] = {"a MIME type", true, TYPE_BINARY},
+    [LITERAL_PARAMETER] = {"a parameter"},
+    [LITERAL_LIST] = {"a list"},
+};
+
+const char *literal_kind_name(enum literal_kind kind)
+{
+    return kinds[kind].name;
+}
+
+bool literal_type(enum literal_kind kind, enum value_type *out)
+{
+    *out = kinds[kind].type;
+    return kinds[kind].is_value;
+}
 
 /* A regex has its own use for `\\`, so there it stays. */
 static enum bq_status read_string(struct literal *literal, bool is_regex, struct arena *arena,
@@ -107,6 +134,7 @@ enum bq_status literal_read(struct literal *literal, bool is_regex, struct arena
         literal->text = slice_after(literal->spelling, 1);
         break;
     case LITERAL_LIST:
+    case LITERAL_KIND_COUNT:
         break;
     }
     return BQ_OK;

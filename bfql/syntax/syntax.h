@@ -2,6 +2,7 @@
 #pragma once
 #include "base/arena.h"
 #include "base/error.h"
+#include "storage/model/type.h"
 
 enum literal_kind {
     LITERAL_STRING,    /* `text`, with its escapes undone. */
@@ -13,6 +14,7 @@ enum literal_kind {
     LITERAL_MIME,      /* `text`, after `mime:`; the subtype may be a star. */
     LITERAL_PARAMETER, /* `text`, after `$`. */
     LITERAL_LIST,      /* `first` */
+    LITERAL_KIND_COUNT,
 };
 
 struct literal {
@@ -77,6 +79,13 @@ enum bq_status syntax_check_encoding(struct slice text, struct error *err);
 
 /* The keyword or sign. */
 const char *comparison_spelling(enum comparison comparison);
+
+/* For messages: "a number", "a list" and so on. */
+const char *literal_kind_name(enum literal_kind kind);
+
+/* The type of the value that a literal of this kind spells; a MIME type stands for a binary value.
+ * False for a parameter or a list. */
+bool literal_type(enum literal_kind kind, enum value_type *out);
 
 /* Makes the literal a MIME type, written with or without `mime:`. False if the text is not one. */
 bool literal_as_mime(struct literal *literal, struct slice text);

@@ -21,9 +21,7 @@ static void add_bit(struct sketch *sketch, const struct tag *tag, enum mark mark
 static void add_values(struct sketch *sketch, const struct tag *tag, struct values values)
 {
     for (size_t i = 0; i < values.count; i++) {
-        struct value value = values.items[i];
-        if (tag->type == TYPE_FLOAT && value.real == 0)
-            value.real = 0;
+        struct value value = value_canonical(tag->type, values.items[i]);
         add_bit(sketch, tag, ONE_VALUE,
                 type_holds_text(tag->type) ? value.text
                                            : (struct slice){(char *)&value.integer, 8});

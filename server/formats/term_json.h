@@ -2,7 +2,7 @@
 #pragma once
 #include <jansson.h>
 
-#include "storage/model/value.h"
+#include "storage/model/type.h"
 
 void json_add_term(struct buffer *out, struct value value);
 

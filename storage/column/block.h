@@ -16,10 +16,8 @@
 #pragma once
 #include "base/buffer.h"
 #include "base/bytes.h"
+#include "storage/model/type.h"
 #include "storage/model/zone.h"
-
-/* How a column holds its values. Numbers are `keys`: unsigned, and in the order of the values. */
-enum layout { LAYOUT_INTEGER, LAYOUT_FLOAT, LAYOUT_TEXT };
 
 enum encoding {
     ENCODING_KEYS,
@@ -75,32 +73,6 @@ struct block {
     const char *ends;
     struct slice bytes;
 };
-
-#define KEY_SIGN (UINT64_C(1) << 63)
-
-static inline uint64_t key_of_integer(int64_t number)
-{
-    return (uint64_t)number ^ KEY_SIGN;
-}
-
-static inline int64_t integer_of_key(uint64_t key)
-{
-    return (int64_t)(key ^ KEY_SIGN);
-}
-
-/* -0.0 has the key just below that of 0.0. */
-static inline uint64_t key_of_float(double number)
-{
-    uint64_t bits = load_u64(&number);
-    return bits & KEY_SIGN ? ~bits : bits | KEY_SIGN;
-}
-
-static inline double float_of_key(uint64_t key)
-{
-    double number;
-    store_u64(&number, key & KEY_SIGN ? key ^ KEY_SIGN : ~key);
-    return number;
-}
 
 extern const double powers_of_ten[MAX_DECIMALS + 1];
 

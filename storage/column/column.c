@@ -1,14 +1,5 @@
 #include "storage/column/column.h"
 
-const struct tag id_tag = {.number = TAG_IDS, .type = TYPE_STRING, .path = {"id", 2}};
-
-enum layout layout_of(enum value_type type)
-{
-    if (type == TYPE_FLOAT)
-        return LAYOUT_FLOAT;
-    return type_holds_text(type) && type != TYPE_LINK ? LAYOUT_TEXT : LAYOUT_INTEGER;
-}
-
 static enum bq_status take_block(struct txn *txn, const struct column *column,
                                  const struct entry *entry, struct found_block *out)
 {

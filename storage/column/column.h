@@ -12,8 +12,6 @@ struct column {
     enum value_type type; /* Where it holds a tag's values. */
 };
 
-enum layout layout_of(enum value_type type);
-
 static inline struct column column_in(enum table table, const struct tag *tag)
 {
     return (struct column){table, layout_of(tag->type), key_u32(NO_KEY, tag->number), tag->type};

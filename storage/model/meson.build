@@ -3,6 +3,7 @@ storage_sources += files(
   'term_id.c',
   'term_text.c',
   'term_xsd.c',
+  'type.c',
   'value.c',
   'zone.c',
 )

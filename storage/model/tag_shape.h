@@ -1,7 +1,7 @@
 /* tag_shape.h: what a tag is to the layers that store and index its values. Who may use it is the
  * catalog's business (storage/tag.h). */
 #pragma once
-#include "storage/model/value.h"
+#include "storage/model/type.h"
 
 /* Never used again once given. Those below FIRST_TAG name the store's own columns. */
 typedef uint32_t tag_number;

@@ -8,7 +8,6 @@
 
 #include "base/turtle_text.h"
 #include "base/unicode.h"
-#include "storage/column/block.h"
 
 /* The numbers are stored, and a term must keep its rank and key for good (docs/format.md). */
 enum rank { RANK_BLANK = 0, RANK_IRI = 1, RANK_NUMBER = 2, RANK_INSTANT = 3, RANK_OTHER = 4 };

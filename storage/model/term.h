@@ -1,7 +1,7 @@
 /* term.h: RDF terms: the values of type `term`, and what ids and other values are as terms.
  * A term only points at its texts, which are valid UTF-8. */
 #pragma once
-#include "storage/model/value.h"
+#include "storage/model/type.h"
 
 #define RDF_IRI "http://www.w3.org/1999/02/22-rdf-syntax-ns#"
 #define RDFS_IRI "http://www.w3.org/2000/01/rdf-schema#"
@@ -66,14 +66,6 @@ void term_print(struct buffer *out, const struct term *term);
 void term_value_print(struct buffer *out, struct value value);
 enum bq_status term_value_parse(struct slice text, struct arena *arena, struct value *out,
                                 struct error *err);
-
-/* term_xsd.c: values of the other types as terms. */
-
-/* Of the literals that stand for the type's values; empty for strings and for nodes. */
-struct slice type_datatype(enum value_type type);
-
-/* For any type but binary. It points into the value, or replaces what `room` held. */
-struct term term_of_value(enum value_type type, struct value value, struct buffer *room);
 
 /* Reads a literal of one of XSD's types of booleans, numbers, instants or durations. A float may
  * come out infinite. False for any other term, and for one that its type cannot read. */

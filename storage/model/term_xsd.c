@@ -1,68 +1,10 @@
-/* term_xsd.c: the store's types and XML Schema's. */
+/* term_xsd.c: reads the literals of XML Schema's datatypes as values. */
 #include <math.h>
 
 #include "base/ascii.h"
 #include "base/datetime.h"
 #include "base/number.h"
-#include "base/turtle_text.h"
 #include "storage/model/term.h"
-
-enum { DAY_SECONDS = 86400 };
-
-struct slice type_datatype(enum value_type type)
-{
-    static const char *const datatypes[TYPE_COUNT] = {
-        [TYPE_BOOLEAN] = XSD_IRI "boolean",   [TYPE_INTEGER] = XSD_IRI "integer",
-        [TYPE_FLOAT] = XSD_IRI "double",      [TYPE_DATETIME] = XSD_IRI "dateTime",
-        [TYPE_DURATION] = XSD_IRI "duration", [TYPE_BINARY] = XSD_IRI "base64Binary",
-    };
-    return datatypes[type] ? slice_of(datatypes[type]) : S("");
-}
-
-static void print_duration(struct buffer *out, int64_t seconds)
-{
-    uintmax_t size = seconds < 0 ? -(uintmax_t)seconds : (uintmax_t)seconds;
-    const char *sign = seconds < 0 ? "-" : "";
-    if (size && size % DAY_SECONDS == 0)
-        buffer_printf(out, "%sP%juD", sign, size / DAY_SECONDS);
-    else
-        buffer_printf(out, "%sPT%juS", sign, size);
-}
-
-/* A URL may hold a few signs that an IRI may not. */
-static struct term term_of_pointer(struct slice url, struct buffer *room)
-{
-    if (iri_is_absolute(url))
-        return term_iri(url);
-    for (size_t i = 0; i < url.size; i++) {
-        if (iri_bars_byte(url.data[i]))
-            percent_add(room, url.data[i]);
-        else
-            buffer_add_char(room, url.data[i]);
-    }
-    return term_iri(buffer_slice(room));
-}
-
-struct term term_of_value(enum value_type type, struct value value, struct buffer *room)
-{
-    room->size = 0;
-    switch (type) {
-    case TYPE_STRING:
-        return (struct term){TERM_LITERAL, value.text};
-    case TYPE_POINTER:
-        return term_of_pointer(value.text, room);
-    case TYPE_LINK:
-        return term_of_id(value.text, room);
-    case TYPE_TERM:
-        return term_unpack(value, NULL);
-    case TYPE_DURATION:
-        print_duration(room, value.integer);
-        break;
-    default:
-        value_print(room, type, value);
-    }
-    return (struct term){TERM_LITERAL, buffer_slice(room), .datatype = type_datatype(type)};
-}
 
 /* Each of these reads a lexical form, and gives the value's type, or else TYPE_COUNT. */
 typedef enum value_type scalar_read(struct slice text, struct value *out);

@@ -1,14 +1,10 @@
 #include "storage/model/value.h"
 
 #include "base/ascii.h"
-#include "base/bytes.h"
-#include "base/datetime.h"
-#include "base/number.h"
 #include "base/unicode.h"
-#include "storage/model/term.h"
 
-static enum bq_status refuse(struct slice text, const char *fault, const char *hint,
-                             struct error *err)
+enum bq_status value_refuse(struct slice text, const char *fault, const char *hint,
+                            struct error *err)
 {
     error_set(err, BQ_INVALID_VALUE, "\"%.*s\" %s.", SHOWN(text), fault);
     error_hint(err, "%s", hint);
@@ -50,34 +46,25 @@ enum bq_status id_check(struct slice id, struct error *err)
     if (!is_printable_ascii(id)) {
         TRY(check_utf8(id, "id", err));
         if (any_character(id, unicode_is_control))
-            return refuse(id, "cannot be an id, because it has a control character",
-                          "Remove any tab, line break or other control character.", err);
+            return value_refuse(id, "cannot be an id, because it has a control character",
+                                "Remove any tab, line break or other control character.", err);
     }
     if (slice_equal(id, S(".")) || slice_equal(id, S("..")))
-        return refuse(id, "cannot be an id", "A URL cannot name it, so choose another.", err);
+        return value_refuse(id, "cannot be an id", "A URL cannot name it, so choose another.", err);
     if (slice_starts_with(id, S(OBJECT_IRI_PREFIX)))
-        return refuse(id, "cannot be an id, because " OBJECT_IRI_PREFIX " is reserved",
-                      "Use the id that follows that prefix.", err);
+        return value_refuse(id, "cannot be an id, because " OBJECT_IRI_PREFIX " is reserved",
+                            "Use the id that follows that prefix.", err);
     return BQ_OK;
 }
 
-static enum bq_status parse_link(struct slice text, struct value *out, struct error *err)
-{
-    TRY(id_check(text, err));
-    out->text = text;
-    return BQ_OK;
-}
-
-static enum bq_status parse_string(struct slice text, struct value *out, struct error *err)
+enum bq_status string_check(struct slice text, struct error *err)
 {
     if (text.size > STRING_MAX_BYTES) {
         error_set(err, BQ_TOO_LARGE, "The text has %zu bytes, and the most is %d.", text.size,
                   STRING_MAX_BYTES);
         return error_hint(err, "Keep anything longer in a binary tag.");
     }
-    TRY(check_utf8(text, "text", err));
-    out->text = text;
-    return BQ_OK;
+    return check_utf8(text, "text", err);
 }
 
 static bool is_barred_from_urls(int32_t point)
@@ -102,186 +89,21 @@ static bool is_absolute_url(struct slice text)
            (slice_starts_with(rest, S("//")) && rest.size > 2 && !strchr("/?#:", rest.data[2]));
 }
 
-static enum bq_status parse_pointer(struct slice text, struct value *out, struct error *err)
+enum bq_status pointer_check(struct slice text, struct error *err)
 {
-    TRY(parse_string(text, out, err));
+    TRY(string_check(text, err));
     if (!is_absolute_url(text))
-        return refuse(text, "is not an absolute URL",
-                      "Write all of it, from the scheme on, as in https://example.org/a.", err);
+        return value_refuse(text, "is not an absolute URL",
+                            "Write all of it, from the scheme on, as in https://example.org/a.",
+                            err);
     if (slice_starts_with(text, S(OBJECT_IRI_PREFIX)))
-        return refuse(text, "names an object of this store", "Put its id in a tag of type link.",
-                      err);
+        return value_refuse(text, "names an object of this store",
+                            "Put its id in a tag of type link.", err);
     if (any_character(text, is_barred_from_urls))
-        return refuse(text, "has a character that a URL cannot have",
-                      "Percent-encode spaces (%20), control characters, \", <, > and \\.", err);
+        return value_refuse(text, "has a character that a URL cannot have",
+                            "Percent-encode spaces (%20), control characters, \", <, > and \\.",
+                            err);
     return BQ_OK;
-}
-
-static enum bq_status parse_boolean(struct slice text, struct value *out, struct error *err)
-{
-    out->integer = slice_equal_caseless(text, S("true"));
-    if (out->integer || slice_equal_caseless(text, S("false")))
-        return BQ_OK;
-    return refuse(text, "is not a boolean", "Write true or false.", err);
-}
-
-static enum bq_status parse_integer(struct slice text, struct value *out, struct error *err)
-{
-    if (integer_parse_exact(text, &out->integer))
-        return BQ_OK;
-    return refuse(text, "is not an integer of 64 bits",
-                  "Write a whole number from -9223372036854775808 to 9223372036854775807.", err);
-}
-
-static enum bq_status parse_float(struct slice text, struct value *out, struct error *err)
-{
-    if (float_parse(text, &out->real))
-        return BQ_OK;
-    return refuse(text, "is not a finite number",
-                  "Write a number such as 1.5 or -2e10, no larger than 1.79e308.", err);
-}
-
-static enum bq_status parse_datetime(struct slice text, struct value *out, struct error *err)
-{
-    return datetime_parse(text, &out->integer, err);
-}
-
-static enum bq_status parse_duration(struct slice text, struct value *out, struct error *err)
-{
-    return duration_parse(text, &out->integer, err);
-}
-
-static enum bq_status parse_binary(struct slice text, struct value *out, struct error *err)
-{
-    (void)out;
-    return refuse(text, "is not a binary value",
-                  "Send {\"mime\", \"base64\"}, or PUT the bytes to the value's own URL.", err);
-}
-
-static void print_text(struct buffer *out, struct value value)
-{
-    buffer_add(out, value.text);
-}
-
-static void print_boolean(struct buffer *out, struct value value)
-{
-    buffer_add(out, value.integer ? S("true") : S("false"));
-}
-
-static void print_integer(struct buffer *out, struct value value)
-{
-    integer_print(out, value.integer);
-}
-
-static void print_float(struct buffer *out, struct value value)
-{
-    float_print(out, value.real);
-}
-
-static void print_datetime(struct buffer *out, struct value value)
-{
-    datetime_print(out, value.integer);
-}
-
-static void print_duration(struct buffer *out, struct value value)
-{
-    duration_print(out, value.integer);
-}
-
-static void print_mime(struct buffer *out, struct value value)
-{
-    buffer_add(out, binary_unpack(value).mime);
-}
-
-enum member { HOLDS_INTEGER, HOLDS_REAL, HOLDS_TEXT };
-
-/* clang-format off */
-static const struct {
-    const char *name;
-    enum member member;
-    enum json_form json;
-    enum bq_status (*parse)(struct slice text, struct value *out, struct error *err);
-    void (*print)(struct buffer *out, struct value value);
-    const char *example;
-} types[TYPE_COUNT] = {
-    [TYPE_STRING] = {"string", HOLDS_TEXT, FORM_STRING, parse_string, print_text,
-                     "\"Moby Dick\""},
-    [TYPE_POINTER] = {"pointer", HOLDS_TEXT, FORM_STRING, parse_pointer, print_text,
-                      "\"https://example.org/a\""},
-    [TYPE_BOOLEAN] = {"boolean", HOLDS_INTEGER, FORM_BOOLEAN, parse_boolean, print_boolean,
-                      "true"},
-    [TYPE_INTEGER] = {"integer", HOLDS_INTEGER, FORM_INTEGER, parse_integer, print_integer,
-                      "1234"},
-    [TYPE_FLOAT] = {"float", HOLDS_REAL, FORM_REAL, parse_float, print_float,
-                    "1.5"},
-    [TYPE_DATETIME] = {"datetime", HOLDS_INTEGER, FORM_STRING, parse_datetime, print_datetime,
-                       "\"2020-09-24T15:30:30Z\""},
-    [TYPE_DURATION] = {"duration", HOLDS_INTEGER, FORM_QUANTITY, parse_duration, print_duration,
-                       "\"12d\""},
-    [TYPE_BINARY] = {"binary", HOLDS_TEXT, FORM_BLOB, parse_binary, print_mime,
-                     "{\"mime\": \"text/plain\", \"base64\": \"aGk=\"}"},
-    [TYPE_LINK] = {"link", HOLDS_TEXT, FORM_STRING, parse_link, print_text,
-                   "\"herman-melville\""},
-    [TYPE_TERM] = {"term", HOLDS_TEXT, FORM_TERM, NULL, term_value_print,
-                   "{\"type\": \"literal\", \"value\": \"chat\", \"xml:lang\": \"fr\"}"},
-};
-/* clang-format on */
-
-const char *type_name(enum value_type type)
-{
-    return types[type].name;
-}
-
-bool type_from_name(struct slice name, enum value_type *out)
-{
-    for (enum value_type type = 0; type < TYPE_COUNT; type++) {
-        if (slice_equal(name, slice_of(types[type].name))) {
-            *out = type;
-            return true;
-        }
-    }
-    return false;
-}
-
-bool type_holds_text(enum value_type type)
-{
-    return types[type].member == HOLDS_TEXT;
-}
-
-enum json_form type_json_form(enum value_type type)
-{
-    return types[type].json;
-}
-
-const char *type_json_example(enum value_type type)
-{
-    return types[type].example;
-}
-
-enum bq_status value_parse(enum value_type type, struct slice text, struct arena *arena,
-                           struct value *out, struct error *err)
-{
-    return type == TYPE_TERM ? term_value_parse(text, arena, out, err)
-                             : types[type].parse(text, out, err);
-}
-
-struct slice searched_text(enum value_type type, struct slice text)
-{
-    return type == TYPE_TERM ? term_packed_text(text) : text;
-}
-
-void value_print(struct buffer *out, enum value_type type, struct value value)
-{
-    types[type].print(out, value);
-}
-
-int value_compare(enum value_type type, struct value a, struct value b)
-{
-    if (types[type].member == HOLDS_TEXT)
-        return slice_compare(a.text, b.text);
-    if (types[type].member == HOLDS_REAL)
-        return (a.real > b.real) - (a.real < b.real);
-    return (a.integer > b.integer) - (a.integer < b.integer);
 }
 
 struct slice mime_essence(struct slice mime)
@@ -306,10 +128,10 @@ enum bq_status mime_check(struct slice mime, struct error *err)
     if (mime_is_name(type) && mime_is_name(subtype) && mime.size <= MIME_MAX_BYTES &&
         is_printable_ascii(mime))
         return BQ_OK;
-    return refuse(mime, "is not a MIME type",
-                  "Write type/subtype, such as image/png, and any parameters, in at most 255 "
-                  "characters of printable ASCII.",
-                  err);
+    return value_refuse(mime, "is not a MIME type",
+                        "Write type/subtype, such as image/png, and any parameters, in at most 255 "
+                        "characters of printable ASCII.",
+                        err);
 }
 
 enum { PACKED_HEAD = SHA256_BYTES + sizeof(uint64_t) };

@@ -1,25 +1,12 @@
-/* value.h: the types that a tag can have, their values, and their plain spellings. */
+/* value.h: one value of a tag, and the rules for ids, strings, pointers and binary values.
+ * Whatever goes by a value's type is in type.h. */
 #pragma once
 #include "base/arena.h"
 #include "base/buffer.h"
+#include "base/bytes.h"
 
 /* The graph languages give this IRI to an object whose id is not one. */
 #define OBJECT_IRI_PREFIX "urn:buffquill:object:"
-
-/* The numbers are stored. */
-enum value_type {
-    TYPE_STRING,
-    TYPE_POINTER,
-    TYPE_BOOLEAN,
-    TYPE_INTEGER,
-    TYPE_FLOAT,
-    TYPE_DATETIME,
-    TYPE_DURATION,
-    TYPE_BINARY,
-    TYPE_LINK,
-    TYPE_TERM,
-    TYPE_COUNT,
-};
 
 enum {
     STRING_MAX_BYTES = 1 << 20,
@@ -51,40 +38,43 @@ struct binary {
     struct slice mime;
 };
 
-/* How JSON spells a type's values. */
-enum json_form {
-    FORM_STRING,
-    FORM_BOOLEAN,
-    FORM_INTEGER,  /* A number; a string is taken too. */
-    FORM_QUANTITY, /* A string; a whole number is taken too. */
-    FORM_REAL,
-    FORM_BLOB,
-    FORM_TERM,
-};
+/* A key is a number as an unsigned integer that sorts as the number does. Columns and packed terms
+ * store keys, so these mappings are part of the stored format. */
+#define KEY_SIGN (UINT64_C(1) << 63)
 
-const char *type_name(enum value_type type);
-bool type_from_name(struct slice name, enum value_type *out);
+static inline uint64_t key_of_integer(int64_t number)
+{
+    return (uint64_t)number ^ KEY_SIGN;
+}
 
-/* Whether its values use `text`. */
-bool type_holds_text(enum value_type type);
+static inline int64_t integer_of_key(uint64_t key)
+{
+    return (int64_t)(key ^ KEY_SIGN);
+}
 
-enum json_form type_json_form(enum value_type type);
-const char *type_json_example(enum value_type type); /* For hints. */
+/* -0.0 has the key just below that of 0.0. */
+static inline uint64_t key_of_float(double number)
+{
+    uint64_t bits = load_u64(&number);
+    return bits & KEY_SIGN ? ~bits : bits | KEY_SIGN;
+}
 
-/* Reads the plain spelling of any type but binary from any bytes, and checks it. The value may
- * point into `text`; only a term needs the arena, and lives there. Fails with BQ_INVALID_VALUE and
- * a hint, or BQ_TOO_LARGE. */
-enum bq_status value_parse(enum value_type type, struct slice text, struct arena *arena,
-                           struct value *out, struct error *err);
+static inline double float_of_key(uint64_t key)
+{
+    double number;
+    store_u64(&number, key & KEY_SIGN ? key ^ KEY_SIGN : ~key);
+    return number;
+}
 
-/* Appends the plain spelling of any type but binary. */
-void value_print(struct buffer *out, enum value_type type, struct value value);
+/* Checks any bytes as the text of a string. Fails with BQ_INVALID_VALUE or BQ_TOO_LARGE. */
+enum bq_status string_check(struct slice text, struct error *err);
 
-/* What string operators and their indexes see of a value's `text`: all, but for a term. */
-struct slice searched_text(enum value_type type, struct slice text);
+/* Checks any bytes as a pointer, which is an absolute URL. Fails as string_check does. */
+enum bq_status pointer_check(struct slice text, struct error *err);
 
-/* Ascending order; -0.0 equals 0.0. */
-int value_compare(enum value_type type, struct value a, struct value b);
+/* Fails with BQ_INVALID_VALUE, a message that quotes the text before `fault`, and the hint. */
+enum bq_status value_refuse(struct slice text, const char *fault, const char *hint,
+                            struct error *err);
 
 /* Checks any bytes as an object id. Fails with BQ_INVALID_VALUE. */
 enum bq_status id_check(struct slice id, struct error *err);

@@ -6,7 +6,7 @@
 #include "base/unicode.h"
 #include "bfql/syntax/syntax.h"
 #include "server/formats/rdf_reader.h"
-#include "storage/model/value.h"
+#include "storage/model/type.h"
 #include "tests/fuzz/service.h"
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size);

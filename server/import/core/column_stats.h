@@ -3,7 +3,7 @@
 #pragma once
 #include "server/import/readers/item.h"
 #include "server/import/spelling/spelling.h"
-#include "storage/model/value.h"
+#include "storage/model/type.h"
 
 /* How to read what can be read in several ways. */
 struct conventions {
