@@ -12,7 +12,7 @@ struct commit {
 };
 
 static enum bq_status create_tag(struct commit *commit, struct change *change,
-                                 const struct column *column, const struct tag **out)
+                                 const struct import_column *column, const struct tag **out)
 {
     struct slice namespace_name, name;
     bool exists, created;
@@ -28,7 +28,7 @@ static enum bq_status create_tag(struct commit *commit, struct change *change,
 
 /* Others have been writing while the file was read, so each tag is looked up afresh. */
 static enum bq_status find_tag(struct commit *commit, struct change *change,
-                               const struct column *column, const struct tag **out)
+                               const struct import_column *column, const struct tag **out)
 {
     struct view *view = change_view(change);
     TRY(tag_lookup(view, column->path, out));
@@ -58,7 +58,7 @@ static enum bq_status apply(struct change *change, void *context)
     if (!tags)
         return BQ_NO_MEMORY;
     for (size_t i = 0; i < column_count(importer); i++)
-        if (column_is_settled(column_at(importer, i)))
+        if (column_is_typed(column_at(importer, i)))
             TRY(find_tag(commit, change, column_at(importer, i), &tags[i]));
     TRY(buffer_check(&commit->created, importer->err));
     return load_apply(importer->load, change, tags, column_count(importer), &commit->totals);

@@ -25,7 +25,7 @@ static const struct format {
     {"nquads", "application/n-quads", import_nquads},
 };
 
-void importer_defer(struct importer *importer)
+void importer_stop_loading(struct importer *importer)
 {
     load_close(importer->load);
     importer->load = NULL;
@@ -156,7 +156,7 @@ static enum bq_status read_file(struct importer *importer)
     importer->is_first_pass = true;
     TRY(make_pass(importer, format));
     TRY(type_choices_check_used(importer));
-    TRY(columns_settle(importer));
+    TRY(infer_columns(importer));
     importer->is_first_pass = false;
     if (!importer->load)
         TRY(make_pass(importer, format));

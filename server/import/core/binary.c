@@ -74,10 +74,10 @@ static enum bq_status add_piece(struct importer *importer, struct slice base64, 
 }
 
 /* Any other column either has no use for the bytes in this pass, or refuses them later. */
-enum bq_status binary_divert(struct importer *importer, const struct column *column,
+enum bq_status binary_divert(struct importer *importer, const struct import_column *column,
                              struct slice base64, bool last)
 {
-    bool is_wanted = column_is_settled(column) && column->fields.type == TYPE_BINARY;
+    bool is_wanted = column_is_typed(column) && column->fields.type == TYPE_BINARY;
     return is_wanted ? add_piece(importer, base64, last) : BQ_OK;
 }
 

@@ -19,13 +19,13 @@ void example_note(struct example *example, struct slice text, uint64_t line)
     snprintf(example->text, sizeof example->text, "%.*s", SLICE_ARGS(slice_head(text, size)));
 }
 
-static void note_misfit(struct misfits *misfits, struct slice text, uint64_t line)
+static void note_mismatch(struct mismatches *mismatches, struct slice text, uint64_t line)
 {
-    if (!misfits->count++)
-        example_note(&misfits->first, text, line);
+    if (!mismatches->count++)
+        example_note(&mismatches->first, text, line);
 }
 
-static void note_size(struct number_notes *notes, struct slice plain, bool is_whole)
+static void note_size(struct number_stats *notes, struct slice plain, bool is_whole)
 {
     enum { ALWAYS_EXACT_DIGITS = 15 };
     int64_t integer;
@@ -36,7 +36,7 @@ static void note_size(struct number_notes *notes, struct slice plain, bool is_wh
     notes->beyond_float = notes->beyond_float || !number_fits_float(plain);
 }
 
-static void note_decimals(struct number_notes *notes, const struct numeral *numeral,
+static void note_decimals(struct number_stats *notes, const struct numeral *numeral,
                           struct slice text, uint64_t line)
 {
     size_t count = numeral->decimals;
@@ -52,38 +52,38 @@ static void note_decimals(struct number_notes *notes, const struct numeral *nume
     }
 }
 
-bool survey_number(struct survey *survey, struct slice text, uint64_t line)
+bool column_stats_add_number(struct column_stats *stats, struct slice text, uint64_t line)
 {
     struct numeral numerals[MARK_COUNT];
     const struct numeral *numeral = NULL;
     int readings = 0;
     for (enum decimal_mark mark = 0; mark < MARK_COUNT; mark++) {
-        struct number_notes *notes = &survey->numbers[mark];
+        struct number_stats *notes = &stats->numbers[mark];
         if (!numeral || numeral->has_mark)
             numeral = numeral_read(text, mark, &numerals[mark]) ? &numerals[mark] : NULL;
         if (!numeral) {
-            note_misfit(&notes->misfits, text, line);
+            note_mismatch(&notes->mismatches, text, line);
             continue;
         }
         if (++readings == MARK_COUNT && numeral->has_mark)
-            example_note(&survey->two_numbers, text, line);
-        if (readings == 1 && numeral->is_ledger && !numeral->has_mark)
-            note_misfit(&survey->bare_ledgers, text, line);
-        survey->five_digits += readings == 1 && numeral->is_whole && numeral->size == 5;
-        survey->has_codes |= numeral->is_code;
-        survey->has_grouped_fraction |= numeral->is_grouped && numeral->decimals;
+            example_note(&stats->two_numbers, text, line);
+        if (readings == 1 && numeral->is_accounting && !numeral->has_mark)
+            note_mismatch(&stats->bare_accounting, text, line);
+        stats->five_digits += readings == 1 && numeral->is_whole && numeral->size == 5;
+        stats->has_codes |= numeral->is_code;
+        stats->has_grouped_fraction |= numeral->is_grouped && numeral->decimals;
         notes->in_threes += numeral->is_in_threes;
-        if (notes->misfits.count)
+        if (notes->mismatches.count)
             continue;
         note_size(notes, numeral_text(numeral), numeral->is_whole);
         note_decimals(notes, numeral, text, line);
     }
     if (!readings)
-        note_misfit(&survey->numbers_by_any_mark, text, line);
+        note_mismatch(&stats->numbers_by_any_mark, text, line);
     return readings;
 }
 
-bool survey_date(struct survey *survey, struct slice text, uint64_t line)
+bool column_stats_add_date(struct column_stats *stats, struct slice text, uint64_t line)
 {
     struct written_date date;
     int64_t instants[ORDER_COUNT];
@@ -92,22 +92,22 @@ bool survey_date(struct survey *survey, struct slice text, uint64_t line)
         any |= fits[order] =
             is_date && date_instant(&date, order, SOME_FIRST_YEAR, &instants[order]);
         if (!fits[order])
-            note_misfit(&survey->dates[order], text, line);
+            note_mismatch(&stats->dates[order], text, line);
     }
     if (!any) {
-        note_misfit(&survey->dates_in_any_order, text, line);
+        note_mismatch(&stats->dates_in_any_order, text, line);
         return false;
     }
     for (enum date_order other = 0; other < ORDER_COUNT; other++) {
         enum date_order a = (other + 1) % ORDER_COUNT, b = (other + 2) % ORDER_COUNT;
         if (fits[a] && fits[b] && instants[a] != instants[b])
-            example_note(&survey->two_dates[other], text, line);
+            example_note(&stats->two_dates[other], text, line);
     }
     if (date.short_year)
-        example_note(&survey->short_year, text, line);
+        example_note(&stats->short_year, text, line);
     if (date.may_be_span)
-        note_misfit(&survey->spans, text, line);
-    survey->too_fine |= date.too_fine;
+        note_mismatch(&stats->spans, text, line);
+    stats->too_fine |= date.too_fine;
     return true;
 }
 
@@ -120,32 +120,32 @@ static bool is_web_address(struct slice text)
            value_parse(TYPE_POINTER, text, NULL, &value, &ignored) == BQ_OK;
 }
 
-static void note_quantity(struct survey *survey, struct slice text, uint64_t line)
+static void note_quantity(struct column_stats *stats, struct slice text, uint64_t line)
 {
     struct slice unit = quantity_unit(text);
-    if (!unit.size || unit.size >= sizeof survey->unit)
+    if (!unit.size || unit.size >= sizeof stats->unit)
         return;
-    if (!survey->quantities)
-        memcpy(survey->unit, unit.data, unit.size);
-    survey->quantities += slice_equal(unit, slice_of(survey->unit));
-    example_note(&survey->first_quantity, text, line);
+    if (!stats->quantities)
+        memcpy(stats->unit, unit.data, unit.size);
+    stats->quantities += slice_equal(unit, slice_of(stats->unit));
+    example_note(&stats->first_quantity, text, line);
 }
 
-static void note_text(struct survey *survey, struct slice text, const struct item *item)
+static void note_text(struct column_stats *stats, struct slice text, const struct item *item)
 {
-    if (survey->pointers.count || !is_web_address(text))
-        note_misfit(&survey->pointers, text, item->line);
-    survey_date(survey, text, item->line);
-    bool is_number = survey_number(survey, text, item->line);
+    if (stats->pointers.count || !is_web_address(text))
+        note_mismatch(&stats->pointers, text, item->line);
+    column_stats_add_date(stats, text, item->line);
+    bool is_number = column_stats_add_number(stats, text, item->line);
     if (item->kind != ITEM_CELL)
         return;
-    if (!is_number && survey->quantities + 1 == survey->values)
-        note_quantity(survey, text, item->line);
+    if (!is_number && stats->quantities + 1 == stats->values)
+        note_quantity(stats, text, item->line);
     bool value;
     enum boolean_spelling spelling = boolean_read(text, &value);
-    survey->has_boolean_word |= spelling == BOOLEAN_WORD;
+    stats->has_boolean_word |= spelling == BOOLEAN_WORD;
     if (spelling != BOOLEAN_WORD && spelling != BOOLEAN_WEAK)
-        note_misfit(&survey->booleans, text, item->line);
+        note_mismatch(&stats->booleans, text, item->line);
 }
 
 static bool is_binary(const struct item *item)
@@ -171,32 +171,32 @@ static bool is_whole_number(struct slice text)
     return true;
 }
 
-static void note_value(struct survey *survey, const struct item *item)
+static void note_value(struct column_stats *stats, const struct item *item)
 {
     struct slice text = item->kind == ITEM_CELL ? spelling_trim(item->text) : item->text;
     if (item->kind == ITEM_CELL && !text.size)
         return;
-    if (survey->kinds & ~(1U << item->kind))
-        example_note(&survey->first_of_other_kind, slice_of(item_kind_name(item)), item->line);
-    survey->kinds |= 1U << item->kind;
-    survey->values++;
+    if (stats->kinds & ~(1U << item->kind))
+        example_note(&stats->first_of_other_kind, slice_of(item_kind_name(item)), item->line);
+    stats->kinds |= 1U << item->kind;
+    stats->values++;
     if (item->kind == ITEM_CELL || item->kind == ITEM_STRING)
-        note_text(survey, text, item);
+        note_text(stats, text, item);
     else if (item->kind == ITEM_NUMBER)
-        note_size(&survey->numbers[MARK_POINT], text, is_whole_number(text));
-    survey->binaries += is_binary(item);
-    survey->terms += is_term(item);
+        note_size(&stats->numbers[MARK_POINT], text, is_whole_number(text));
+    stats->binaries += is_binary(item);
+    stats->terms += is_term(item);
 }
 
-static void note_members(struct survey *survey, const struct item *array)
+static void note_members(struct column_stats *stats, const struct item *array)
 {
     double previous = -INFINITY, number;
     for (const struct item *member = NULL; (member = item_next(array, member));) {
-        note_value(survey, member);
+        note_value(stats, member);
         if (member->kind != ITEM_NUMBER || !float_parse(member->text, &number))
             continue;
         if (number <= previous)
-            example_note(&survey->unordered, member->text, array->line);
+            example_note(&stats->unordered, member->text, array->line);
         previous = number;
     }
 }
@@ -211,18 +211,18 @@ bool item_edits_set(const struct item *item)
     return true;
 }
 
-void survey_field(struct survey *survey, const struct item *item)
+void column_stats_add_field(struct column_stats *stats, const struct item *item)
 {
     bool is_set = item->kind == ITEM_ARRAY || item_edits_set(item);
-    if (is_set ? survey->singles : survey->sets)
-        example_note(&survey->first_of_other_kind, slice_of(item_kind_name(item)), item->line);
-    survey->sets += is_set;
-    survey->singles += !is_set && (item->kind != ITEM_CELL || spelling_trim(item->text).size);
+    if (is_set ? stats->singles : stats->sets)
+        example_note(&stats->first_of_other_kind, slice_of(item_kind_name(item)), item->line);
+    stats->sets += is_set;
+    stats->singles += !is_set && (item->kind != ITEM_CELL || spelling_trim(item->text).size);
     if (!is_set)
-        note_value(survey, item);
+        note_value(stats, item);
     else if (item->kind == ITEM_ARRAY)
-        note_members(survey, item);
+        note_members(stats, item);
     else
         for (const struct item *part = NULL; (part = item_next(item, part));)
-            note_members(survey, part);
+            note_members(stats, part);
 }

@@ -21,13 +21,13 @@ struct example {
 void example_note(struct example *example, struct slice text, uint64_t line);
 
 /* The values that one reading cannot take. */
-struct misfits {
+struct mismatches {
     uint64_t count;
     struct example first;
 };
 
-struct number_notes {
-    struct misfits misfits;
+struct number_stats {
+    struct mismatches mismatches;
     bool has_fractions;
     bool beyond_integer, beyond_float; /* That type would lose digits. */
     uint64_t in_threes;
@@ -36,7 +36,7 @@ struct number_notes {
     struct example padded;  /* and that one. */
 };
 
-struct survey {
+struct column_stats {
     uint64_t singles, sets; /* Fields that hold one value, and fields that hold an array. */
     uint64_t values;        /* Of either, but for blank cells. */
     uint64_t binaries, terms;
@@ -44,34 +44,35 @@ struct survey {
     struct example first_of_other_kind;
     struct example unordered; /* An array of numbers that a set would not keep as it is. */
 
-    struct misfits booleans, pointers;
+    struct mismatches booleans, pointers;
     bool has_boolean_word;
 
-    struct number_notes numbers[MARK_COUNT];
-    struct misfits numbers_by_any_mark;
+    struct number_stats numbers[MARK_COUNT];
+    struct mismatches numbers_by_any_mark;
     struct example two_numbers; /* It reads both ways, as 1,234 does. */
     bool has_codes;
-    bool has_grouped_fraction;   /* As 1.234,5 is, which no list or version is. */
-    struct misfits bare_ledgers; /* (1) or 1990-, which only a column of numbers takes for such. */
-    uint64_t five_digits;        /* As a spreadsheet's count of days has. */
-    uint64_t quantities;         /* Numbers with the same unit as the first of them: 12 kg, $5. */
+    bool has_grouped_fraction; /* As 1.234,5 is, which no list or version is. */
+    struct mismatches
+        bare_accounting;  /* (1) or 1990-, which only a column of numbers takes for such. */
+    uint64_t five_digits; /* As a spreadsheet's count of days has. */
+    uint64_t quantities;  /* Numbers with the same unit as the first of them: 12 kg, $5. */
     char unit[8];
     struct example first_quantity;
 
-    struct misfits dates[ORDER_COUNT], dates_in_any_order;
+    struct mismatches dates[ORDER_COUNT], dates_in_any_order;
     struct example
         two_dates[ORDER_COUNT]; /* The two orders other than this one read it differently. */
     struct example short_year;
-    struct misfits spans;
+    struct mismatches spans;
     bool too_fine;
 };
 
 /* Notes a field of a column whose type is open. */
-void survey_field(struct survey *survey, const struct item *item);
+void column_stats_add_field(struct column_stats *stats, const struct item *item);
 
 /* These note only how a number, or a date, is written. False if it is none. */
-bool survey_number(struct survey *survey, struct slice text, uint64_t line);
-bool survey_date(struct survey *survey, struct slice text, uint64_t line);
+bool column_stats_add_number(struct column_stats *stats, struct slice text, uint64_t line);
+bool column_stats_add_date(struct column_stats *stats, struct slice text, uint64_t line);
 
 /* Whether it is {"add": […], "remove": […]}. */
 bool item_edits_set(const struct item *item);

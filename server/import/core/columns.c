@@ -13,8 +13,8 @@ static enum bq_status keep(struct importer *importer, struct slice *text)
     return arena_keep(&importer->arena, text) ? BQ_OK : fail_no_memory(importer->err);
 }
 
-static enum bq_status remember(struct importer *importer, struct intern *table, struct slice key,
-                               const struct column *column)
+static enum bq_status index_column(struct importer *importer, struct intern *table,
+                                   struct slice key, const struct import_column *column)
 {
     bool added;
     struct interned *entry = intern_add(table, key, &added);
@@ -24,41 +24,42 @@ static enum bq_status remember(struct importer *importer, struct intern *table, 
     return BQ_OK;
 }
 
-static struct column *recall(struct importer *importer, const struct intern *table,
-                             struct slice key)
+static struct import_column *find_column(struct importer *importer, const struct intern *table,
+                                         struct slice key)
 {
     const struct interned *entry = intern_find(table, key);
     return entry ? column_at(importer, entry->number) : NULL;
 }
 
 /* A column without a path is skipped. */
-static enum bq_status add_column(struct importer *importer, struct slice path, struct column **out)
+static enum bq_status add_column(struct importer *importer, struct slice path,
+                                 struct import_column **out)
 {
     const struct import_options *options = importer->options;
-    struct columns *columns = &importer->columns;
+    struct import_columns *columns = &importer->columns;
     if (column_count(importer) == MAX_COLUMNS) {
         error_set(importer->err, BQ_TOO_LARGE, "The file has more than %d columns.", MAX_COLUMNS);
         error_hint(importer->err, "Import it in parts.");
         return BQ_TOO_LARGE;
     }
-    struct column *column = *out = ARENA_NEW(&importer->arena, struct column);
+    struct import_column *column = *out = ARENA_NEW(&importer->arena, struct import_column);
     if (!column)
         return fail_no_memory(importer->err);
-    *column = (struct column){.path = path, .number = (uint32_t)column_count(importer)};
+    *column = (struct import_column){.path = path, .number = (uint32_t)column_count(importer)};
     column->skipped = !path.size;
     if (options->decimal != NOT_GIVEN)
         column->conventions.mark = (enum decimal_mark)options->decimal;
     buffer_append(&columns->all, &column, sizeof column);
     TRY(buffer_check(&columns->all, importer->err));
     TRY(keep(importer, &column->path));
-    return column->skipped ? BQ_OK : remember(importer, &columns->by_path, path, column);
+    return column->skipped ? BQ_OK : index_column(importer, &columns->by_path, path, column);
 }
 
 enum bq_status column_declare(struct importer *importer, struct slice path,
                               const struct tag_fields *fields)
 {
-    struct column *column;
-    if (recall(importer, &importer->columns.by_path, path))
+    struct import_column *column;
+    if (find_column(importer, &importer->columns.by_path, path))
         return fail(importer->err, BQ_INVALID_REQUEST, "The tag %.*s is defined twice.",
                     SHOWN(path));
     TRY(add_column(importer, path, &column));
@@ -121,7 +122,7 @@ static enum bq_status fold(struct importer *importer, struct slice path)
 
 static enum bq_status fold_all_paths(struct importer *importer)
 {
-    struct columns *columns = &importer->columns;
+    struct import_columns *columns = &importer->columns;
     TRY(tag_list(importer->view, S(""), &columns->tags));
     for (size_t i = 0; i < columns->tags.count; i++) {
         bool added;
@@ -138,7 +139,7 @@ static enum bq_status fold_all_paths(struct importer *importer)
 /* The tag of that path, or else the only one whose path differs from it just in case; or NULL. */
 static enum bq_status find_tag(struct importer *importer, struct slice path, const struct tag **out)
 {
-    struct columns *columns = &importer->columns;
+    struct import_columns *columns = &importer->columns;
     TRY(tag_lookup(importer->view, path, out));
     if (*out)
         return BQ_OK;
@@ -156,7 +157,7 @@ static enum bq_status find_tag(struct importer *importer, struct slice path, con
     return BQ_OK;
 }
 
-enum bq_status check_may_create(struct importer *importer, struct slice namespace_name)
+enum bq_status importer_check_may_create(struct importer *importer, struct slice namespace_name)
 {
     bool exists;
     TRY(namespace_exists(importer->view, namespace_name, &exists));
@@ -170,7 +171,8 @@ enum bq_status check_may_create(struct importer *importer, struct slice namespac
     return error_hint(importer->err, "Ask a site admin, or use a namespace of your own.");
 }
 
-static enum bq_status add_new(struct importer *importer, struct slice path, struct column **out)
+static enum bq_status add_new(struct importer *importer, struct slice path,
+                              struct import_column **out)
 {
     struct error *err = importer->err;
     const struct tag *none;
@@ -185,22 +187,22 @@ static enum bq_status add_new(struct importer *importer, struct slice path, stru
         return status == BQ_OK ? BQ_UNKNOWN_TAG : status;
     }
     slice_split(path, '/', &namespace_name, &name);
-    TRY(check_may_create(importer, namespace_name));
+    TRY(importer_check_may_create(importer, namespace_name));
     TRY(add_column(importer, path, out));
     (*out)->is_new = true;
     return BQ_OK;
 }
 
 static enum bq_status column_of_path(struct importer *importer, struct slice path,
-                                     struct column **out)
+                                     struct import_column **out)
 {
     const struct tag *tag;
-    if ((*out = recall(importer, &importer->columns.by_path, path)))
+    if ((*out = find_column(importer, &importer->columns.by_path, path)))
         return BQ_OK;
     TRY(find_tag(importer, path, &tag));
     if (!tag)
         return add_new(importer, path, out);
-    if ((*out = recall(importer, &importer->columns.by_path, tag->path)))
+    if ((*out = find_column(importer, &importer->columns.by_path, tag->path)))
         return BQ_OK;
     TRY(tag_check_write(importer->view, tag));
     TRY(add_column(importer, tag->path, out));
@@ -208,20 +210,20 @@ static enum bq_status column_of_path(struct importer *importer, struct slice pat
     return BQ_OK;
 }
 
-static enum bq_status apply_choice(struct importer *importer, struct column *column,
+static enum bq_status apply_choice(struct importer *importer, struct import_column *column,
                                    const struct type_choice *choice)
 {
     struct tag_fields *fields = &column->fields;
-    bool was_settled = column_is_settled(column);
-    if (was_settled && (choice->type != fields->type || (choice->many && !fields->many.value) ||
-                        (choice->verbatim && fields->many.value))) {
+    bool was_typed = column_is_typed(column);
+    if (was_typed && (choice->type != fields->type || (choice->many && !fields->many.value) ||
+                      (choice->verbatim && fields->many.value))) {
         error_set(importer->err, BQ_TYPE_MISMATCH, "The type of %.*s is %s%s, and cannot change.",
                   SHOWN(column->path), type_name(fields->type), fields->many.value ? "[]" : "");
         return error_hint(importer->err, "Leave the column out of \"types\", or rename it.");
     }
     column->coerces = true;
     column->verbatim = choice->verbatim;
-    if (was_settled)
+    if (was_typed)
         return BQ_OK;
     fields->type_given = true;
     fields->type = choice->type;
@@ -232,7 +234,8 @@ static enum bq_status apply_choice(struct importer *importer, struct column *col
     return BQ_OK;
 }
 
-static enum bq_status resolve(struct importer *importer, struct slice heading, struct column **out)
+static enum bq_status resolve(struct importer *importer, struct slice heading,
+                              struct import_column **out)
 {
     const struct type_choice *choice = type_choice_take(importer, &heading, 1);
     struct slice path = {0}, namespace_name, name;
@@ -256,9 +259,9 @@ static enum bq_status resolve(struct importer *importer, struct slice heading, s
 }
 
 enum bq_status column_named(struct importer *importer, struct slice name, uint64_t line,
-                            struct column **out)
+                            struct import_column **out)
 {
-    if ((*out = recall(importer, &importer->columns.by_name, name)))
+    if ((*out = find_column(importer, &importer->columns.by_name, name)))
         return BQ_OK;
     enum bq_status status =
         name.size > HEADING_MAX_BYTES
@@ -270,10 +273,10 @@ enum bq_status column_named(struct importer *importer, struct slice name, uint64
     }
     (*out)->name = name;
     TRY(keep(importer, &(*out)->name));
-    return remember(importer, &importer->columns.by_name, name, *out);
+    return index_column(importer, &importer->columns.by_name, name, *out);
 }
 
-void columns_free(struct columns *columns)
+void columns_free(struct import_columns *columns)
 {
     buffer_free(&columns->all);
     buffer_free(&columns->choices);

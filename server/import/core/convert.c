@@ -4,11 +4,11 @@
 #include "server/formats/value_input.h"
 #include "server/import/core/importer.h"
 
-enum bq_status column_survey(struct importer *importer, struct column *column)
+enum bq_status column_ensure_stats(struct importer *importer, struct import_column *column)
 {
-    if (!column->survey)
-        column->survey = ARENA_NEW(&importer->arena, struct survey);
-    return column->survey ? BQ_OK : fail_no_memory(importer->err);
+    if (!column->stats)
+        column->stats = ARENA_NEW(&importer->arena, struct column_stats);
+    return column->stats ? BQ_OK : fail_no_memory(importer->err);
 }
 
 static bool parse_plain_number(enum value_type type, struct slice text, struct value *out)
@@ -25,7 +25,7 @@ static void suggest_null(struct error *err, struct slice text)
 }
 
 /* Fails as value_parse does, with a hint that suits a file. */
-static enum bq_status refuse_text(struct importer *importer, const struct column *column,
+static enum bq_status refuse_text(struct importer *importer, const struct import_column *column,
                                   struct slice text)
 {
     struct value unused;
@@ -41,7 +41,7 @@ static enum bq_status refuse_text(struct importer *importer, const struct column
     return status;
 }
 
-static enum bq_status convert_number(struct importer *importer, struct column *column,
+static enum bq_status convert_number(struct importer *importer, struct import_column *column,
                                      struct slice text, uint64_t line, struct value *out)
 {
     enum value_type type = column->fields.type;
@@ -50,12 +50,12 @@ static enum bq_status convert_number(struct importer *importer, struct column *c
     bool is_read = numeral_read(text, mark, &numeral);
     if (importer->is_first_pass && importer->options->decimal == NOT_GIVEN &&
         (!is_read || numeral.has_mark)) {
-        TRY(column_survey(importer, column));
+        TRY(column_ensure_stats(importer, column));
         /* Most likely the mark is a point. If the survey finds otherwise, there is a second pass.
          */
-        if (survey_number(column->survey, text, line) &&
+        if (column_stats_add_number(column->stats, text, line) &&
             !(is_read && parse_plain_number(type, numeral_text(&numeral), out))) {
-            importer_defer(importer);
+            importer_stop_loading(importer);
             return BQ_OK;
         }
     }
@@ -71,7 +71,7 @@ static enum bq_status convert_number(struct importer *importer, struct column *c
                                      "decimal=point or decimal=comma can name.");
 }
 
-static enum bq_status convert_date(struct importer *importer, struct column *column,
+static enum bq_status convert_date(struct importer *importer, struct import_column *column,
                                    struct slice text, uint64_t line, struct value *out)
 {
     static const char *const orders[] = {
@@ -84,10 +84,11 @@ static enum bq_status convert_date(struct importer *importer, struct column *col
         return refuse_text(importer, column, text);
     bool is_certain = date.order >= 0 && !date.short_year;
     if (importer->is_first_pass && !is_certain) {
-        TRY(column_survey(importer, column));
-        importer_defer(importer);
-        return survey_date(column->survey, text, line) ? BQ_OK
-                                                       : refuse_text(importer, column, text);
+        TRY(column_ensure_stats(importer, column));
+        importer_stop_loading(importer);
+        return column_stats_add_date(column->stats, text, line)
+                   ? BQ_OK
+                   : refuse_text(importer, column, text);
     }
     if (date_instant(&date, column->conventions.order, importer->options->years_from,
                      &out->integer))
@@ -100,7 +101,7 @@ static enum bq_status convert_date(struct importer *importer, struct column *col
                                      "date_order=dmy, mdy or ymd can name.");
 }
 
-static enum bq_status convert_text(struct importer *importer, struct column *column,
+static enum bq_status convert_text(struct importer *importer, struct import_column *column,
                                    const struct item *item, struct value *out)
 {
     enum value_type type = column->fields.type;
@@ -149,7 +150,7 @@ static enum bq_status convert_to_json_text(struct importer *importer, const stru
     return arena_keep(&importer->value_arena, &out->text) ? BQ_OK : fail_no_memory(importer->err);
 }
 
-static enum bq_status refuse_kind(struct importer *importer, const struct column *column,
+static enum bq_status refuse_kind(struct importer *importer, const struct import_column *column,
                                   const struct item *item)
 {
     enum value_type type = column->fields.type;
@@ -164,7 +165,7 @@ static enum bq_status refuse_kind(struct importer *importer, const struct column
                       is_nested ? "json" : type_name(type));
 }
 
-enum bq_status convert_item(struct importer *importer, struct column *column,
+enum bq_status convert_item(struct importer *importer, struct import_column *column,
                             const struct item *item, struct value *out)
 {
     enum value_type type = column->fields.type;

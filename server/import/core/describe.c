@@ -6,7 +6,7 @@
 enum { EXAMPLE_MAX_BYTES = 80 };
 
 /* Examples are distinct, so a second pass over the file adds none. */
-static enum bq_status note_scalar(struct importer *importer, struct column *column,
+static enum bq_status note_scalar(struct importer *importer, struct import_column *column,
                                   const struct item *item)
 {
     if (column->example_count == COUNT_OF(column->examples) || item->kind == ITEM_NULL ||
@@ -24,7 +24,7 @@ static enum bq_status note_scalar(struct importer *importer, struct column *colu
     return BQ_OK;
 }
 
-enum bq_status describe_note(struct importer *importer, struct column *column,
+enum bq_status describe_note(struct importer *importer, struct import_column *column,
                              const struct item *item)
 {
     if (item->kind != ITEM_ARRAY)
@@ -34,11 +34,11 @@ enum bq_status describe_note(struct importer *importer, struct column *column,
     return BQ_OK;
 }
 
-static void add_column(struct buffer *out, const struct column *column)
+static void add_column(struct buffer *out, const struct import_column *column)
 {
     buffer_add_char(out, '{');
     json_add_text(out, S("name"), column->name);
-    if (column_is_settled(column)) {
+    if (column_is_typed(column)) {
         json_add_text(out, S("tag"), column->path);
         json_add_text(out, S("type"), slice_of(type_name(column->fields.type)));
         json_add_key(out, S("many"));
@@ -58,7 +58,7 @@ void describe_columns(const struct importer *importer, struct buffer *out)
     bool is_first = true;
     buffer_add(out, S(",\"columns\":["));
     for (size_t i = 0; i < column_count(importer); i++) {
-        const struct column *column = column_at(importer, i);
+        const struct import_column *column = column_at(importer, i);
         if (!column->name.data)
             continue;
         if (!is_first)

@@ -18,7 +18,7 @@ struct type_choice {
 };
 
 /* A key or a heading of the file, and the tag that it fills. */
-struct column {
+struct import_column {
     struct slice name; /* No `data` for a tag that only the file's $schema has named so far. */
     struct slice path;
     uint32_t number;
@@ -28,15 +28,16 @@ struct column {
     bool coerces;             /* It reads JSON of any kind as if it were a cell. */
     bool verbatim;
     struct conventions conventions;
-    struct survey *survey; /* Made when first needed. */
+    struct column_stats *stats; /* Made when first needed. */
     struct slice examples[3];
     size_t example_count;
 
-    uint64_t last_record;    /* That had it. */
-    struct column *follower; /* What came after it then, and so will most likely do again. */
+    uint64_t last_record; /* That had it. */
+    struct import_column
+        *next_expected; /* What came after it then, and so will most likely do again. */
 };
 
-struct columns {
+struct import_columns {
     struct buffer all; /* Of pointers, by number. */
     struct intern by_name, by_path;
     struct intern tags_by_folded_path; /* Filled when first needed. */
@@ -58,7 +59,7 @@ struct importer {
     struct arena arena;
     struct view *view; /* While the file is read. */
     struct source source;
-    struct columns columns;
+    struct import_columns columns;
     struct buffer namespaces;      /* From the $schema, as struct namespace_info. */
     struct intern namespace_names; /* Likewise. */
     struct buffer warnings;        /* JSON strings, with commas between. */
@@ -82,15 +83,15 @@ struct importer {
 
 static inline size_t column_count(const struct importer *importer)
 {
-    return BUFFER_COUNT(&importer->columns.all, struct column *);
+    return BUFFER_COUNT(&importer->columns.all, struct import_column *);
 }
 
-static inline struct column *column_at(const struct importer *importer, size_t number)
+static inline struct import_column *column_at(const struct importer *importer, size_t number)
 {
-    return BUFFER_ITEMS(&importer->columns.all, struct column *)[number];
+    return BUFFER_ITEMS(&importer->columns.all, struct import_column *)[number];
 }
 
-static inline bool column_is_settled(const struct column *column)
+static inline bool column_is_typed(const struct import_column *column)
 {
     return column->fields.type_given && column->fields.many.given;
 }
@@ -98,7 +99,7 @@ static inline bool column_is_settled(const struct column *column)
 /* import.c */
 
 /* Gives up loading in this pass, which from here on only gathers what a second one needs. */
-void importer_defer(struct importer *importer);
+void importer_stop_loading(struct importer *importer);
 void importer_warn(struct importer *importer, const char *format, ...) PRINTF_LIKE(2);
 
 /* Says where the error that has just been set is. `name` may be empty. */
@@ -112,13 +113,13 @@ enum bq_status import_csv(struct importer *importer);
 
 /* Finds or makes the column of a key or a heading, and checks the right to fill it. */
 enum bq_status column_named(struct importer *importer, struct slice name, uint64_t line,
-                            struct column **out);
+                            struct import_column **out);
 
 /* Adds a tag to be created, whether or not it gets values. The fields must last. */
 enum bq_status column_declare(struct importer *importer, struct slice path,
                               const struct tag_fields *fields);
-enum bq_status check_may_create(struct importer *importer, struct slice namespace_name);
-void columns_free(struct columns *columns);
+enum bq_status importer_check_may_create(struct importer *importer, struct slice namespace_name);
+void columns_free(struct import_columns *columns);
 
 /* type_choices.c */
 
@@ -131,24 +132,24 @@ const struct type_choice *type_choice_take(struct importer *importer, const stru
 enum bq_status type_choices_check_used(struct importer *importer);
 
 /* settle.c: after the first pass, gives each column its type and its conventions. */
-enum bq_status columns_settle(struct importer *importer);
+enum bq_status infer_columns(struct importer *importer);
 
 /* record.c */
 
 /* The id is checked. Without `data`, one is generated. */
 enum bq_status record_begin(struct importer *importer, struct slice id);
-enum bq_status record_put(struct importer *importer, struct column *column,
+enum bq_status record_put(struct importer *importer, struct import_column *column,
                           const struct item *item);
 
 /* convert.c: one value of a settled column. It lasts until the next field. */
-enum bq_status convert_item(struct importer *importer, struct column *column,
+enum bq_status convert_item(struct importer *importer, struct import_column *column,
                             const struct item *item, struct value *out);
-enum bq_status column_survey(struct importer *importer, struct column *column);
+enum bq_status column_ensure_stats(struct importer *importer, struct import_column *column);
 
 /* binary.c */
 
 /* Takes what a json_reader diverts. */
-enum bq_status binary_divert(struct importer *importer, const struct column *column,
+enum bq_status binary_divert(struct importer *importer, const struct import_column *column,
                              struct slice base64, bool last);
 enum bq_status convert_binary(struct importer *importer, const struct item *item,
                               struct value *out);
@@ -156,7 +157,7 @@ enum bq_status convert_binary(struct importer *importer, const struct item *item
 /* describe.c */
 
 /* Keeps the first few values of a column as its examples. */
-enum bq_status describe_note(struct importer *importer, struct column *column,
+enum bq_status describe_note(struct importer *importer, struct import_column *column,
                              const struct item *item);
 
 /* Appends the report's member `columns`. */

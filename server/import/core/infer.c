@@ -5,49 +5,51 @@
 /* The decimal marks that some column can only be read with, a bit for each. */
 typedef unsigned mark_set;
 
-static bool has_type(const struct column *column, enum value_type type)
+static bool has_type(const struct import_column *column, enum value_type type)
 {
     return column->fields.type_given && column->fields.type == type;
 }
 
-static bool holds_numbers(const struct column *column)
+static bool holds_numbers(const struct import_column *column)
 {
     return has_type(column, TYPE_INTEGER) || has_type(column, TYPE_FLOAT);
 }
 
-static bool has_only(const struct survey *survey, enum item_kind kind)
+static bool has_only(const struct column_stats *stats, enum item_kind kind)
 {
-    return survey->kinds == 1U << kind;
+    return stats->kinds == 1U << kind;
 }
 
-static bool mark_fits(const struct survey *survey, enum decimal_mark mark)
+static bool mark_fits(const struct column_stats *stats, enum decimal_mark mark)
 {
-    return !survey->numbers[mark].misfits.count;
+    return !stats->numbers[mark].mismatches.count;
 }
 
-static bool cells_are_numbers(const struct survey *survey)
+static bool cells_are_numbers(const struct column_stats *stats)
 {
-    return has_only(survey, ITEM_CELL) && !survey->has_codes && !survey->bare_ledgers.count &&
-           (mark_fits(survey, MARK_POINT) || mark_fits(survey, MARK_COMMA)) &&
-           survey->numbers[MARK_COMMA].in_threes < survey->values;
+    return has_only(stats, ITEM_CELL) && !stats->has_codes && !stats->bare_accounting.count &&
+           (mark_fits(stats, MARK_POINT) || mark_fits(stats, MARK_COMMA)) &&
+           stats->numbers[MARK_COMMA].in_threes < stats->values;
 }
 
 static mark_set marks_in_use(const struct importer *importer)
 {
     mark_set marks = 0;
     for (size_t i = 0; i < column_count(importer); i++) {
-        const struct column *column = column_at(importer, i);
-        const struct survey *survey = column->survey;
-        if (survey &&
-            (column->fields.type_given ? holds_numbers(column) : cells_are_numbers(survey)) &&
-            mark_fits(survey, MARK_POINT) != mark_fits(survey, MARK_COMMA))
-            marks |= 1U << (mark_fits(survey, MARK_POINT) ? MARK_POINT : MARK_COMMA);
+        const struct import_column *column = column_at(importer, i);
+        const struct column_stats *stats = column->stats;
+        if (stats &&
+            (column->fields.type_given ? holds_numbers(column) : cells_are_numbers(stats)) &&
+            mark_fits(stats, MARK_POINT) != mark_fits(stats, MARK_COMMA))
+            marks |= 1U << (mark_fits(stats, MARK_POINT) ? MARK_POINT : MARK_COMMA);
     }
     return marks;
 }
 
-static enum bq_status ask(struct importer *importer, const struct column *column,
-                          const struct example *example, const char *doubt, const char *remedy)
+static enum bq_status refuse_ambiguous(struct importer *importer,
+                                       const struct import_column *column,
+                                       const struct example *example, const char *doubt,
+                                       const char *remedy)
 {
     error_set(importer->err, BQ_INVALID_VALUE, "\"%s\" %s.", example->text, doubt);
     if (column->is_new)
@@ -59,10 +61,10 @@ static enum bq_status ask(struct importer *importer, const struct column *column
 }
 
 /* For a column whose every number reads both ways, and some of them differently. */
-static enum bq_status choose_doubtful_mark(struct importer *importer, struct column *column,
-                                           mark_set marks)
+static enum bq_status choose_ambiguous_mark(struct importer *importer, struct import_column *column,
+                                            mark_set marks)
 {
-    const struct example *example = &column->survey->two_numbers;
+    const struct example *example = &column->stats->two_numbers;
     bool is_plain = strchr(example->text, '.');
     char separator = importer->separator ? importer->separator : ',';
     /* Decimal commas come with semicolons, and seldom with commas between the cells. */
@@ -80,45 +82,47 @@ static enum bq_status choose_doubtful_mark(struct importer *importer, struct col
                           example->text, SHOWN(column->name), (uintmax_t)example->line);
         return BQ_OK;
     }
-    return ask(importer, column, example,
-               "may have a decimal mark or a thousands separator, and the file does not show which",
-               "decimal=point if one and a half is 1.5, or decimal=comma if it is 1,5");
+    return refuse_ambiguous(
+        importer, column, example,
+        "may have a decimal mark or a thousands separator, and the file does not show which",
+        "decimal=point if one and a half is 1.5, or decimal=comma if it is 1,5");
 }
 
-static uint64_t fits_until(const struct misfits *misfits)
+static uint64_t fits_until(const struct mismatches *mismatches)
 {
-    return misfits->count ? misfits->first.line : UINT64_MAX;
+    return mismatches->count ? mismatches->first.line : UINT64_MAX;
 }
 
 /* If neither fits, the first value to show a mark sets it, and a later one is the misfit. */
 static enum decimal_mark likeliest_mark(const struct importer *importer,
-                                        const struct survey *survey)
+                                        const struct column_stats *stats)
 {
     if (importer->options->decimal != NOT_GIVEN)
         return (enum decimal_mark)importer->options->decimal;
-    uint64_t point = fits_until(&survey->numbers[MARK_POINT].misfits);
-    return fits_until(&survey->numbers[MARK_COMMA].misfits) > point ? MARK_COMMA : MARK_POINT;
+    uint64_t point = fits_until(&stats->numbers[MARK_POINT].mismatches);
+    return fits_until(&stats->numbers[MARK_COMMA].mismatches) > point ? MARK_COMMA : MARK_POINT;
 }
 
-static enum bq_status choose_mark(struct importer *importer, struct column *column, mark_set marks)
+static enum bq_status choose_mark(struct importer *importer, struct import_column *column,
+                                  mark_set marks)
 {
-    const struct survey *survey = column->survey;
-    const struct misfits *point = &survey->numbers[MARK_POINT].misfits;
-    const struct misfits *comma = &survey->numbers[MARK_COMMA].misfits;
+    const struct column_stats *stats = column->stats;
+    const struct mismatches *point = &stats->numbers[MARK_POINT].mismatches;
+    const struct mismatches *comma = &stats->numbers[MARK_COMMA].mismatches;
     if (importer->options->decimal != NOT_GIVEN)
         return BQ_OK;
     if (!point->count)
-        return comma->count || !survey->two_numbers.line
+        return comma->count || !stats->two_numbers.line
                    ? BQ_OK
-                   : choose_doubtful_mark(importer, column, marks);
-    column->conventions.mark = likeliest_mark(importer, survey);
+                   : choose_ambiguous_mark(importer, column, marks);
+    column->conventions.mark = likeliest_mark(importer, stats);
     if (!comma->count && marks & 1U << MARK_POINT)
         importer_warn(importer,
                       "Column \"%.*s\" was read with decimal commas (\"%s\" on line %ju), though "
                       "other columns have decimal points. Add decimal=point if that is wrong.",
                       SHOWN(column->name), point->first.text, (uintmax_t)point->first.line);
     else if (!comma->count && !holds_numbers(column) && importer->separator != ';' &&
-             !survey->has_grouped_fraction)
+             !stats->has_grouped_fraction)
         importer_warn(importer,
                       "Column \"%.*s\" was read with decimal commas (\"%s\" on line %ju). If it "
                       "holds lists, keep the text with types=%.*s:string.",
@@ -127,18 +131,19 @@ static enum bq_status choose_mark(struct importer *importer, struct column *colu
     return BQ_OK;
 }
 
-static enum date_order likeliest_order(const struct importer *importer, const struct survey *survey)
+static enum date_order likeliest_order(const struct importer *importer,
+                                       const struct column_stats *stats)
 {
     if (importer->options->date_order != NOT_GIVEN)
         return (enum date_order)importer->options->date_order;
     enum date_order best = 0;
     for (enum date_order order = 1; order < ORDER_COUNT; order++)
-        if (fits_until(&survey->dates[order]) > fits_until(&survey->dates[best]))
+        if (fits_until(&stats->dates[order]) > fits_until(&stats->dates[best]))
             best = order;
     return best;
 }
 
-static enum bq_status choose_order(struct importer *importer, struct column *column)
+static enum bq_status choose_order(struct importer *importer, struct import_column *column)
 {
     static const char *const doubts[][2] = {
         [ORDER_YMD] = {"may be day-first or month-first, and no date in the column shows which",
@@ -148,71 +153,73 @@ static enum bq_status choose_order(struct importer *importer, struct column *col
         [ORDER_DMY] = {"may start with the month or with the year",
                        "date_order=mdy or date_order=ymd"},
     };
-    const struct survey *survey = column->survey;
-    column->conventions.order = likeliest_order(importer, survey);
+    const struct column_stats *stats = column->stats;
+    column->conventions.order = likeliest_order(importer, stats);
     for (int other = ORDER_COUNT; other-- && importer->options->date_order == NOT_GIVEN;)
-        if (survey->two_dates[other].line && !survey->dates[(other + 1) % ORDER_COUNT].count &&
-            !survey->dates[(other + 2) % ORDER_COUNT].count)
-            return ask(importer, column, &survey->two_dates[other], doubts[other][0],
-                       doubts[other][1]);
-    if (survey->short_year.line && !importer->options->years_from)
-        return ask(importer, column, &survey->short_year, "does not say which century it is in",
-                   "a first year, such as years_from=1950 for 1950 to 2049");
+        if (stats->two_dates[other].line && !stats->dates[(other + 1) % ORDER_COUNT].count &&
+            !stats->dates[(other + 2) % ORDER_COUNT].count)
+            return refuse_ambiguous(importer, column, &stats->two_dates[other], doubts[other][0],
+                                    doubts[other][1]);
+    if (stats->short_year.line && !importer->options->years_from)
+        return refuse_ambiguous(importer, column, &stats->short_year,
+                                "does not say which century it is in",
+                                "a first year, such as years_from=1950 for 1950 to 2049");
     return BQ_OK;
 }
 
-static enum value_type type_of_numbers(const struct number_notes *notes)
+static enum value_type type_of_numbers(const struct number_stats *notes)
 {
     if (notes->has_fractions)
         return notes->beyond_float ? TYPE_STRING : TYPE_FLOAT;
     return notes->beyond_integer ? TYPE_STRING : TYPE_INTEGER;
 }
 
-static void warn_of_misfit(struct importer *importer, const struct column *column,
-                           const struct misfits *misfits, const char *fault, const char *remedy)
+static void warn_of_mismatch(struct importer *importer, const struct import_column *column,
+                             const struct mismatches *mismatches, const char *fault,
+                             const char *remedy)
 {
     importer_warn(importer, "Column \"%.*s\" is a string, because \"%s\" on line %ju %s.%s",
-                  SHOWN(column->name), misfits->first.text, (uintmax_t)misfits->first.line, fault,
-                  remedy);
+                  SHOWN(column->name), mismatches->first.text, (uintmax_t)mismatches->first.line,
+                  fault, remedy);
 }
 
 /* Says why a column that is at least half numbers, dates or booleans is a string. */
-static void explain_string(struct importer *importer, const struct column *column)
+static void explain_string(struct importer *importer, const struct import_column *column)
 {
-    const struct survey *survey = column->survey;
-    bool has_cells = has_only(survey, ITEM_CELL);
+    const struct column_stats *stats = column->stats;
+    bool has_cells = has_only(stats, ITEM_CELL);
     const char *remedy = has_cells ? " If that stands for no value, name it in null=." : "";
-    const struct misfits *numbers = &survey->numbers_by_any_mark;
-    const struct misfits *dates = &survey->dates_in_any_order;
-    enum decimal_mark mark = likeliest_mark(importer, survey);
-    const struct misfits *marked = &survey->numbers[mark].misfits;
-    uint64_t half = survey->values / 2;
-    if (has_cells && !numbers->count && marked->count && !survey->has_codes)
-        warn_of_misfit(importer, column, marked,
-                       mark == MARK_POINT ? "is not a number with a decimal point"
-                                          : "is not a number with a decimal comma",
-                       "");
+    const struct mismatches *numbers = &stats->numbers_by_any_mark;
+    const struct mismatches *dates = &stats->dates_in_any_order;
+    enum decimal_mark mark = likeliest_mark(importer, stats);
+    const struct mismatches *marked = &stats->numbers[mark].mismatches;
+    uint64_t half = stats->values / 2;
+    if (has_cells && !numbers->count && marked->count && !stats->has_codes)
+        warn_of_mismatch(importer, column, marked,
+                         mark == MARK_POINT ? "is not a number with a decimal point"
+                                            : "is not a number with a decimal comma",
+                         "");
     else if (has_cells && numbers->count && numbers->count <= half)
-        warn_of_misfit(importer, column, numbers, "is not a number", remedy);
-    else if (has_cells && !numbers->count && survey->bare_ledgers.count)
-        warn_of_misfit(importer, column, &survey->bare_ledgers, "may not be a negative number",
-                       " If it is one, name the column's type in types=.");
-    else if (survey->quantities == survey->values)
-        warn_of_misfit(importer, column, &(struct misfits){1, survey->first_quantity}, "has a unit",
-                       " To get numbers, move the unit to the heading.");
-    else if (!dates->count && survey->spans.count)
-        warn_of_misfit(importer, column, &survey->spans, "may run from one time to another",
-                       " If it ends in an offset from UTC, name the column's type in types=.");
-    else if (!dates->count && !survey->too_fine)
-        warn_of_misfit(importer, column, &survey->dates[likeliest_order(importer, survey)],
-                       "has its day and month in another order", "");
+        warn_of_mismatch(importer, column, numbers, "is not a number", remedy);
+    else if (has_cells && !numbers->count && stats->bare_accounting.count)
+        warn_of_mismatch(importer, column, &stats->bare_accounting, "may not be a negative number",
+                         " If it is one, name the column's type in types=.");
+    else if (stats->quantities == stats->values)
+        warn_of_mismatch(importer, column, &(struct mismatches){1, stats->first_quantity},
+                         "has a unit", " To get numbers, move the unit to the heading.");
+    else if (!dates->count && stats->spans.count)
+        warn_of_mismatch(importer, column, &stats->spans, "may run from one time to another",
+                         " If it ends in an offset from UTC, name the column's type in types=.");
+    else if (!dates->count && !stats->too_fine)
+        warn_of_mismatch(importer, column, &stats->dates[likeliest_order(importer, stats)],
+                         "has its day and month in another order", "");
     else if (dates->count && dates->count <= half)
-        warn_of_misfit(importer, column, dates, "is not a date", remedy);
-    else if (survey->has_boolean_word && survey->booleans.count <= half)
-        warn_of_misfit(importer, column, &survey->booleans, "is not a boolean", remedy);
+        warn_of_mismatch(importer, column, dates, "is not a date", remedy);
+    else if (stats->has_boolean_word && stats->booleans.count <= half)
+        warn_of_mismatch(importer, column, &stats->booleans, "is not a boolean", remedy);
 }
 
-static bool is_named_date(const struct column *column)
+static bool is_named_date(const struct import_column *column)
 {
     for (struct slice rest = column->name; rest.size; rest = slice_after(rest, 1))
         if (slice_equal_caseless(slice_head(rest, 4), S("date")))
@@ -221,10 +228,10 @@ static bool is_named_date(const struct column *column)
 }
 
 /* Prices are padded to one width. Beside 1.9, a 1.10 is as likely a version or a section. */
-static void warn_of_lost_zeros(struct importer *importer, const struct column *column)
+static void warn_of_lost_zeros(struct importer *importer, const struct import_column *column)
 {
-    const struct number_notes *notes = &column->survey->numbers[column->conventions.mark];
-    if (notes->padded_decimals > notes->fewest_decimals && !column->survey->has_grouped_fraction)
+    const struct number_stats *notes = &column->stats->numbers[column->conventions.mark];
+    if (notes->padded_decimals > notes->fewest_decimals && !column->stats->has_grouped_fraction)
         importer_warn(importer,
                       "Column \"%.*s\" is a float, so \"%s\" on line %ju lost its last zero. If it "
                       "holds versions or codes, keep the text with types=%.*s:string.",
@@ -232,29 +239,29 @@ static void warn_of_lost_zeros(struct importer *importer, const struct column *c
                       SHOWN(column->name));
 }
 
-static enum bq_status guess_from_text(struct importer *importer, struct column *column,
+static enum bq_status guess_from_text(struct importer *importer, struct import_column *column,
                                       mark_set marks, enum value_type *out)
 {
-    const struct survey *survey = column->survey;
+    const struct column_stats *stats = column->stats;
     *out = TYPE_STRING;
-    if (survey->has_boolean_word && !survey->booleans.count) {
+    if (stats->has_boolean_word && !stats->booleans.count) {
         *out = TYPE_BOOLEAN;
-    } else if (cells_are_numbers(survey)) {
+    } else if (cells_are_numbers(stats)) {
         TRY(choose_mark(importer, column, marks));
-        if (mark_fits(survey, column->conventions.mark))
-            *out = type_of_numbers(&survey->numbers[column->conventions.mark]);
-    } else if (!survey->dates[likeliest_order(importer, survey)].count && !survey->too_fine &&
-               !survey->spans.count) {
+        if (mark_fits(stats, column->conventions.mark))
+            *out = type_of_numbers(&stats->numbers[column->conventions.mark]);
+    } else if (!stats->dates[likeliest_order(importer, stats)].count && !stats->too_fine &&
+               !stats->spans.count) {
         *out = TYPE_DATETIME;
         return choose_order(importer, column);
-    } else if (!survey->pointers.count) {
+    } else if (!stats->pointers.count) {
         *out = TYPE_POINTER;
     }
     if (*out == TYPE_STRING)
         explain_string(importer, column);
     if (*out == TYPE_FLOAT)
         warn_of_lost_zeros(importer, column);
-    if (*out == TYPE_INTEGER && survey->five_digits == survey->values && is_named_date(column))
+    if (*out == TYPE_INTEGER && stats->five_digits == stats->values && is_named_date(column))
         importer_warn(importer,
                       "Column \"%.*s\" is an integer. If it holds a spreadsheet's counts of days, "
                       "format it as dates before saving it.",
@@ -263,21 +270,21 @@ static enum bq_status guess_from_text(struct importer *importer, struct column *
 }
 
 /* A string, unless all of the JSON is of one kind that a type holds exactly. */
-static enum value_type guess_from_json(const struct survey *survey)
+static enum value_type guess_from_json(const struct column_stats *stats)
 {
-    if (has_only(survey, ITEM_BOOLEAN))
+    if (has_only(stats, ITEM_BOOLEAN))
         return TYPE_BOOLEAN;
-    if (has_only(survey, ITEM_NUMBER))
-        return type_of_numbers(&survey->numbers[MARK_POINT]);
-    if (survey->values && survey->binaries == survey->values && !survey->sets)
+    if (has_only(stats, ITEM_NUMBER))
+        return type_of_numbers(&stats->numbers[MARK_POINT]);
+    if (stats->values && stats->binaries == stats->values && !stats->sets)
         return TYPE_BINARY;
-    return survey->values && survey->terms == survey->values ? TYPE_TERM : TYPE_STRING;
+    return stats->values && stats->terms == stats->values ? TYPE_TERM : TYPE_STRING;
 }
 
-static void explain_json_as_string(struct importer *importer, const struct column *column)
+static void explain_json_as_string(struct importer *importer, const struct import_column *column)
 {
-    const struct survey *survey = column->survey;
-    const struct example *other = &survey->first_of_other_kind;
+    const struct column_stats *stats = column->stats;
+    const struct example *other = &stats->first_of_other_kind;
     if (importer->separator && !column->fields.many.value)
         return; /* A cell is text to begin with. */
     if (other->line)
@@ -285,27 +292,28 @@ static void explain_json_as_string(struct importer *importer, const struct colum
             importer,
             "Column \"%.*s\" is a string, because it mixes kinds of JSON: line %ju has %s.",
             SHOWN(column->name), (uintmax_t)other->line, other->text);
-    else if (survey->values)
+    else if (stats->values)
         importer_warn(importer, "Column \"%.*s\" is a string, %s.", SHOWN(column->name),
-                      has_only(survey, ITEM_NUMBER)
+                      has_only(stats, ITEM_NUMBER)
                           ? "because no type of number holds all of its digits"
                           : "which holds its nested values as JSON");
 }
 
-static enum bq_status guess_type(struct importer *importer, struct column *column, mark_set marks)
+static enum bq_status guess_type(struct importer *importer, struct import_column *column,
+                                 mark_set marks)
 {
-    const struct survey *survey = column->survey;
+    const struct column_stats *stats = column->stats;
     struct tag_fields *fields = &column->fields;
-    bool is_nested = survey->kinds & (1U << ITEM_ARRAY | 1U << ITEM_NULL);
-    bool is_mixed = survey->sets && survey->singles;
+    bool is_nested = stats->kinds & (1U << ITEM_ARRAY | 1U << ITEM_NULL);
+    bool is_mixed = stats->sets && stats->singles;
     fields->type_given = true;
-    if (!is_mixed && (has_only(survey, ITEM_CELL) || has_only(survey, ITEM_STRING)))
+    if (!is_mixed && (has_only(stats, ITEM_CELL) || has_only(stats, ITEM_STRING)))
         return guess_from_text(importer, column, marks, &fields->type);
-    fields->type = is_mixed ? TYPE_STRING : guess_from_json(survey);
+    fields->type = is_mixed ? TYPE_STRING : guess_from_json(stats);
     if (fields->type != TYPE_STRING)
         return BQ_OK;
     /* Only what a set can hold is taken for one. */
-    if (is_mixed || is_nested || survey->kinds & 1U << ITEM_OBJECT)
+    if (is_mixed || is_nested || stats->kinds & 1U << ITEM_OBJECT)
         fields->many.value = false;
     column->coerces = true;
     column->verbatim = !fields->many.value;
@@ -313,19 +321,20 @@ static enum bq_status guess_type(struct importer *importer, struct column *colum
     return BQ_OK;
 }
 
-static enum bq_status settle(struct importer *importer, struct column *column, mark_set marks)
+static enum bq_status infer_column(struct importer *importer, struct import_column *column,
+                                   mark_set marks)
 {
-    const struct survey *survey = column->survey;
+    const struct column_stats *stats = column->stats;
     struct tag_fields *fields = &column->fields;
     bool guesses_many = !fields->many.given;
-    if (guesses_many && survey && !survey->values && !survey->sets && importer->quotes_every_cell)
-        survey = NULL;
+    if (guesses_many && stats && !stats->values && !stats->sets && importer->quotes_every_cell)
+        stats = NULL;
     if (guesses_many)
-        fields->many = (struct optional_flag){true, survey && survey->sets};
-    if (!survey && !fields->type_given)
+        fields->many = (struct optional_flag){true, stats && stats->sets};
+    if (!stats && !fields->type_given)
         importer_warn(importer, "Column \"%.*s\" has no values, so it got no tag.",
                       SHOWN(column->name));
-    if (!survey)
+    if (!stats)
         return BQ_OK;
     if (!fields->type_given)
         TRY(guess_type(importer, column, marks));
@@ -334,21 +343,21 @@ static enum bq_status settle(struct importer *importer, struct column *column, m
     else if (fields->type == TYPE_DATETIME)
         TRY(choose_order(importer, column));
 
-    if (guesses_many && fields->many.value && survey->unordered.line)
+    if (guesses_many && fields->many.value && stats->unordered.line)
         importer_warn(importer,
                       "Column \"%.*s\" holds sets, so the array on line %ju lost its order and its "
                       "repeats. To keep them as text, add types=%.*s:json.",
-                      SHOWN(column->name), (uintmax_t)survey->unordered.line, SHOWN(column->name));
+                      SHOWN(column->name), (uintmax_t)stats->unordered.line, SHOWN(column->name));
     if (column->conventions.mark != MARK_POINT)
-        importer_defer(importer);
+        importer_stop_loading(importer);
     return BQ_OK;
 }
 
-enum bq_status columns_settle(struct importer *importer)
+enum bq_status infer_columns(struct importer *importer)
 {
     mark_set marks = marks_in_use(importer);
     for (size_t i = 0; i < column_count(importer); i++)
         if (!column_at(importer, i)->skipped)
-            TRY(settle(importer, column_at(importer, i), marks));
+            TRY(infer_column(importer, column_at(importer, i), marks));
     return BQ_OK;
 }

@@ -21,7 +21,7 @@ enum bq_status record_begin(struct importer *importer, struct slice id)
 }
 
 /* Appends the values to the members. `array` may be NULL, or a null. */
-static enum bq_status convert_members(struct importer *importer, struct column *column,
+static enum bq_status convert_members(struct importer *importer, struct import_column *column,
                                       const struct item *array, size_t *count)
 {
     *count = 0;
@@ -37,7 +37,7 @@ static enum bq_status convert_members(struct importer *importer, struct column *
     return BQ_OK;
 }
 
-static enum bq_status convert_set(struct importer *importer, struct column *column,
+static enum bq_status convert_set(struct importer *importer, struct import_column *column,
                                   const struct item *item, struct edit *out)
 {
     out->keep = item->kind == ITEM_OBJECT && (item->span == 1 || item_edits_set(item));
@@ -58,12 +58,13 @@ static enum bq_status convert_set(struct importer *importer, struct column *colu
     return BQ_OK;
 }
 
-static enum bq_status put(struct importer *importer, struct column *column, const struct item *item)
+static enum bq_status put(struct importer *importer, struct import_column *column,
+                          const struct item *item)
 {
-    if (!column_is_settled(column)) {
-        importer_defer(importer);
-        TRY(column_survey(importer, column));
-        survey_field(column->survey, item);
+    if (!column_is_typed(column)) {
+        importer_stop_loading(importer);
+        TRY(column_ensure_stats(importer, column));
+        column_stats_add_field(column->stats, item);
         return BQ_OK;
     }
     struct value value;
@@ -79,7 +80,8 @@ static enum bq_status put(struct importer *importer, struct column *column, cons
     return load_edit(importer->load, column->number, column->fields.type, &edit);
 }
 
-enum bq_status record_put(struct importer *importer, struct column *column, const struct item *item)
+enum bq_status record_put(struct importer *importer, struct import_column *column,
+                          const struct item *item)
 {
     if (importer->options->describe && !column->skipped)
         TRY(describe_note(importer, column, item));

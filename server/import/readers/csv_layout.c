@@ -191,24 +191,24 @@ static const char *separator_name(char separator)
 
 static enum bq_status choose_separator(struct finder *finder, struct sample *best)
 {
-    char rival = 0;
+    char owner = 0;
     TRY(take_sample(finder, ',', best));
     for (const char *separator = ";\t|"; *separator; separator++) {
         struct sample sample;
         TRY(take_sample(finder, *separator, &sample));
         if (merit(&sample) == merit(best))
-            rival = *separator;
+            owner = *separator;
         if (merit(&sample) > merit(best)) {
             *best = sample;
-            rival = 0;
+            owner = 0;
         }
     }
     const struct shape *header = &best->rows[best->header];
-    if (!rival || !best->is_even || header->count == 1 ||
+    if (!owner || !best->is_even || header->count == 1 ||
         (finder->options->id.size && header->id_cell == NO_CELL))
         return BQ_OK;
     struct error *err = finder->source->err;
-    const char *one = separator_name(best->separator), *other = separator_name(rival);
+    const char *one = separator_name(best->separator), *other = separator_name(owner);
     error_set(err, BQ_SYNTAX_ERROR, "The cells may be separated by a %s or by a %s.", one, other);
     error_hint(err, "Add separator=%s or separator=%s.", one, other);
     return error_at(err, (struct position){header->line});

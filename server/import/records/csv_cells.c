@@ -5,7 +5,7 @@
 #include "server/formats/rows_csv.h"
 #include "server/import/records/csv_table.h"
 
-struct slice table_unguard(struct table *table, const struct csv_cell *cell)
+struct slice table_unguard(struct csv_import *table, const struct csv_cell *cell)
 {
     struct importer *importer = table->importer;
     struct slice text = cell->text;
@@ -22,13 +22,13 @@ struct slice table_unguard(struct table *table, const struct csv_cell *cell)
     return text;
 }
 
-static bool holds_one_string(const struct column *column)
+static bool holds_one_string(const struct import_column *column)
 {
     const struct tag_fields *fields = &column->fields;
-    return !column_is_settled(column) || (fields->type == TYPE_STRING && !fields->many.value);
+    return !column_is_typed(column) || (fields->type == TYPE_STRING && !fields->many.value);
 }
 
-static bool sets_nothing(struct table *table, const struct column *column,
+static bool sets_nothing(struct csv_import *table, const struct import_column *column,
                          const struct csv_cell *cell)
 {
     struct importer *importer = table->importer;
@@ -47,18 +47,18 @@ static bool sets_nothing(struct table *table, const struct column *column,
     if (!importer->is_first_pass)
         return importer->quotes_every_cell;
     if (table->all_quoted)
-        importer_defer(importer);
+        importer_stop_loading(importer);
     return false;
 }
 
 static enum bq_status divert(void *context, struct slice field, struct slice piece, bool last)
 {
-    struct table *table = context;
+    struct csv_import *table = context;
     (void)field;
     return binary_divert(table->importer, table->cell_column, piece, last);
 }
 
-static enum bq_status read_json(struct table *table, struct column *column,
+static enum bq_status read_json(struct csv_import *table, struct import_column *column,
                                 const struct csv_cell *cell, const struct item **out)
 {
     struct json_reader *reader = &table->cell_reader;
@@ -74,16 +74,17 @@ static enum bq_status read_json(struct table *table, struct column *column,
     return json_read_whole(reader, out);
 }
 
-static bool may_hold_json(const struct column *column, const struct csv_cell *cell)
+static bool may_hold_json(const struct import_column *column, const struct csv_cell *cell)
 {
-    if (column_is_settled(column) && !column->fields.many.value &&
+    if (column_is_typed(column) && !column->fields.many.value &&
         column->fields.type != TYPE_BINARY && column->fields.type != TYPE_TERM)
         return false;
     struct slice text = slice_trim(cell->text);
     return csv_is_spilled(cell) || (text.size && (text.data[0] == '[' || text.data[0] == '{'));
 }
 
-static enum bq_status put(struct table *table, struct column *column, const struct csv_cell *cell)
+static enum bq_status put(struct csv_import *table, struct import_column *column,
+                          const struct csv_cell *cell)
 {
     struct importer *importer = table->importer;
     if (may_hold_json(column, cell)) {
@@ -91,7 +92,7 @@ static enum bq_status put(struct table *table, struct column *column, const stru
         enum bq_status status = read_json(table, column, cell, &item);
         if (status == BQ_OK)
             return record_put(importer, column, item);
-        if (column_is_settled(column) || (status != BQ_SYNTAX_ERROR && status != BQ_TOO_LARGE))
+        if (column_is_typed(column) || (status != BQ_SYNTAX_ERROR && status != BQ_TOO_LARGE))
             return importer_locate(importer, cell->line, column->name);
     }
     if (csv_is_spilled(cell)) {
@@ -104,7 +105,7 @@ static enum bq_status put(struct table *table, struct column *column, const stru
     return record_put(importer, column, &item);
 }
 
-enum bq_status table_put_cell(struct table *table, size_t index, const struct csv_cell *cell)
+enum bq_status table_put_cell(struct csv_import *table, size_t index, const struct csv_cell *cell)
 {
     struct heading *heading = &table->headings[index];
     if (sets_nothing(table, heading->column, cell))

@@ -2,8 +2,8 @@
 #include "base/choices.h"
 #include "server/import/records/csv_table.h"
 
-enum bq_status table_name_column(struct table *table, struct heading *heading, struct slice name,
-                                 uint64_t line)
+enum bq_status table_name_column(struct csv_import *table, struct heading *heading,
+                                 struct slice name, uint64_t line)
 {
     struct importer *importer = table->importer;
     TRY(column_named(importer, name, line, &heading->column));
@@ -16,7 +16,7 @@ enum bq_status table_name_column(struct table *table, struct heading *heading, s
     return importer_locate(importer, line, name);
 }
 
-static enum bq_status refuse_missing_id(struct table *table, struct csv_row header)
+static enum bq_status refuse_missing_id(struct csv_import *table, struct csv_row header)
 {
     struct importer *importer = table->importer;
     struct buffer *names = &importer->text;
@@ -35,7 +35,7 @@ static enum bq_status refuse_missing_id(struct table *table, struct csv_row head
     return importer_locate(importer, header.cells->line, S(""));
 }
 
-static void note_quotes(struct table *table, struct csv_row row)
+static void note_quotes(struct csv_import *table, struct csv_row row)
 {
     /* A separator at the end of each line is no unquoted cell. */
     size_t count = row.count;
@@ -46,7 +46,7 @@ static void note_quotes(struct table *table, struct csv_row row)
         table->all_quoted = row.cells[i].quoted;
 }
 
-static enum bq_status read_header(struct table *table)
+static enum bq_status read_header(struct csv_import *table)
 {
     struct importer *importer = table->importer;
     struct csv_row row;
@@ -76,7 +76,7 @@ static enum bq_status read_header(struct table *table)
 }
 
 /* Up to its last cell that is not blank. */
-static size_t reach_of(struct csv_row row)
+static size_t filled_width(struct csv_row row)
 {
     while (row.count && csv_is_blank(&row.cells[row.count - 1]))
         row.count--;
@@ -85,7 +85,7 @@ static size_t reach_of(struct csv_row row)
 
 /* A stray separator shifts the cells that follow it, and the only trace may be one more empty cell.
  * So the rows must all be as wide as the first, which need only cover the headings. */
-static enum bq_status check_width(struct table *table, struct csv_row row)
+static enum bq_status check_width(struct csv_import *table, struct csv_row row)
 {
     struct importer *importer = table->importer;
     if (!table->row_width) {
@@ -94,7 +94,7 @@ static enum bq_status check_width(struct table *table, struct csv_row row)
             named--;
         table->row_width = row.count < named ? table->heading_count : row.count;
     }
-    bool overflows = reach_of(row) > table->heading_count;
+    bool overflows = filled_width(row) > table->heading_count;
     if (!overflows && (row.count == table->row_width || importer->options->ragged))
         return BQ_OK;
     size_t expected = overflows ? table->heading_count : table->row_width;
@@ -114,7 +114,7 @@ static enum bq_status check_width(struct table *table, struct csv_row row)
 }
 
 /* As in files that were joined end to end. */
-static bool repeats_header(const struct table *table, struct csv_row row)
+static bool repeats_header(const struct csv_import *table, struct csv_row row)
 {
     for (size_t i = 0; i < row.count && row.count == table->heading_count; i++)
         if (!slice_equal(spelling_trim(row.cells[i].text), table->headings[i].text))
@@ -123,7 +123,7 @@ static bool repeats_header(const struct table *table, struct csv_row row)
 }
 
 /* Notes a row of a word such as "Total" and otherwise only numbers. */
-static void note_total(struct table *table, struct csv_row row)
+static void note_total(struct csv_import *table, struct csv_row row)
 {
     const struct slice words = S("total,totals,grand total,sum,summe,gesamt,totaal,totale");
     char word[sizeof "grand total:"];
@@ -150,7 +150,7 @@ static void note_total(struct table *table, struct csv_row row)
 }
 
 /* A file whose headings are paths was written by a program, which adds no totals. */
-static enum bq_status check_last_row(struct table *table)
+static enum bq_status check_last_row(struct csv_import *table)
 {
     struct importer *importer = table->importer;
     const struct import_options *options = importer->options;
@@ -164,7 +164,7 @@ static enum bq_status check_last_row(struct table *table)
     return importer_locate(importer, table->total.line, S(""));
 }
 
-static enum bq_status begin_row(struct table *table, struct csv_row row)
+static enum bq_status begin_row(struct csv_import *table, struct csv_row row)
 {
     struct importer *importer = table->importer;
     size_t index = table->layout.id_cell;
@@ -182,10 +182,10 @@ static enum bq_status begin_row(struct table *table, struct csv_row row)
     return importer_locate(importer, row.cells->line, table->headings[index].text);
 }
 
-static enum bq_status import_row(struct table *table, struct csv_row row)
+static enum bq_status import_row(struct csv_import *table, struct csv_row row)
 {
     struct importer *importer = table->importer;
-    if (!reach_of(row) || csv_is_skipped(importer->options, row))
+    if (!filled_width(row) || csv_is_skipped(importer->options, row))
         return BQ_OK;
     if (repeats_header(table, row)) {
         if (importer->is_first_pass)
@@ -228,7 +228,7 @@ static enum bq_status check_line_breaks(struct importer *importer)
     return error_hint(importer->err, "curl -d @FILE drops line breaks: use --data-binary @FILE.");
 }
 
-static enum bq_status import_table(struct table *table)
+static enum bq_status import_table(struct csv_import *table)
 {
     struct importer *importer = table->importer;
     struct csv_layout *layout = &table->layout;
@@ -257,7 +257,7 @@ enum bq_status import_csv(struct importer *importer)
 {
     const struct import_request *request = importer->request;
     uint64_t max_bytes = request->settings->max_json_memory;
-    struct table table = {
+    struct csv_import table = {
         .importer = importer,
         .reader = {&importer->source, .max_bytes = max_bytes, store_directory(request->store)},
         .all_quoted = true,

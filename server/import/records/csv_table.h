@@ -5,10 +5,11 @@
 
 struct heading {
     struct slice text;
-    struct column *column; /* NULL for the ids, and for a blank heading until it has a value. */
+    struct import_column
+        *column; /* NULL for the ids, and for a blank heading until it has a value. */
 };
 
-struct table {
+struct csv_import {
     struct importer *importer;
     struct csv_layout layout;
     struct csv_reader reader;
@@ -21,13 +22,13 @@ struct table {
 
     struct source cell_source; /* For a cell that holds JSON. */
     struct json_reader cell_reader;
-    struct column *cell_column;
+    struct import_column *cell_column;
 };
 
 /* The cell's text, without the ' that an export put before it if `guard` says that it did. */
-struct slice table_unguard(struct table *table, const struct csv_cell *cell);
+struct slice table_unguard(struct csv_import *table, const struct csv_cell *cell);
 
 /* Gives the heading its column, which no other may have. */
-enum bq_status table_name_column(struct table *table, struct heading *heading, struct slice name,
-                                 uint64_t line);
-enum bq_status table_put_cell(struct table *table, size_t index, const struct csv_cell *cell);
+enum bq_status table_name_column(struct csv_import *table, struct heading *heading,
+                                 struct slice name, uint64_t line);
+enum bq_status table_put_cell(struct csv_import *table, size_t index, const struct csv_cell *cell);

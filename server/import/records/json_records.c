@@ -5,7 +5,7 @@
 struct json_import {
     struct importer *importer;
     struct json_reader reader;
-    struct column *first; /* Of the last record. */
+    struct import_column *first; /* Of the last record. */
 };
 
 static enum bq_status divert(void *context, struct slice field, struct slice piece, bool last)
@@ -13,7 +13,7 @@ static enum bq_status divert(void *context, struct slice field, struct slice pie
     struct json_import *self = context;
     struct importer *importer = self->importer;
     uint64_t line = importer->source.line;
-    struct column *column;
+    struct import_column *column;
     if (!field.data || slice_equal(field, importer->options->id))
         return BQ_OK;
     TRY(column_named(importer, field, line, &column));
@@ -65,11 +65,11 @@ static enum bq_status import_record(struct json_import *self, const struct item 
     struct importer *importer = self->importer;
     const struct item *id;
     TRY(begin(importer, record, &id));
-    struct column **expected = &self->first;
+    struct import_column **expected = &self->first;
     for (const struct item *field = NULL; (field = item_next(record, field));) {
         if (field == id)
             continue;
-        struct column *column = *expected;
+        struct import_column *column = *expected;
         if (!column || !slice_equal(column->name, field->key)) {
             if (id && slice_equal(field->key, id->key))
                 return refuse_repeat(importer, field);
@@ -79,7 +79,7 @@ static enum bq_status import_record(struct json_import *self, const struct item 
         if (column->last_record == importer->records)
             return refuse_repeat(importer, field);
         column->last_record = importer->records;
-        expected = &column->follower;
+        expected = &column->next_expected;
         TRY(record_put(importer, column, field));
     }
     return BQ_OK;

@@ -203,9 +203,9 @@ enum bq_status rdf_make_tag(const struct rdf_naming *naming, struct slice predic
         importer_warn(naming->importer, "The tag for <%.*s> is called %.*s/%.*s.", SHOWN(predicate),
                       SLICE_ARGS(place.home), SLICE_ARGS(place.name));
     }
-    struct slice rival;
-    TRY(namespace_with_iri(view, predicate, &rival));
-    if (!place.is_exact || (intern_find(naming->made_up, place.home) && !rival.size))
+    struct slice owner;
+    TRY(namespace_with_iri(view, predicate, &owner));
+    if (!place.is_exact || (intern_find(naming->made_up, place.home) && !owner.size))
         fields.iri = predicate;
     return tag_put(naming->change, place.home, place.name, &fields, out, &created);
 }

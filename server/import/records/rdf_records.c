@@ -206,9 +206,9 @@ enum bq_status import_nquads(struct importer *importer)
 }
 
 /* Others have been writing while the file was read, so each tag is looked up afresh. */
-static enum bq_status settle_tag(const struct rdf_naming *naming, struct slice iri,
-                                 const struct tag *expected, struct buffer *created,
-                                 const struct tag **out)
+static enum bq_status resolve_tag(const struct rdf_naming *naming, struct slice iri,
+                                  const struct tag *expected, struct buffer *created,
+                                  const struct tag **out)
 {
     struct view *view = change_view(naming->change);
     TRY(view_check_deadline(view));
@@ -241,8 +241,8 @@ enum bq_status rdf_apply(struct importer *importer, struct change *change, struc
     if (!tags)
         return BQ_NO_MEMORY;
     for (const struct interned *iri = NULL; (iri = intern_next(&rdf->predicates, iri));)
-        TRY(settle_tag(&naming, interned_text(iri),
-                       BUFFER_ITEMS(&rdf->tags, struct tag) + iri->number, created,
-                       &tags[iri->number]));
+        TRY(resolve_tag(&naming, interned_text(iri),
+                        BUFFER_ITEMS(&rdf->tags, struct tag) + iri->number, created,
+                        &tags[iri->number]));
     return load_apply(importer->load, change, tags, count, totals);
 }

@@ -115,7 +115,7 @@ static enum bq_status read_tag(struct importer *importer, const json_t *json)
                       SHOWN(path));
     if (present || !importer->options->create_tags)
         return BQ_OK;
-    enum bq_status status = check_may_create(importer, namespace_name);
+    enum bq_status status = importer_check_may_create(importer, namespace_name);
     if (status != BQ_OK) /* It is refused if a record has it. */
         return status == BQ_FORBIDDEN ? BQ_OK : status;
     TRY(keep_labels(importer, path, &fields.description, &fields.iri));

@@ -25,13 +25,13 @@ enum decimal_mark { MARK_POINT, MARK_COMMA, MARK_COUNT };
 struct numeral {
     char plain[128]; /* As base/number.h reads it. */
     size_t size;
-    size_t decimals;   /* Digits after the decimal mark. */
-    bool has_mark;     /* It has a point or a comma, so the convention matters. */
-    bool is_grouped;   /* It has marks between its thousands. */
-    bool is_whole;     /* It has neither a fraction nor an exponent. */
-    bool is_code;      /* It starts as a postcode or a phone number does: 00501, +4930123456. */
-    bool is_in_threes; /* It may be an address or a phone number: 10.100.200.100, 555 123 456. */
-    bool is_ledger;    /* It is negative in the way of (12) or 12-. */
+    size_t decimals;    /* Digits after the decimal mark. */
+    bool has_mark;      /* It has a point or a comma, so the convention matters. */
+    bool is_grouped;    /* It has marks between its thousands. */
+    bool is_whole;      /* It has neither a fraction nor an exponent. */
+    bool is_code;       /* It starts as a postcode or a phone number does: 00501, +4930123456. */
+    bool is_in_threes;  /* It may be an address or a phone number: 10.100.200.100, 555 123 456. */
+    bool is_accounting; /* It is negative in the way of (12) or 12-. */
 };
 
 bool numeral_read(struct slice text, enum decimal_mark mark, struct numeral *out);

@@ -82,9 +82,9 @@ static bool take_exponent(struct slice *rest, struct numeral *out)
 static bool take_any_sign(struct slice *text, struct numeral *out)
 {
     char last = text->data[text->size - 1];
-    out->is_ledger = text->size > 1 && (last == '-' || (last == ')' && take_char(text, '(')));
-    text->size -= out->is_ledger;
-    return out->is_ledger || take_text(text, S("\u2212")) || take_sign(text);
+    out->is_accounting = text->size > 1 && (last == '-' || (last == ')' && take_char(text, '(')));
+    text->size -= out->is_accounting;
+    return out->is_accounting || take_text(text, S("\u2212")) || take_sign(text);
 }
 
 bool numeral_read(struct slice text, enum decimal_mark mark, struct numeral *out)
