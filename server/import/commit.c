@@ -1,6 +1,8 @@
-/* commit.c: the part of an import that runs on the writer, and the report. */
+#include "server/import/commit.h"
+
 #include "base/json_text.h"
 #include "base/number.h"
+#include "server/import/core/describe.h"
 #include "server/import/records/rdf_records.h"
 #include "storage/writer.h"
 
@@ -105,20 +107,20 @@ static enum bq_status apply_and_report(struct change *change, void *context)
     return buffer_check(commit->report, importer->err);
 }
 
-enum bq_status importer_commit(struct importer *importer, struct buffer *report)
+enum bq_status importer_commit(struct importer *importer, const struct caller *caller,
+                               struct buffer *report)
 {
-    const struct import_request *request = importer->request;
     struct commit commit = {importer, report};
-    struct write_job job = {.caller = request->caller,
+    struct write_job job = {.caller = *caller,
                             .kind = CHANGE_IMPORT,
-                            .deadline = request->deadline,
+                            .deadline = importer->deadline,
                             .err = importer->err,
                             .context = &commit,
                             .run = apply_and_report,
                             .alone = true,
                             .once = true,
                             .discard = importer->options->dry_run};
-    enum bq_status status = writer_run(request->store, &job);
+    enum bq_status status = writer_run(importer->store, &job);
     buffer_free(&commit.created);
     return status;
 }

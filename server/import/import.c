@@ -1,15 +1,16 @@
+#include "server/import/import.h"
+
 #include <errno.h>
-#include <sodium.h>
-#include <stdarg.h>
-#include <stdio.h>
 #include <unistd.h>
 
 #include "base/choices.h"
-#include "base/json_text.h"
 #include "base/unicode.h"
+#include "server/import/commit.h"
+#include "server/import/core/infer.h"
+#include "server/import/core/type_choices.h"
+#include "server/import/records/csv_records.h"
+#include "server/import/records/json_records.h"
 #include "server/import/records/rdf_records.h"
-
-enum { MAX_WARNINGS = 100 };
 
 static const struct format {
     const char *names;
@@ -24,38 +25,6 @@ static const struct format {
     {"ntriples", "application/n-triples", import_ntriples},
     {"nquads", "application/n-quads", import_nquads},
 };
-
-void importer_stop_loading(struct importer *importer)
-{
-    load_close(importer->load);
-    importer->load = NULL;
-}
-
-void importer_warn(struct importer *importer, const char *format, ...)
-{
-    char text[768] = "There were more warnings than these.";
-    if (importer->warning_count++ > MAX_WARNINGS)
-        return;
-    va_list args;
-    va_start(args, format);
-    if (importer->warning_count <= MAX_WARNINGS)
-        vsnprintf(text, sizeof text, format, args);
-    va_end(args);
-    json_add_comma(&importer->warnings);
-    json_add_string(&importer->warnings, (struct slice){text, utf8_valid_size(slice_of(text))});
-}
-
-enum bq_status importer_locate(struct importer *importer, uint64_t line, struct slice name)
-{
-    struct error *err = importer->err;
-    if (name.size) {
-        error_prefix(err, "Line %ju, column \"%.*s\": ", (uintmax_t)line, SHOWN(name));
-        error_in_field(err, name);
-    } else {
-        error_prefix(err, "Line %ju: ", (uintmax_t)line);
-    }
-    return error_at(err, (struct position){line});
-}
 
 static const struct format *format_named(struct slice name)
 {
@@ -136,17 +105,17 @@ static enum bq_status make_pass(struct importer *importer, const struct format *
     for (size_t i = 0; i < column_count(importer); i++)
         column_at(importer, i)->last_record = 0;
     source_rewind(&importer->source);
-    TRY(load_open(importer->request->store, importer->err, &importer->load));
+    TRY(load_open(importer->store, importer->err, &importer->load));
     return format->read(importer);
 }
 
-static enum bq_status read_file(struct importer *importer)
+static enum bq_status read_file(struct importer *importer, struct body body)
 {
     const struct import_options *options = importer->options;
     struct source *source = &importer->source;
     TRY(type_choices_parse(options->types, &importer->columns.choices, importer->err));
     type_choice_take(importer, &options->id, 1);
-    TRY(source_open(source, importer->request->body,
+    TRY(source_open(source, body,
                     options->encoding.size ? options->encoding : charset_of(options->media_type)));
     const struct format *format = options->format.data ? format_named(options->format)
                                                        : format_of_media_type(options->media_type);
@@ -170,39 +139,21 @@ static enum bq_status read_file(struct importer *importer)
     return BQ_OK;
 }
 
-static void importer_free(struct importer *importer)
-{
-    load_close(importer->load);
-    source_close(&importer->source);
-    columns_free(&importer->columns);
-    intern_free(&importer->namespace_names);
-    buffer_free(&importer->namespaces);
-    buffer_free(&importer->warnings);
-    buffer_free(&importer->members);
-    buffer_free(&importer->text);
-    buffer_free(&importer->blobs);
-    arena_free(&importer->value_arena);
-    arena_free(&importer->arena);
-}
-
 enum bq_status import_run(const struct import_request *request, struct buffer *report,
                           struct error *err)
 {
-    struct importer importer = {request, &request->options, err,
-                                .source = {err, request->deadline}};
-    unsigned char random[sizeof importer.id_prefix / 2];
-    randombytes_buf(random, sizeof random);
-    sodium_bin2hex(importer.id_prefix, sizeof importer.id_prefix, random, sizeof random);
-
+    struct importer importer;
+    importer_init(&importer, request->store, request->settings, request->deadline,
+                  &request->options, err);
     TRY(import_check_options(&request->options, err));
     TRY(view_open(request->store, &request->caller, request->deadline, err, &importer.view));
-    enum bq_status status = read_file(&importer);
+    enum bq_status status = read_file(&importer, request->body);
     view_close(importer.view);
     /* This spares the disk what the system has not yet written of it, and frees the rest. */
     if (request->body.fd >= 0 && ftruncate(request->body.fd, 0) != 0 && status == BQ_OK)
         status = fail_errno(err, errno, "empty a scratch file");
     if (status == BQ_OK)
-        status = importer_commit(&importer, report);
+        status = importer_commit(&importer, &request->caller, report);
     importer_free(&importer);
     return status;
 }

@@ -1,7 +1,6 @@
-/* binary.c: binary values, whose base64 is decoded into the load a piece at a time. libsodium's
- * decoder takes only a whole text, and in constant time, which is slow. */
+#include "server/import/core/binary.h"
+
 #include "server/formats/value_input.h"
-#include "server/import/core/importer.h"
 #include "storage/blob.h"
 
 /* One more than the value of each digit, in either alphabet. */
@@ -51,7 +50,7 @@ static enum bq_status decode(struct importer *importer, struct slice text, struc
 static enum bq_status add_piece(struct importer *importer, struct slice base64, bool last)
 {
     struct blob_reading *blob = &importer->blob;
-    uint64_t limit = importer->request->settings->max_binary_bytes;
+    uint64_t limit = importer->settings->max_binary_bytes;
     buffer_clear(&importer->text);
     TRY(decode(importer, base64, &importer->text));
     if (blob->size > limit) {

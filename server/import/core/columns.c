@@ -1,6 +1,7 @@
-/* columns.c: finds the tag that a key or a heading stands for. */
+#include "server/import/core/columns.h"
+
 #include "base/unicode.h"
-#include "server/import/core/importer.h"
+#include "server/import/core/type_choices.h"
 #include "server/import/spelling/column_name.h"
 
 enum { MAX_COLUMNS = 250000, HEADING_MAX_BYTES = 4096 };
@@ -274,13 +275,4 @@ enum bq_status column_named(struct importer *importer, struct slice name, uint64
     (*out)->name = name;
     TRY(keep(importer, &(*out)->name));
     return index_column(importer, &importer->columns.by_name, name, *out);
-}
-
-void columns_free(struct import_columns *columns)
-{
-    buffer_free(&columns->all);
-    buffer_free(&columns->choices);
-    intern_free(&columns->by_name);
-    intern_free(&columns->by_path);
-    intern_free(&columns->tags_by_folded_path);
 }

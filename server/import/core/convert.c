@@ -1,15 +1,8 @@
-/* convert.c: makes a value of an item. JSON is held to the rules of any other write, but a cell,
- * and a date anywhere, may be spelt as spelling.h allows. */
+#include "server/import/core/convert.h"
+
 #include "base/number.h"
 #include "server/formats/value_input.h"
-#include "server/import/core/importer.h"
-
-enum bq_status column_ensure_stats(struct importer *importer, struct import_column *column)
-{
-    if (!column->stats)
-        column->stats = ARENA_NEW(&importer->arena, struct column_stats);
-    return column->stats ? BQ_OK : fail_no_memory(importer->err);
-}
+#include "server/import/core/binary.h"
 
 static bool parse_plain_number(enum value_type type, struct slice text, struct value *out)
 {

@@ -1,7 +1,7 @@
-/* describe.c: the report's account of each column, for the parameter `describe`. */
+#include "server/import/core/describe.h"
+
 #include "base/unicode.h"
 #include "server/formats/members_json.h"
-#include "server/import/core/importer.h"
 
 enum { EXAMPLE_MAX_BYTES = 80 };
 

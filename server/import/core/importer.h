@@ -1,21 +1,12 @@
 /* importer.h: an import under way, and the steps that its parts offer each other. */
 #pragma once
 #include "base/intern.h"
+#include "server/config/settings.h"
 #include "server/import/core/column_stats.h"
-#include "server/import/import.h"
-#include "server/import/readers/json_reader.h"
+#include "server/import/readers/options.h"
+#include "server/import/readers/source.h"
 #include "storage/load.h"
 #include "storage/tag_definition.h"
-
-/* What `types` says about a column. */
-struct type_choice {
-    struct slice column;
-    enum value_type type;
-    bool many;
-    bool skipped;
-    bool verbatim; /* One string, with any JSON as it is written. */
-    bool used;
-};
 
 /* A key or a heading of the file, and the tag that it fills. */
 struct import_column {
@@ -53,7 +44,9 @@ struct blob_reading {
 };
 
 struct importer {
-    const struct import_request *request;
+    struct store *store;
+    const struct settings *settings;
+    const struct deadline *deadline;
     const struct import_options *options;
     struct error *err;
     struct arena arena;
@@ -96,75 +89,22 @@ static inline bool column_is_typed(const struct import_column *column)
     return column->fields.type_given && column->fields.many.given;
 }
 
-/* import.c */
+/* Sets up an import that has read nothing yet. The arguments must outlast it. */
+void importer_init(struct importer *importer, struct store *store, const struct settings *settings,
+                   const struct deadline *deadline, const struct import_options *options,
+                   struct error *err);
+void importer_free(struct importer *importer);
 
-/* Gives up loading in this pass, which from here on only gathers what a second one needs. */
+/* Drops what this pass has loaded. The rest of the pass only checks values and gathers statistics,
+ * and a second pass does the loading. */
 void importer_stop_loading(struct importer *importer);
-void importer_warn(struct importer *importer, const char *format, ...) PRINTF_LIKE(2);
 
-/* Says where the error that has just been set is. `name` may be empty. */
-enum bq_status importer_locate(struct importer *importer, uint64_t line, struct slice name);
-
-/* json_records.c and csv_records.c: each makes one pass over the source. */
-enum bq_status import_json(struct importer *importer);
-enum bq_status import_csv(struct importer *importer);
-
-/* columns.c */
-
-/* Finds or makes the column of a key or a heading, and checks the right to fill it. */
-enum bq_status column_named(struct importer *importer, struct slice name, uint64_t line,
-                            struct import_column **out);
-
-/* Adds a tag to be created, whether or not it gets values. The fields must last. */
-enum bq_status column_declare(struct importer *importer, struct slice path,
-                              const struct tag_fields *fields);
-enum bq_status importer_check_may_create(struct importer *importer, struct slice namespace_name);
-void columns_free(struct import_columns *columns);
-
-/* type_choices.c */
-
-/* Appends a struct type_choice for each in the list. */
-enum bq_status type_choices_parse(struct slice list, struct buffer *out, struct error *err);
-
-/* NULL if `types` has none for a column that goes by any of these names. */
-const struct type_choice *type_choice_take(struct importer *importer, const struct slice *names,
-                                           size_t count);
-enum bq_status type_choices_check_used(struct importer *importer);
-
-/* settle.c: after the first pass, gives each column its type and its conventions. */
-enum bq_status infer_columns(struct importer *importer);
-
-/* record.c */
-
-/* The id is checked. Without `data`, one is generated. */
-enum bq_status record_begin(struct importer *importer, struct slice id);
-enum bq_status record_put(struct importer *importer, struct import_column *column,
-                          const struct item *item);
-
-/* convert.c: one value of a settled column. It lasts until the next field. */
-enum bq_status convert_item(struct importer *importer, struct import_column *column,
-                            const struct item *item, struct value *out);
+/* Allocates the column's statistics, unless it has them already. */
 enum bq_status column_ensure_stats(struct importer *importer, struct import_column *column);
 
-/* binary.c */
+/* Adds a warning to the report. Only the first hundred are kept. */
+void importer_warn(struct importer *importer, const char *format, ...) PRINTF_LIKE(2);
 
-/* Takes what a json_reader diverts. */
-enum bq_status binary_divert(struct importer *importer, const struct import_column *column,
-                             struct slice base64, bool last);
-enum bq_status convert_binary(struct importer *importer, const struct item *item,
-                              struct value *out);
-
-/* describe.c */
-
-/* Keeps the first few values of a column as its examples. */
-enum bq_status describe_note(struct importer *importer, struct import_column *column,
-                             const struct item *item);
-
-/* Appends the report's member `columns`. */
-void describe_columns(const struct importer *importer, struct buffer *out);
-
-/* schema.c */
-enum bq_status schema_read(struct importer *importer, const struct item *schema);
-
-/* commit.c: takes the writer, and appends the report. */
-enum bq_status importer_commit(struct importer *importer, struct buffer *report);
+/* Adds a line and a column's name, which may be empty, to the error that has just been set. Returns
+ * that error's status. */
+enum bq_status importer_locate(struct importer *importer, uint64_t line, struct slice name);

@@ -1,6 +1,4 @@
-/* infer.c: draws conclusions from the surveys of a whole file. A guess never loses information:
- * what cannot be kept exactly stays a string, and what could mean two things is asked about. */
-#include "server/import/core/importer.h"
+#include "server/import/core/infer.h"
 
 /* The decimal marks that some column can only be read with, a bit for each. */
 typedef unsigned mark_set;

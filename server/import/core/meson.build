@@ -4,6 +4,7 @@ server_sources += files(
   'columns.c',
   'convert.c',
   'describe.c',
+  'importer.c',
   'infer.c',
   'record.c',
   'type_choices.c',

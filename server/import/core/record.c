@@ -1,6 +1,8 @@
-/* record.c: takes each field of a record to its column's survey, or else to the load. */
+#include "server/import/core/record.h"
+
 #include "base/number.h"
-#include "server/import/core/importer.h"
+#include "server/import/core/convert.h"
+#include "server/import/core/describe.h"
 
 enum bq_status record_begin(struct importer *importer, struct slice id)
 {

@@ -1,6 +1,6 @@
-/* type_choices.c: the parameter `types`. */
+#include "server/import/core/type_choices.h"
+
 #include "base/choices.h"
-#include "server/import/core/importer.h"
 
 static bool read_type(struct slice name, struct type_choice *out)
 {

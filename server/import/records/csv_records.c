@@ -1,9 +1,41 @@
-/* csv_records.c: imports a table, and refuses the rows that may not be what they seem. */
-#include "base/choices.h"
-#include "server/import/records/csv_table.h"
+#include "server/import/records/csv_records.h"
 
-enum bq_status table_name_column(struct csv_import *table, struct heading *heading,
-                                 struct slice name, uint64_t line)
+#include <stdio.h>
+
+#include "base/choices.h"
+#include "server/formats/rows_csv.h"
+#include "server/import/core/binary.h"
+#include "server/import/core/columns.h"
+#include "server/import/core/record.h"
+#include "server/import/core/type_choices.h"
+#include "server/import/readers/csv_layout.h"
+#include "server/import/readers/json_reader.h"
+
+struct heading {
+    struct slice text;
+    struct import_column
+        *column; /* NULL for the ids, and for a blank heading until it has a value. */
+};
+
+struct csv_import {
+    struct importer *importer;
+    struct csv_layout layout;
+    struct csv_reader reader;
+    struct heading *headings;
+    size_t heading_count;
+    size_t row_width; /* The first row's count of cells. */
+    bool all_quoted;  /* So far. */
+    bool has_warned_of_guard;
+    struct example total; /* The row before this one, if it looked like a sum of the others. */
+
+    struct source cell_source; /* For a cell that holds JSON. */
+    struct json_reader cell_reader;
+    struct import_column *cell_column;
+};
+
+/* Gives the heading its column, which no other heading may have. */
+static enum bq_status name_column(struct csv_import *table, struct heading *heading,
+                                  struct slice name, uint64_t line)
 {
     struct importer *importer = table->importer;
     TRY(column_named(importer, name, line, &heading->column));
@@ -14,6 +46,120 @@ enum bq_status table_name_column(struct csv_import *table, struct heading *headi
     error_set(importer->err, BQ_INVALID_REQUEST, "Two columns have this name.");
     error_hint(importer->err, "Rename one of them.");
     return importer_locate(importer, line, name);
+}
+
+/* The cell's text, without the ' that an export put before it if `guard` says that it did. */
+static struct slice unguard(struct csv_import *table, const struct csv_cell *cell)
+{
+    struct importer *importer = table->importer;
+    struct slice text = cell->text;
+    if (!text.size || text.data[0] != '\'' || !csv_needs_guard(slice_after(text, 1)))
+        return text;
+    if (importer->options->guard)
+        return slice_after(text, 1);
+    if (importer->is_first_pass && !table->has_warned_of_guard)
+        importer_warn(importer,
+                      "The ' that starts \"%.*s\" on line %ju was kept. If an export put it there, "
+                      "add guard=true.",
+                      SHOWN(text), (uintmax_t)cell->line);
+    table->has_warned_of_guard = true;
+    return text;
+}
+
+static bool holds_one_string(const struct import_column *column)
+{
+    const struct tag_fields *fields = &column->fields;
+    return !column_is_typed(column) || (fields->type == TYPE_STRING && !fields->many.value);
+}
+
+static bool sets_nothing(struct csv_import *table, const struct import_column *column,
+                         const struct csv_cell *cell)
+{
+    struct importer *importer = table->importer;
+    if (csv_is_spilled(cell))
+        return false;
+    struct slice text = spelling_trim(cell->text);
+    if (text.size)
+        return importer->options->nulls.size && choices_include(importer->options->nulls, text);
+    if (!column)
+        return true;
+    if (!holds_one_string(column))
+        return csv_is_blank(cell) || column->fields.type != TYPE_LINK;
+    if (cell->text.size || !cell->quoted)
+        return !cell->text.size;
+    /* Only the end of the file tells whether "" is the empty string. */
+    if (!importer->is_first_pass)
+        return importer->quotes_every_cell;
+    if (table->all_quoted)
+        importer_stop_loading(importer);
+    return false;
+}
+
+static enum bq_status divert(void *context, struct slice field, struct slice piece, bool last)
+{
+    struct csv_import *table = context;
+    (void)field;
+    return binary_divert(table->importer, table->cell_column, piece, last);
+}
+
+static enum bq_status read_json(struct csv_import *table, struct import_column *column,
+                                const struct csv_cell *cell, const struct item **out)
+{
+    struct json_reader *reader = &table->cell_reader;
+    if (csv_is_spilled(cell))
+        source_open_part(reader->source, (struct body){cell->spill_end, .fd = table->reader.spill},
+                         cell->spill_start);
+    else
+        source_open_part(reader->source, (struct body){cell->text.size, cell->text, -1}, 0);
+    reader->source->line = cell->line;
+    reader->sink = divert;
+    reader->context = table;
+    table->cell_column = column;
+    return json_read_whole(reader, out);
+}
+
+static bool may_hold_json(const struct import_column *column, const struct csv_cell *cell)
+{
+    if (column_is_typed(column) && !column->fields.many.value &&
+        column->fields.type != TYPE_BINARY && column->fields.type != TYPE_TERM)
+        return false;
+    struct slice text = slice_trim(cell->text);
+    return csv_is_spilled(cell) || (text.size && (text.data[0] == '[' || text.data[0] == '{'));
+}
+
+static enum bq_status put(struct csv_import *table, struct import_column *column,
+                          const struct csv_cell *cell)
+{
+    struct importer *importer = table->importer;
+    if (may_hold_json(column, cell)) {
+        const struct item *item;
+        enum bq_status status = read_json(table, column, cell, &item);
+        if (status == BQ_OK)
+            return record_put(importer, column, item);
+        if (column_is_typed(column) || (status != BQ_SYNTAX_ERROR && status != BQ_TOO_LARGE))
+            return importer_locate(importer, cell->line, column->name);
+    }
+    if (csv_is_spilled(cell)) {
+        error_set(importer->err, BQ_TOO_LARGE, "The cell has %ju bytes, and the most is %d.",
+                  (uintmax_t)(cell->spill_end - cell->spill_start), STRING_MAX_BYTES);
+        error_hint(importer->err, "Check its quotes, and keep anything longer in a binary tag.");
+        return importer_locate(importer, cell->line, column->name);
+    }
+    struct item item = {ITEM_CELL, 1, cell->line, .text = unguard(table, cell)};
+    return record_put(importer, column, &item);
+}
+
+static enum bq_status put_cell(struct csv_import *table, size_t index, const struct csv_cell *cell)
+{
+    struct heading *heading = &table->headings[index];
+    if (sets_nothing(table, heading->column, cell))
+        return BQ_OK;
+    if (!heading->column) {
+        char name[32];
+        snprintf(name, sizeof name, "column_%zu", index + 1);
+        TRY(name_column(table, heading, slice_of(name), cell->line));
+    }
+    return heading->column->skipped ? BQ_OK : put(table, heading->column, cell);
 }
 
 static enum bq_status refuse_missing_id(struct csv_import *table, struct csv_row header)
@@ -69,7 +215,7 @@ static enum bq_status read_header(struct csv_import *table)
         if (i == table->layout.id_cell)
             type_choice_take(importer, &heading->text, 1);
         else if (heading->text.size)
-            TRY(table_name_column(table, heading, heading->text, row.cells[i].line));
+            TRY(name_column(table, heading, heading->text, row.cells[i].line));
     }
     note_quotes(table, row);
     return BQ_OK;
@@ -176,7 +322,7 @@ static enum bq_status begin_row(struct csv_import *table, struct csv_row row)
                    (uintmax_t)row.cells->line);
     } else if (csv_is_spilled(&row.cells[index])) {
         error_set(importer->err, BQ_INVALID_VALUE, "The id is too long.");
-    } else if (record_begin(importer, table_unguard(table, &row.cells[index])) == BQ_OK) {
+    } else if (record_begin(importer, unguard(table, &row.cells[index])) == BQ_OK) {
         return BQ_OK;
     }
     return importer_locate(importer, row.cells->line, table->headings[index].text);
@@ -199,7 +345,7 @@ static enum bq_status import_row(struct csv_import *table, struct csv_row row)
     TRY(begin_row(table, row));
     for (size_t i = 0; i < row.count && i < table->heading_count; i++)
         if (i != table->layout.id_cell)
-            TRY(table_put_cell(table, i, &row.cells[i]));
+            TRY(put_cell(table, i, &row.cells[i]));
     return BQ_OK;
 }
 
@@ -255,13 +401,12 @@ static enum bq_status import_table(struct csv_import *table)
 
 enum bq_status import_csv(struct importer *importer)
 {
-    const struct import_request *request = importer->request;
-    uint64_t max_bytes = request->settings->max_json_memory;
+    uint64_t max_bytes = importer->settings->max_json_memory;
     struct csv_import table = {
         .importer = importer,
-        .reader = {&importer->source, .max_bytes = max_bytes, store_directory(request->store)},
+        .reader = {&importer->source, .max_bytes = max_bytes, store_directory(importer->store)},
         .all_quoted = true,
-        .cell_source = {importer->err, request->deadline},
+        .cell_source = {importer->err, importer->deadline},
         .cell_reader = {&table.cell_source, max_bytes},
     };
     importer->source.may_guess = true;

@@ -1,6 +1,11 @@
-/* json_records.c: imports NDJSON and JSON. */
+#include "server/import/records/json_records.h"
+
 #include "base/unicode.h"
-#include "server/import/core/importer.h"
+#include "server/import/core/binary.h"
+#include "server/import/core/columns.h"
+#include "server/import/core/record.h"
+#include "server/import/readers/json_reader.h"
+#include "server/import/records/schema.h"
 
 struct json_import {
     struct importer *importer;
@@ -108,7 +113,7 @@ static enum bq_status import_records(struct json_import *self)
 enum bq_status import_json(struct importer *importer)
 {
     struct json_import self = {
-        importer, {&importer->source, importer->request->settings->max_json_memory, divert, &self}};
+        importer, {&importer->source, importer->settings->max_json_memory, divert, &self}};
     enum bq_status status = import_records(&self);
     json_reader_free(&self.reader);
     return status;

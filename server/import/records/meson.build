@@ -1,5 +1,4 @@
 server_sources += files(
-  'csv_cells.c',
   'csv_records.c',
   'json_records.c',
   'rdf_names.c',

@@ -177,8 +177,8 @@ static enum bq_status import_rdf(struct importer *importer, enum rdf_syntax synt
     char label[sizeof importer->id_prefix + 2];
     snprintf(label, sizeof label, "b%s_", importer->id_prefix);
     enum bq_status status =
-        rdf_read(&(struct rdf_reading){syntax, importer->request->settings->max_nesting,
-                                       slice_of(label), next_bytes, visit_prefix, visit_quad, rdf},
+        rdf_read(&(struct rdf_reading){syntax, importer->settings->max_nesting, slice_of(label),
+                                       next_bytes, visit_prefix, visit_quad, rdf},
                  importer->err);
     if (status != BQ_OK && importer->source.status == BQ_OK)
         error_prefix(importer->err, "Line %ju: ", (uintmax_t)importer->err->position.line);

@@ -1,6 +1,7 @@
 /* rdf_value.c: the way back from terms to the values that the graph shows as them. */
 #include <math.h>
 
+#include "server/import/core/binary.h"
 #include "server/import/records/rdf_records.h"
 #include "storage/object.h"
 

@@ -1,9 +1,9 @@
-/* schema.c: the {"$schema": …} record of an export. It only ever adds: a tag that exists keeps its
- * definition. What the caller could not define by hand is passed over. */
+#include "server/import/records/schema.h"
+
 #include "base/unicode.h"
 #include "server/formats/fields.h"
 #include "server/formats/schema_json.h"
-#include "server/import/core/importer.h"
+#include "server/import/core/columns.h"
 
 /* Copies a text out of the JSON. One that is empty is as good as left out. */
 static enum bq_status keep_text(struct importer *importer, struct slice *text)
