@@ -40,7 +40,10 @@ LIBRARIES = {
 }
 
 # Files in one folder that may call each other in a circle, and why they have to.
-CIRCLES: dict[str, set[str]] = {}
+CIRCLES: dict[str, set[str]] = {
+    # Two of the commands in the table print that table.
+    "clients/cli": {"command_table", "completion", "manual"},
+}
 
 Graph = dict[str, dict[str, str]]  # For each file, the files that it calls, and one such call.
 

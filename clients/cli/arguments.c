@@ -4,24 +4,9 @@
 
 #include "base/choices.h"
 #include "base/number.h"
+#include "clients/cli/command_table.h"
+#include "clients/cli/core/usage.h"
 #include "server/config/setting_kinds.h"
-
-enum { NAME_SIZE = 64 };
-
-/* Writes the name with `separator` for each - and _, so that either is taken. */
-static const char *respell(struct slice name, char separator, char out[NAME_SIZE])
-{
-    snprintf(out, NAME_SIZE, "%.*s", SLICE_ARGS(name));
-    for (char *c = out; (c = strpbrk(c, "-_")); c++)
-        *c = separator;
-    return out;
-}
-
-static enum bq_status point_to_help(struct cli *cli)
-{
-    return error_hint(&cli->err, "Run `buffquill %s%s--help` to see what it takes.",
-                      cli->command ? cli->command->name : "", cli->command ? " " : "");
-}
 
 /* Frees the list. False if none of its names is near. */
 static bool suggest(struct buffer *names, struct slice name, struct error *err)
@@ -35,8 +20,8 @@ static bool suggest(struct buffer *names, struct slice name, struct error *err)
 
 static const struct flag *find_flag(struct cli *cli, struct flag_list flags, struct slice word)
 {
-    char name[NAME_SIZE];
-    respell(slice_after(word, 2), '-', name);
+    char name[FLAG_NAME_SIZE];
+    flag_respell(slice_after(word, 2), '-', name);
     for (const struct flag *flag = flags.items; flag < flags.items + flags.count; flag++)
         if (word.data[1] == '-' ? strcmp(name, flag->name) == 0
                                 : word.size == 2 && word.data[1] == flag->letter)
@@ -47,7 +32,7 @@ static const struct flag *find_flag(struct cli *cli, struct flag_list flags, str
         buffer_printf(&names, "--%s,", flags.items[i].name);
     error_set(&cli->err, BQ_INVALID_REQUEST, "There is no flag %.*s.", SHOWN(word));
     if (!suggest(&names, word, &cli->err))
-        point_to_help(cli);
+        usage_point_to_help(cli);
     return NULL;
 }
 
@@ -102,10 +87,10 @@ static enum bq_status add_pairs(struct cli *cli, const struct flag *flag, const 
 
 static enum bq_status store_flag(struct cli *cli, const struct flag *flag, const char *text)
 {
-    char key[NAME_SIZE], what[NAME_SIZE];
+    char key[FLAG_NAME_SIZE], what[FLAG_NAME_SIZE];
     snprintf(what, sizeof what, "The value of --%s", flag->name);
     json_t *owner = flag->is_local ? cli->options : cli->fields;
-    json_t *value = json_object_get(owner, respell(slice_of(flag->name), '_', key));
+    json_t *value = json_object_get(owner, flag_respell(slice_of(flag->name), '_', key));
     if (value && flag->kind < FLAG_LIST)
         return fail(&cli->err, BQ_INVALID_REQUEST, "--%s is given twice.", flag->name);
     if (!value && flag->kind >= FLAG_LIST) {
@@ -219,28 +204,17 @@ static enum bq_status read_command(struct cli *cli, char *const **words, bool *i
     return is_group ? refuse_command(cli, word, verb) : refuse_command(cli, NULL, word);
 }
 
-enum bq_status arguments_refuse_missing(struct cli *cli)
-{
-    const struct command *command = cli->command;
-    error_set(&cli->err, BQ_INVALID_REQUEST, "The command %s needs %s.", command->name,
-              command->operands);
-    if (!command->examples)
-        return point_to_help(cli);
-    return error_hint(&cli->err, "For example: %.*s", (int)strcspn(command->examples, "\n"),
-                      command->examples);
-}
-
 static enum bq_status check_operands(struct cli *cli)
 {
     const struct command *command = cli->command;
     if (cli->operand_count < command->min_operands)
-        return arguments_refuse_missing(cli);
+        return usage_refuse_missing(cli);
     if (cli->operand_count <= command->max_operands)
         return BQ_OK;
     error_set(&cli->err, BQ_INVALID_REQUEST, "The argument \"%.*s\" is one too many for %s.",
               SHOWN(slice_of(cli->operands[command->max_operands])), command->name);
     return command->max_operands ? error_hint(&cli->err, "Put quotes around one that has spaces.")
-                                 : point_to_help(cli);
+                                 : usage_point_to_help(cli);
 }
 
 static enum bq_status read_rest(struct cli *cli, char *const *words)
@@ -268,52 +242,39 @@ static enum bq_status read_rest(struct cli *cli, char *const *words)
     return cli->command->settings ? BQ_OK : check_operands(cli);
 }
 
-enum bq_status arguments_read(struct cli *cli, char *const *words, enum wish *wish)
+enum bq_status arguments_read(struct cli *cli, char *const *words, enum action *action)
 {
     TRY(cli_keep(cli, cli->fields = json_object()));
     TRY(cli_keep(cli, cli->options = json_object()));
     struct flag_list leading;
     TRY(command_flags(&(struct command){0}, &cli->arena, &leading, &cli->err));
 
-    *wish = asks_for_help(words) ? WISH_HELP : WISH_RUN;
+    *action = asks_for_help(words) ? ACTION_HELP : ACTION_RUN;
     while (is_flag(*words) || is_word(*words, "help")) {
         if (is_word(*words, "--version")) {
-            *wish = WISH_VERSION;
+            *action = ACTION_VERSION;
             return BQ_OK;
         }
         if (is_word(*words, "help") || is_word(*words, "--help") || is_word(*words, "-h")) {
-            *wish = WISH_HELP;
+            *action = ACTION_HELP;
             words++;
         } else {
             TRY(read_flag(cli, leading, &words));
         }
     }
     if (!*words) {
-        *wish = WISH_HELP;
+        *action = ACTION_HELP;
         return BQ_OK;
     }
 
     bool is_bare_group = false;
     TRY(read_command(cli, &words, &is_bare_group));
-    if (*wish == WISH_HELP) {
-        *wish = is_bare_group ? WISH_GROUP_HELP : WISH_HELP;
+    if (*action == ACTION_HELP) {
+        *action = is_bare_group ? ACTION_GROUP_HELP : ACTION_HELP;
         return BQ_OK;
     }
     if (cli->command->is_offline && json_object_size(cli->options))
         return fail(&cli->err, BQ_INVALID_REQUEST, "The flags of %s go after its name.",
                     cli->command->name);
     return read_rest(cli, words);
-}
-
-enum bq_status arguments_allow(struct cli *cli, const char *fields, const char *user)
-{
-    char name[NAME_SIZE];
-    const char *field;
-    json_t *value;
-    json_object_foreach (cli->fields, field, value) {
-        if (!choices_include(slice_of(fields), slice_of(field)))
-            return fail(&cli->err, BQ_INVALID_REQUEST, "%s takes no --%s.", user,
-                        respell(slice_of(field), '-', name));
-    }
-    return BQ_OK;
 }

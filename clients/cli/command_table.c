@@ -1,19 +1,11 @@
-/* commands.c: every command and every flag. */
+#include "clients/cli/command_table.h"
+
 #include "clients/cli/commands/handlers.h"
 
 #define LOCAL .is_local = true
 #define FLAGS(...) ((const struct flag[]){__VA_ARGS__, {0}})
 
 /* clang-format off */
-const struct flag connection_flags[] = {
-    {"url", FLAG_TEXT, "URL", "The server (default http://127.0.0.1:8420)", LOCAL},
-    {"token", FLAG_TEXT, "TOKEN", "Who you are (default: the one in admin.token)", LOCAL},
-    {"config", FLAG_PATH, "FILE", "A config file with url and token, or the server's own", LOCAL},
-    {"data", FLAG_PATH, "DIR", "Where admin.token is (default ./data)", LOCAL},
-    {"cacert", FLAG_PATH, "FILE", "The certificates to trust for https", LOCAL},
-    {0},
-};
-
 #define WIDE {"wide", FLAG_SWITCH, NULL, "Do not cut a table to the terminal's width", LOCAL}
 #define YES {"yes", FLAG_SWITCH, NULL, "Do not ask first", LOCAL, .letter = 'y'}
 #define MIN_REVISION {"min-revision", FLAG_NUMBER, "R", "Wait briefly for the store to reach R"}
@@ -326,7 +318,7 @@ const struct command commands[] = {
     {"tokens create", "[USER]", 0, 1, "Mint a token for yourself, or for a user",
      "It prints the token alone, unless --format says otherwise. No copy is kept.",
      "TOKEN=$(buffquill tokens create --name reports --read-only)",
-     {token_flags, item_output}, run_mint, .method = "POST", "/v1/users/{}/tokens"},
+     {token_flags, item_output}, run_token_create, .method = "POST", "/v1/users/{}/tokens"},
     {"tokens revoke", "ID [USER]", 1, 2, "Revoke a token of yours, or of a user's",
      .flags = {item_output}, run_remove, .method = "DELETE", "/v1/users/{}/tokens/{}"},
     {"whoami", "", 0, 0, "Show whose token is in use", .flags = {read_flags, item_output},
@@ -365,3 +357,8 @@ const struct command commands[] = {
 /* clang-format on */
 
 const size_t command_count = COUNT_OF(commands);
+
+bool command_starts_group(const struct command *command)
+{
+    return command == commands || !slice_equal(command_word(command), command_word(command - 1));
+}

@@ -1,5 +1,5 @@
 /* completion.c: writes the bash completion script from the table of commands. */
-#include "clients/cli/commands/handlers.h"
+#include "clients/cli/command_table.h"
 
 /* It needs nothing from the package bash-completion. Bash splits --flag=value into three words. */
 static const char completer[] =
@@ -54,7 +54,7 @@ static enum bq_status add_group(struct cli *cli, const struct command *first)
 {
     buffer_printf(&cli->out, "    %.*s) words='", SLICE_ARGS(command_word(first)));
     for (const struct command *command = first;
-         command == first || (command < commands + command_count && !command_leads(command));
+         command == first || (command < commands + command_count && !command_starts_group(command));
          command++)
         buffer_printf(&cli->out, " %.*s", SLICE_ARGS(command_verb(command)));
     buffer_add_char(&cli->out, '\'');
@@ -68,13 +68,13 @@ enum bq_status run_completion(struct cli *cli)
                       "# A flag that takes a value has = after it, and then its choices, or / for "
                       "a path.\n_buffquill_table() {\n    case $1 in\n    '') words='"));
     for (size_t i = 0; i < command_count; i++)
-        if (command_leads(&commands[i]))
+        if (command_starts_group(&commands[i]))
             buffer_printf(out, " %.*s", SLICE_ARGS(command_word(&commands[i])));
     buffer_add_char(out, '\'');
     TRY(add_flags(cli, &(struct command){0}, "--version"));
 
     for (const struct command *command = commands; command < commands + command_count; command++) {
-        if (command_leads(command) && command_verb(command).size)
+        if (command_starts_group(command) && command_verb(command).size)
             TRY(add_group(cli, command));
         buffer_printf(out, "    '%s')%s", command->name,
                       strstr(command->operands, "FILE") ? " files=yes" : "");

@@ -1,5 +1,6 @@
 #include "clients/cli/help.h"
 
+#include "clients/cli/command_table.h"
 #include "clients/cli/core/terminal.h"
 
 enum { TEXT_WIDTH = 80, FLAG_WIDTH = 22, COMMAND_WIDTH = 12 };
@@ -19,24 +20,16 @@ static void add_paragraph(struct buffer *out, const char *text)
     buffer_add_char(out, '\n');
 }
 
-void help_add_usage(struct buffer *out, const struct command *command, struct flag_list flags)
-{
-    if (*command->operands)
-        buffer_printf(out, " %s", command->operands);
-    if (flags.count)
-        buffer_add(out, S(" [FLAGS]"));
-}
-
 void help_program(struct buffer *out)
 {
     buffer_add(out, S("Usage: buffquill COMMAND [ARGUMENTS] [FLAGS]\n\n" PROGRAM_SUMMARY
                       ".\n\nCommands:"));
     for (const struct command *command = commands; command < commands + command_count; command++) {
         struct slice verb = command_verb(command);
-        if (command_leads(command))
+        if (command_starts_group(command))
             buffer_printf(out, "\n  %-*.*s %s", COMMAND_WIDTH, SLICE_ARGS(command_word(command)),
                           verb.size ? "" : command->summary);
-        buffer_printf(out, "%s%.*s", command_leads(command) ? "" : ", ", SLICE_ARGS(verb));
+        buffer_printf(out, "%s%.*s", command_starts_group(command) ? "" : ", ", SLICE_ARGS(verb));
     }
     buffer_add(out, S("\n\nFlags:\n"
                       "  --help       Show this, or after a command, what that command takes\n"
@@ -79,7 +72,7 @@ enum bq_status help_command(struct cli *cli)
     struct flag_list flags;
     TRY(command_flags(command, &cli->arena, &flags, &cli->err));
     buffer_printf(out, "Usage: buffquill %s", command->name);
-    help_add_usage(out, command, flags);
+    command_add_usage(out, command, flags);
     buffer_printf(out, "\n\n%s.\n", command->summary);
     if (command->details)
         add_paragraph(out, command->details);

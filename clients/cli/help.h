@@ -12,6 +12,3 @@
 void help_program(struct buffer *out);
 void help_group(struct buffer *out, const struct command *first);
 enum bq_status help_command(struct cli *cli);
-
-/* Appends what follows the command's name in a usage line. */
-void help_add_usage(struct buffer *out, const struct command *command, struct flag_list flags);

@@ -5,20 +5,20 @@
 
 #include "clients/cli/arguments.h"
 #include "clients/cli/help.h"
-#include "clients/cli/http/refusal.h"
+#include "clients/cli/output/failure.h"
 
 static enum bq_status run(struct cli *cli, char *const *words)
 {
-    enum wish wish;
-    TRY(arguments_read(cli, words, &wish));
-    if (wish == WISH_VERSION)
+    enum action action;
+    TRY(arguments_read(cli, words, &action));
+    if (action == ACTION_VERSION)
         buffer_add(&cli->out, S("buffquill " BUFFQUILL_VERSION "\n"));
     else if (!cli->command)
         help_program(&cli->out);
-    else if (wish == WISH_GROUP_HELP)
+    else if (action == ACTION_GROUP_HELP)
         help_group(&cli->out, cli->command);
     else
-        TRY(wish == WISH_HELP ? help_command(cli) : cli->command->run(cli));
+        TRY(action == ACTION_HELP ? help_command(cli) : cli->command->run(cli));
     return cli_flush(cli);
 }
 
@@ -40,7 +40,7 @@ int main(int count, char **arguments)
 
     struct cli cli = {0};
     enum bq_status status = run(&cli, arguments + (count > 0));
-    enum exit_status exit_status = status == BQ_OK ? EXIT_DONE : refusal_report(&cli);
+    enum exit_status exit_status = status == BQ_OK ? EXIT_DONE : failure_report(&cli);
     arena_free(&cli.arena);
     buffer_free(&cli.out);
     return exit_status;

@@ -1,5 +1,5 @@
 /* manual.c: writes the man page from the table of commands. */
-#include "clients/cli/commands/handlers.h"
+#include "clients/cli/command_table.h"
 #include "clients/cli/help.h"
 
 static const struct {
@@ -67,7 +67,7 @@ static enum bq_status add_command(struct cli *cli, const struct command *command
     const char *heading;
     TRY(command_flags(command, &cli->arena, &flags, &cli->err));
     buffer_printf(&usage, "buffquill %s", command->name);
-    help_add_usage(&usage, command, flags);
+    command_add_usage(&usage, command, flags);
     TRY(cli_finish_text(cli, &usage, &heading));
     add_between(out, ".SS \"", slice_of(heading), "\"\n");
     add_between(out, "", slice_of(command->summary), ".\n");

@@ -1,10 +1,10 @@
 /* bulk.c: `buffquill update` and `delete`. */
 #include "base/choices.h"
-#include "clients/cli/arguments.h"
 #include "clients/cli/commands/handlers.h"
 #include "clients/cli/commands/patch.h"
 #include "clients/cli/commands/query_text.h"
 #include "clients/cli/core/terminal.h"
+#include "clients/cli/core/usage.h"
 #include "clients/cli/http/client.h"
 #include "clients/cli/output/show.h"
 
@@ -48,7 +48,7 @@ enum bq_status run_update(struct cli *cli)
     TRY(cli_set(cli, cli->fields, "update", patch));
     TRY(query_text_take(cli, "where"));
     if (!cli->query.data || (!given && !cli->operand_count))
-        return arguments_refuse_missing(cli);
+        return usage_refuse_missing(cli);
     for (size_t i = 0; i < json_array_size(given); i++)
         TRY(patch_add(cli, json_string_value(json_array_get(given, i)), patch));
     for (size_t i = 0; i < cli->operand_count; i++)
@@ -70,6 +70,6 @@ enum bq_status run_delete(struct cli *cli)
         }
     }
     if (!cli->query.data || !json_array_size(paths))
-        return arguments_refuse_missing(cli);
+        return usage_refuse_missing(cli);
     return change_matches(cli, "/v1/delete");
 }

@@ -1,8 +1,8 @@
 /* changes.c: `buffquill changes`, `history`, `undo` and `purge`. */
 #include "base/number.h"
-#include "clients/cli/arguments.h"
 #include "clients/cli/commands/handlers.h"
 #include "clients/cli/core/terminal.h"
+#include "clients/cli/core/usage.h"
 #include "clients/cli/http/client.h"
 #include "clients/cli/output/show.h"
 
@@ -32,7 +32,7 @@ static enum bq_status print_page(struct cli *cli, const json_t *reply, const cha
 static enum bq_status print_pages(struct cli *cli, const char *path, const char *key,
                                   const char *columns)
 {
-    bool wants_all = show_format(cli) == FORMAT_NDJSON && !json_object_get(cli->fields, "limit");
+    bool wants_all = show_format(cli) == SHOW_NDJSON && !json_object_get(cli->fields, "limit");
     if (wants_all)
         TRY(cli_set(cli, cli->fields, "limit", json_integer(PAGE_ITEMS)));
     for (json_t *reply;; json_object_clear(reply)) {
@@ -40,7 +40,7 @@ static enum bq_status print_pages(struct cli *cli, const char *path, const char 
         TRY(print_page(cli, reply, key, columns));
         struct slice next = member_text(reply, "next");
         if (!wants_all || !next.size)
-            return show_format(cli) == FORMAT_JSON ? BQ_OK : show_next(cli, next);
+            return show_format(cli) == SHOW_JSON ? BQ_OK : show_next(cli, next);
         TRY(cli_set(cli, cli->fields, "after", json_stringn(next.data, next.size)));
     }
 }
@@ -49,7 +49,7 @@ enum bq_status run_changes(struct cli *cli)
 {
     const char *path = "/v1/changes";
     if (cli->operand_count) {
-        TRY(arguments_allow(cli, "limit,after,min_revision", "The list of one change's edits"));
+        TRY(usage_allow_only(cli, "limit,after,min_revision", "The list of one change's edits"));
         TRY(revision_path(cli, "/v1/changes/{}", &path));
         return print_pages(cli, path, "edits", "id,tag,old,new");
     }

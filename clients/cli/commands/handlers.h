@@ -1,4 +1,4 @@
-/* handlers.h: what the rows of commands.c run. */
+/* handlers.h: what the rows of command_table.c run. */
 #pragma once
 #include "clients/cli/core/cli.h"
 
@@ -33,7 +33,7 @@ enum bq_status run_purge(struct cli *cli);
 enum bq_status run_list(struct cli *cli);
 enum bq_status run_item(struct cli *cli);
 enum bq_status run_remove(struct cli *cli);
-enum bq_status run_mint(struct cli *cli);
+enum bq_status run_token_create(struct cli *cli);
 enum bq_status run_webhook_put(struct cli *cli);
 
 /* offline.c */
@@ -41,7 +41,3 @@ enum bq_status run_serve(struct cli *cli);
 enum bq_status run_check(struct cli *cli);
 enum bq_status run_restore(struct cli *cli);
 enum bq_status run_reset_token(struct cli *cli);
-
-/* manual.c and completion.c */
-enum bq_status run_manual(struct cli *cli);
-enum bq_status run_completion(struct cli *cli);

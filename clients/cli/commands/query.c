@@ -1,8 +1,8 @@
 /* query.c: `buffquill query`, in each of the languages. */
-#include "clients/cli/arguments.h"
 #include "clients/cli/commands/handlers.h"
 #include "clients/cli/commands/query_text.h"
 #include "clients/cli/core/terminal.h"
+#include "clients/cli/core/usage.h"
 #include "clients/cli/http/client.h"
 #include "clients/cli/output/page.h"
 #include "clients/cli/output/show.h"
@@ -51,18 +51,18 @@ static enum bq_status stream_objects(struct cli *cli, const char *format)
 
 static enum bq_status ask_select(struct cli *cli)
 {
-    enum format format = show_format(cli);
+    enum show_format format = show_format(cli);
     bool wants_more_than_objects = json_is_true(json_object_get(cli->fields, "count")) ||
                                    json_is_true(json_object_get(cli->fields, "explain")) ||
                                    json_object_get(cli->fields, "facets");
-    if (format == FORMAT_NDJSON && wants_more_than_objects && !cli_option(cli, "format"))
-        format = FORMAT_JSON;
-    if (format == FORMAT_NDJSON || format == FORMAT_CSV)
-        return stream_objects(cli, format == FORMAT_CSV ? "csv" : "ndjson");
+    if (format == SHOW_NDJSON && wants_more_than_objects && !cli_option(cli, "format"))
+        format = SHOW_JSON;
+    if (format == SHOW_NDJSON || format == SHOW_CSV)
+        return stream_objects(cli, format == SHOW_CSV ? "csv" : "ndjson");
 
     json_t *reply;
     TRY(post(cli, "/v1/select", &reply));
-    TRY(format == FORMAT_JSON ? show_json(cli, reply) : page_print(cli, reply));
+    TRY(format == SHOW_JSON ? show_json(cli, reply) : page_print(cli, reply));
     return show_warnings(cli, reply);
 }
 
@@ -140,12 +140,12 @@ static const struct graph_language {
 static enum bq_status ask_graph(struct cli *cli, const struct graph_language *language)
 {
     json_object_del(cli->fields, "lang");
-    if (arguments_allow(cli, language->fields, language->title) != BQ_OK) {
+    if (usage_allow_only(cli, language->fields, language->title) != BQ_OK) {
         if (language->ask == ask_versa && json_object_get(cli->fields, "params"))
             error_hint(&cli->err, "Give its variables with --variables.");
         return cli->err.status;
     }
-    if (show_format(cli) == FORMAT_CSV)
+    if (show_format(cli) == SHOW_CSV)
         return fail(&cli->err, BQ_INVALID_REQUEST, "--format csv is for BFQL and TableQL.");
     TRY(query_text_take(cli, "query"));
     if (!cli->query.data)
@@ -158,7 +158,7 @@ enum bq_status run_query(struct cli *cli)
     for (size_t i = 0; i < COUNT_OF(graph_languages); i++)
         if (slice_equal(member_text(cli->fields, "lang"), slice_of(graph_languages[i].name)))
             return ask_graph(cli, &graph_languages[i]);
-    if (arguments_allow(cli, SELECT_FIELDS ",min_revision", "A query for objects") != BQ_OK)
+    if (usage_allow_only(cli, SELECT_FIELDS ",min_revision", "A query for objects") != BQ_OK)
         return error_hint(&cli->err, "That is for a graph language, which --lang chooses.");
     TRY(query_text_take(cli, "where"));
     return ask_select(cli);

@@ -136,7 +136,7 @@ enum bq_status run_remove(struct cli *cli)
 }
 
 /* The token alone, even in a pipe, so that TOKEN=$(buffquill tokens create) works. */
-enum bq_status run_mint(struct cli *cli)
+enum bq_status run_token_create(struct cli *cli)
 {
     json_t *reply;
     TRY(request(cli, &reply));

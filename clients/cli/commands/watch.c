@@ -68,7 +68,7 @@ static enum bq_status take_block(struct watch *watch, struct slice block)
     return buffer_check(&watch->cursor, &watch->cli->err);
 }
 
-static enum bq_status hear(struct listener *listener, struct slice bytes)
+static enum bq_status receive(struct listener *listener, struct slice bytes)
 {
     struct watch *watch = (struct watch *)listener;
     struct buffer *unread = &watch->unread;
@@ -104,7 +104,7 @@ static enum bq_status follow(struct watch *watch, const struct call *call)
 
 enum bq_status run_watch(struct cli *cli)
 {
-    struct watch watch = {{hear}, cli, .limit = json_object_get(cli->options, "limit")};
+    struct watch watch = {{receive}, cli, .limit = json_object_get(cli->options, "limit")};
     struct call call = {"GET", "/v1/watch", cli->fields, .listener = &watch.listener,
                         .header = {"Last-Event-ID", cli_option(cli, "after")}};
     TRY(query_text_take(cli, "where"));

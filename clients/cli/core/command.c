@@ -1,6 +1,19 @@
 #include "clients/cli/core/command.h"
 
+#include <stdio.h>
+
 #include "server/config/settings.h"
+
+const struct flag connection_flags[] = {
+    {"url", FLAG_TEXT, "URL", "The server (default http://127.0.0.1:8420)", .is_local = true},
+    {"token", FLAG_TEXT, "TOKEN", "Who you are (default: the one in admin.token)",
+     .is_local = true},
+    {"config", FLAG_PATH, "FILE", "A config file with url and token, or the server's own",
+     .is_local = true},
+    {"data", FLAG_PATH, "DIR", "Where admin.token is (default ./data)", .is_local = true},
+    {"cacert", FLAG_PATH, "FILE", "The certificates to trust for https", .is_local = true},
+    {0},
+};
 
 static void add_flags(struct buffer *all, const struct flag *flags)
 {
@@ -61,11 +74,6 @@ struct slice command_verb(const struct command *command)
     return slice_after(slice_of(command->name), command_word(command).size + 1);
 }
 
-bool command_leads(const struct command *command)
-{
-    return command == commands || !slice_equal(command_word(command), command_word(command - 1));
-}
-
 void flag_add_synopsis(struct buffer *out, const struct flag *flag)
 {
     if (flag->letter)
@@ -73,4 +81,20 @@ void flag_add_synopsis(struct buffer *out, const struct flag *flag)
     buffer_printf(out, "--%s", flag->name);
     if (flag->placeholder)
         buffer_printf(out, " %s", flag->placeholder);
+}
+
+void command_add_usage(struct buffer *out, const struct command *command, struct flag_list flags)
+{
+    if (*command->operands)
+        buffer_printf(out, " %s", command->operands);
+    if (flags.count)
+        buffer_add(out, S(" [FLAGS]"));
+}
+
+const char *flag_respell(struct slice name, char separator, char out[FLAG_NAME_SIZE])
+{
+    snprintf(out, FLAG_NAME_SIZE, "%.*s", SLICE_ARGS(name));
+    for (char *c = out; (c = strpbrk(c, "-_")); c++)
+        *c = separator;
+    return out;
 }

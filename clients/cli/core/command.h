@@ -49,8 +49,7 @@ struct command {
     const char *columns; /* Of its table; NULL for an object's own. */
 };
 
-extern const struct command commands[];
-extern const size_t command_count;
+/* The flags that choose the server, which every command takes unless it is offline. */
 extern const struct flag connection_flags[];
 
 enum exit_status {
@@ -76,8 +75,14 @@ enum bq_status command_flags(const struct command *command, struct arena *arena,
 struct slice command_word(const struct command *command);
 struct slice command_verb(const struct command *command);
 
-/* The first command of a group is what the group's name alone runs. */
-bool command_leads(const struct command *command);
-
 /* Appends "--name PLACEHOLDER". */
 void flag_add_synopsis(struct buffer *out, const struct flag *flag);
+
+/* Appends what follows the command's name in a usage line. */
+void command_add_usage(struct buffer *out, const struct command *command, struct flag_list flags);
+
+enum { FLAG_NAME_SIZE = 64 };
+
+/* Copies a name with `separator` in place of each - and _, and returns the copy. It turns a flag's
+ * name into its field's, or back. */
+const char *flag_respell(struct slice name, char separator, char out[FLAG_NAME_SIZE]);

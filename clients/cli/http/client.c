@@ -5,9 +5,9 @@
 #include <unistd.h>
 
 #include "base/ascii.h"
+#include "clients/cli/core/json.h"
 #include "clients/cli/http/endpoint.h"
 #include "clients/cli/http/refusal.h"
-#include "clients/cli/output/show.h"
 
 enum { CONNECT_SECONDS = 15, TRANSFER_BYTES = 256 << 10, REFUSAL_MAX_BYTES = 1 << 20 };
 
@@ -109,7 +109,7 @@ static size_t on_body(char *bytes, size_t item_size, size_t size, void *context)
     struct listener *listener = exchange->call->listener;
     bool is_wanted = is_success(exchange->cli);
     if (is_wanted && listener) {
-        exchange->status = size ? listener->hear(listener, (struct slice){bytes, size}) : BQ_OK;
+        exchange->status = size ? listener->receive(listener, (struct slice){bytes, size}) : BQ_OK;
         if (listener->has_enough)
             return 0;
     } else if (is_wanted && destination) {
@@ -213,7 +213,7 @@ static enum bq_status set_request(struct exchange *exchange)
     url_add_parameters(&exchange->url, call->parameters);
     buffer_add_char(&exchange->url, '\0');
     if (call->body) {
-        show_add_json(&exchange->request, call->body);
+        json_print(&exchange->request, call->body);
         TRY(add_header(exchange, "Content-Type", "application/json"));
     }
     if (call->header.value)
@@ -294,6 +294,7 @@ static enum bq_status perform(struct exchange *exchange, json_t **reply)
         return explain_failure(exchange, code);
     if (!is_success(cli))
         return refusal_read(cli, &cli->client->endpoint, http_status,
+                            client_header(cli, "location"),
                             is_ours(cli) ? buffer_slice(&exchange->reply) : S(""));
     if (call->destination && !has_marked_end(cli)) {
         cli->exit_status = EXIT_UNREACHABLE;

@@ -14,7 +14,7 @@ struct upload {
 
 /* Takes a successful reply that may never end, as it arrives. */
 struct listener {
-    enum bq_status (*hear)(struct listener *listener, struct slice bytes);
+    enum bq_status (*receive)(struct listener *listener, struct slice bytes);
     bool has_enough; /* Ends the call, with success. */
 };
 

@@ -1,7 +1,7 @@
 #include "clients/cli/http/url.h"
 
 #include "base/ascii.h"
-#include "clients/cli/output/show.h"
+#include "clients/cli/core/json.h"
 
 static void add_encoded(struct buffer *url, struct slice text)
 {
@@ -64,7 +64,7 @@ static void add_parameter_value(struct buffer *url, const json_t *value)
         add_encoded(url, text_of(json_array_get(value, i)));
     }
     if (!json_is_array(value) && !json_is_string(value))
-        show_add_json(&json, value);
+        json_print(&json, value);
     add_encoded(url, json_is_string(value) ? text_of(value) : buffer_slice(&json));
     url->failed |= json.failed;
     buffer_free(&json);

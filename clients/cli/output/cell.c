@@ -1,7 +1,7 @@
 #include "clients/cli/output/cell.h"
 
+#include "clients/cli/core/json.h"
 #include "clients/cli/core/terminal.h"
-#include "clients/cli/output/show.h"
 #include "server/formats/term_json.h"
 #include "storage/model/term.h"
 
@@ -37,7 +37,7 @@ static void add_unescaped(struct buffer *out, const json_t *json)
     } else if (json_is_object(json) && term_from_json(json, &arena, &term, &ignored) == BQ_OK) {
         add_term(out, term);
     } else {
-        show_add_json(out, json);
+        json_print(out, json);
     }
     arena_free(&arena);
 }

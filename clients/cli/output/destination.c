@@ -19,7 +19,7 @@ static void release(void *argument)
 {
     struct destination *destination = argument;
     if (destination->is_named)
-        unlink(destination->draft);
+        unlink(destination->temporary_path);
     if (destination->fd >= 0 && destination->fd != STDOUT_FILENO)
         close(destination->fd);
     buffer_free(&destination->line);
@@ -41,14 +41,15 @@ static enum bq_status open_draft(struct destination *destination, const char *pa
     destination->path = kept.data;
     destination->directory = dirname((char *)parent.data);
 
-    struct buffer draft = {0};
-    buffer_printf(&draft, "%s/.buffquill-%jx-%x.partial", destination->directory,
+    struct buffer temporary_path = {0};
+    buffer_printf(&temporary_path, "%s/.buffquill-%jx-%x.partial", destination->directory,
                   (uintmax_t)clock_wall_us(), (unsigned)getpid());
-    TRY(cli_finish_text(cli, &draft, &destination->draft));
+    TRY(cli_finish_text(cli, &temporary_path, &destination->temporary_path));
     if (access("/proc/self/fd", F_OK) == 0)
         destination->fd = open(destination->directory, O_TMPFILE | O_WRONLY | O_CLOEXEC, mode);
     if (destination->fd < 0) {
-        destination->fd = open(destination->draft, O_CREAT | O_EXCL | O_WRONLY | O_CLOEXEC, mode);
+        destination->fd =
+            open(destination->temporary_path, O_CREAT | O_EXCL | O_WRONLY | O_CLOEXEC, mode);
         destination->is_named = destination->fd >= 0;
     }
     return destination->fd >= 0 ? BQ_OK : refuse(destination);
@@ -138,10 +139,10 @@ enum bq_status destination_finish(struct destination *destination)
     snprintf(link, sizeof link, "/proc/self/fd/%d", destination->fd);
     if (fsync(destination->fd) != 0 ||
         (!destination->is_named &&
-         linkat(AT_FDCWD, link, AT_FDCWD, destination->draft, AT_SYMLINK_FOLLOW) != 0))
+         linkat(AT_FDCWD, link, AT_FDCWD, destination->temporary_path, AT_SYMLINK_FOLLOW) != 0))
         return refuse(destination);
     destination->is_named = true;
-    if (rename(destination->draft, destination->path) != 0)
+    if (rename(destination->temporary_path, destination->path) != 0)
         return refuse(destination);
     destination->is_named = false;
     return file_sync_directory(destination->directory, &destination->cli->err);

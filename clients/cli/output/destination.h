@@ -14,7 +14,7 @@ struct destination {
 
     const char *path; /* The file to replace at the end; NULL if `fd` is the real thing. */
     const char *directory;
-    const char *draft; /* Its name in the meantime, if `is_named`. */
+    const char *temporary_path; /* Its name in the meantime, if `is_named`. */
     bool is_named;
     struct buffer line;
 };

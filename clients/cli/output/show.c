@@ -4,64 +4,24 @@
 
 #include "base/ascii.h"
 #include "base/choices.h"
-#include "base/json_text.h"
-#include "base/number.h"
 #include "clients/cli/core/terminal.h"
 
-enum format show_format(const struct cli *cli)
+enum show_format show_format(const struct cli *cli)
 {
     static const char *const names[] = {"table", "records", "ndjson", "json", "csv"};
     const char *name = cli_option(cli, "format");
     if (!name)
-        return isatty(STDOUT_FILENO) ? FORMAT_TABLE : FORMAT_NDJSON;
+        return isatty(STDOUT_FILENO) ? SHOW_TABLE : SHOW_NDJSON;
     for (size_t i = 0; i < COUNT_OF(names); i++)
         if (strcmp(name, names[i]) == 0)
-            return (enum format)i;
-    return FORMAT_TABLE; /* A command with no rows to show calls this "text". */
-}
-
-void show_add_json(struct buffer *out, const json_t *json)
-{
-    size_t index;
-    const char *key;
-    json_t *member;
-    switch (json_typeof(json)) {
-    case JSON_OBJECT:
-        buffer_add_char(out, '{');
-        json_object_foreach ((json_t *)json, key, member) {
-            json_add_key(out, slice_of(key));
-            show_add_json(out, member);
-        }
-        buffer_add_char(out, '}');
-        break;
-    case JSON_ARRAY:
-        buffer_add_char(out, '[');
-        json_array_foreach (json, index, member) {
-            json_add_comma(out);
-            show_add_json(out, member);
-        }
-        buffer_add_char(out, ']');
-        break;
-    case JSON_STRING:
-        json_add_string(out, text_of(json));
-        break;
-    case JSON_INTEGER:
-        integer_print(out, json_integer_value(json));
-        break;
-    case JSON_REAL:
-        float_print(out, json_real_value(json));
-        break;
-    default:
-        buffer_add(out, json_is_null(json)   ? S("null")
-                        : json_is_true(json) ? S("true")
-                                             : S("false"));
-    }
+            return (enum show_format)i;
+    return SHOW_TABLE; /* A command with no rows to show calls this "text". */
 }
 
 static void add_json_line(struct buffer *out, const json_t *json, bool is_terminal)
 {
     struct buffer raw = {0};
-    show_add_json(is_terminal ? &raw : out, json);
+    json_print(is_terminal ? &raw : out, json);
     terminal_add_text(out, buffer_slice(&raw));
     buffer_add_char(out, '\n');
     out->failed |= raw.failed;
@@ -76,12 +36,12 @@ enum bq_status show_json(struct cli *cli, const json_t *json)
 
 enum bq_status show_table(struct cli *cli, const json_t *reply, const struct table *table)
 {
-    enum format format = show_format(cli);
-    if (format == FORMAT_TABLE)
+    enum show_format format = show_format(cli);
+    if (format == SHOW_TABLE)
         return table_print(cli, table);
-    if (format == FORMAT_RECORDS)
+    if (format == SHOW_RECORDS)
         return table_print_records(cli, table);
-    if (format == FORMAT_JSON)
+    if (format == SHOW_JSON)
         return show_json(cli, reply);
     bool is_terminal = isatty(STDOUT_FILENO);
     for (size_t i = 0; i < json_array_size(table->rows); i++)

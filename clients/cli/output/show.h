@@ -1,19 +1,17 @@
 /* show.h: prints the server's replies, in the format that was asked for. */
 #pragma once
+#include "clients/cli/core/json.h"
 #include "clients/cli/output/table.h"
 
-enum format { FORMAT_TABLE, FORMAT_RECORDS, FORMAT_NDJSON, FORMAT_JSON, FORMAT_CSV };
+enum show_format { SHOW_TABLE, SHOW_RECORDS, SHOW_NDJSON, SHOW_JSON, SHOW_CSV };
 
 /* That of --format; without it, a table on a terminal and NDJSON elsewhere. */
-enum format show_format(const struct cli *cli);
+enum show_format show_format(const struct cli *cli);
 
 static inline bool show_is_for_people(const struct cli *cli)
 {
-    return show_format(cli) <= FORMAT_RECORDS;
+    return show_format(cli) <= SHOW_RECORDS;
 }
-
-/* Appends compact JSON, with floats as the server prints them. */
-void show_add_json(struct buffer *out, const json_t *json);
 
 /* Prints one line of JSON. */
 enum bq_status show_json(struct cli *cli, const json_t *json);
@@ -38,21 +36,3 @@ enum bq_status show_stored(struct cli *cli, const json_t *reply);
 
 /* Notes the command that would undo the revision. */
 enum bq_status show_undo_command(struct cli *cli, int64_t revision);
-
-/* These three read what is absent, or of another kind, as empty or 0. */
-
-static inline struct slice text_of(const json_t *json)
-{
-    return json_is_string(json) ? (struct slice){json_string_value(json), json_string_length(json)}
-                                : S("");
-}
-
-static inline struct slice member_text(const json_t *object, const char *key)
-{
-    return text_of(json_object_get(object, key));
-}
-
-static inline intmax_t member_number(const json_t *object, const char *key)
-{
-    return json_integer_value(json_object_get(object, key));
-}

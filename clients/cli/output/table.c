@@ -2,13 +2,13 @@
 
 #include <unistd.h>
 
+#include "clients/cli/core/json.h"
 #include "clients/cli/core/terminal.h"
 #include "clients/cli/output/cell.h"
-#include "clients/cli/output/show.h"
 
 enum { GAP = 2, NARROWEST_CUT = 14, WIDEST_KEPT_NAME = 24, FLUSH_BYTES = 1 << 16 };
 
-struct column {
+struct table_column {
     const json_t *name;
     size_t full;  /* The width that shows all of it. */
     size_t width; /* The width that it gets. */
@@ -18,7 +18,7 @@ struct column {
 struct layout {
     struct cli *cli;
     const struct table *table;
-    struct column *columns;
+    struct table_column *columns;
     size_t count;
     struct buffer cell;
 };
@@ -32,7 +32,7 @@ static struct slice spell(struct layout *layout, const json_t *value)
 }
 
 /* With no row, this is the heading. */
-static const json_t *value_at(const json_t *row, const struct column *column)
+static const json_t *value_at(const json_t *row, const struct table_column *column)
 {
     return row ? json_object_get(row, json_string_value(column->name)) : column->name;
 }
@@ -43,7 +43,7 @@ static size_t smaller(size_t a, size_t b)
 }
 
 /* Leaves `width` at the least that is worth showing. A number is never cut. */
-static void measure(struct layout *layout, struct column *column)
+static void measure(struct layout *layout, struct table_column *column)
 {
     size_t heading = column->full = text_width(spell(layout, column->name));
     for (size_t i = 0; i < json_array_size(layout->table->rows); i++) {
@@ -56,16 +56,16 @@ static void measure(struct layout *layout, struct column *column)
     column->width = column->has_text ? smaller(least, column->full) : column->full;
 }
 
-static size_t shortfall(const struct column *column)
+static size_t shortfall(const struct table_column *column)
 {
     return column->full - column->width;
 }
 
 /* The one that is nearest to being whole, if it can be made so; or else the narrowest. */
-static struct column *choose_to_widen(const struct layout *layout, size_t spare)
+static struct table_column *choose_to_widen(const struct layout *layout, size_t spare)
 {
-    struct column *nearest = NULL, *narrowest = NULL;
-    for (struct column *column = layout->columns; column < layout->columns + layout->count;
+    struct table_column *nearest = NULL, *narrowest = NULL;
+    for (struct table_column *column = layout->columns; column < layout->columns + layout->count;
          column++) {
         if (shortfall(column) && (!nearest || shortfall(column) < shortfall(nearest)))
             nearest = column;
@@ -78,13 +78,13 @@ static struct column *choose_to_widen(const struct layout *layout, size_t spare)
 /* Keeps as many columns as fit at their narrowest, and shares out the room that is left. */
 static void fit(struct layout *layout, size_t room)
 {
-    struct column *columns = layout->columns;
+    struct table_column *columns = layout->columns;
     size_t kept = 1, used = columns[0].width;
     for (; kept < layout->count && used + GAP + columns[kept].width <= room; kept++)
         used += GAP + columns[kept].width;
     layout->count = kept;
-    for (struct column *column; used < room && (column = choose_to_widen(layout, room - used));
-         used++)
+    for (struct table_column *column;
+         used < room && (column = choose_to_widen(layout, room - used)); used++)
         column->width++;
 }
 
@@ -101,8 +101,8 @@ static void add_row(struct layout *layout, const json_t *row)
 {
     struct buffer *out = &layout->cli->out;
     size_t owed = 0;
-    for (const struct column *column = layout->columns; column < layout->columns + layout->count;
-         column++) {
+    for (const struct table_column *column = layout->columns;
+         column < layout->columns + layout->count; column++) {
         struct slice text = spell(layout, value_at(row, column));
         size_t left = column->width;
         if (text.size) {
@@ -136,7 +136,7 @@ static enum bq_status print_columns(struct layout *layout)
 {
     struct cli *cli = layout->cli;
     size_t room = cli_switch(cli, "wide") ? 0 : terminal_width(STDOUT_FILENO);
-    for (struct column *column = layout->columns; column < layout->columns + layout->count;
+    for (struct table_column *column = layout->columns; column < layout->columns + layout->count;
          column++) {
         measure(layout, column);
         column->width = room ? column->width : column->full;
@@ -171,7 +171,7 @@ static enum bq_status print_records(struct layout *layout)
     }
     for (size_t i = 0; i < json_array_size(layout->table->rows); i++) {
         buffer_add(out, i ? S("\n") : S(""));
-        for (const struct column *column = layout->columns;
+        for (const struct table_column *column = layout->columns;
              column < layout->columns + layout->count; column++) {
             const json_t *value = value_at(json_array_get(layout->table->rows, i), column);
             if (!spell(layout, value).size)
