@@ -41,6 +41,10 @@ LIBRARIES = {
 
 # Files in one folder that may call each other in a circle, and why they have to.
 CIRCLES: dict[str, set[str]] = {
+    # The language is recursive. The evaluator (evaluate, traversal) runs functions that evaluate
+    # their own arguments (higher_order). It also parses a variable's text when that is used as a
+    # query, and the parser (syntax) finds those functions in their table (functions).
+    "bfql/dialects/versa": {"evaluate", "traversal", "higher_order", "syntax", "functions"},
     # Two of the commands in the table print that table.
     "clients/cli": {"command_table", "completion", "manual"},
 }

@@ -1,6 +1,6 @@
 #include "bfql/dialects/versa/evaluate.h"
 
-#include "bfql/dialects/versa/functions.h"
+#include "bfql/dialects/versa/call.h"
 #include "bfql/syntax/syntax.h"
 
 enum { USUAL_ARGUMENTS = 4 };

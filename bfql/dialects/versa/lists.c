@@ -1,7 +1,5 @@
-/* lists.c: the functions that make, loop over, combine and cut collections. */
+/* lists.c: the functions that make, combine and cut collections. */
 #include "bfql/dialects/versa/functions.h"
-
-#define PADDING_IRI "http://www.daml.org/2001/03/daml+oil#nil"
 
 static enum bq_status push_all(struct versa *versa, const struct versa_value *items, size_t count)
 {
@@ -29,77 +27,6 @@ enum bq_status call_member(struct versa *versa, const struct versa_call *call,
     for (size_t i = 0; !out->truth && i < list.size; i++)
         TRY(versa_equal(versa, list.items[i], call->arguments[1], &out->truth));
     return BQ_OK;
-}
-
-enum bq_status call_distribute(struct versa *versa, const struct versa_call *call,
-                               struct versa_value *out)
-{
-    struct versa_value list = call->arguments[0], value;
-    size_t mark = versa_mark(versa);
-    for (size_t i = 0; i < list.size; i++) {
-        size_t row = versa_mark(versa);
-        for (const struct versa_syntax *query = call_syntax(call, 1); query; query = query->next) {
-            TRY(versa_ask(versa, query, list.items[i], &value));
-            TRY(versa_push(versa, value));
-        }
-        TRY(versa_pop_list(versa, row, &value));
-        TRY(versa_push(versa, value));
-    }
-    return versa_pop_list(versa, mark, out);
-}
-
-enum bq_status call_map(struct versa *versa, const struct versa_call *call, struct versa_value *out)
-{
-    const struct versa_value *lists = call->arguments;
-    size_t longest = 0, mark = versa_mark(versa);
-    for (size_t j = 1; j < call->count; j++)
-        if (lists[j].size > longest)
-            longest = lists[j].size;
-    struct versa_value padding, value;
-    TRY(versa_resource_named(versa, S(PADDING_IRI), &padding));
-    for (size_t i = 0; i < longest; i++) {
-        size_t row = versa_mark(versa);
-        for (size_t j = 1; j < call->count; j++)
-            TRY(versa_push(versa, i < lists[j].size ? lists[j].items[i] : padding));
-        TRY(versa_pop_list(versa, row, &value));
-        TRY(versa_ask(versa, call->syntax->first, value, &value));
-        TRY(versa_push(versa, value));
-    }
-    return versa_pop_list(versa, mark, out);
-}
-
-static enum bq_status all_hold(struct versa *versa, const struct versa_syntax *queries,
-                               struct versa_value context, bool *out)
-{
-    struct scratch scratch;
-    enum bq_status status = BQ_OK;
-    scratch_open(versa, &scratch);
-    for (*out = true; *out && queries; queries = queries->next) {
-        struct versa_value verdict;
-        status = versa_ask(versa, queries, context, &verdict);
-        *out = status == BQ_OK && versa_to_boolean(verdict);
-    }
-    scratch_close(versa, &scratch);
-    return status;
-}
-
-enum bq_status versa_filter(struct versa *versa, struct versa_value list,
-                            const struct versa_syntax *queries, struct versa_value *out)
-{
-    size_t mark = versa_mark(versa);
-    for (size_t i = 0; i < list.size; i++) {
-        bool kept;
-        TRY(all_hold(versa, queries, list.items[i], &kept));
-        if (kept)
-            TRY(versa_push(versa, list.items[i]));
-    }
-    return versa_pop_list(versa, mark, out);
-}
-
-enum bq_status call_filter(struct versa *versa, const struct versa_call *call,
-                           struct versa_value *out)
-{
-    return versa_filter(versa, call->arguments[0], call_syntax(call, 1), out);
 }
 
 enum bq_status call_join(struct versa *versa, const struct versa_call *call,

@@ -1,8 +1,10 @@
 bfql_sources += files(
+  'call.c',
   'compare.c',
   'convert.c',
   'evaluate.c',
   'functions.c',
+  'higher_order.c',
   'lists.c',
   'machine.c',
   'resources.c',

@@ -1,6 +1,7 @@
 /* resources.c: the functions that ask the graph. Closures run on node numbers. */
 #include "bfql/dialects/versa/functions.h"
 #include "bfql/dialects/versa/search.h"
+#include "bfql/dialects/versa/sorting.h"
 #include "storage/filter.h"
 
 enum { STEPS_IN_HOP = 16 };
@@ -113,14 +114,13 @@ static enum bq_status find_everything(struct versa *versa, struct buffer *edges)
     return node_set_check(&versa->everything, versa->err);
 }
 
-enum bq_status call_all(struct versa *versa, const struct versa_call *call, struct versa_value *out)
+enum bq_status versa_all_resources(struct versa *versa, struct versa_value *out)
 {
     struct node_walk walk = {0};
     if (!versa->has_everything)
         TRY(release_walk(&walk, find_everything(versa, &walk.edges)));
     size_t count = node_set_nodes(&versa->everything).count;
-    TRY(list_nodes(versa, &versa->everything.bits, count, false, out));
-    return call->count ? versa_filter(versa, *out, call->syntax->first, out) : BQ_OK;
+    return list_nodes(versa, &versa->everything.bits, count, false, out);
 }
 
 static enum bq_status close_over(struct versa *versa, struct tag_list via, enum direction direction,

@@ -30,19 +30,6 @@ enum bq_status call_order(struct versa *versa, const struct versa_call *call,
     return BQ_OK;
 }
 
-/* The variant is the value that settles it. */
-enum bq_status call_logic(struct versa *versa, const struct versa_call *call,
-                          struct versa_value *out)
-{
-    for (const struct versa_syntax *term = call->syntax->first; term; term = term->next) {
-        TRY(versa_evaluate(versa, term, call->context, out));
-        *out = versa_boolean(versa_to_boolean(*out));
-        if (out->truth == call_variant(call))
-            break;
-    }
-    return BQ_OK;
-}
-
 enum bq_status call_not(struct versa *versa, const struct versa_call *call, struct versa_value *out)
 {
     (void)versa;

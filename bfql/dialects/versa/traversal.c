@@ -1,4 +1,5 @@
 /* traversal.c: the three operators. */
+#include "bfql/dialects/versa/evaluate.h"
 #include "bfql/dialects/versa/functions.h"
 #include "bfql/dialects/versa/search.h"
 

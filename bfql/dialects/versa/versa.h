@@ -6,6 +6,8 @@
  *   syntax.h      text to a tree
  *   evaluate.h    the tree to a value
  *   search.h      statements, as Versa sees them
+ *   sorting.h     the order of a collection
+ *   call.h        what a function is given
  *   functions.h   the function library */
 #pragma once
 #include "bfql/graph/hops.h"
