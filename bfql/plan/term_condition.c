@@ -2,6 +2,7 @@
 
 #include "base/datetime.h"
 #include "base/number.h"
+#include "bfql/expression/comparison.h"
 #include "bfql/expression/range.h"
 #include "storage/model/term.h"
 
@@ -41,21 +42,7 @@ static bool meets(enum value_type type, struct value value, enum comparison comp
 {
     struct operand operand = operand_of_number(type, literal);
     int order = value_compare(type, value, operand.nearest);
-    order = order ? order : -operand.side;
-    switch (comparison) {
-    case COMPARE_NOT_EQUAL:
-        return order != 0;
-    case COMPARE_LESS:
-        return order < 0;
-    case COMPARE_LESS_OR_EQUAL:
-        return order <= 0;
-    case COMPARE_GREATER:
-        return order > 0;
-    case COMPARE_GREATER_OR_EQUAL:
-        return order >= 0;
-    default:
-        return order == 0;
-    }
+    return comparison_holds(comparison, order ? order : -operand.side);
 }
 
 static enum bq_status test_term(void *context, struct value packed, bool *holds)

@@ -4,6 +4,7 @@
 #include "base/number.h"
 #include "base/unicode.h"
 #include "bfql/dialects/tableql/table.h"
+#include "bfql/expression/comparison.h"
 #include "bfql/expression/regex.h"
 
 /* The result points into the value, or replaces what `room` held. */
@@ -60,24 +61,6 @@ enum bq_status text_test_open(struct table *table, const struct tag *tag, enum s
                                                "itself, or use : to search for plain text.");
 }
 
-static bool order_meets(int order, enum sign sign)
-{
-    switch (sign) {
-    case SIGN_NOT_EQUAL:
-        return order != 0;
-    case SIGN_LESS:
-        return order < 0;
-    case SIGN_LESS_OR_EQUAL:
-        return order <= 0;
-    case SIGN_GREATER:
-        return order > 0;
-    case SIGN_GREATER_OR_EQUAL:
-        return order >= 0;
-    default:
-        return order == 0;
-    }
-}
-
 enum bq_status text_test_run(struct text_test *test, struct slice text, bool *holds)
 {
     if (test->sign == SIGN_REGEX)
@@ -89,7 +72,7 @@ enum bq_status text_test_run(struct text_test *test, struct slice text, bool *ho
         *holds = !operand.size ||
                  (text.size && memmem(text.data, text.size, operand.data, operand.size));
     else
-        *holds = order_meets(slice_compare(text, operand), test->sign);
+        *holds = comparison_holds(sign_comparison(test->sign), slice_compare(text, operand));
     return BQ_OK;
 }
 

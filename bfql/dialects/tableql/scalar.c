@@ -5,16 +5,6 @@
 #include "bfql/expression/range.h"
 #include "bfql/plan/term_condition.h"
 
-static const enum comparison comparisons[] = {
-    [SIGN_COLON] = COMPARE_EQUAL,
-    [SIGN_EQUAL] = COMPARE_EQUAL,
-    [SIGN_NOT_EQUAL] = COMPARE_NOT_EQUAL,
-    [SIGN_LESS] = COMPARE_LESS,
-    [SIGN_LESS_OR_EQUAL] = COMPARE_LESS_OR_EQUAL,
-    [SIGN_GREATER] = COMPARE_GREATER,
-    [SIGN_GREATER_OR_EQUAL] = COMPARE_GREATER_OR_EQUAL,
-};
-
 /* For a float tag the operand is rounded as its values were, so each equals its own spelling. */
 static enum bq_status read_number(enum value_type type, struct slice text, struct literal *out,
                                   struct error *err)
@@ -78,8 +68,8 @@ enum bq_status scalar_filter(struct view *view, const struct tag *tag, enum sign
     struct literal literal;
     TRY(read_operand(tag->type, operand, &literal, view_error(view)));
     return filter_range(
-        view, tag, range_of(tag->type, comparisons[sign], operand_of_number(tag->type, &literal)),
-        out);
+        view, tag,
+        range_of(tag->type, sign_comparison(sign), operand_of_number(tag->type, &literal)), out);
 }
 
 enum bq_status term_scalar_filter(struct view *view, const struct tag *tag, enum sign sign,
@@ -90,5 +80,5 @@ enum bq_status term_scalar_filter(struct view *view, const struct tag *tag, enum
     *out = NULL;
     if (literal_as_scalar(&literal, &ignored) != BQ_OK)
         return BQ_OK;
-    return filter_term_scalars(view, tag, comparisons[sign], &literal, 1, out);
+    return filter_term_scalars(view, tag, sign_comparison(sign), &literal, 1, out);
 }

@@ -1,7 +1,10 @@
 /* table.h: what the files that build a TableQL plan share. For them only.
  * All of it lives as long as the plan. */
 #pragma once
+#include <assert.h>
+
 #include "bfql/dialects/tableql/query.h"
+#include "bfql/syntax/syntax.h"
 
 struct table {
     struct plan *plan;
@@ -62,4 +65,20 @@ enum bq_status term_scalar_filter(struct view *view, const struct tag *tag, enum
 static inline bool sign_orders(enum sign sign)
 {
     return sign >= SIGN_LESS && sign <= SIGN_GREATER_OR_EQUAL;
+}
+
+/* The BFQL operator that compares as the sign does. SIGN_REGEX has none. */
+static inline enum comparison sign_comparison(enum sign sign)
+{
+    static const enum comparison comparisons[] = {
+        [SIGN_COLON] = COMPARE_EQUAL,
+        [SIGN_EQUAL] = COMPARE_EQUAL,
+        [SIGN_NOT_EQUAL] = COMPARE_NOT_EQUAL,
+        [SIGN_LESS] = COMPARE_LESS,
+        [SIGN_LESS_OR_EQUAL] = COMPARE_LESS_OR_EQUAL,
+        [SIGN_GREATER] = COMPARE_GREATER,
+        [SIGN_GREATER_OR_EQUAL] = COMPARE_GREATER_OR_EQUAL,
+    };
+    assert(sign != SIGN_REGEX);
+    return comparisons[sign];
 }
