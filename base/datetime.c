@@ -27,11 +27,6 @@ static int days_in_month(int year, int month)
     return days[month - 1] + (month == 2 && year % 4 == 0 && (year % 100 || year % 400 == 0));
 }
 
-bool datetime_is_in_range(int64_t instant)
-{
-    return instant >= FIRST_INSTANT && instant <= LAST_INSTANT;
-}
-
 bool datetime_from_date(int year, int month, int day, int64_t *out)
 {
     if (year < 1 || year > 9999 || month < 1 || month > 12 || day < 1 ||

@@ -10,8 +10,6 @@
 enum bq_status datetime_parse(struct slice text, int64_t *out, struct error *err);
 void datetime_print(struct buffer *out, int64_t instant);
 
-bool datetime_is_in_range(int64_t instant);
-
 /* Midnight UTC of a date. False for one that does not exist. */
 bool datetime_from_date(int year, int month, int day, int64_t *out);
 

@@ -1,7 +1,4 @@
 /* Checks the blocks of the columns and of the log, and every value in them. */
-#include <math.h>
-
-#include "base/datetime.h"
 #include "base/unicode.h"
 #include "storage/admin/check.h"
 #include "storage/catalog/schema_record.h"
@@ -14,13 +11,9 @@
 static bool number_is_sound(const struct view *view, enum value_type type, uint64_t key)
 {
     struct value value = value_of_key(type, key);
-    if (type == TYPE_FLOAT)
-        return isfinite(value.real);
-    if (type == TYPE_DATETIME)
-        return datetime_is_in_range(value.integer);
     if (type == TYPE_LINK)
         return (uint64_t)value.integer < view->txn->head.object_limit;
-    return type != TYPE_BOOLEAN || (uint64_t)value.integer <= 1;
+    return value_is_in_range(type, value);
 }
 
 static enum bq_status check_binary(struct check *check, struct slice packed)

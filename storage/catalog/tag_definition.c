@@ -41,8 +41,9 @@ static enum bq_status start_new(struct change *change, struct slice path,
         error_set(err, BQ_INVALID_REQUEST, "The new tag %.*s needs a type.", SHOWN(path));
         return error_hint(err, "Give one, as in {\"type\": \"string\"}.");
     }
-    if (fields->type == TYPE_BINARY && fields->many.value) {
-        error_set(err, BQ_INVALID_REQUEST, "A binary tag cannot have many values.");
+    if (fields->many.value && !type_is(fields->type, TRAIT_MANY)) {
+        error_set(err, BQ_INVALID_REQUEST, "A %s tag cannot have many values.",
+                  type_name(fields->type));
         return error_hint(err, "Give each file its own object, and link to those.");
     }
     *out = (struct tag_record){

@@ -8,7 +8,7 @@ enum { BYTES_IN_A_STEP = 256 };
 
 uint64_t key_of_value(enum value_type type, struct value value)
 {
-    return type == TYPE_FLOAT ? key_of_float(value.real) : key_of_integer(value.integer);
+    return type_holds_real(type) ? key_of_float(value.real) : key_of_integer(value.integer);
 }
 
 enum bq_status id_row(struct txn *txn, struct column_reader *reader, object_number object,

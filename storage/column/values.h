@@ -18,8 +18,8 @@ void value_room_free(struct value_room *room);
 
 static inline struct value value_of_key(enum value_type type, uint64_t key)
 {
-    return type == TYPE_FLOAT ? (struct value){.real = float_of_key(key)}
-                              : (struct value){.integer = integer_of_key(key)};
+    return type_holds_real(type) ? (struct value){.real = float_of_key(key)}
+                                 : (struct value){.integer = integer_of_key(key)};
 }
 
 /* Not for links. */

@@ -11,7 +11,7 @@ enum { UPDATE_MAX_BYTES = 112 << 20 };
 
 bool equals_covers(enum value_type type)
 {
-    return type_holds_text(type) && type != TYPE_BINARY;
+    return type_holds_text(type) && type_is(type, TRAIT_EQUATABLE);
 }
 
 uint32_t equals_hash(const struct txn *txn, struct slice bytes)

@@ -21,5 +21,5 @@ extern const struct index words_index;
 
 static inline bool words_cover(enum value_type type)
 {
-    return type == TYPE_STRING || type == TYPE_POINTER || type == TYPE_TERM;
+    return type_is(type, TRAIT_SEARCHABLE);
 }

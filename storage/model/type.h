@@ -154,6 +154,12 @@ static inline struct value value_canonical(enum value_type type, struct value va
     return value;
 }
 
+/* The value of a numeric type as a double. An integer beyond 2^53 may be rounded. */
+static inline double value_as_real(enum value_type type, struct value value)
+{
+    return type_holds_real(type) ? value.real : (double)value.integer;
+}
+
 bool type_from_name(struct slice name, enum value_type *out);
 
 /* The types that have all of the traits, as a set in which a type's bit is 1 << type. */

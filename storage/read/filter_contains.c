@@ -188,7 +188,7 @@ enum bq_status filter_contains(struct view *view, const struct tag *tag, struct 
     if (caseless)
         TRY(scan_keep_folded(&contains->scan, &needle));
     contains->scan.holds = holds_needle;
-    contains->scan.mark = tag->type == TYPE_TERM ? NULL : mark_holders;
+    contains->scan.mark = type_is(tag->type, TRAIT_PACKED) ? NULL : mark_holders;
     contains->needle = needle;
     contains->caseless = caseless;
     *out = &contains->scan.filter;

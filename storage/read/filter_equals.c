@@ -71,7 +71,7 @@ static enum bq_status is_listed(struct scan *scan, const struct row *row, bool *
     const struct texts_scan *list = (const struct texts_scan *)scan;
     bool one = list->digests.count == 1;
     *out = false;
-    if (one && !list->caseless && scan->filter.tag->type != TYPE_TERM &&
+    if (one && !list->caseless && !type_is(scan->filter.tag->type, TRAIT_PACKED) &&
         row_text_size(row) != list->only.size)
         return BQ_OK;
     struct slice text;
@@ -204,7 +204,7 @@ enum bq_status filter_one_of(struct view *view, const struct tag *tag, struct va
             continue;
         }
         numbers[count++] = key_of_value(tag->type, value);
-        if (tag->type == TYPE_FLOAT && value.real == 0)
+        if (type_holds_real(tag->type) && value.real == 0)
             numbers[count++] = key_of_float(-value.real);
     }
     if (tag->type == TYPE_LINK)

@@ -103,7 +103,7 @@ static enum bq_status filter_key_range(struct view *view, const struct tag *tag,
 
 struct value_range value_range_all(enum value_type type)
 {
-    return type == TYPE_FLOAT
+    return type_holds_real(type)
                ? (struct value_range){{.real = -DBL_MAX}, {.real = DBL_MAX}}
                : (struct value_range){{.integer = INT64_MIN}, {.integer = INT64_MAX}};
 }
@@ -111,9 +111,9 @@ struct value_range value_range_all(enum value_type type)
 enum bq_status filter_range(struct view *view, const struct tag *tag, struct value_range range,
                             struct filter **out)
 {
-    if (tag->type == TYPE_FLOAT && range.low.real == 0)
+    if (type_holds_real(tag->type) && range.low.real == 0)
         range.low.real = -0.0;
-    if (tag->type == TYPE_FLOAT && range.high.real == 0)
+    if (type_holds_real(tag->type) && range.high.real == 0)
         range.high.real = 0.0;
     struct key_range keys = {key_of_value(tag->type, range.low),
                              key_of_value(tag->type, range.high)};

@@ -42,7 +42,7 @@ static enum bq_status key_of_row(struct sorter *sorter, struct row row, struct s
     enum value_type type = sorter->tag->type;
     if (type == TYPE_LINK)
         TRY(view_id_row(sorter->view, (object_number)integer_of_key(row.key), &row));
-    if (type == TYPE_FLOAT && row.key == key_of_float(-0.0))
+    if (type_holds_real(type) && row.key == key_of_float(-0.0))
         row.key = key_of_float(0.0);
     *out = (struct sort_key){.number = row.key, .present = true};
     if (type_holds_text(type))
@@ -124,7 +124,7 @@ enum bq_status sorter_compare(struct sorter *sorter, const struct sort_key *a,
         a = b;
         b = swapped;
     }
-    if (sorter->reader.column.layout != LAYOUT_TEXT && sorter->tag->type != TYPE_LINK) {
+    if (!type_holds_text(sorter->tag->type)) {
         *order = (a->number > b->number) - (a->number < b->number);
         return BQ_OK;
     }
