@@ -14,7 +14,7 @@ enum {
 
 bool tag_holds_nodes(const struct tag *tag)
 {
-    return tag->type == TYPE_LINK || tag->type == TYPE_TERM || tag->type == TYPE_POINTER;
+    return type_is(tag->type, TRAIT_NODE);
 }
 
 static struct objects objects_in(const struct buffer *numbers)

@@ -68,7 +68,7 @@ static enum bq_status add_holders(struct subjects *subjects, const struct tag *t
     if (tag_holds_nodes(tag) != term_is_node(object) || object->language.size ||
         !slice_equal(object->datatype, type_datatype(tag->type)))
         return BQ_OK;
-    if (tag->type == TYPE_BINARY || !graph_index_finds(tag, object))
+    if (!type_is(tag->type, TRAIT_EQUATABLE) || !graph_index_finds(tag, object))
         return add_filter(subjects, tag, NULL);
     if (type_holds_text(tag->type))
         return add_text(subjects, tag,

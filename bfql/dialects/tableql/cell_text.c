@@ -13,7 +13,7 @@ static struct slice cell_text(enum value_type type, struct value value, struct b
     if (type_holds_text(type))
         return type == TYPE_BINARY ? mime_essence(binary_unpack(value).mime) : value.text;
     room->size = 0;
-    if (type == TYPE_FLOAT)
+    if (type_holds_real(type))
         float_print_javascript(room, value.real);
     else
         value_print(room, type, value);
@@ -22,9 +22,13 @@ static struct slice cell_text(enum value_type type, struct value value, struct b
 
 bool text_may_occur(enum value_type type, struct slice text)
 {
-    const char *others = type == TYPE_FLOAT ? "-.e+" : type == TYPE_DURATION ? "-ds" : "-";
-    for (size_t i = 0; i < text.size && !type_holds_text(type); i++)
-        if (!ascii_is_digit(text.data[i]) && !strchr(others, text.data[i]))
+    /* What a cell can hold besides digits. This only saves time, so a type may be left out. */
+    static const char *const others[TYPE_COUNT] = {[TYPE_INTEGER] = "-",
+                                                   [TYPE_FLOAT] = "-.e+",
+                                                   [TYPE_DATETIME] = "-",
+                                                   [TYPE_DURATION] = "-ds"};
+    for (size_t i = 0; i < text.size && others[type]; i++)
+        if (!ascii_is_digit(text.data[i]) && !strchr(others[type], text.data[i]))
             return false;
     return true;
 }
@@ -90,7 +94,7 @@ enum bq_status text_test_filter(struct text_test *test, struct filter **out)
 {
     struct view *view = test->table->view;
     const struct tag *tag = test->tag;
-    bool indexed = tag->type == TYPE_STRING || tag->type == TYPE_POINTER || tag->type == TYPE_TERM;
+    bool indexed = type_is(tag->type, TRAIT_SEARCHABLE);
     if (indexed && test->sign == SIGN_COLON)
         return filter_contains(view, tag, test->operand, true, out);
     if (tag->type == TYPE_LINK && test->sign == SIGN_COLON)
@@ -111,7 +115,7 @@ static enum bq_status is_not_blank(void *view, struct value value, bool *holds)
 
 enum bq_status filter_not_blank(struct view *view, const struct tag *tag, struct filter **out)
 {
-    if (tag->type == TYPE_STRING || tag->type == TYPE_TERM)
+    if (type_is(tag->type, TRAIT_SEARCHABLE | TRAIT_LITERAL)) /* A URL or an id is never blank. */
         return filter_custom(view, tag, is_not_blank, view, out);
     return filter_present(view, tag, out);
 }

@@ -70,10 +70,10 @@ static enum bq_status read_order(struct table *table, struct tableql_reading *re
     const struct tag *tag = NULL;
     if (field.text.data)
         TRY(table_field(table, field, &tag));
-    if (tag && tag->type == TYPE_BINARY) {
+    if (tag && !type_is(tag->type, TRAIT_SORTABLE)) {
         struct error *err = view_error(table->view);
-        error_set(err, BQ_TYPE_MISMATCH, "The values of %.*s are binary, and have no order.",
-                  SHOWN(tag->path));
+        error_set(err, BQ_TYPE_MISMATCH, "The values of %.*s are %s, and have no order.",
+                  SHOWN(tag->path), type_name(tag->type));
         error_hint(err, "Order by another field.");
         return forgive(table->warnings, err, field.position);
     }

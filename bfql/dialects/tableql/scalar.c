@@ -9,12 +9,12 @@
 static enum bq_status read_number(enum value_type type, struct slice text, struct literal *out,
                                   struct error *err)
 {
-    if (type == TYPE_INTEGER && integer_parse_exact(text, &out->integer))
+    if (!type_holds_real(type) && integer_parse_exact(text, &out->integer))
         return BQ_OK;
     out->kind = LITERAL_FLOAT;
     if (float_parse(text, &out->real)) {
         /* What was rounded up to the least integer is below them all. */
-        out->excess = -(type == TYPE_INTEGER && out->real == -0x1p63);
+        out->excess = -(!type_holds_real(type) && out->real == -0x1p63);
         return BQ_OK;
     }
     error_set(err, BQ_INVALID_VALUE, "\"%.*s\" is not a number.", SHOWN(text));
@@ -50,16 +50,16 @@ static enum bq_status read_operand(enum value_type type, struct slice text, stru
                                    struct error *err)
 {
     *out = (struct literal){LITERAL_INTEGER};
-    switch (type) {
-    case TYPE_BOOLEAN:
-        return read_boolean(text, &out->integer, err);
-    case TYPE_DATETIME:
-        return read_date(text, &out->integer, err);
-    case TYPE_DURATION:
-        return duration_parse(text, &out->integer, err);
-    default:
+    if (type_is(type, TRAIT_NUMERIC))
         return read_number(type, text, out, err);
-    }
+    if (type == TYPE_BOOLEAN)
+        return read_boolean(text, &out->integer, err);
+    if (type == TYPE_DATETIME)
+        return read_date(text, &out->integer, err);
+    struct value value;
+    TRY(value_parse(type, text, NULL, &value, err));
+    out->integer = value.integer;
+    return BQ_OK;
 }
 
 enum bq_status scalar_filter(struct view *view, const struct tag *tag, enum sign sign,

@@ -176,12 +176,13 @@ enum bq_status versa_of_term(struct versa *versa, const struct term *term, struc
     }
     enum value_type type;
     struct value value;
-    if (!term_scalar(term, &type, &value))
-        type = TYPE_STRING;
-    *out = type == TYPE_INTEGER   ? versa_number((double)value.integer)
-           : type == TYPE_FLOAT   ? versa_number(value.real)
-           : type == TYPE_BOOLEAN ? versa_boolean(value.integer)
-                                  : versa_string(term->text);
+    bool is_scalar = term_scalar(term, &type, &value);
+    if (is_scalar && type_is(type, TRAIT_NUMERIC))
+        *out = versa_number(value_as_real(type, value));
+    else if (is_scalar && type == TYPE_BOOLEAN)
+        *out = versa_boolean(value.integer);
+    else
+        *out = versa_string(term->text);
     return BQ_OK;
 }
 

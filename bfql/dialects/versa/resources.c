@@ -197,7 +197,7 @@ static enum bq_status step_transitively(struct versa *versa, const struct versa_
     struct versa_value starts = call->arguments[0], predicates = call->arguments[1], ends = {0};
     struct tag_list via;
     TRY(versa_tags_of(versa, predicates, &via));
-    bool has_literals = types_of_tags(via) & ~(1U << TYPE_LINK | 1U << TYPE_POINTER);
+    bool has_literals = types_of_tags(via) & types_with(TRAIT_LITERAL);
     TRY(add_resources(versa, starts, &walk->from));
     if (has_literals && direction == BACKWARD && node_set_nodes(&walk->from).count < starts.size) {
         TRY(step_once(versa, &starts, predicates, BACKWARD, &ends));

@@ -146,10 +146,9 @@ static enum spelling spell_literal(struct versa_value value, enum value_type typ
         return MANY_SPELLINGS;
     if (value.type == VERSA_BOOLEAN && type == TYPE_BOOLEAN)
         stored.integer = value.truth;
-    else if (value.type != VERSA_NUMBER || !isfinite(value.number) ||
-             (type != TYPE_FLOAT && type != TYPE_INTEGER))
+    else if (value.type != VERSA_NUMBER || !isfinite(value.number) || !type_is(type, TRAIT_NUMERIC))
         return NOT_HELD;
-    else if (type == TYPE_FLOAT)
+    else if (type_holds_real(type))
         stored.real = value.number;
     else if (fabs(value.number) >= 0x1p53) /* Several integers round to it. */
         return MANY_SPELLINGS;

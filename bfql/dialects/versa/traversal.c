@@ -59,8 +59,8 @@ static enum bq_status find_only_object(struct versa *versa, const struct travers
     /* An object of another type could be equal too, once the constant is converted to it. */
     const struct versa_value *constant = &filter->first->next->value;
     unsigned alike = constant->type == VERSA_STRING     ? 1U << TYPE_STRING
-                     : constant->type == VERSA_NUMBER   ? 1U << TYPE_INTEGER | 1U << TYPE_FLOAT
-                     : constant->type == VERSA_RESOURCE ? 1U << TYPE_LINK | 1U << TYPE_POINTER
+                     : constant->type == VERSA_NUMBER   ? types_with(TRAIT_NUMERIC)
+                     : constant->type == VERSA_RESOURCE ? ~types_with(TRAIT_LITERAL)
                                                         : 0;
     struct tag_list tags;
     TRY(versa_tags_of(versa, predicates, &tags));
