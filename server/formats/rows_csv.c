@@ -48,11 +48,11 @@ enum bq_status csv_add_cell(struct buffer *out, struct csv_table *table, const s
     buffer_add_char(out, ',');
     if (!values.count)
         return BQ_OK;
-    if (tag->many || tag->type == TYPE_BINARY) {
+    if (tag->many || type_json_form(tag->type) == FORM_BLOB) {
         buffer_clear(&table->cell);
         json_add_values(&table->cell, tag, values);
         csv_add_text(out, buffer_slice(&table->cell), false);
-    } else if (tag->type == TYPE_TERM) {
+    } else if (type_is(tag->type, TRAIT_PACKED)) {
         buffer_clear(&table->cell);
         value_print(&table->cell, tag->type, values.items[0]);
         csv_add_text(out, buffer_slice(&table->cell), false);

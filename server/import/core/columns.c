@@ -230,7 +230,7 @@ static enum bq_status apply_choice(struct importer *importer, struct import_colu
     fields->type = choice->type;
     /* Otherwise it holds sets if the file has arrays for it. */
     bool is_text = choice->verbatim || (importer->separator && choice->type == TYPE_STRING);
-    if (choice->many || is_text || choice->type == TYPE_BINARY)
+    if (choice->many || is_text || !type_is(choice->type, TRAIT_MANY))
         fields->many = (struct optional_flag){true, choice->many};
     return BQ_OK;
 }

@@ -6,8 +6,8 @@
 
 static bool parse_plain_number(enum value_type type, struct slice text, struct value *out)
 {
-    return type == TYPE_FLOAT ? float_parse(text, &out->real)
-                              : integer_parse_exact(text, &out->integer);
+    return type_holds_real(type) ? float_parse(text, &out->real)
+                                 : integer_parse_exact(text, &out->integer);
 }
 
 static void suggest_null(struct error *err, struct slice text)
@@ -104,21 +104,22 @@ static enum bq_status convert_text(struct importer *importer, struct import_colu
         out->text = text; /* The source has checked its UTF-8. */
         return BQ_OK;
     }
-    if (item->kind == ITEM_CELL && type != TYPE_STRING && type != TYPE_LINK)
+    if (item->kind == ITEM_CELL && !type_is(type, TRAIT_UNTRIMMED))
         text = spelling_trim(text);
     if (type == TYPE_DATETIME)
         return convert_date(importer, column, text, item->line, out);
     bool is_lenient = item->kind == ITEM_CELL || column->coerces;
     if (!is_lenient || type_holds_text(type))
         return value_parse(type, text, &importer->value_arena, out, importer->err);
-    if (type == TYPE_INTEGER || type == TYPE_FLOAT)
+    if (type_is(type, TRAIT_NUMERIC))
         return convert_number(importer, column, text, item->line, out);
     if (type == TYPE_BOOLEAN && boolean_read(text, &flag)) {
         out->integer = flag;
         return BQ_OK;
     }
-    if (type == TYPE_DURATION && (clock_duration_read(text, &out->integer) ||
-                                  value_parse(type, text, NULL, out, importer->err) == BQ_OK))
+    if (type == TYPE_DURATION && clock_duration_read(text, &out->integer))
+        return BQ_OK;
+    if (value_parse(type, text, NULL, out, importer->err) == BQ_OK)
         return BQ_OK;
     return refuse_text(importer, column, text);
 }
@@ -150,7 +151,7 @@ static enum bq_status refuse_kind(struct importer *importer, const struct import
     error_set(importer->err, BQ_TYPE_MISMATCH, "Expected one value of type %s, but found %s.",
               type_name(type), item_kind_name(item));
     bool is_nested = item->kind == ITEM_ARRAY || item->kind == ITEM_OBJECT;
-    if (column->coerces || item->kind == ITEM_NULL || type_json_form(type) >= FORM_BLOB ||
+    if (column->coerces || item->kind == ITEM_NULL || type_is_json_object(type) ||
         (is_nested && type != TYPE_STRING))
         return error_hint(importer->err, "Write it like %s.", type_json_example(type));
     return error_hint(importer->err, "Write it like %s, or have it converted with types=%.*s:%s.",

@@ -10,7 +10,7 @@ static bool has_type(const struct import_column *column, enum value_type type)
 
 static bool holds_numbers(const struct import_column *column)
 {
-    return has_type(column, TYPE_INTEGER) || has_type(column, TYPE_FLOAT);
+    return column->fields.type_given && type_is(column->fields.type, TRAIT_NUMERIC);
 }
 
 static bool has_only(const struct column_stats *stats, enum item_kind kind)

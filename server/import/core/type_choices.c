@@ -9,7 +9,7 @@ static bool read_type(struct slice name, struct type_choice *out)
     out->many = name.size > 2 && slice_equal(slice_after(name, name.size - 2), S("[]"));
     return out->skipped || out->verbatim ||
            (type_from_name(slice_head(name, name.size - (out->many ? 2 : 0)), &out->type) &&
-            !(out->many && out->type == TYPE_BINARY));
+            (!out->many || type_is(out->type, TRAIT_MANY)));
 }
 
 enum bq_status type_choices_parse(struct slice list, struct buffer *out, struct error *err)

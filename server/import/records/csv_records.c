@@ -121,7 +121,7 @@ static enum bq_status read_json(struct csv_import *table, struct import_column *
 static bool may_hold_json(const struct import_column *column, const struct csv_cell *cell)
 {
     if (column_is_typed(column) && !column->fields.many.value &&
-        column->fields.type != TYPE_BINARY && column->fields.type != TYPE_TERM)
+        !type_is_json_object(column->fields.type))
         return false;
     struct slice text = slice_trim(cell->text);
     return csv_is_spilled(cell) || (text.size && (text.data[0] == '[' || text.data[0] == '{'));

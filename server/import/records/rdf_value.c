@@ -1,6 +1,4 @@
 /* rdf_value.c: the way back from terms to the values that the graph shows as them. */
-#include <math.h>
-
 #include "server/import/core/binary.h"
 #include "server/import/records/rdf_records.h"
 #include "storage/object.h"
@@ -43,11 +41,11 @@ static bool read_scalar(enum value_type wanted, const struct term *term, struct 
     enum value_type type;
     if (!term_scalar(term, &type, out))
         return false;
-    if (type == TYPE_INTEGER && wanted == TYPE_FLOAT) {
-        out->real = (double)out->integer;
-        return true;
-    }
-    return type == wanted && (type != TYPE_FLOAT || isfinite(out->real));
+    if (type_is(type, TRAIT_NUMERIC) && wanted == TYPE_FLOAT)
+        out->real = value_as_real(type, *out);
+    else if (type != wanted)
+        return false;
+    return value_is_in_range(wanted, *out);
 }
 
 enum bq_status rdf_value(struct importer *importer, const struct tag *tag, struct slice id,
