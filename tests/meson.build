@@ -1,12 +1,14 @@
 # Each name stands for unit/test_NAME.c. The tests of the running server are pytest's.
 unit_tests = [
   'address',
+  'assertions',
   'block',
   'catalog',
   'datetime',
   'endpoint',
   'graph',
   'history',
+  'indexes',
   'kv_file',
   'number',
   'rdf_reader',

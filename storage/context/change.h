@@ -10,6 +10,12 @@ struct id_cache {
     object_number unwritten;
 };
 
+/* The writes that the deferred indexes have yet to follow. See index/indexes.h. */
+struct index_backlog {
+    bool in_use; /* False until the change's first catch-up, which reads the change log instead. */
+    struct buffer entries;
+};
+
 struct change {
     struct view *view;
     enum change_kind kind;
@@ -20,7 +26,7 @@ struct change {
     /* What the folders below keep from one edit to the next. write/change.c frees it. */
     struct id_cache ids;
     struct row_writer *row_writer;
-    struct index_backlog *index_backlog;
+    struct index_backlog index_backlog;
 };
 
 /* Gives the change its revision, if it has none yet. */

@@ -36,6 +36,8 @@ static enum bq_status toggle_group(struct txn *txn, tag_number tag, uint32_t gro
 static enum bq_status follow(struct txn *txn, void *state, const struct index_delta *delta)
 {
     (void)state;
+    if (zone_set_is_empty(delta->gained) && zone_set_is_empty(delta->lost))
+        return BQ_OK;
     for (uint32_t i = 0; i < ZONE_WORDS; i++) {
         uint64_t toggled = delta->gained->words[i] | delta->lost->words[i];
         if (toggled)

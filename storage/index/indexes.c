@@ -64,17 +64,6 @@ struct backlog_entry {
     size_t packed_size;
 };
 
-struct index_backlog {
-    struct buffer entries;
-};
-
-void index_backlog_free(struct index_backlog *backlog)
-{
-    if (backlog)
-        buffer_free(&backlog->entries);
-    free(backlog);
-}
-
 static enum bq_status retract(struct run *run, struct index_delta delta)
 {
     struct zone_set touched;
@@ -91,11 +80,10 @@ static enum bq_status retract(struct run *run, struct index_delta delta)
     return flush(run, delta.tag);
 }
 
-enum bq_status indexes_before_write(struct view *view, struct index_backlog *backlog,
-                                    const struct index_delta *delta)
+enum bq_status indexes_before_write(struct change *change, const struct index_delta *delta)
 {
-    struct run run = {view->txn};
-    return backlog ? end_run(&run, retract(&run, *delta)) : BQ_OK;
+    struct run run = {change->view->txn};
+    return change->index_backlog.in_use ? end_run(&run, retract(&run, *delta)) : BQ_OK;
 }
 
 /* Gives the delta to the indexes that are `deferred`, or to those that are not. Where the tag is
@@ -114,11 +102,12 @@ static enum bq_status follow(struct run *run, const struct index_delta *delta, b
     return BQ_OK;
 }
 
-enum bq_status indexes_after_write(struct view *view, struct index_backlog *backlog,
-                                   const struct index_delta *delta)
+enum bq_status indexes_after_write(struct change *change, const struct index_delta *delta)
 {
+    struct view *view = change->view;
+    struct index_backlog *backlog = &change->index_backlog;
     view->indexes_lag = true;
-    if (backlog) {
+    if (backlog->in_use) {
         char room[ZONE_PACKED_MAX];
         struct slice packed = zone_set_pack(delta->objects, room);
         struct backlog_entry entry = {delta->tag->number, delta->zone, packed.size};
@@ -131,12 +120,32 @@ enum bq_status indexes_after_write(struct view *view, struct index_backlog *back
     return end_run(&run, status == BQ_OK ? flush(&run, delta->tag) : status);
 }
 
-/* Only speeds things up: deleting by prefix is quicker than following each removal. */
+static bool is_cleared_by_prefix(const struct index *index, const struct tag *tag)
+{
+    return index->deferred && index->keyed_by_tag && index->covers(tag);
+}
+
+/* Whether the tag has lost its last value, and some index must then be cleared of it. */
+static enum bq_status needs_clearing(struct txn *txn, const struct tag *tag, bool *out)
+{
+    uint64_t owners;
+    *out = false;
+    for (size_t i = 0; i < COUNT_OF(indexes); i++)
+        *out |= is_cleared_by_prefix(indexes[i], tag);
+    if (!*out)
+        return BQ_OK;
+    TRY(presence_count(txn, tag, &owners));
+    *out = owners == 0;
+    return BQ_OK;
+}
+
+/* A tag without values must have no records in any index. Following each removal would not achieve
+ * that, since the word index keeps its vocabulary and its old postings. */
 static enum bq_status clear_tag(struct txn *txn, const struct tag *tag)
 {
     struct key prefix = key_u32(NO_KEY, tag->number);
     for (size_t i = 0; i < COUNT_OF(indexes); i++)
-        if (indexes[i]->deferred && indexes[i]->keyed_by_tag && indexes[i]->covers(tag))
+        if (is_cleared_by_prefix(indexes[i], tag))
             for (size_t t = 0; t < indexes[i]->table_count; t++)
                 TRY(kv_delete_prefix(txn, indexes[i]->tables[t], key_slice(&prefix)));
     return BQ_OK;
@@ -145,10 +154,11 @@ static enum bq_status clear_tag(struct txn *txn, const struct tag *tag)
 /* Follows the touch at hand, and the others of its tag. */
 static enum bq_status follow_logged_tag(struct view *view, struct run *run, struct touch *touch)
 {
-    uint64_t revision = view_revision(view), owners;
+    uint64_t revision = view_revision(view);
     struct tag tag;
+    bool emptied;
     TRY(tag_record_shape(view, touch->tag, &tag));
-    TRY(presence_count(run->txn, &tag, &owners));
+    TRY(needs_clearing(run->txn, &tag, &emptied));
     struct column before = changelog_old_values(revision, &tag);
     while (touch->tag == tag.number) {
         const struct index_delta delta = {.revision = revision,
@@ -157,11 +167,12 @@ static enum bq_status follow_logged_tag(struct view *view, struct run *run, stru
                                           .objects = &touch->objects,
                                           .before = &before,
                                           .touched = &touch->objects};
-        TRY(follow(run, &delta, true, !owners));
+        TRY(follow(run, &delta, true, emptied));
         TRY(txn_progress(run->txn));
         TRY(changelog_next_touch(run->txn, revision, touch));
     }
-    return owners ? flush(run, &tag) : clear_tag(run->txn, &tag);
+    TRY(flush(run, &tag));
+    return emptied ? clear_tag(run->txn, &tag) : BQ_OK;
 }
 
 static enum bq_status follow_changelog(struct view *view, struct run *run)
@@ -180,6 +191,7 @@ static enum bq_status follow_backlog(struct view *view, struct run *run, struct 
         struct backlog_entry entry;
         struct tag tag;
         struct zone_set objects = {0}, touched;
+        bool emptied;
         memcpy(&entry, entries.data, sizeof entry);
         entries = slice_after(entries, sizeof entry);
         zone_set_add_packed(&objects, slice_head(entries, entry.packed_size));
@@ -192,26 +204,27 @@ static enum bq_status follow_backlog(struct view *view, struct run *run, struct 
                                           .touched = &touched};
         TRY(tag_record_shape(view, entry.tag, &tag));
         TRY(changelog_touched(run->txn, delta.revision, entry.tag, entry.zone, &touched));
-        TRY(follow(run, &delta, true, false));
+        TRY(needs_clearing(run->txn, &tag, &emptied));
+        TRY(follow(run, &delta, true, emptied));
         TRY(flush(run, &tag));
+        if (emptied)
+            TRY(clear_tag(run->txn, &tag));
         TRY(txn_progress(run->txn));
     }
     return BQ_OK;
 }
 
-enum bq_status indexes_catch_up(struct view *view, struct index_backlog **backlog)
+enum bq_status indexes_catch_up(struct change *change)
 {
+    struct view *view = change->view;
+    struct index_backlog *backlog = &change->index_backlog;
     if (!view->indexes_lag)
         return BQ_OK;
     struct run run = {view->txn};
-    if (*backlog) {
-        TRY(end_run(&run, follow_backlog(view, &run, buffer_slice(&(*backlog)->entries))));
-        buffer_clear(&(*backlog)->entries);
-    } else {
-        TRY(end_run(&run, follow_changelog(view, &run)));
-        if (!(*backlog = calloc(1, sizeof **backlog)))
-            return fail_no_memory(view->err);
-    }
+    TRY(end_run(&run, backlog->in_use ? follow_backlog(view, &run, buffer_slice(&backlog->entries))
+                                      : follow_changelog(view, &run)));
+    buffer_clear(&backlog->entries);
+    backlog->in_use = true;
     view->indexes_lag = false;
     return BQ_OK;
 }

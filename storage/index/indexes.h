@@ -8,22 +8,18 @@
  *
  * What always holds: unless the view's `indexes_lag` is set, every index agrees with the data. */
 #pragma once
+#include "storage/context/change.h"
 #include "storage/index/index.h"
 
 /* Differs whenever the same data may be indexed differently. Never 0. */
 uint32_t index_version(void);
 
-struct index_backlog; /* A change has none until its first catch-up. */
-
 /* Call these around each write to a tag's column and its entry in the change log. */
-enum bq_status indexes_before_write(struct view *view, struct index_backlog *backlog,
-                                    const struct index_delta *delta);
-enum bq_status indexes_after_write(struct view *view, struct index_backlog *backlog,
-                                   const struct index_delta *delta);
+enum bq_status indexes_before_write(struct change *change, const struct index_delta *delta);
+enum bq_status indexes_after_write(struct change *change, const struct index_delta *delta);
 
-/* Has the deferred indexes follow what the view's change has written. */
-enum bq_status indexes_catch_up(struct view *view, struct index_backlog **backlog);
-void index_backlog_free(struct index_backlog *backlog); /* Takes NULL. */
+/* Has the deferred indexes follow what the change has written. */
+enum bq_status indexes_catch_up(struct change *change);
 
 /* The indexes' tables must be empty. It commits as it goes. */
 enum bq_status indexes_rebuild(struct view *view);

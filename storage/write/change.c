@@ -9,7 +9,7 @@
 enum bq_status change_update_indexes(struct change *change)
 {
     TRY(ids_write(change));
-    return indexes_catch_up(change->view, &change->index_backlog);
+    return indexes_catch_up(change);
 }
 
 enum bq_status change_finish(struct change *change)
@@ -23,13 +23,13 @@ enum bq_status change_finish(struct change *change)
                                                            .kind = change->kind,
                                                            .user = view->identity.name,
                                                            .user_number = view->identity.user}));
-    return indexes_catch_up(view, &change->index_backlog);
+    return indexes_catch_up(change);
 }
 
 void change_free(struct change *change)
 {
     intern_free(&change->ids.known);
-    index_backlog_free(change->index_backlog);
+    buffer_free(&change->index_backlog.entries);
     row_writer_free(change->row_writer);
 }
 

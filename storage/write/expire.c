@@ -161,6 +161,7 @@ enum bq_status history_purge(struct change *change, struct slice id, uint64_t *e
     *edits = 0;
     TRY(rights_check_site_admin(view, "purge history"));
     TRY(rights_check_writable(view));
+    TRY(change_update_indexes(change)); /* The edits are found through the history index. */
     TRY(object_find(view, id, &object));
     if (object == NO_OBJECT)
         return BQ_OK;

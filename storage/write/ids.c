@@ -90,11 +90,11 @@ enum bq_status ids_write(struct change *change)
         return BQ_OK;
     struct id_writer writer = {change->view};
     intern_seal(&change->ids.known);
-    enum bq_status status =
-        change->ids.unwritten ? write_column(&writer, &change->ids.known) : BQ_OK;
+    bool any_new = change->ids.unwritten > 0;
+    enum bq_status status = any_new ? write_column(&writer, &change->ids.known) : BQ_OK;
     intern_free(&change->ids.known);
     change->ids.unwritten = 0;
-    if (status == BQ_OK)
+    if (status == BQ_OK && any_new)
         status = equals_apply(change->view->txn, &writer.index, TAG_IDS);
     buffer_free(&writer.rows);
     arena_free(&writer.stubs);

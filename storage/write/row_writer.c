@@ -180,7 +180,7 @@ static enum bq_status store(struct row_writer *writer)
                                       .objects = &writer->pending,
                                       .gained = &gained,
                                       .lost = &lost};
-    TRY(indexes_before_write(view, change->index_backlog, &delta));
+    TRY(indexes_before_write(change, &delta));
     if (writer->tag->type == TYPE_BINARY)
         TRY(blobs_count_uses(view->txn, writer->tag->number, old, new));
     for (size_t i = 0; i < new.count; i++)
@@ -190,7 +190,7 @@ static enum bq_status store(struct row_writer *writer)
     TRY(changelog_replaced(view->txn, delta.revision, writer->tag, writer->zone, &writer->pending,
                            &writer->old));
     TRY(column_write(view->txn, &writer->reader.column, writer->zone, &writer->pending, new));
-    return indexes_after_write(view, change->index_backlog, &delta);
+    return indexes_after_write(change, &delta);
 }
 
 static enum bq_status flush(struct row_writer *writer)

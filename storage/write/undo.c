@@ -217,6 +217,7 @@ enum bq_status change_undo(struct change *change, uint64_t revision, bool force,
     struct view *view = change->view;
     struct undo undo = {change, view, .force = force, .report = out};
     *out = (struct undo_report){0};
+    TRY(change_update_indexes(change)); /* Conflicts are found through the history index. */
     TRY(history_find(view, revision, &undo.revision));
     TRY(check_rights(&undo));
     if (!force)
