@@ -64,8 +64,8 @@ static enum bq_status check_derived(struct check *check)
 {
     TRY(indexes_check(check));
     check_look_at(check, "The ids");
-    if (!check->findings->faults[DAMAGE_DERIVED]) /* It relies on the index equals. */
-        TRY(check_ids_differ(check));
+    if (check->ids_are_indexed)
+        TRY(check_absorb(check, DAMAGE_DERIVED, check_ids_differ(check)));
     return check_blob_uses(check);
 }
 

@@ -19,6 +19,7 @@ void view_destroy(struct view *view)
 {
     arena_free(&view->arena);
     view->txn->on_progress = (struct progress_hook){0};
+    view->txn->budget = 0; /* The next job of a commit group must not inherit it. */
 }
 
 const struct identity *view_identity(const struct view *view)

@@ -16,6 +16,8 @@ struct check {
     /* Gathered while the data is checked. */
     uint64_t blobs_sum;   /* Of the blobs' uses and offers, less what their records say. */
     unsigned char *owned; /* A bit for each serial whose chunks have an owner. */
+
+    bool ids_are_indexed; /* The equals index has been found to agree with the column of ids. */
 };
 
 #define fail_check(check, ...) fail((check)->view->err, BQ_CORRUPT, __VA_ARGS__)

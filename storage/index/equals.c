@@ -185,7 +185,9 @@ static enum bq_status check_one(struct check *check, void *update, const struct 
         before = entry;
         TRY(kv_member_next(txn, TABLE_EQUALS, &entry));
     }
-    check_agreement(check, TABLE_EQUALS, in_order && sum == 0);
+    bool agrees = in_order && sum == 0;
+    check_agreement(check, TABLE_EQUALS, agrees);
+    check->ids_are_indexed |= agrees && tag->number == TAG_IDS;
     return BQ_OK;
 }
 

@@ -250,8 +250,7 @@ enum bq_status indexes_check(struct check *check)
     /* A walk that a fault cut short has not counted all that it would have. */
     if (check->findings->faults[DAMAGE_DERIVED])
         return BQ_OK;
-    for (size_t i = 0; i < COUNT_OF(indexes); i++)
-        for (size_t t = 0; t < indexes[i]->table_count; t++)
-            TRY(check_no_strays(check, indexes[i]->tables[t], DAMAGE_DERIVED));
+    for (unsigned table = FIRST_INDEX; table < TABLE_COUNT; table++)
+        TRY(check_no_strays(check, table, DAMAGE_DERIVED));
     return BQ_OK;
 }

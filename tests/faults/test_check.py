@@ -115,6 +115,14 @@ def test_two_objects_with_one_id(data):
     assert "Two objects have the id o1." in done.stdout
 
 
+def test_two_objects_with_one_id_are_found_beside_a_damaged_index(data):
+    damage(data, "columns", rewrite(IDS, lambda key, ids: (key, ids.replace(b"o1o2", b"o1o1"))))
+    assert_refused("restore", "check", "--repair", "--data", data)
+    damage(data, "counts", lose())
+    done = assert_refused("restore", "check", "--data", data)
+    assert "Two objects have the id o1." in done.stdout
+
+
 def test_a_spoilt_blob_is_named_and_does_not_stop_a_repair(data):
     damage(data, "chunks", spoil_the_file)
     damage(data, "counts", lose())
