@@ -258,3 +258,8 @@ def test_a_table_that_curl_ran_into_one_line_is_refused(admin, body):
     reply = admin.post("/v1/import?namespace=t&create_tags=true", body=body,
                        headers={"Content-Type": "application/x-www-form-urlencoded"})
     assert "--data-binary" in reply.problem(400, "invalid_request")["hint"]
+
+
+def test_a_column_of_quoted_spaces_has_no_values_where_every_cell_is_quoted(admin):
+    imported(admin, '"id","a","b"\n"1","x"," "\n"2","y"," "\n', 'Column "b" has no values')
+    assert objects(admin) == {"1": {"a": "x"}, "2": {"a": "y"}}

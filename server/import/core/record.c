@@ -64,6 +64,9 @@ static enum bq_status put(struct importer *importer, struct import_column *colum
                           const struct item *item)
 {
     if (!column_is_typed(column)) {
+        /* After inference, only a column of nothing but blank cells is still untyped. */
+        if (!importer->is_first_pass)
+            return BQ_OK;
         importer_stop_loading(importer);
         TRY(column_ensure_stats(importer, column));
         column_stats_add_field(column->stats, item);
