@@ -10,11 +10,11 @@ static void free_graph(void *argument)
         intern_free(&maps[i]->texts);
         buffer_free(&maps[i]->items);
     }
-    struct buffer *buffers[] = {&graph->iri_sizes, &graph->outsider_ids, &graph->id,   &graph->text,
+    struct buffer *buffers[] = {&graph->iri_sizes, &graph->external_ids, &graph->id,   &graph->text,
                                 &graph->starts,    &graph->holders,      &graph->links};
     for (size_t i = 0; i < COUNT_OF(buffers); i++)
         buffer_free(buffers[i]);
-    intern_free(&graph->outsiders);
+    intern_free(&graph->external_nodes);
 }
 
 enum bq_status graph_open(struct view *view, struct graph **out)
@@ -84,11 +84,11 @@ enum bq_status graph_predicate(struct graph *graph, const struct tag *tag,
     struct predicate *predicate = view_alloc(view, 1, sizeof *predicate);
     if (!predicate)
         return BQ_NO_MEMORY;
-    struct tag_list namesakes;
+    struct tag_list with_same_iri;
     predicate->term.kind = TERM_IRI;
     TRY(tag_iri(view, tag, &predicate->term.text));
-    TRY(graph_tags_of(graph, &predicate->term, &namesakes));
-    predicate->shared = namesakes.count > 1;
+    TRY(graph_tags_of(graph, &predicate->term, &with_same_iri));
+    predicate->shared = with_same_iri.count > 1;
     *out = predicate;
     return number_map_put(&graph->predicates, view_arena(view), tag->number, predicate)
                ? BQ_OK

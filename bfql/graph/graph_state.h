@@ -21,9 +21,9 @@ struct graph {
     struct text_map prefix_by_iri;
     struct buffer iri_sizes; /* Which sizes those IRIs have: a bool for each. */
 
-    struct intern outsiders;    /* The ids of nodes that are no object. */
-    struct buffer outsider_ids; /* Of struct slice, in the view's arena. */
-    struct buffer id, text;     /* Room for one node's. */
+    struct intern external_nodes; /* The ids of nodes that are no object. */
+    struct buffer external_ids;   /* Of struct slice, in the view's arena. */
+    struct buffer id, text;       /* Room for one node's. */
     struct buffer starts, holders, links;
 };
 

@@ -165,8 +165,9 @@ enum bq_status graph_edges(struct graph *graph, struct tag_list via, struct buff
     return buffer_check(edges, view_error(graph->view));
 }
 
-static enum bq_status spread(struct graph *graph, struct tag_list via, enum direction direction,
-                             struct nodes frontier, struct node_set *reached, struct buffer *edges)
+static enum bq_status close_breadth_first(struct graph *graph, struct tag_list via,
+                                          enum direction direction, struct nodes frontier,
+                                          struct node_set *reached, struct buffer *edges)
 {
     while (frontier.count) {
         edges->size = 0;
@@ -186,7 +187,7 @@ enum bq_status graph_closure(struct graph *graph, struct tag_list via, enum dire
                              struct nodes from, struct node_set *reached)
 {
     struct buffer edges = {0};
-    enum bq_status status = spread(graph, via, direction, from, reached, &edges);
+    enum bq_status status = close_breadth_first(graph, via, direction, from, reached, &edges);
     buffer_free(&edges);
     return status;
 }

@@ -3,34 +3,34 @@
 #include "bfql/graph/hops.h"
 #include "storage/object.h"
 
-enum { OUTSIDERS_MAX_BYTES = 256 << 20 };
+enum { EXTERNAL_NODES_MAX_BYTES = 256 << 20 };
 
-static enum bq_status add_outsider(struct graph *graph, struct slice id, node_number *out)
+static enum bq_status add_external_node(struct graph *graph, struct slice id, node_number *out)
 {
     struct view *view = graph->view;
-    uint64_t number = view_object_limit(view) + (uint64_t)graph->outsiders.count;
-    if (number >= NO_OBJECT || intern_memory(&graph->outsiders) > OUTSIDERS_MAX_BYTES)
+    uint64_t number = view_object_limit(view) + (uint64_t)graph->external_nodes.count;
+    if (number >= NO_OBJECT || intern_memory(&graph->external_nodes) > EXTERNAL_NODES_MAX_BYTES)
         return fail(view_error(view), BQ_QUERY_TOO_COMPLEX,
                     "The query meets more than %d MiB of nodes that are not objects.",
-                    OUTSIDERS_MAX_BYTES >> 20);
+                    EXTERNAL_NODES_MAX_BYTES >> 20);
     bool added;
-    struct interned *entry = intern_add(&graph->outsiders, id, &added);
+    struct interned *entry = intern_add(&graph->external_nodes, id, &added);
     if (!entry || !arena_keep(view_arena(view), &id))
         return fail_no_memory(view_error(view));
     *out = entry->number = (node_number)number;
-    buffer_append(&graph->outsider_ids, &id, sizeof id);
-    return buffer_check(&graph->outsider_ids, view_error(view));
+    buffer_append(&graph->external_ids, &id, sizeof id);
+    return buffer_check(&graph->external_ids, view_error(view));
 }
 
 enum bq_status node_of_id(struct graph *graph, struct slice id, node_number *out)
 {
-    const struct interned *outsider = intern_find(&graph->outsiders, id);
-    if (outsider) {
-        *out = outsider->number;
+    const struct interned *external = intern_find(&graph->external_nodes, id);
+    if (external) {
+        *out = external->number;
         return BQ_OK;
     }
     TRY(object_find(graph->view, id, out));
-    return *out == NO_OBJECT ? add_outsider(graph, id, out) : BQ_OK;
+    return *out == NO_OBJECT ? add_external_node(graph, id, out) : BQ_OK;
 }
 
 enum bq_status node_of_term(struct graph *graph, const struct term *term, node_number *out)
@@ -45,7 +45,7 @@ enum bq_status node_id(struct graph *graph, node_number node, struct slice *out)
     object_number limit = view_object_limit(graph->view);
     if (node < limit)
         return object_id(graph->view, node, out);
-    *out = BUFFER_ITEMS(&graph->outsider_ids, struct slice)[node - limit];
+    *out = BUFFER_ITEMS(&graph->external_ids, struct slice)[node - limit];
     return BQ_OK;
 }
 

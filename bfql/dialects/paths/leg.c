@@ -16,7 +16,7 @@ enum { EXACT_LAYERS_MAX = 100000, STEPS_BETWEEN_CHECKS = 1 << 12 };
 
 struct walk {
     struct leg leg; /* Turned round, if that is the better way to walk it. */
-    bool turned;
+    bool reversed;
     struct view *view;
     struct error *err;
 
@@ -65,7 +65,7 @@ static enum bq_status keep_matches(struct walk *walk, const struct node_pattern 
     memset(kept + first, true, count);
     if (!pattern || !count)
         return BQ_OK;
-    return node_pattern_test(pattern, at_start != walk->turned ? FIRST_IN_HOP : LAST_IN_HOP,
+    return node_pattern_test(pattern, at_start != walk->reversed ? FIRST_IN_HOP : LAST_IN_HOP,
                              at_start ? walk->leg.course : course_reversed(walk->leg.course),
                              edges_of(walk) + first, count, kept + first);
 }
@@ -188,7 +188,7 @@ static enum bq_status run(struct walk *walk, const struct nodes *starts, struct 
     if (first_open == count)
         return BQ_OK;
     TRY(keep_matches(walk, leg->last, false, first_open));
-    if (ends && !walk->turned)
+    if (ends && !walk->reversed)
         return add_nodes(walk, leg->course, first_open, count, ends);
 
     if (leg->last && leg->max_skipped > leg->min_skipped)
@@ -215,7 +215,7 @@ enum bq_status leg_walk(const struct leg *leg, const struct nodes *starts, struc
         starts = &anchors;
     } else if (!starts && node_pattern_anchors(leg->last, &anchors)) {
         starts = &anchors;
-        walk.turned = true;
+        walk.reversed = true;
         walk.leg = (struct leg){course_reversed(leg->course), leg->last, leg->first,
                                 leg->min_skipped, leg->max_skipped};
     }

@@ -106,7 +106,7 @@ bool node_pattern_anchors(const struct node_pattern *pattern, struct nodes *out)
 }
 
 /* One hop, while it is tested. Once `status` is a failure, the answers mean nothing. */
-struct trial {
+struct hop_test {
     enum position_in_hop position;
     node_number near;
     uint64_t far;          /* In the upper half. */
@@ -118,67 +118,67 @@ struct trial {
     enum bq_status status;
 };
 
-static bool in_time(struct trial *trial, size_t steps)
+static bool in_time(struct hop_test *test, size_t steps)
 {
-    trial->steps += steps;
-    if (trial->steps > STEPS_BETWEEN_CHECKS && trial->status == BQ_OK) {
-        trial->steps = 0;
-        trial->status = view_check_deadline(trial->view);
+    test->steps += steps;
+    if (test->steps > STEPS_BETWEEN_CHECKS && test->status == BQ_OK) {
+        test->steps = 0;
+        test->status = view_check_deadline(test->view);
     }
-    return trial->status == BQ_OK;
+    return test->status == BQ_OK;
 }
 
-static bool names(struct trial *trial, const struct group *group, node_number node)
+static bool names(struct hop_test *test, const struct group *group, node_number node)
 {
-    if (!in_time(trial, 1) || !group->names_nodes)
+    if (!in_time(test, 1) || !group->names_nodes)
         return false;
     bool found = numbers_have(group->ids, group->id_count, node);
     for (const struct group *each = group->first; each && !found; each = each->next)
-        found = names(trial, each, node);
+        found = names(test, each, node);
     return found;
 }
 
-static size_t ids_among_peers(struct trial *trial, const struct group *group)
+static size_t ids_among_peers(struct hop_test *test, const struct group *group)
 {
     size_t count = 0, i = 0;
-    if (group->id_count < trial->peer_count)
+    if (group->id_count < test->peer_count)
         for (; i < group->id_count; i++)
-            count += numbers_have(trial->peers, trial->peer_count, trial->far | group->ids[i]);
+            count += numbers_have(test->peers, test->peer_count, test->far | group->ids[i]);
     else
-        for (; i < trial->peer_count; i++)
-            count += numbers_have(group->ids, group->id_count, (node_number)trial->peers[i]);
-    trial->steps += i;
+        for (; i < test->peer_count; i++)
+            count += numbers_have(group->ids, group->id_count, (node_number)test->peers[i]);
+    test->steps += i;
     return count;
 }
 
-static bool peers_pass(struct trial *trial, const struct group *group)
+static bool peers_pass(struct hop_test *test, const struct group *group)
 {
-    if (!in_time(trial, 1))
+    if (!in_time(test, 1))
         return false;
-    size_t present = ids_among_peers(trial, group);
+    size_t present = ids_among_peers(test, group);
     if (group->kind == PATH_OR || group->kind == PATH_NOT) {
         bool any = present;
         for (const struct group *each = group->first; each && !any; each = each->next)
-            any = peers_pass(trial, each);
+            any = peers_pass(test, each);
         return any == (group->kind == PATH_OR);
     }
     bool all = present == group->id_count;
     for (const struct group *each = group->first; each && all; each = each->next)
-        all = peers_pass(trial, each);
-    for (size_t i = 0; group->kind == PATH_ONLY && all && i < trial->peer_count; i++)
-        all = names(trial, group, (node_number)trial->peers[i]);
+        all = peers_pass(test, each);
+    for (size_t i = 0; group->kind == PATH_ONLY && all && i < test->peer_count; i++)
+        all = names(test, group, (node_number)test->peers[i]);
     return all;
 }
 
-static bool hop_matches(struct trial *trial, const struct group *group)
+static bool hop_matches(struct hop_test *test, const struct group *group)
 {
-    if (group->kind == PATH_OR || (group->kind == PATH_NOT && trial->position == LAST_IN_HOP)) {
-        bool any = in_time(trial, 1) && numbers_have(group->ids, group->id_count, trial->near);
+    if (group->kind == PATH_OR || (group->kind == PATH_NOT && test->position == LAST_IN_HOP)) {
+        bool any = in_time(test, 1) && numbers_have(group->ids, group->id_count, test->near);
         for (const struct group *each = group->first; each && !any; each = each->next)
-            any = hop_matches(trial, each);
+            any = hop_matches(test, each);
         return any == (group->kind == PATH_OR);
     }
-    return (!group->names_nodes || names(trial, group, trial->near)) && peers_pass(trial, group);
+    return (!group->names_nodes || names(test, group, test->near)) && peers_pass(test, group);
 }
 
 /* Gives each far node with its peers, ascending. Except to `only`, just the mentioned peers matter,
@@ -200,38 +200,38 @@ static enum bq_status find_peers(const struct node_pattern *pattern, struct cour
     return sort_distinct(peers, 0, view_error(graph_view(away.graph)));
 }
 
-static void choose_peers(struct trial *trial, const struct buffer *peers, node_number far)
+static void choose_peers(struct hop_test *test, const struct buffer *peers, node_number far)
 {
     const uint64_t *pairs = BUFFER_ITEMS(peers, uint64_t);
     size_t count = BUFFER_COUNT(peers, uint64_t);
-    trial->far = (uint64_t)far << 32;
-    size_t first = search_numbers(pairs, count, trial->far);
-    trial->peers = pairs + first;
-    trial->peer_count = search_numbers(trial->peers, count - first, trial->far | UINT32_MAX);
+    test->far = (uint64_t)far << 32;
+    size_t first = search_numbers(pairs, count, test->far);
+    test->peers = pairs + first;
+    test->peer_count = search_numbers(test->peers, count - first, test->far | UINT32_MAX);
 }
 
 enum bq_status node_pattern_test(const struct node_pattern *pattern, enum position_in_hop position,
                                  struct course away, const struct edge *edges, size_t count,
                                  bool *matches)
 {
-    struct trial trial = {position, .view = graph_view(away.graph)};
+    struct hop_test test = {position, .view = graph_view(away.graph)};
     struct buffer peers = {0};
     if (pattern->has[PATH_AND] || pattern->has[PATH_ONLY] ||
         (pattern->has[PATH_NOT] && position == FIRST_IN_HOP)) {
         struct node_set far = {0};
         for (size_t i = 0; i < count; i++)
             node_set_add(&far, course_to(away, edges[i]));
-        trial.status = node_set_check(&far, view_error(trial.view));
-        if (trial.status == BQ_OK)
-            trial.status = find_peers(pattern, away, node_set_nodes(&far), &peers);
+        test.status = node_set_check(&far, view_error(test.view));
+        if (test.status == BQ_OK)
+            test.status = find_peers(pattern, away, node_set_nodes(&far), &peers);
         node_set_free(&far);
     }
-    for (size_t i = 0; i < count && trial.status == BQ_OK; i++) {
-        trial.near = course_from(away, edges[i]);
+    for (size_t i = 0; i < count && test.status == BQ_OK; i++) {
+        test.near = course_from(away, edges[i]);
         if (peers.size)
-            choose_peers(&trial, &peers, course_to(away, edges[i]));
-        matches[i] = hop_matches(&trial, pattern->root);
+            choose_peers(&test, &peers, course_to(away, edges[i]));
+        matches[i] = hop_matches(&test, pattern->root);
     }
     buffer_free(&peers);
-    return trial.status;
+    return test.status;
 }

@@ -56,7 +56,7 @@ static enum bq_status refuse_sign(struct table *table, const struct tag *tag, st
     error_set(err, BQ_TYPE_MISMATCH, "The operator %.*s does not work on %.*s, which is a boolean.",
               SLICE_ARGS(sign.text), SHOWN(tag->path));
     error_hint(err, "Use = or !=.");
-    return forgive(table->warnings, err, sign.position);
+    return warn_or_fail(table->warnings, err, sign.position);
 }
 
 static enum bq_status comparison_step(struct table *table, const struct tag *tag,
@@ -72,7 +72,7 @@ static enum bq_status comparison_step(struct table *table, const struct tag *tag
     struct filter *filter;
     if (comparison_filter(table, tag, negated ? SIGN_EQUAL : sign, clause->value.text, &filter,
                           &holds_if_absent) != BQ_OK) {
-        TRY(forgive(table->warnings, view_error(table->view), clause->value.position));
+        TRY(warn_or_fail(table->warnings, view_error(table->view), clause->value.position));
         return step_always(table, sign == SIGN_NOT_EQUAL, out);
     }
     if (!filter)

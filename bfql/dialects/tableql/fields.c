@@ -27,7 +27,7 @@ enum bq_status table_field(struct table *table, struct word name, const struct t
         return BQ_OK;
     if (tag_find(view, path, out) == BQ_OK)
         return BQ_OK;
-    return forgive(table->warnings, view_error(view), name.position);
+    return warn_or_fail(table->warnings, view_error(view), name.position);
 }
 
 enum bq_status table_flags_named(struct table *table, struct slice word, struct tag_list *out)

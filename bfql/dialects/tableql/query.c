@@ -75,7 +75,7 @@ static enum bq_status read_order(struct table *table, struct tableql_reading *re
         error_set(err, BQ_TYPE_MISMATCH, "The values of %.*s are %s, and have no order.",
                   SHOWN(tag->path), type_name(tag->type));
         error_hint(err, "Order by another field.");
-        return forgive(table->warnings, err, field.position);
+        return warn_or_fail(table->warnings, err, field.position);
     }
     reading->order_tag = tag;
     reading->sorting = (struct sorting){descending, .caseless = true, .absent_first = !descending};

@@ -85,7 +85,7 @@ static enum bq_status slip(struct reader *reader, struct word word, const char *
 {
     error_set(reader->err, BQ_SYNTAX_ERROR, "\"%.*s\" %s.", SHOWN(word.text), fault);
     error_hint(reader->err, "%s", hint);
-    return forgive(reader->warnings, reader->err, word.position);
+    return warn_or_fail(reader->warnings, reader->err, word.position);
 }
 
 static enum bq_status read_quoted(struct reader *reader, struct word *out)
@@ -97,7 +97,7 @@ static enum bq_status read_quoted(struct reader *reader, struct word *out)
         return BQ_OK;
     error_set(reader->err, BQ_SYNTAX_ERROR, "This quote is never closed.");
     error_hint(reader->err, "Add a %c where the text ends.", rest.data[0]);
-    return forgive(reader->warnings, reader->err, out->position);
+    return warn_or_fail(reader->warnings, reader->err, out->position);
 }
 
 /* There must be one. A value may have signs in it, as a time or a URL has. */

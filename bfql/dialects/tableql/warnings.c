@@ -1,6 +1,6 @@
 #include "bfql/dialects/tableql/warnings.h"
 
-static bool is_slip(enum bq_status status)
+static bool is_query_mistake(enum bq_status status)
 {
     return status == BQ_SYNTAX_ERROR || status == BQ_UNKNOWN_TAG || status == BQ_TYPE_MISMATCH ||
            status == BQ_INVALID_VALUE;
@@ -11,9 +11,9 @@ static bool comes_after(struct position a, struct position b)
     return a.line != b.line ? a.line > b.line : a.column > b.column;
 }
 
-enum bq_status forgive(struct warnings *warnings, struct error *err, struct position position)
+enum bq_status warn_or_fail(struct warnings *warnings, struct error *err, struct position position)
 {
-    if (!is_slip(err->status))
+    if (!is_query_mistake(err->status))
         return err->status;
     enum bq_status status = error_at(err, position);
     if (!warnings)

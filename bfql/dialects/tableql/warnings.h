@@ -19,4 +19,4 @@ struct warnings {
 
 /* Gives the error that is set a position. If it is a slip in the query, and there are warnings to
  * add it to, that is the end of it; else this fails with it. */
-enum bq_status forgive(struct warnings *warnings, struct error *err, struct position position);
+enum bq_status warn_or_fail(struct warnings *warnings, struct error *err, struct position position);

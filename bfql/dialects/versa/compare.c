@@ -15,18 +15,18 @@ static enum bq_status convert_both(struct versa *versa, struct versa_value *a,
 /* Whether each of the items is equal to one of the others. Those of different types may be so
  * without being the same. `turned` says that it is the items that get converted. */
 static enum bq_status all_have_equals(struct versa *versa, struct versa_value items,
-                                      struct versa_value others, bool turned, bool *out)
+                                      struct versa_value others, bool swapped, bool *out)
 {
-    struct tally tally;
-    TRY(tally_make(versa, others, &tally));
+    struct multiset multiset;
+    TRY(multiset_make(versa, others, &multiset));
     *out = true;
     for (size_t i = 0; *out && i < items.size; i++) {
         size_t same;
-        TRY(tally_count(versa, &tally, items.items[i], &same));
+        TRY(multiset_count(versa, &multiset, items.items[i], &same));
         *out = same > 0;
         for (size_t j = 0; !*out && j < others.size; j++)
-            TRY(turned ? versa_equal(versa, others.items[j], items.items[i], out)
-                       : versa_equal(versa, items.items[i], others.items[j], out));
+            TRY(swapped ? versa_equal(versa, others.items[j], items.items[i], out)
+                        : versa_equal(versa, items.items[i], others.items[j], out));
     }
     return BQ_OK;
 }

@@ -69,12 +69,12 @@ enum bq_status versa_evaluate(struct versa *versa, const struct versa_syntax *no
     enum bq_status status = node->kind == VERSA_CHAIN
                                 ? versa_evaluate_chain(versa, node, context, out)
                                 : evaluate_nested(versa, node, context, out);
-    return versa_blame(versa, status, node->position);
+    return versa_locate(versa, status, node->position);
 }
 
 /* A variable is parsed only when it is needed, so its query may name itself and yet end. */
-enum bq_status versa_ask(struct versa *versa, const struct versa_syntax *query,
-                         struct versa_value context, struct versa_value *out)
+enum bq_status versa_evaluate_query(struct versa *versa, const struct versa_syntax *query,
+                                    struct versa_value context, struct versa_value *out)
 {
     struct versa_variable *variable = query->variable;
     if (!variable || variable->value.type != VERSA_STRING)
@@ -91,5 +91,5 @@ enum bq_status versa_run(struct versa *versa, struct slice query, struct versa_v
     TRY(syntax_check_encoding(query, versa->err));
     TRY(versa_parse(versa, query, (struct position){1, 1}, true, &root));
     TRY(versa_evaluate(versa, root, (struct versa_value){0}, out));
-    return versa_blame(versa, versa_check_unshared(versa, *out), root->position);
+    return versa_locate(versa, versa_check_unshared(versa, *out), root->position);
 }

@@ -7,8 +7,8 @@ enum bq_status versa_evaluate(struct versa *versa, const struct versa_syntax *no
                               struct versa_value context, struct versa_value *out);
 
 /* For an argument that is a query: there, a variable's string is the query. */
-enum bq_status versa_ask(struct versa *versa, const struct versa_syntax *query,
-                         struct versa_value context, struct versa_value *out);
+enum bq_status versa_evaluate_query(struct versa *versa, const struct versa_syntax *query,
+                                    struct versa_value context, struct versa_value *out);
 
 /* traversal.c */
 enum bq_status versa_evaluate_chain(struct versa *versa, const struct versa_syntax *chain,

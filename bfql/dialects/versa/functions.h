@@ -16,7 +16,7 @@ versa_run_function call_first, call_equal, call_order, call_not, call_is_resourc
 
 /* lists.c */
 enum { PART_HEAD, PART_REST, PART_TAIL, PART_SLICE };
-versa_run_function call_collect, call_member, call_union, call_sift, call_join, call_part,
+versa_run_function call_collect, call_member, call_union, call_select_members, call_join, call_part,
     call_length;
 
 /* strings.c */

@@ -27,7 +27,7 @@ enum bq_status call_distribute(struct versa *versa, const struct versa_call *cal
     for (size_t i = 0; i < list.size; i++) {
         size_t row = versa_mark(versa);
         for (const struct versa_syntax *query = call_syntax(call, 1); query; query = query->next) {
-            TRY(versa_ask(versa, query, list.items[i], &value));
+            TRY(versa_evaluate_query(versa, query, list.items[i], &value));
             TRY(versa_push(versa, value));
         }
         TRY(versa_pop_list(versa, row, &value));
@@ -50,7 +50,7 @@ enum bq_status call_map(struct versa *versa, const struct versa_call *call, stru
         for (size_t j = 1; j < call->count; j++)
             TRY(versa_push(versa, i < lists[j].size ? lists[j].items[i] : padding));
         TRY(versa_pop_list(versa, row, &value));
-        TRY(versa_ask(versa, call->syntax->first, value, &value));
+        TRY(versa_evaluate_query(versa, call->syntax->first, value, &value));
         TRY(versa_push(versa, value));
     }
     return versa_pop_list(versa, mark, out);
@@ -63,9 +63,9 @@ static enum bq_status all_hold(struct versa *versa, const struct versa_syntax *q
     enum bq_status status = BQ_OK;
     scratch_open(versa, &scratch);
     for (*out = true; *out && queries; queries = queries->next) {
-        struct versa_value verdict;
-        status = versa_ask(versa, queries, context, &verdict);
-        *out = status == BQ_OK && versa_to_boolean(verdict);
+        struct versa_value result;
+        status = versa_evaluate_query(versa, queries, context, &result);
+        *out = status == BQ_OK && versa_to_boolean(result);
     }
     scratch_close(versa, &scratch);
     return status;
@@ -108,7 +108,7 @@ static enum bq_status push_by_query(struct versa *versa, struct versa_value list
     for (size_t i = 0; i < list.size; i++) {
         keys[i] = (struct keyed){list.items[i], i};
         if (query)
-            TRY(versa_ask(versa, query, list.items[i], &keys[i].key));
+            TRY(versa_evaluate_query(versa, query, list.items[i], &keys[i].key));
         TRY(versa_convert(versa, keys[i].key, ordering.by_number ? VERSA_NUMBER : VERSA_STRING,
                           &keys[i].key));
     }

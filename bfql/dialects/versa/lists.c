@@ -46,15 +46,15 @@ enum bq_status call_union(struct versa *versa, const struct versa_call *call,
 }
 
 /* Keeps the items of the first that are in the second, or those that are not. */
-enum bq_status call_sift(struct versa *versa, const struct versa_call *call,
-                         struct versa_value *out)
+enum bq_status call_select_members(struct versa *versa, const struct versa_call *call,
+                                   struct versa_value *out)
 {
     struct versa_value set = call->arguments[0];
-    struct tally other;
-    TRY(tally_make(versa, call->arguments[1], &other));
+    struct multiset other;
+    TRY(multiset_make(versa, call->arguments[1], &other));
     size_t mark = versa_mark(versa), count;
     for (size_t i = 0; i < set.size; i++) {
-        TRY(tally_count(versa, &other, set.items[i], &count));
+        TRY(multiset_count(versa, &other, set.items[i], &count));
         if ((count > 0) == call_variant(call))
             TRY(versa_push(versa, set.items[i]));
     }

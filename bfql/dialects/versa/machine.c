@@ -47,7 +47,7 @@ struct versa_variable *versa_variable(const struct versa *versa, struct slice na
     return entry ? BUFFER_ITEMS(&versa->variables, struct versa_variable *)[entry->number] : NULL;
 }
 
-enum bq_status versa_blame(struct versa *versa, enum bq_status status, struct position position)
+enum bq_status versa_locate(struct versa *versa, enum bq_status status, struct position position)
 {
     if (status != BQ_OK && !versa->err->position.line)
         error_at(versa->err, position);

@@ -69,4 +69,4 @@ enum bq_status versa_descend(struct versa *versa);
 struct versa_variable *versa_variable(const struct versa *versa, struct slice name);
 
 /* Puts a failure at that place, unless it has one. Gives the status back. */
-enum bq_status versa_blame(struct versa *versa, enum bq_status status, struct position position);
+enum bq_status versa_locate(struct versa *versa, enum bq_status status, struct position position);

@@ -15,7 +15,7 @@ struct walk {
     struct versa *versa;
     const struct search *search;
     struct statements *cursor;
-    struct tally starts; /* When it goes backward. */
+    struct multiset starts; /* When it goes backward. */
 };
 
 unsigned types_of_tags(struct tag_list tags)
@@ -92,7 +92,7 @@ static enum bq_status visit_statement(struct walk *walk, const struct statement 
     size_t times = 1, held = statement->object.text.size;
     TRY(versa_spend(versa, STEPS_IN_STATEMENT + held / BYTES_IN_STEP));
     if (walk->starts.slots)
-        TRY(tally_count(versa, &walk->starts, match.object, &times));
+        TRY(multiset_count(versa, &walk->starts, match.object, &times));
     versa->used += held; /* The cursor has it for as long as the visits take. */
     while (times--)
         TRY(search->visit(versa, search->state, &match));
@@ -229,7 +229,7 @@ static enum bq_status walk_starts(struct walk *walk)
         return versa_spend(walk->versa, starts->size);
     }
     if (starts)
-        TRY(tally_make(walk->versa, *starts, &walk->starts));
+        TRY(multiset_make(walk->versa, *starts, &walk->starts));
     return walk_predicates(walk, NULL);
 }
 

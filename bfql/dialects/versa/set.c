@@ -6,7 +6,7 @@
 
 #include "bfql/dialects/versa/value.h"
 
-struct tally_slot {
+struct multiset_slot {
     uint32_t first; /* Index. */
     uint32_t count; /* 0 in an empty slot. */
 };
@@ -39,11 +39,11 @@ static enum bq_status hash_of(struct versa *versa, struct versa_value value, uin
 static enum bq_status holds_all(struct versa *versa, struct versa_value a, struct versa_value b,
                                 bool *out)
 {
-    struct tally tally;
-    TRY(tally_make(versa, a, &tally));
+    struct multiset multiset;
+    TRY(multiset_make(versa, a, &multiset));
     size_t count = 1;
     for (size_t i = 0; count && i < b.size; i++)
-        TRY(tally_count(versa, &tally, b.items[i], &count));
+        TRY(multiset_count(versa, &multiset, b.items[i], &count));
     *out = count > 0;
     return BQ_OK;
 }
@@ -76,34 +76,34 @@ enum bq_status versa_same(struct versa *versa, struct versa_value a, struct vers
 }
 
 /* The value's slot, or the empty one where it would go. */
-static enum bq_status find_slot(struct versa *versa, const struct tally *tally,
-                                struct versa_value value, struct tally_slot **out)
+static enum bq_status find_slot(struct versa *versa, const struct multiset *multiset,
+                                struct versa_value value, struct multiset_slot **out)
 {
     uint64_t at;
     TRY(hash_of(versa, value, &at));
     for (bool same = false; !same; at++) {
-        *out = &tally->slots[at & tally->mask];
+        *out = &multiset->slots[at & multiset->mask];
         if (!(*out)->count)
             break;
-        TRY(versa_same(versa, tally->items[(*out)->first], value, &same));
+        TRY(versa_same(versa, multiset->items[(*out)->first], value, &same));
     }
     return BQ_OK;
 }
 
 /* Counts the items, and may push the first of each value. */
 static enum bq_status fill(struct versa *versa, struct versa_value collection, bool pushes,
-                           struct tally *out)
+                           struct multiset *out)
 {
     size_t capacity = 2;
     while (capacity < 2 * (size_t)collection.size)
         capacity *= 2;
-    *out = (struct tally){collection.items, versa_alloc(versa, capacity, sizeof *out->slots),
-                          capacity - 1};
+    *out = (struct multiset){collection.items, versa_alloc(versa, capacity, sizeof *out->slots),
+                             capacity - 1};
     if (!out->slots)
         return versa->err->status;
     memset(out->slots, 0, capacity * sizeof *out->slots);
     for (uint32_t i = 0; i < collection.size; i++) {
-        struct tally_slot *slot;
+        struct multiset_slot *slot;
         TRY(find_slot(versa, out, collection.items[i], &slot));
         if (slot->count++)
             continue;
@@ -114,16 +114,17 @@ static enum bq_status fill(struct versa *versa, struct versa_value collection, b
     return BQ_OK;
 }
 
-enum bq_status tally_make(struct versa *versa, struct versa_value collection, struct tally *out)
+enum bq_status multiset_make(struct versa *versa, struct versa_value collection,
+                             struct multiset *out)
 {
     return fill(versa, collection, false, out);
 }
 
-enum bq_status tally_count(struct versa *versa, const struct tally *tally, struct versa_value value,
-                           size_t *out)
+enum bq_status multiset_count(struct versa *versa, const struct multiset *multiset,
+                              struct versa_value value, size_t *out)
 {
-    struct tally_slot *slot;
-    TRY(find_slot(versa, tally, value, &slot));
+    struct multiset_slot *slot;
+    TRY(find_slot(versa, multiset, value, &slot));
     *out = slot->count;
     return BQ_OK;
 }
@@ -132,9 +133,9 @@ enum bq_status versa_distinct(struct versa *versa, struct versa_value list, stru
 {
     size_t mark = versa_mark(versa);
     struct scratch scratch;
-    struct tally tally;
+    struct multiset multiset;
     scratch_open(versa, &scratch);
-    enum bq_status status = fill(versa, list, true, &tally);
+    enum bq_status status = fill(versa, list, true, &multiset);
     scratch_close(versa, &scratch);
     TRY(status);
     TRY(versa_pop_list(versa, mark, out));

@@ -268,7 +268,7 @@ static enum bq_status read_primary(struct scanner *scanner, struct versa_syntax 
 {
     struct position position = scan_space(scanner);
     TRY(new_node(scanner->versa, VERSA_CONSTANT, position, out));
-    return versa_blame(scanner->versa, fill_primary(scanner, *out), position);
+    return versa_locate(scanner->versa, fill_primary(scanner, *out), position);
 }
 
 /* Gives NULL if no operator follows. */

@@ -6,16 +6,16 @@
 struct traversal {
     enum versa_syntax_kind kind;
     const struct versa_syntax *predicates, *filter;
-    struct versa_value verdict; /* The filter's value, if it does not use its context. */
+    struct versa_value filter_value; /* The filter's value, if it does not use its context. */
     bool from_all;
 };
 
 /* A resource passes only itself. */
-static bool passes(struct versa_value verdict, struct versa_value tested)
+static bool passes(struct versa_value filter_value, struct versa_value tested)
 {
-    return verdict.type == VERSA_RESOURCE
-               ? tested.type == VERSA_RESOURCE && tested.node == verdict.node
-               : versa_to_boolean(verdict);
+    return filter_value.type == VERSA_RESOURCE
+               ? tested.type == VERSA_RESOURCE && tested.node == filter_value.node
+               : versa_to_boolean(filter_value);
 }
 
 static enum bq_status take_match(struct versa *versa, const void *state, const struct match *match)
@@ -24,13 +24,13 @@ static enum bq_status take_match(struct versa *versa, const void *state, const s
     if (step->kind == VERSA_BACKWARD && step->from_all && !term_is_node(&match->statement->object))
         return BQ_OK;
     struct versa_value tested = step->kind == VERSA_BACKWARD ? match->subject : match->object;
-    bool passed = passes(step->verdict, tested);
+    bool passed = passes(step->filter_value, tested);
     if (step->filter->uses_context) {
         struct scratch scratch;
-        struct versa_value verdict;
+        struct versa_value filter_value;
         scratch_open(versa, &scratch);
-        enum bq_status status = versa_evaluate(versa, step->filter, tested, &verdict);
-        passed = status == BQ_OK && passes(verdict, tested);
+        enum bq_status status = versa_evaluate(versa, step->filter, tested, &filter_value);
+        passed = status == BQ_OK && passes(filter_value, tested);
         scratch_close(versa, &scratch);
         TRY(status);
     }
@@ -52,7 +52,7 @@ static enum bq_status find_only_object(struct versa *versa, const struct travers
                                        const struct versa_value **out)
 {
     const struct versa_syntax *filter = step->filter;
-    *out = step->verdict.type == VERSA_RESOURCE ? &step->verdict : NULL;
+    *out = step->filter_value.type == VERSA_RESOURCE ? &step->filter_value : NULL;
     if (!is_call(filter, call_equal) || !filter->function->variant ||
         filter->first->kind != VERSA_CONTEXT || filter->first->next->kind != VERSA_CONSTANT)
         return BQ_OK;
@@ -74,7 +74,7 @@ static enum bq_status push_matches(struct versa *versa, const struct traversal *
                                    const struct versa_value *starts, struct versa_value context)
 {
     bool backward = step->kind == VERSA_BACKWARD;
-    bool tests_objects = step->filter->uses_context || step->verdict.type == VERSA_RESOURCE;
+    bool tests_objects = step->filter->uses_context || step->filter_value.type == VERSA_RESOURCE;
     struct search search = {backward ? BACKWARD : FORWARD, starts,
                             .skips_objects =
                                 backward || (step->kind == VERSA_HOLDERS && !tests_objects),
@@ -98,7 +98,7 @@ static enum bq_status take_step(struct versa *versa, const struct versa_syntax *
     struct traversal step = {node->kind, node->first, node->first->next, .from_all = from_all};
     struct versa_value none = {0};
     if (!step.filter->uses_context)
-        TRY(versa_evaluate(versa, step.filter, none, &step.verdict));
+        TRY(versa_evaluate(versa, step.filter, none, &step.filter_value));
     TRY(versa_convert(versa, *values, VERSA_LIST, values));
     size_t mark = versa_mark(versa);
     if (!step.predicates->uses_context)
@@ -120,6 +120,6 @@ enum bq_status versa_evaluate_chain(struct versa *versa, const struct versa_synt
     if (!from_all)
         TRY(versa_evaluate(versa, start, context, out));
     for (const struct versa_syntax *step = start->next; step; step = step->next, from_all = false)
-        TRY(versa_blame(versa, take_step(versa, step, from_all, out), step->position));
+        TRY(versa_locate(versa, take_step(versa, step, from_all, out), step->position));
     return BQ_OK;
 }

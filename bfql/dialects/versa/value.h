@@ -26,15 +26,16 @@ enum bq_status versa_same(struct versa *versa, struct versa_value a, struct vers
                           bool *out);
 
 /* Says how often a collection holds a value. It lives among the values. */
-struct tally {
+struct multiset {
     const struct versa_value *items;
-    struct tally_slot *slots;
+    struct multiset_slot *slots;
     size_t mask;
 };
 
-enum bq_status tally_make(struct versa *versa, struct versa_value collection, struct tally *out);
-enum bq_status tally_count(struct versa *versa, const struct tally *tally, struct versa_value value,
-                           size_t *out);
+enum bq_status multiset_make(struct versa *versa, struct versa_value collection,
+                             struct multiset *out);
+enum bq_status multiset_count(struct versa *versa, const struct multiset *multiset,
+                              struct versa_value value, size_t *out);
 
 /* The first of each of a list's values, as a set. */
 enum bq_status versa_distinct(struct versa *versa, struct versa_value list,

@@ -28,7 +28,7 @@ void terminal_add_style(struct buffer *out, int fd, enum style style)
 }
 
 /* Besides the controls: the separators of lines, and what changes the direction of the rest. */
-static bool steers(int32_t point)
+static bool needs_escape(int32_t point)
 {
     return unicode_is_control(point) || (point >= 0x2028 && point <= 0x202E) ||
            (point >= 0x2066 && point <= 0x2069);
@@ -38,7 +38,7 @@ static void add_character(struct buffer *out, int32_t point, struct slice bytes)
 {
     if (point == '\n' || point == '\r' || point == '\t')
         buffer_add(out, point == '\n' ? S("\\n") : point == '\r' ? S("\\r") : S("\\t"));
-    else if (steers(point))
+    else if (needs_escape(point))
         buffer_printf(out, "\\u%04x", (unsigned)point);
     else
         buffer_add(out, point == REPLACEMENT_CHARACTER ? S("\uFFFD") : bytes);

@@ -32,7 +32,7 @@ static enum bq_status refuse(struct destination *destination)
 }
 
 /* Where the system can, the draft has no name, so that not even kill -9 leaves it behind. */
-static enum bq_status open_draft(struct destination *destination, const char *path, mode_t mode)
+static enum bq_status open_temporary(struct destination *destination, const char *path, mode_t mode)
 {
     struct cli *cli = destination->cli;
     struct slice kept = slice_of(path), parent = kept;
@@ -60,7 +60,7 @@ static enum bq_status open_path(struct destination *destination, const char *pat
     struct stat older, standard;
     if (stat(path, &older) != 0) {
         bool is_new = errno == ENOENT && *path && path[strlen(path) - 1] != '/';
-        return is_new ? open_draft(destination, path, mode) : refuse(destination);
+        return is_new ? open_temporary(destination, path, mode) : refuse(destination);
     }
     if (fstat(STDOUT_FILENO, &standard) == 0 && standard.st_dev == older.st_dev &&
         standard.st_ino == older.st_ino) {
@@ -76,7 +76,7 @@ static enum bq_status open_path(struct destination *destination, const char *pat
     char real[PATH_MAX];
     if (!realpath(path, real) || access(real, W_OK) != 0)
         return refuse(destination);
-    TRY(open_draft(destination, real, 0600));
+    TRY(open_temporary(destination, real, 0600));
     fchmod(destination->fd, older.st_mode & 0777);
     return BQ_OK;
 }

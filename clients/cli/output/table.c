@@ -100,18 +100,18 @@ static enum bq_status end_line(struct layout *layout)
 static void add_row(struct layout *layout, const json_t *row)
 {
     struct buffer *out = &layout->cli->out;
-    size_t owed = 0;
+    size_t pending_spaces = 0;
     for (const struct table_column *column = layout->columns;
          column < layout->columns + layout->count; column++) {
         struct slice text = spell(layout, value_at(row, column));
         size_t left = column->width;
         if (text.size) {
             size_t indent = column->has_text ? 0 : left - text_width(text);
-            text_add_repeated(out, " ", owed + indent);
+            text_add_repeated(out, " ", pending_spaces + indent);
             left -= indent + text_add_fitted(out, text, left);
-            owed = 0;
+            pending_spaces = 0;
         }
-        owed += left + GAP;
+        pending_spaces += left + GAP;
     }
 }
 

@@ -9,7 +9,7 @@ enum { SAMPLE_ROWS = 100, SAMPLE_BYTES = 4 << 20 };
 struct shape {
     uint64_t line;
     size_t count, filled;
-    size_t reach; /* Up to its last cell that is filled. */
+    size_t filled_width; /* Up to its last cell that is filled. */
     size_t id_cell;
     bool follows_blank, has_numbers, is_padded;
 };
@@ -22,7 +22,7 @@ struct sample {
     bool is_broken; /* It ended in bad syntax. */
     uint64_t broken_line;
     size_t header; /* Among the rows. */
-    bool is_doubtful, is_even;
+    bool is_ambiguous, is_even;
 };
 
 struct finder {
@@ -72,12 +72,12 @@ static struct shape shape_of(struct finder *finder, struct csv_row row)
     for (size_t i = 0; i < row.count; i++) {
         if (!csv_is_blank(&row.cells[i])) {
             shape.filled++;
-            shape.reach = i + 1;
+            shape.filled_width = i + 1;
             shape.has_numbers |= csv_is_number(&row.cells[i]);
         }
     }
-    shape.is_padded = shape.reach > 1;
-    for (size_t i = 1; i < shape.reach; i++)
+    shape.is_padded = shape.filled_width > 1;
+    for (size_t i = 1; i < shape.filled_width; i++)
         shape.is_padded &= row.cells[i - 1].padded_after || row.cells[i].padded_before;
     return shape;
 }
@@ -124,13 +124,14 @@ static size_t usual_count(const struct sample *sample)
 /* The first row that is as wide as the table and mostly filled, which a title is not. */
 static size_t first_full_row(const struct sample *sample)
 {
-    size_t width = usual_count(sample), reach = 0;
+    size_t width = usual_count(sample), filled_width = 0;
     for (size_t i = 0; i < sample->count; i++)
-        if (sample->rows[i].count == width && sample->rows[i].reach > reach)
-            reach = sample->rows[i].reach;
+        if (sample->rows[i].count == width && sample->rows[i].filled_width > filled_width)
+            filled_width = sample->rows[i].filled_width;
     for (size_t i = 0; i < sample->count; i++) {
         const struct shape *row = &sample->rows[i];
-        if (row->count >= reach && (2 * row->filled > reach || row->reach == reach))
+        if (row->count >= filled_width &&
+            (2 * row->filled > filled_width || row->filled_width == filled_width))
             return i;
     }
     return 0;
@@ -147,10 +148,10 @@ static void choose_header(const struct finder *finder, struct sample *sample)
         return;
     const struct shape *header = &rows[sample->header];
     for (size_t i = 0; i < sample->header; i++)
-        sample->is_doubtful |=
-            header->has_numbers ||
-            !(header->follows_blank ||
-              (rows[i].reach == 1 && rows[i].count == header->count && header->reach > 2));
+        sample->is_ambiguous |=
+            header->has_numbers || !(header->follows_blank ||
+                                     (rows[i].filled_width == 1 && rows[i].count == header->count &&
+                                      header->filled_width > 2));
 }
 
 static enum bq_status take_sample(struct finder *finder, char separator, struct sample *out)
@@ -168,11 +169,12 @@ static enum bq_status take_sample(struct finder *finder, char separator, struct 
     const struct shape *header = &out->rows[out->header];
     out->is_even = !out->is_broken;
     for (size_t i = out->header + 1; i < out->count; i++)
-        out->is_even &= out->rows[i].count >= header->reach && out->rows[i].reach <= header->count;
+        out->is_even &= out->rows[i].count >= header->filled_width &&
+                        out->rows[i].filled_width <= header->count;
     return BQ_OK;
 }
 
-static unsigned merit(const struct sample *sample)
+static unsigned score(const struct sample *sample)
 {
     const struct shape *header = &sample->rows[sample->header];
     if (!sample->count)
@@ -191,24 +193,24 @@ static const char *separator_name(char separator)
 
 static enum bq_status choose_separator(struct finder *finder, struct sample *best)
 {
-    char owner = 0;
+    char tied = 0;
     TRY(take_sample(finder, ',', best));
     for (const char *separator = ";\t|"; *separator; separator++) {
         struct sample sample;
         TRY(take_sample(finder, *separator, &sample));
-        if (merit(&sample) == merit(best))
-            owner = *separator;
-        if (merit(&sample) > merit(best)) {
+        if (score(&sample) == score(best))
+            tied = *separator;
+        if (score(&sample) > score(best)) {
             *best = sample;
-            owner = 0;
+            tied = 0;
         }
     }
     const struct shape *header = &best->rows[best->header];
-    if (!owner || !best->is_even || header->count == 1 ||
+    if (!tied || !best->is_even || header->count == 1 ||
         (finder->options->id.size && header->id_cell == NO_CELL))
         return BQ_OK;
     struct error *err = finder->source->err;
-    const char *one = separator_name(best->separator), *other = separator_name(owner);
+    const char *one = separator_name(best->separator), *other = separator_name(tied);
     error_set(err, BQ_SYNTAX_ERROR, "The cells may be separated by a %s or by a %s.", one, other);
     error_hint(err, "Add separator=%s or separator=%s.", one, other);
     return error_at(err, (struct position){header->line});
@@ -247,7 +249,7 @@ static enum bq_status find_layout(struct finder *finder, struct csv_layout *out)
     out->title_line = sample.header ? sample.rows[0].line : 0;
     out->header_has_numbers = header->has_numbers;
     out->id_cell = header->id_cell;
-    if (!sample.is_doubtful)
+    if (!sample.is_ambiguous)
         return BQ_OK;
     struct error *err = finder->source->err;
     error_set(err, BQ_SYNTAX_ERROR,
