@@ -52,7 +52,8 @@ enum bq_status text_map_add(struct graph *graph, struct text_map *map, struct sl
     return BQ_OK;
 }
 
-/* A percent sign in a pointer's IRI may stand for a sign that the pointer has as it is. */
+/* A pointer's IRI escapes some characters that the stored text has as they are. So an IRI with a
+ * percent sign may differ from the text that the index holds. */
 bool graph_index_finds(const struct tag *tag, const struct term *node)
 {
     return tag->type != TYPE_POINTER || !memchr(node->text.data, '%', node->text.size);

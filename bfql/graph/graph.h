@@ -19,7 +19,7 @@ struct graph;
 enum bq_status graph_open(struct view *view, struct graph **out);
 struct view *graph_view(const struct graph *graph);
 
-/* What these give lives as long as the view, and is quick to ask for again. */
+/* The next three cache their results, which live as long as the view. */
 
 struct predicate {
     struct term term;

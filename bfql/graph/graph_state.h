@@ -19,15 +19,15 @@ struct graph {
 
     struct text_map given_prefixes; /* Of struct slice, as is the next. */
     struct text_map prefix_by_iri;
-    struct buffer iri_sizes; /* Which sizes those IRIs have: a bool for each. */
+    struct buffer iri_sizes; /* A bool for each length: whether such an IRI has it. */
 
-    struct intern external_nodes; /* The ids of nodes that are no object. */
+    struct intern external_nodes; /* The ids of nodes that the store has no object for. */
     struct buffer external_ids;   /* Of struct slice, in the view's arena. */
-    struct buffer id, text;       /* Room for one node's. */
+    struct buffer id, text;       /* Room for one node's id and text. */
     struct buffer starts, holders, links;
 };
 
-/* NULL if it is not there. It lasts until the next addition. */
+/* Returns the item, which lasts until the next addition, or NULL. */
 void *text_map_find(const struct text_map *map, struct slice text, size_t item_size);
 
 /* Leaves an item that is there already as it is. */

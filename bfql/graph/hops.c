@@ -109,7 +109,9 @@ static enum bq_status follow_all(struct graph *graph, const struct tag *tag,
     }
 }
 
-/* The index gives the objects that may lead to the targets, and their values say which do. */
+/* Follows a tag of terms or pointers backward. The index gives the objects that may lead to the
+ * targets, and their values show which of them do. For many targets, the whole column is read
+ * instead. */
 static enum bq_status follow_texts_back(struct graph *graph, const struct tag *tag,
                                         struct objects targets, struct buffer *edges)
 {

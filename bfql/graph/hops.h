@@ -66,7 +66,7 @@ static inline struct nodes node_set_nodes(const struct node_set *set)
                           BUFFER_COUNT(&set->list, node_number)};
 }
 
-/* Adds to an empty set all that one or more hops reach, nearest first: a start only if something
- * leads to it. */
+/* Fills an empty set with all the nodes that one or more hops reach, nearest first. A starting node
+ * is among them only if some hop leads to it. */
 enum bq_status graph_closure(struct graph *graph, struct tag_list via, enum direction direction,
                              struct nodes from, struct node_set *reached);

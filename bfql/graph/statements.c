@@ -14,7 +14,8 @@ enum {
     STEPS_BETWEEN_CHECKS = 256,
 };
 
-/* It copies what it reads, since the view would reuse that room for another cursor. */
+/* A cursor copies the values that it reads, because the view reuses that memory when another cursor
+ * reads. */
 struct statements {
     struct graph *graph;
     struct subjects subjects;

@@ -24,9 +24,9 @@ struct statements;
 enum bq_status statements_open(struct graph *graph, struct statements **out);
 void statements_close(struct statements *cursor); /* Takes NULL. */
 
-/* Starts a search for all that match any of the patterns, and some that match none. Each comes
- * once for each graph that has it. It leaves the text of a binary literal out, for
- * statements_read_binary to fetch. */
+/* Starts a search that gives every statement that matches any of the patterns, and may give others
+ * too, so the caller still has to test each. A statement comes once for each graph that has it. The
+ * text of a binary literal is left out, for statements_read_binary to fetch. */
 enum bq_status statements_cover(struct statements *cursor, const struct pattern *patterns,
                                 size_t count);
 

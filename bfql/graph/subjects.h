@@ -3,7 +3,7 @@
 #pragma once
 #include "bfql/graph/statements.h"
 
-/* It starts zeroed but for its graph. */
+/* Initialise `graph`, and leave the other fields zero. */
 struct subjects {
     struct graph *graph;
     bool all;
@@ -25,5 +25,6 @@ void subjects_free(struct subjects *subjects);
 enum bq_status subjects_add(struct subjects *subjects, struct pattern pattern,
                             struct tag_list tags);
 
-/* Ascending, and then NO_OBJECT. */
+/* Gives the objects in ascending order, and then NO_OBJECT. No pattern may be added after this,
+ * until subjects_clear. */
 enum bq_status subjects_next(struct subjects *subjects, object_number *out);

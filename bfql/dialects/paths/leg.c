@@ -4,10 +4,9 @@
  *           exact: every edge that   open: a walk may end here, so sooner is never worse,
  *           a walk can be on then    and a node is left only when it is first reached
  *
- * An edge in an open layer is on a matching walk if its layer, plus the fewest hops that must
- * follow it, is at most max_skipped. One in an exact layer is if it leads to a kept one in the
- * next.
- */
+ * Pruning keeps the edges that lie on a matching walk. An edge in an open layer is kept if its
+ * layer, plus the fewest hops that must follow it, is at most max_skipped. An edge in an exact
+ * layer is kept if it leads to a kept edge of the next layer. */
 #include "bfql/dialects/paths/leg.h"
 
 #include "base/sort.h"
@@ -15,7 +14,7 @@
 enum { EXACT_LAYERS_MAX = 100000, STEPS_BETWEEN_CHECKS = 1 << 12 };
 
 struct walk {
-    struct leg leg; /* Turned round, if that is the better way to walk it. */
+    struct leg leg; /* Reversed, if only its last stop names nodes to start from. */
     bool reversed;
     struct view *view;
     struct error *err;
@@ -123,8 +122,8 @@ static enum bq_status add_nodes(struct walk *walk, struct course course, size_t 
     return node_set_check(set, walk->err);
 }
 
-/* Keeps the open edges that lead to the node, of those before `end`, and queues where they start.
- */
+/* Keeps the open edges that lead to the node and have an index below `end`, and queues the nodes
+ * that they start from. */
 static void keep_inward(struct walk *walk, uint64_t node, size_t end)
 {
     const uint64_t *inward = BUFFER_ITEMS(&walk->inward, uint64_t);

@@ -8,8 +8,8 @@ struct leg {
     uint64_t min_skipped, max_skipped;
 };
 
-/* Walks from the `starts`, or from anywhere if that is NULL. Adds the nodes where matching walks
- * end to an empty set, or else their relations to an empty buffer, as `source << 32 | target` and
- * with repeats: one of the two is NULL. */
+/* Walks from the `starts`, or from anywhere if that is NULL. Exactly one of `ends` and `relations`
+ * is given, and it must be empty. `ends` gets the nodes where matching walks end. `relations` gets
+ * all the edges of those walks, as `source << 32 | target`, with repeats. */
 enum bq_status leg_walk(const struct leg *leg, const struct nodes *starts, struct node_set *ends,
                         struct buffer *relations);

@@ -181,8 +181,9 @@ static bool hop_matches(struct hop_test *test, const struct group *group)
     return (!group->names_nodes || names(test, group, test->near)) && peers_pass(test, group);
 }
 
-/* Gives each far node with its peers, ascending. Except to `only`, just the mentioned peers matter,
- * so they can be found from whichever side has fewer nodes. */
+/* Gives each far node paired with each of its peers, in ascending order. Unless the pattern has
+ * `only`, just the peers that it mentions matter, so they can be found from whichever side has
+ * fewer nodes. */
 static enum bq_status find_peers(const struct node_pattern *pattern, struct course away,
                                  struct nodes far, struct buffer *peers)
 {

@@ -33,8 +33,9 @@ static struct pattern pair(struct pattern a, struct pattern b)
                             a.object ? a.object : b.object};
 }
 
-/* Replaces the two runs on top, from `left` and from `right`, with one that covers their overlap:
- * all their pairs, or, where those are too many, the narrower run. */
+/* The top of the stack has two runs of patterns, which start at `left` and at `right`. Replaces
+ * them with one run that covers the statements which match both: every pair combined or, if the
+ * pairs are too many, the narrower of the two runs. */
 static void intersect(struct cover *cover, size_t left, size_t right)
 {
     enum { SAMPLE = 64 };

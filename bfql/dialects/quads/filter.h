@@ -10,15 +10,15 @@ struct quad_test {
     struct regex *regex;
     struct quad_test *first, *next;
 
-    /* A regex's last answer, and the subject or tag that it was about, plus one. */
+    /* A regex caches its last answer. `answered_for` is the number of the subject or tag that it
+     * was about, plus one, so that 0 means none. */
     uint64_t answered_for;
     bool answer;
 };
 
 struct quad_filter;
 
-/* The syntax must last as long as the filter. A name or a regex that is wrong gives its position.
- */
+/* The syntax must last as long as the filter. An error about a name or a regex has its position. */
 enum bq_status quad_filter_open(struct graph *graph, const struct quad_syntax *syntax,
                                 unsigned max_regex_steps, struct quad_filter **out);
 

@@ -98,7 +98,7 @@ static enum bq_status build(const struct tableql_query *query, struct plan *plan
     return read_order(table, reading);
 }
 
-/* The first build has reported the slips, or would have failed on them. */
+/* The first build has reported the mistakes, or would have failed on them. */
 static enum bq_status rebuild(const void *query, struct plan *plan)
 {
     struct tableql_reading reading = {0};

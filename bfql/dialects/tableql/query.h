@@ -18,7 +18,8 @@ struct tableql_reading {
     struct sorting sorting;
 };
 
-/* Sets the plan's root. With a `reading` to fill in, it forgives slips; with NULL, each is an
- * error, and so is a text without a condition. The query's texts must last as long as the plan. */
+/* Sets the plan's root. With a `reading` to fill in, mistakes in the query become warnings. With
+ * NULL, each is an error, and so is a text without a condition. The query's texts must last as long
+ * as the plan. */
 enum bq_status tableql_plan(const struct tableql_query *query, struct plan *plan,
                             struct tableql_reading *reading);

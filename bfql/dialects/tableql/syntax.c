@@ -80,8 +80,8 @@ static bool clause_ends_here(struct lexer at)
            take_phrase(&at, S("order by"));
 }
 
-static enum bq_status slip(struct reader *reader, struct word word, const char *fault,
-                           const char *hint)
+static enum bq_status report_mistake(struct reader *reader, struct word word, const char *fault,
+                                     const char *hint)
 {
     error_set(reader->err, BQ_SYNTAX_ERROR, "\"%.*s\" %s.", SHOWN(word.text), fault);
     error_hint(reader->err, "%s", hint);
@@ -142,8 +142,8 @@ static enum bq_status read_comparison(struct reader *reader, struct word field,
     bool spaced = run_size(slice_after(reader->at.rest, size), true) > 0;
     clause.sign_word = take(&reader->at, size);
     if (!reader->at.rest.size || (spaced && clause_ends_here(reader->at)))
-        return slip(reader, clause.sign_word, "has no value after it",
-                    "Add one. An empty value, or one that is a keyword, needs quotes.");
+        return report_mistake(reader, clause.sign_word, "has no value after it",
+                              "Add one. An empty value, or one that is a keyword, needs quotes.");
     TRY(read_word(reader, true, &clause.value));
     return add_clause(reader, &clause);
 }
@@ -154,8 +154,8 @@ static enum bq_status read_clause(struct reader *reader)
     bool lacks_field = sign_at(reader->at.rest) != NULL;
     TRY(read_word(reader, lacks_field, &word));
     if (lacks_field) {
-        TRY(slip(reader, word, "has no field before it",
-                 "Write a field first, as in pages > 100, or put the text in quotes."));
+        TRY(report_mistake(reader, word, "has no field before it",
+                           "Write a field first, as in pages > 100, or put the text in quotes."));
         return add_clause(reader, &(struct clause){CLAUSE_FREE_TEXT, .value = word});
     }
     const struct sign_spelling *sign = sign_at(reader->at.rest);
@@ -170,8 +170,8 @@ static enum bq_status read_clause(struct reader *reader)
 
 static enum bq_status dangles(struct reader *reader, struct word joiner)
 {
-    return slip(reader, joiner, "needs a condition on each side",
-                "Add one, or put the word in quotes to search for it.");
+    return report_mistake(reader, joiner, "needs a condition on each side",
+                          "Add one, or put the word in quotes to search for it.");
 }
 
 /* Of two in a row, OR is the one that counts. */
@@ -189,12 +189,14 @@ static enum bq_status read_order(struct reader *reader, struct position position
     static const char form[] = "End the query with ORDER BY, one field, and perhaps ASC or DESC.";
     struct lexer *at = &reader->at;
     if (!at->rest.size)
-        return slip(reader, (struct word){S("ORDER BY"), position}, "has no field after it", form);
+        return report_mistake(reader, (struct word){S("ORDER BY"), position},
+                              "has no field after it", form);
     TRY(read_word(reader, true, &reader->syntax->order_field));
     reader->syntax->descending = !take_keyword(at, S("asc")) && take_keyword(at, S("desc"));
     if (!at->rest.size)
         return BQ_OK;
-    return slip(reader, take(at, run_size(at->rest, false)), "cannot follow the order", form);
+    return report_mistake(reader, take(at, run_size(at->rest, false)), "cannot follow the order",
+                          form);
 }
 
 enum bq_status tableql_parse(struct slice text, struct warnings *warnings, struct arena *arena,

@@ -18,7 +18,7 @@ struct table {
 
 /* fields.c */
 
-/* Gives NULL for a name that is unknown but forgiven. */
+/* Gives NULL for an unknown name, if that is only a warning. */
 enum bq_status table_field(struct table *table, struct word name, const struct tag **out);
 
 /* The boolean fields that a word names, in any case. */

@@ -1,4 +1,4 @@
-/* warnings.h: the slips that a query which is still being typed is forgiven. */
+/* warnings.h: lets a query that is still being typed run, by turning its mistakes into warnings. */
 #pragma once
 #include "base/arena.h"
 #include "base/error.h"
@@ -10,13 +10,13 @@ struct warning {
     struct warning *next;
 };
 
-/* A function that is given NULL for these forgives nothing. */
+/* A function that is given NULL for its warnings fails at the first mistake. */
 struct warnings {
     struct arena *arena;
-    size_t room;           /* How many more to keep; the rest are forgiven in silence. */
+    size_t room;           /* How many more to keep; later ones are dropped. */
     struct warning *first; /* In order of position. */
 };
 
-/* Gives the error that is set a position. If it is a slip in the query, and there are warnings to
- * add it to, that is the end of it; else this fails with it. */
+/* Call it once an error is set. A mistake in the query gets the position and, if `warnings` is not
+ * NULL, becomes a warning, so that this returns BQ_OK. Otherwise it returns the error's status. */
 enum bq_status warn_or_fail(struct warnings *warnings, struct error *err, struct position position);

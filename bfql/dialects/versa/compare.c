@@ -12,8 +12,9 @@ static enum bq_status convert_both(struct versa *versa, struct versa_value *a,
     return versa_convert(versa, *b, a->type, b);
 }
 
-/* Whether each of the items is equal to one of the others. Those of different types may be so
- * without being the same. `turned` says that it is the items that get converted. */
+/* Whether each of the items is equal to one of the others. Values of different types can be equal
+ * without being the same. `swapped` means that the items are converted to the others' types, and
+ * not the other way round. */
 static enum bq_status all_have_equals(struct versa *versa, struct versa_value items,
                                       struct versa_value others, bool swapped, bool *out)
 {

@@ -6,7 +6,8 @@
 enum bq_status versa_evaluate(struct versa *versa, const struct versa_syntax *node,
                               struct versa_value context, struct versa_value *out);
 
-/* For an argument that is a query: there, a variable's string is the query. */
+/* Evaluates an argument that is a query. There, a variable that holds a string stands for the query
+ * that the string spells. */
 enum bq_status versa_evaluate_query(struct versa *versa, const struct versa_syntax *query,
                                     struct versa_value context, struct versa_value *out);
 

@@ -25,10 +25,10 @@ struct versa {
     struct arena *arena; /* For new values: `results`, or a scratch. */
     struct arena results;
     struct buffer stack; /* Of struct versa_value. */
-    struct buffer name;  /* Room for a resource's text, */
-    struct buffer room;  /* and for any other. */
+    struct buffer name;  /* Room for a resource's text. */
+    struct buffer room;  /* Room for any other text. */
 
-    /* What is worked out once. It is never in a scratch. */
+    /* Results that are computed once for the query. None of them is ever in a scratch. */
     struct intern variable_names, patterns; /* Each has an index into its buffer. */
     struct buffer variables, regexes;       /* Of pointers. */
     struct plan regex_plan;                 /* Only for what regexes share. */
@@ -53,7 +53,8 @@ void *versa_alloc(struct versa *versa, size_t count, size_t item_size);
 /* Points a text at a copy of itself among the values. */
 enum bq_status versa_keep(struct versa *versa, struct slice *text);
 
-/* The values made while a scratch is open are dropped when it closes. */
+/* A scratch is a temporary arena: the values made while it is open are dropped when it closes.
+ * Scratches nest, and close in the reverse order of their opening. */
 struct scratch {
     struct arena arena, *outer;
     size_t used;
@@ -68,5 +69,6 @@ enum bq_status versa_descend(struct versa *versa);
 /* NULL if it is not bound. */
 struct versa_variable *versa_variable(const struct versa *versa, struct slice name);
 
-/* Puts a failure at that place, unless it has one. Gives the status back. */
+/* If `status` is a failure, gives the error that position, unless it has one already. Returns
+ * `status`. */
 enum bq_status versa_locate(struct versa *versa, enum bq_status status, struct position position);

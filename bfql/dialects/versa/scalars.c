@@ -3,7 +3,7 @@
 
 #include "bfql/dialects/versa/functions.h"
 
-/* Converting the argument was all that there was to do. */
+/* boolean(), string() and number(): the evaluator has already converted the argument. */
 enum bq_status call_first(struct versa *versa, const struct versa_call *call,
                           struct versa_value *out)
 {

@@ -171,7 +171,7 @@ static enum bq_status spell(struct versa *versa, struct versa_value value, enum 
                                                               : BQ_OK;
 }
 
-/* The indexes give the statements that may end at a start, and the tally says which do. */
+/* The indexes give the statements that may end at a start, and the multiset says which do. */
 static enum bq_status walk_back(struct walk *walk, const struct known_predicate *predicate)
 {
     struct versa *versa = walk->versa;

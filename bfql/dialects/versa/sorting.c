@@ -12,7 +12,7 @@ static int compare_keyed(const void *left, const void *right, void *state)
     int order;
     if (!ordering->by_number)
         order = slice_compare(versa_text(a->key), versa_text(b->key));
-    else if (isnan(a->key.number) || isnan(b->key.number)) /* It is below every number. */
+    else if (isnan(a->key.number) || isnan(b->key.number)) /* NaN sorts below every number. */
         order = !isnan(a->key.number) - !isnan(b->key.number);
     else
         order = (a->key.number > b->key.number) - (a->key.number < b->key.number);
@@ -24,7 +24,7 @@ static int compare_keyed(const void *left, const void *right, void *state)
 enum bq_status versa_push_sorted(struct versa *versa, struct versa_value list,
                                  struct ordering ordering, struct keyed *keys)
 {
-    /* The sort cannot be stopped, so it is paid for beforehand. */
+    /* qsort cannot be interrupted, so its steps are counted against the limit beforehand. */
     uint64_t round = list.size;
     for (size_t i = 0; i < list.size; i++)
         round += keys[i].key.size / (4 * BYTES_IN_STEP);

@@ -1,4 +1,4 @@
-/* traversal.c: the three operators. */
+/* traversal.c: evaluates the three traversal operators: `- p -> f`, `|- p -> f` and `<- p - f`. */
 #include "bfql/dialects/versa/evaluate.h"
 #include "bfql/dialects/versa/functions.h"
 #include "bfql/dialects/versa/search.h"
@@ -10,7 +10,8 @@ struct traversal {
     bool from_all;
 };
 
-/* A resource passes only itself. */
+/* A filter whose value is a resource passes only that resource. Any other value is taken as a
+ * boolean. */
 static bool passes(struct versa_value filter_value, struct versa_value tested)
 {
     return filter_value.type == VERSA_RESOURCE

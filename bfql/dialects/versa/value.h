@@ -4,7 +4,8 @@
 
 /* convert.c */
 
-/* What stands for a collection where one value is wanted. It is a collection only if empty. */
+/* Where one value is wanted, a collection stands for its first item, at any depth. The result is a
+ * collection only if it is empty. */
 struct versa_value versa_first(struct versa_value value);
 
 bool versa_to_boolean(struct versa_value value);
@@ -25,7 +26,8 @@ enum bq_status versa_is_named(struct versa *versa, struct versa_value value, con
 enum bq_status versa_same(struct versa *versa, struct versa_value a, struct versa_value b,
                           bool *out);
 
-/* Says how often a collection holds a value. It lives among the values. */
+/* Counts how often a collection holds each value. It is allocated as values are, so it dies with
+ * the scratch that it was made in. */
 struct multiset {
     const struct versa_value *items;
     struct multiset_slot *slots;

@@ -32,7 +32,8 @@ static enum bq_status change_matches(struct cli *cli, const char *path)
             return report(cli, reply, false);
         TRY(cli_confirm(cli, "%jd object%s matched, %jd would change. Go ahead?", matched,
                         plural(matched), member_number(reply, "changed")));
-        /* What was agreed to is that many objects, whatever was written in the meantime. */
+        /* The user agreed to this number of objects, so the request must hold to it even if others
+         * have written since the dry run. */
         json_object_del(cli->fields, "dry_run");
         TRY(cli_set(cli, cli->fields, "expect", json_integer(matched)));
     }

@@ -40,7 +40,8 @@ static enum bq_status stream_objects(struct cli *cli, const char *format)
     if (!warnings.size || slice_equal(warnings, S("0")))
         return BQ_OK;
 
-    /* A stream only counts its warnings. An empty page has their words. */
+    /* A streamed reply has only the number of warnings. Ask again for an empty page to get their
+     * texts. */
     json_t *reply;
     json_object_del(cli->fields, "format");
     json_object_del(cli->fields, "count");

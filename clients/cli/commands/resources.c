@@ -93,8 +93,9 @@ enum bq_status run_item(struct cli *cli)
     return table_print_records(cli, &table);
 }
 
-/* The receiver is an operand, since --url names the server. It is required even for a change, or
- * one who gave it as --url would send it their token. */
+/* The receiver's URL is an operand, since --url names the server. It is required even when changing
+ * a webhook: otherwise someone who gave it as --url by mistake would send their token to the
+ * receiver. */
 enum bq_status run_webhook_put(struct cli *cli)
 {
     json_t *url;
@@ -104,7 +105,8 @@ enum bq_status run_webhook_put(struct cli *cli)
     return run_item(cli);
 }
 
-/* Asks before what is not simply made again: a user's rights and tokens, or a tag's values. */
+/* Asks before removing what cannot simply be made again: a user's rights and tokens, or a tag's
+ * values. */
 static enum bq_status ask_before_removing(struct cli *cli)
 {
     if (is_in_group(cli, S("users")))

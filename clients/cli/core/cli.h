@@ -19,14 +19,15 @@ struct cli {
     struct error err;
     enum exit_status exit_status;
     struct slice query;    /* The text that an error's position points into. */
-    const json_t *problem; /* All that the server said about it, if it was the server. */
+    const json_t *problem; /* The server's error as JSON, if the error is the server's. */
 };
 
 /* The text of a local flag, or NULL. */
 const char *cli_option(const struct cli *cli, const char *name);
 bool cli_switch(const struct cli *cli, const char *name);
 
-/* These two take over the reference, and fail if it is NULL. What is kept lasts for the run. */
+/* Both take over the reference to the last argument, and fail for lack of memory if it is NULL.
+ * cli_keep releases it at the end of the run. */
 enum bq_status cli_keep(struct cli *cli, json_t *json);
 enum bq_status cli_set(struct cli *cli, json_t *object, const char *key, json_t *value);
 
@@ -40,7 +41,7 @@ enum bq_status cli_finish_text(struct cli *cli, struct buffer *text, const char 
 /* A JSON string. Fails unless the text is UTF-8; `what` is its name for the message. */
 enum bq_status cli_string(struct cli *cli, struct slice text, const char *what, json_t **out);
 
-/* A JSON value of any kind. */
+/* Parses a JSON value of any kind, which lasts for the run. */
 enum bq_status cli_parse_json(struct cli *cli, struct slice text, const char *what, json_t **out);
 
 /* Writes straight to a descriptor. `name` is for the message. */

@@ -1,5 +1,5 @@
-/* command.h: the table of commands and their flags. Parsing, --help, the man page and bash
- * completion all read it. */
+/* command.h: how a command and its flags are described. The commands themselves are the rows of
+ * ../command_table.c. */
 #pragma once
 #include "base/arena.h"
 #include "base/buffer.h"
@@ -40,8 +40,8 @@ struct command {
     const struct flag *flags[MAX_FLAG_LISTS];
     enum bq_status (*run)(struct cli *cli);
     bool is_offline; /* It talks to no server, so it takes no connection_flags. */
-    /* Unless this is NULL, its flags are the server's settings, which it reads from its operands.
-     * The help lists those whose names start with this. */
+    /* If this is not NULL, the command's flags are the server's settings. They are left among its
+     * operands for it to parse, and the help lists those whose names start with this text. */
     const char *settings;
 
     /* For a command that is one request. Each {} in the path stands for an operand. */

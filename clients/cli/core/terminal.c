@@ -27,7 +27,8 @@ void terminal_add_style(struct buffer *out, int fd, enum style style)
         buffer_add(out, slice_of(codes[style]));
 }
 
-/* Besides the controls: the separators of lines, and what changes the direction of the rest. */
+/* Control characters, Unicode's line separators, and the marks that change the direction of
+ * text. */
 static bool needs_escape(int32_t point)
 {
     return unicode_is_control(point) || (point >= 0x2028 && point <= 0x202E) ||

@@ -10,8 +10,8 @@ enum style { STYLE_PLAIN, STYLE_BOLD, STYLE_ALARM };
 /* Appends the code for a style, if what goes to the descriptor may be in colour. */
 void terminal_add_style(struct buffer *out, int fd, enum style style);
 
-/* Appends any bytes as one line that cannot steer a terminal: controls are spelt as JSON spells
- * them, and malformed bytes become U+FFFD. */
+/* Appends any bytes as one line that a terminal will not take for commands. Control characters are
+ * escaped as in JSON, and malformed bytes become U+FFFD. */
 void terminal_add_text(struct buffer *out, struct slice text);
 
 /* The same, but tabs and line ends are left as they are. */

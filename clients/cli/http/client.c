@@ -94,7 +94,7 @@ static bool is_success(const struct cli *cli)
     return info(cli, CURLINFO_RESPONSE_CODE) / 100 == 2 && is_ours(cli);
 }
 
-/* Without this, the end of a reply looks just like a broken connection. */
+/* Unless the reply marks its end, a complete one cannot be told from a broken connection. */
 static bool has_marked_end(const struct cli *cli)
 {
     return client_header(cli, "content-length") || client_header(cli, "transfer-encoding") ||
@@ -155,7 +155,8 @@ static int on_progress(void *context, curl_off_t to_receive, curl_off_t received
     return 0;
 }
 
-/* libcurl copies the text, and without memory for that would go on as if it had not been given. */
+/* Sets an option that is a text. libcurl copies it, and if that fails it would go on as if the
+ * option had not been given, so the result is checked. */
 static enum bq_status set_text(struct cli *cli, CURLoption option, const char *text)
 {
     CURLcode code = curl_easy_setopt(cli->client->curl, option, text);

@@ -30,7 +30,7 @@ struct call {
     struct {
         const char *name, *value; /* It is left out if the value is NULL. */
     } header;
-    bool may_write; /* If the reply is lost, nobody knows whether it did. */
+    bool may_write; /* If its reply is lost, the outcome is unknown. */
 };
 
 /* Without a destination or a listener, *reply is the reply's JSON, which lasts for the run. A

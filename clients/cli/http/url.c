@@ -18,7 +18,7 @@ enum bq_status url_path(struct cli *cli, const char *pattern, const struct slice
 {
     struct buffer path = {0};
     for (const char *hole; count && (hole = strstr(pattern, "{}")); names++, count--) {
-        /* Each of these would make the URL that of something else. */
+        /* An empty name, "." or ".." would make the URL that of another resource. */
         if (slice_starts_with(S(".."), *names)) {
             buffer_free(&path);
             return fail(&cli->err, BQ_INVALID_REQUEST, "\"%.*s\" cannot be a name or an id.",

@@ -1,4 +1,4 @@
-/* cell.h: spells one JSON value for people, on one line that cannot steer a terminal. */
+/* cell.h: formats one JSON value for people, on one line, with control characters escaped. */
 #pragma once
 #include <jansson.h>
 

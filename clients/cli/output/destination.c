@@ -31,7 +31,8 @@ static enum bq_status refuse(struct destination *destination)
                 destination->name, strerror(errno));
 }
 
-/* Where the system can, the draft has no name, so that not even kill -9 leaves it behind. */
+/* Where the system allows it, the temporary file has no name, so that not even kill -9 leaves it
+ * behind. */
 static enum bq_status open_temporary(struct destination *destination, const char *path, mode_t mode)
 {
     struct cli *cli = destination->cli;
@@ -72,7 +73,8 @@ static enum bq_status open_path(struct destination *destination, const char *pat
         return destination->fd >= 0 ? BQ_OK : refuse(destination);
     }
 
-    /* As if the file were written to: a link to it stays one, and it keeps its mode. */
+    /* Replacing the file should look like writing to it: a symbolic link to it stays a link, and
+     * the file keeps its mode. */
     char real[PATH_MAX];
     if (!realpath(path, real) || access(real, W_OK) != 0)
         return refuse(destination);

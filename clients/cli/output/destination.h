@@ -12,7 +12,7 @@ struct destination {
     bool is_terminal; /* Then it is given whole lines, with their controls escaped. */
     uint64_t size;
 
-    const char *path; /* The file to replace at the end; NULL if `fd` is the real thing. */
+    const char *path; /* The file to replace at the end; NULL if `fd` is written directly. */
     const char *directory;
     const char *temporary_path; /* Its name in the meantime, if `is_named`. */
     bool is_named;

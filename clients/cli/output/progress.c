@@ -20,7 +20,7 @@ static void replace_line(struct slice text)
     terminal_say(&line);
 }
 
-/* With no total, a shuttle crosses the bar again and again. */
+/* If the total is not known, a marker moves across the bar again and again. */
 static void add_bar(struct buffer *out, unsigned frame, uint64_t done, uint64_t total)
 {
     double share = done >= total ? 1 : (double)done / (double)total;

@@ -3,7 +3,7 @@
 #include <stdbool.h>
 #include <stdint.h>
 
-/* Starts zeroed but for its labels. */
+/* Initialise the labels, and leave the other fields zero. */
 struct progress {
     const char *label;
     const char *label_when_full; /* What the server does once it has every byte, or NULL. */

@@ -61,7 +61,8 @@ static size_t shortfall(const struct table_column *column)
     return column->full - column->width;
 }
 
-/* The one that is nearest to being whole, if it can be made so; or else the narrowest. */
+/* The column that lacks the least, if the spare room can make it whole. Otherwise the narrowest one
+ * that is cut. */
 static struct table_column *choose_to_widen(const struct layout *layout, size_t spare)
 {
     struct table_column *nearest = NULL, *narrowest = NULL;
@@ -96,7 +97,7 @@ static enum bq_status end_line(struct layout *layout)
     return cli->out.size > FLUSH_BYTES ? cli_flush(cli) : BQ_OK;
 }
 
-/* Spaces are owed until text follows them, so that no line ends in any. */
+/* Padding is written only once text follows it, so that no line ends in spaces. */
 static void add_row(struct layout *layout, const json_t *row)
 {
     struct buffer *out = &layout->cli->out;

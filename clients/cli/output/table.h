@@ -1,4 +1,4 @@
-/* table.h: JSON objects laid out for people. Values are escaped, so none can steer a terminal. */
+/* table.h: lays JSON objects out for people. Control characters in the values are escaped. */
 #pragma once
 #include "clients/cli/core/cli.h"
 

@@ -72,7 +72,8 @@ static enum bq_status add_piece(struct importer *importer, struct slice base64, 
     return importer->load ? load_blob_end(importer->load, stored) : BQ_OK;
 }
 
-/* Any other column either has no use for the bytes in this pass, or refuses them later. */
+/* The bytes are dropped for any other column. An untyped one gets them again in the second pass,
+ * and one of another type refuses the field when it is converted. */
 enum bq_status binary_divert(struct importer *importer, const struct import_column *column,
                              struct slice base64, bool last)
 {
@@ -80,7 +81,8 @@ enum bq_status binary_divert(struct importer *importer, const struct import_colu
     return is_wanted ? add_piece(importer, base64, last) : BQ_OK;
 }
 
-/* Diverted values are stored as their record is read, and wait in that order for their fields. */
+/* Diverted values are stored while their record is read, so they queue in the order of their
+ * fields. A value that was not diverted has only just been stored, and is the last. */
 static struct binary take_stored(struct importer *importer, bool was_diverted)
 {
     struct binary *stored = BUFFER_ITEMS(&importer->blobs, struct binary);

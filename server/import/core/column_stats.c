@@ -5,7 +5,7 @@
 
 #include "base/number.h"
 
-/* Any will do to tell whether two readings of a short year differ. */
+/* Any century will do to tell whether two readings of a two-digit year differ. */
 enum { SOME_FIRST_YEAR = 1950 };
 
 void example_note(struct example *example, struct slice text, uint64_t line)
@@ -111,7 +111,8 @@ bool column_stats_add_date(struct column_stats *stats, struct slice text, uint64
     return true;
 }
 
-/* Much else has the form of a URL, such as note:urgent. */
+/* Only web addresses suggest a pointer, because other text can have the form of a URL too, such as
+ * note:urgent. */
 static bool is_web_address(struct slice text)
 {
     struct value value;

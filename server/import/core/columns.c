@@ -70,7 +70,9 @@ enum bq_status column_declare(struct importer *importer, struct slice path,
     return BQ_OK;
 }
 
-/* `home` is the namespace of the columns, if one was given. Gives no `data` for what is no path. */
+/* Reads a heading as namespace/name, or leaves `out` without `data` if it is not a path. `home` is
+ * the parameter namespace=. If that was given, a heading such as km/h is a path only if its
+ * namespace exists. */
 static enum bq_status read_as_path(struct importer *importer, struct slice heading,
                                    struct slice home, struct slice *out)
 {
@@ -228,7 +230,8 @@ static enum bq_status apply_choice(struct importer *importer, struct import_colu
         return BQ_OK;
     fields->type_given = true;
     fields->type = choice->type;
-    /* Otherwise it holds sets if the file has arrays for it. */
+    /* In the other cases `many` stays open, and the column holds sets if the file has arrays for
+     * it. */
     bool is_text = choice->verbatim || (importer->separator && choice->type == TYPE_STRING);
     if (choice->many || is_text || !type_is(choice->type, TRAIT_MANY))
         fields->many = (struct optional_flag){true, choice->many};

@@ -44,8 +44,8 @@ static enum bq_status convert_number(struct importer *importer, struct import_co
     if (importer->is_first_pass && importer->options->decimal == NOT_GIVEN &&
         (!is_read || numeral.has_mark)) {
         TRY(column_ensure_stats(importer, column));
-        /* Most likely the mark is a point. If the survey finds otherwise, there is a second pass.
-         */
+        /* Load it with a decimal point, which is the likeliest. If inference later chooses the
+         * comma, it asks for a second pass. */
         if (column_stats_add_number(column->stats, text, line) &&
             !(is_read && parse_plain_number(type, numeral_text(&numeral), out))) {
             importer_stop_loading(importer);
@@ -55,7 +55,7 @@ static enum bq_status convert_number(struct importer *importer, struct import_co
     if (is_read && parse_plain_number(type, numeral_text(&numeral), out))
         return BQ_OK;
     if (!is_read && mark == MARK_POINT && parse_plain_number(type, text, out))
-        return BQ_OK; /* It is very long, or ends in its point. */
+        return BQ_OK; /* Too long for a numeral, or it ends in its point. */
     if (is_read || !numeral_read(text, mark == MARK_POINT ? MARK_COMMA : MARK_POINT, &numeral))
         return refuse_text(importer, column, is_read ? numeral_text(&numeral) : text);
     error_set(importer->err, BQ_INVALID_VALUE, "\"%.*s\" is not a number with a decimal %s.",

@@ -1,4 +1,17 @@
-/* importer.h: an import under way, and the steps that its parts offer each other. */
+/* importer.h: the state of one import, which all of its steps share.
+ *
+ * The first pass loads values as it reads them. At the first value whose meaning depends on the
+ * rest of the file, it stops loading and only gathers each column's statistics. Inference then
+ * decides the types and conventions, and a second pass loads. ../README.md has the reasons.
+ *
+ * What always holds:
+ * 1. Nothing is written to the store before the commit. Values wait in the load's scratch file.
+ * 2. Only the first pass stops loading. So there are at most two passes, and the commit has a load
+ *    with the whole file in it.
+ * 3. A column's number is its index in `columns.all`, and its column in the load. Columns keep
+ *    their numbers from one pass to the next.
+ * 4. Only the fields of typed columns are converted and loaded.
+ * 5. The view is closed before the commit, which therefore looks each tag up again. */
 #pragma once
 #include "base/intern.h"
 #include "server/config/settings.h"
@@ -15,21 +28,20 @@ struct import_column {
     uint32_t number;
     bool skipped;
     bool is_new;
-    struct tag_fields fields; /* Its type and `many`, each once known; the rest is for a new tag. */
-    bool coerces;             /* It reads JSON of any kind as if it were a cell. */
-    bool verbatim;
+    struct tag_fields fields; /* `type` and `many` once known; the rest is for a new tag. */
+    bool coerces;             /* JSON of any kind is read as if it were a cell. */
+    bool verbatim;            /* Any JSON is stored as its text. */
     struct conventions conventions;
     struct column_stats *stats; /* Made when first needed. */
     struct slice examples[3];
     size_t example_count;
 
-    uint64_t last_record; /* That had it. */
-    struct import_column
-        *next_expected; /* What came after it then, and so will most likely do again. */
+    uint64_t last_record;                /* The number of the last record that had this column. */
+    struct import_column *next_expected; /* The column that came next in that record. */
 };
 
 struct import_columns {
-    struct buffer all; /* Of pointers, by number. */
+    struct buffer all; /* Of struct import_column *, by number. */
     struct intern by_name, by_path;
     struct intern tags_by_folded_path; /* Filled when first needed. */
     struct tag_list tags;
@@ -38,7 +50,7 @@ struct import_columns {
 
 /* How far the base64 of a binary value has been decoded. */
 struct blob_reading {
-    unsigned bits, bit_count; /* Short of a byte. */
+    unsigned bits, bit_count; /* Decoded bits that do not yet make a byte. */
     bool padded;
     uint64_t size;
 };
@@ -50,20 +62,20 @@ struct importer {
     const struct import_options *options;
     struct error *err;
     struct arena arena;
-    struct view *view; /* While the file is read. */
+    struct view *view; /* NULL once the file has been read. */
     struct source source;
     struct import_columns columns;
     struct buffer namespaces;      /* From the $schema, as struct namespace_info. */
-    struct intern namespace_names; /* Likewise. */
+    struct intern namespace_names; /* The names of all that the $schema lists. */
     struct buffer warnings;        /* JSON strings, with commas between. */
     size_t warning_count;
 
     bool is_first_pass;
-    struct load *load; /* NULL once the first pass has met something that it cannot yet read. */
-    char separator;    /* Of a table. */
+    struct load *load; /* NULL once the first pass has stopped loading. */
+    char separator;    /* Between a table's cells; 0 for the other formats. */
     bool quotes_every_cell;
     char id_prefix[17];     /* Of generated ids, and of blank nodes. */
-    struct rdf_import *rdf; /* Where the file is RDF. */
+    struct rdf_import *rdf; /* NULL unless the file is RDF. */
 
     uint64_t records, adding_records; /* The second counts those that set a value. */
     bool record_adds;
@@ -84,6 +96,8 @@ static inline struct import_column *column_at(const struct importer *importer, s
     return BUFFER_ITEMS(&importer->columns.all, struct import_column *)[number];
 }
 
+/* Whether both its type and whether it holds sets are known: from its tag, the $schema, `types`
+ * or inference. A skipped column is never typed. */
 static inline bool column_is_typed(const struct import_column *column)
 {
     return column->fields.type_given && column->fields.many.given;

@@ -1,6 +1,7 @@
 #include "server/import/core/infer.h"
 
-/* The decimal marks that some column can only be read with, a bit for each. */
+/* A bit for each decimal mark that is the only way to read some column of the file. That is
+ * evidence for the columns that could be read by either. */
 typedef unsigned mark_set;
 
 static bool has_type(const struct import_column *column, enum value_type type)
@@ -58,7 +59,8 @@ static enum bq_status refuse_ambiguous(struct importer *importer,
     return importer_locate(importer, example->line, column->name);
 }
 
-/* For a column whose every number reads both ways, and some of them differently. */
+/* For a column whose numbers can all be read by either mark, with different results. It goes by the
+ * other columns and by the separator, and refuses the file if those do not decide. */
 static enum bq_status choose_ambiguous_mark(struct importer *importer, struct import_column *column,
                                             mark_set marks)
 {
@@ -91,7 +93,8 @@ static uint64_t fits_until(const struct mismatches *mismatches)
     return mismatches->count ? mismatches->first.line : UINT64_MAX;
 }
 
-/* If neither fits, the first value to show a mark sets it, and a later one is the misfit. */
+/* The mark that fits for longest. So if neither fits the whole column, the first value that shows a
+ * mark decides, and the error is about a later value. */
 static enum decimal_mark likeliest_mark(const struct importer *importer,
                                         const struct column_stats *stats)
 {
@@ -225,7 +228,8 @@ static bool is_named_date(const struct import_column *column)
     return false;
 }
 
-/* Prices are padded to one width. Beside 1.9, a 1.10 is as likely a version or a section. */
+/* Prices all have the same number of decimals. If 1.10 stands beside 1.9, the column may hold
+ * versions or section numbers, which a float would spoil. */
 static void warn_of_lost_zeros(struct importer *importer, const struct import_column *column)
 {
     const struct number_stats *notes = &column->stats->numbers[column->conventions.mark];
@@ -310,7 +314,7 @@ static enum bq_status guess_type(struct importer *importer, struct import_column
     fields->type = is_mixed ? TYPE_STRING : guess_from_json(stats);
     if (fields->type != TYPE_STRING)
         return BQ_OK;
-    /* Only what a set can hold is taken for one. */
+    /* A set holds only scalars of one kind, so any other array is kept as JSON text. */
     if (is_mixed || is_nested || stats->kinds & 1U << ITEM_OBJECT)
         fields->many.value = false;
     column->coerces = true;

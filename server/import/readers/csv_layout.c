@@ -46,7 +46,8 @@ bool csv_is_number(const struct csv_cell *cell)
     return numeral_read(text, MARK_POINT, &numeral) || numeral_read(text, MARK_COMMA, &numeral);
 }
 
-/* The heading that is the id's name, or else the first that is but for case and punctuation. */
+/* The index of the heading that is the id's name. Failing that, of the first that differs from it
+ * only in case and punctuation. */
 static size_t find_id(struct finder *finder, struct csv_row row)
 {
     struct slice wanted = spelling_trim(finder->options->id);
@@ -105,7 +106,7 @@ static enum bq_status read_rows(struct finder *finder, struct csv_reader *reader
     return BQ_OK;
 }
 
-/* The count of cells that most rows have, and of those counts the last row's. */
+/* The commonest number of cells in a row. In a tie, the later row wins. */
 static size_t usual_count(const struct sample *sample)
 {
     size_t usual = 0, most = 0;
@@ -137,7 +138,8 @@ static size_t first_full_row(const struct sample *sample)
     return 0;
 }
 
-/* The id's heading vouches for a header. Without that, only what is plainly a title is passed. */
+/* A row with the id's heading is known to be the header. Where ids are generated there is no such
+ * proof, so skipping a row that is not plainly a title makes the sample ambiguous. */
 static void choose_header(const struct finder *finder, struct sample *sample)
 {
     const struct shape *rows = sample->rows;
@@ -157,8 +159,9 @@ static void choose_header(const struct finder *finder, struct sample *sample)
 static enum bq_status take_sample(struct finder *finder, char separator, struct sample *out)
 {
     *out = (struct sample){separator};
-    struct csv_reader reader = {
-        finder->source, {separator, finder->options->quotes, .padded = true}, finder->max_bytes};
+    struct csv_reader reader = {.source = finder->source,
+                                .dialect = {separator, finder->options->quotes, .padded = true},
+                                .max_bytes = finder->max_bytes};
     source_rewind(finder->source);
     csv_skip_to_line(finder->source, finder->first_line);
     enum bq_status status = read_rows(finder, &reader, out);

@@ -14,7 +14,7 @@ struct csv_layout {
     size_t id_cell; /* NO_CELL if the header has none of that name, or none is wanted. */
 };
 
-/* It leaves the source anywhere. */
+/* It moves the source, so rewind that afterwards. */
 enum bq_status csv_find_layout(struct source *source, const struct import_options *options,
                                uint64_t max_bytes, struct csv_layout *out);
 

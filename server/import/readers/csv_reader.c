@@ -137,7 +137,8 @@ static enum bq_status refuse_row(struct csv_reader *reader)
     return error_at(err, (struct position){BUFFER_ITEMS(&reader->cells, struct csv_cell)->line});
 }
 
-/* Files that were joined end to end keep their marks, and one must not hide a header's quote. */
+/* Files that were joined end to end keep their byte order marks. One before a quote is skipped, or
+ * the cell would not be seen as quoted. */
 static void skip_mark_before_quote(struct source *source)
 {
     const struct slice marked = S("\uFEFF\"");

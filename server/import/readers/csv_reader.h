@@ -25,7 +25,7 @@ struct csv_row {
     size_t count; /* 0 at the end of the file; a blank line has one cell. */
 };
 
-/* It starts zeroed but for the first four fields. */
+/* Initialise the first group of fields by name, and leave the others zero. */
 struct csv_reader {
     struct source *source;
     struct csv_dialect dialect;

@@ -9,12 +9,13 @@
 
 enum { JSON_MAX_DEPTH = 200, DIVERTED_MIN_BYTES = 1 << 20 };
 
-/* Takes the pieces of a long "base64" in an object that is a record's `field`, or is the whole.
- * The last piece, which may be empty, says so. */
+/* Receives a long "base64" member in pieces, so that the reader need not hold it. The member's
+ * object is the value of a record's `field`, or else the whole text. `last` is set on the final
+ * piece, which may be empty. */
 typedef enum bq_status base64_sink(void *context, struct slice field, struct slice piece,
                                    bool last);
 
-/* It starts zeroed but for the first four fields. */
+/* Initialise the first group of fields by name, and leave the others zero. */
 struct json_reader {
     struct source *source;
     uint64_t max_bytes; /* Of memory for one record. */
@@ -23,11 +24,11 @@ struct json_reader {
 
     unsigned field_depth; /* Of the members of a field's object, the only ones to be diverted. */
     bool in_array, in_reply;
-    bool has_next_page; /* A reply of select's said so. */
+    bool has_next_page; /* The text is a reply of /v1/select with a "next". */
     struct buffer items;
-    size_t items_kept;   /* The texts of the later ones still point into the window. */
-    struct arena texts;  /* Of the earlier ones. */
-    struct buffer token; /* One that has escapes, or spans windows. */
+    size_t items_kept;   /* Items from here on still point into the window. */
+    struct arena texts;  /* The copied texts of the items before that. */
+    struct buffer token; /* Room for a token that has escapes, or spans windows. */
 };
 
 /* Gives an object, or NULL at the end. It lasts until the next call. */

@@ -8,7 +8,8 @@
 
 enum { LONGEST_ESCAPE = 12, LONGEST_WORD = 4096 };
 
-/* Most texts are never copied: only those of a record that the window is about to cut. */
+/* Copies the texts of the current record out of the window, which is about to move. A record that
+ * lies within one window is never copied. */
 static bool keep_texts(struct json_reader *reader)
 {
     struct source *source = reader->source;
@@ -37,7 +38,8 @@ static bool has_bytes(struct json_reader *reader, size_t size)
 int json_skip_space(struct json_reader *reader)
 {
     struct source *source = reader->source;
-    /* Looking two bytes ahead spares source_take_line_end a refill behind our back. */
+    /* With two bytes at hand, source_take_line_end does not refill, which would move the window
+     * before the texts have been kept. */
     while (has_bytes(reader, 2) || source->at < source->end) {
         char next = *source->at;
         if (next == ' ' || next == '\t')
@@ -53,8 +55,9 @@ int json_skip_space(struct json_reader *reader)
 bool json_take_mark(struct json_reader *reader)
 {
     const struct slice mark = S("\uFEFF");
-    bool found = json_peek(reader) == (unsigned char)*mark.data &&
-                 slice_starts_with(source_text(reader->source), mark); /* No window cuts one. */
+    bool found =
+        json_peek(reader) == (unsigned char)*mark.data &&
+        slice_starts_with(source_text(reader->source), mark); /* A window holds whole characters. */
     reader->source->at += found ? mark.size : 0;
     return found;
 }

@@ -8,8 +8,8 @@ enum bq_status signature_check_text(struct slice start, struct error *err);
 /* The encoding that a byte order mark, or else a pattern of NULs, shows; or NULL. */
 const char *signature_encoding(struct slice start, size_t *mark_size);
 
-/* Holds bytes to what Western text in Windows-1252 looks like: a few accents and signs among ASCII.
- * It starts zeroed, and is fed the whole file and then a line end. */
+/* Tests whether bytes look like Western text in Windows-1252: a few accents and signs among ASCII.
+ * Feed a zeroed check the whole file and then a line end, and read `refuted`. */
 struct western_check {
     bool refuted;
     char before; /* The ASCII that came before the run. */

@@ -155,7 +155,8 @@ static enum bq_status take_decoded(struct source *source)
     return BQ_OK;
 }
 
-/* All that has been read so far is ASCII if the guess holds, so nothing has to be read again. */
+/* Checks the whole file for Windows-1252, and switches to it. If the check passes, all that was
+ * read so far is ASCII, so none of it has to be read again. */
 static enum bq_status guess_encoding(struct source *source)
 {
     struct western_check check = {0};

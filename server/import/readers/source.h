@@ -7,14 +7,15 @@
 #include "base/deadline.h"
 #include "server/http/body.h"
 
-/* So many NULs follow the window, so that a scan may read whole words and needs no other bound. */
+/* This many NULs follow the window, so a scan can read eight bytes at a time, and stops at the
+ * window's end without a test of its own. */
 enum { SOURCE_PADDING = 8 };
 
-/* It starts zeroed but for the first three fields. */
+/* Initialise `err`, `deadline` and `may_guess` by name, and leave the other fields zero. */
 struct source {
     struct error *err;
     const struct deadline *deadline; /* May be NULL. */
-    bool may_guess; /* Whether what is not UTF-8 may be taken for Windows-1252 if it looks it. */
+    bool may_guess; /* Text that is not UTF-8 may be read as Windows-1252, if it looks like that. */
 
     const char *at, *end;  /* What is left of the window. The reader moves `at`. */
     enum bq_status status; /* After a failure there is no more text. */
@@ -44,7 +45,7 @@ void source_close(struct source *source);
 /* Drops what comes before `at`, and adds text. False at the end of the file, and on failure. */
 bool source_refill(struct source *source);
 
-/* Of `at`. */
+/* The line and column of `at`. */
 struct position source_position(const struct source *source);
 
 /* Steps over the LF, CR or CRLF at `at`. It may refill. */

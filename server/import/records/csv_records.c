@@ -24,7 +24,7 @@ struct csv_import {
     struct heading *headings;
     size_t heading_count;
     size_t row_width; /* The first row's count of cells. */
-    bool all_quoted;  /* So far. */
+    bool all_quoted;  /* Every cell so far has been quoted. */
     bool has_warned_of_guard;
     struct example total; /* The row before this one, if it looked like a sum of the others. */
 
@@ -87,7 +87,8 @@ static bool sets_nothing(struct csv_import *table, const struct import_column *c
         return csv_is_blank(cell) || column->fields.type != TYPE_LINK;
     if (cell->text.size || !cell->quoted)
         return !cell->text.size;
-    /* Only the end of the file tells whether "" is the empty string. */
+    /* A quoted "" is the empty string, unless the file quotes every cell, in which case it is no
+     * value. Only the end of the file shows which. */
     if (!importer->is_first_pass)
         return importer->quotes_every_cell;
     if (table->all_quoted)
@@ -183,7 +184,7 @@ static enum bq_status refuse_missing_id(struct csv_import *table, struct csv_row
 
 static void note_quotes(struct csv_import *table, struct csv_row row)
 {
-    /* A separator at the end of each line is no unquoted cell. */
+    /* A separator at the end of each line makes an empty cell, which does not count as unquoted. */
     size_t count = row.count;
     while (count && !row.cells[count - 1].quoted && csv_is_blank(&row.cells[count - 1]) &&
            (count > table->heading_count || !table->headings[count - 1].text.size))
@@ -221,7 +222,7 @@ static enum bq_status read_header(struct csv_import *table)
     return BQ_OK;
 }
 
-/* Up to its last cell that is not blank. */
+/* The number of cells up to the last one that is not blank. */
 static size_t filled_width(struct csv_row row)
 {
     while (row.count && csv_is_blank(&row.cells[row.count - 1]))
@@ -259,7 +260,7 @@ static enum bq_status check_width(struct csv_import *table, struct csv_row row)
     return importer_locate(importer, row.cells->line, S(""));
 }
 
-/* As in files that were joined end to end. */
+/* The header comes again in files that were joined end to end. */
 static bool repeats_header(const struct csv_import *table, struct csv_row row)
 {
     for (size_t i = 0; i < row.count && row.count == table->heading_count; i++)
@@ -364,7 +365,8 @@ static void warn_of_layout(struct importer *importer, const struct csv_layout *l
             (uintmax_t)layout->header_line);
 }
 
-/* For when the header has been read. That media type is what curl sends unless told otherwise. */
+/* Call it after the header has been read. It catches curl -d, which drops a file's line breaks and
+ * sends this media type. */
 static enum bq_status check_line_breaks(struct importer *importer)
 {
     if (importer->source.line > 1 ||
@@ -404,10 +406,12 @@ enum bq_status import_csv(struct importer *importer)
     uint64_t max_bytes = importer->settings->max_json_memory;
     struct csv_import table = {
         .importer = importer,
-        .reader = {&importer->source, .max_bytes = max_bytes, store_directory(importer->store)},
+        .reader = {.source = &importer->source,
+                   .max_bytes = max_bytes,
+                   .directory = store_directory(importer->store)},
         .all_quoted = true,
-        .cell_source = {importer->err, importer->deadline},
-        .cell_reader = {&table.cell_source, max_bytes},
+        .cell_source = {.err = importer->err, .deadline = importer->deadline},
+        .cell_reader = {.source = &table.cell_source, .max_bytes = max_bytes},
     };
     importer->source.may_guess = true;
     enum bq_status status = import_table(&table);

@@ -112,8 +112,11 @@ static enum bq_status import_records(struct json_import *self)
 
 enum bq_status import_json(struct importer *importer)
 {
-    struct json_import self = {
-        importer, {&importer->source, importer->settings->max_json_memory, divert, &self}};
+    struct json_import self = {.importer = importer,
+                               .reader = {.source = &importer->source,
+                                          .max_bytes = importer->settings->max_json_memory,
+                                          .sink = divert,
+                                          .context = &self}};
     enum bq_status status = import_records(&self);
     json_reader_free(&self.reader);
     return status;

@@ -27,7 +27,8 @@ static bool is_name(struct view *view, struct slice text)
            slice_equal(normal, text);
 }
 
-/* Of a tag in `home`; of a namespace, if that is empty. */
+/* Whether no tag in the namespace `home` has the name. If `home` is empty, whether no namespace has
+ * it. */
 static enum bq_status name_is_free(struct view *view, struct slice home, struct slice name,
                                    bool *out)
 {
@@ -43,8 +44,9 @@ static enum bq_status name_is_free(struct view *view, struct slice home, struct 
     return BQ_OK;
 }
 
-/* Makes a free name out of the ASCII letters and digits of a text. A number sets it apart: a small
- * one if it can, and else a hash of the IRI, so that many alike do not try all the others. */
+/* Makes an unused name out of the ASCII letters and digits of a text. If that is taken it adds a
+ * number: first 2 to 9, and then a hash of the IRI, so that many similar names do not each try all
+ * of the others. */
 static enum bq_status make_up_name(struct view *view, struct slice home, struct slice text,
                                    struct slice iri, struct slice *out)
 {

@@ -45,8 +45,8 @@ static enum bq_status visit_prefix(void *context, struct slice name, struct slic
     return buffer_check(&rdf->prefixes, importer->err);
 }
 
-/* Of several tags with the IRI, the first that the caller may write. NULL if there is none at all.
- */
+/* Finds the first tag with the IRI that the caller may write, and fails if the caller may write
+ * none of them. Gives NULL if no tag has the IRI. */
 static enum bq_status find_tag(struct view *view, struct slice iri, const struct tag **out)
 {
     struct tag_list tags;
@@ -105,7 +105,8 @@ static enum bq_status begin_subject(struct rdf_import *rdf, struct term subject)
     return load_record(importer->load, id);
 }
 
-/* A second value would replace the first, and so lose a statement. */
+/* Refuses a second, different value for a tag that holds one: it would replace the first, and so
+ * lose a statement. */
 static enum bq_status check_single(struct rdf_import *rdf, const struct tag *tag,
                                    struct value value)
 {

@@ -1,4 +1,5 @@
-/* rdf_value.c: the way back from terms to the values that the graph shows as them. */
+/* rdf_value.c: turns a statement's object into a value of a typed tag. It is the inverse of the way
+ * in which the graph shows values as terms. */
 #include "server/import/core/binary.h"
 #include "server/import/records/rdf_records.h"
 #include "storage/object.h"

@@ -58,7 +58,8 @@ static enum bq_status read_name(struct importer *importer, struct slice text, st
     return keep_text(importer, out);
 }
 
-/* Whether it is new, or as bare as the one that comes with a new user. */
+/* Whether the schema may define the namespace: it must be new, or still as empty as the one that a
+ * new user gets. A namespace that exists keeps its admins. */
 static enum bq_status is_open_to_restore(struct view *view, struct namespace_info *info, bool *out)
 {
     struct namespace_info present;
@@ -116,7 +117,7 @@ static enum bq_status read_tag(struct importer *importer, const json_t *json)
     if (present || !importer->options->create_tags)
         return BQ_OK;
     enum bq_status status = importer_check_may_create(importer, namespace_name);
-    if (status != BQ_OK) /* It is refused if a record has it. */
+    if (status != BQ_OK) /* A record that uses the tag is refused later. */
         return status == BQ_FORBIDDEN ? BQ_OK : status;
     TRY(keep_labels(importer, path, &fields.description, &fields.iri));
     TRY(keep_users(importer, path, "writers", &fields.writers));

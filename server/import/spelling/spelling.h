@@ -1,5 +1,5 @@
 /* spelling.h: numbers, dates and the like as people and spreadsheets write them. Each function
- * reads one text by one convention; survey.h finds out which convention a column follows. */
+ * reads one text by one convention; core/infer.h finds out which convention a column follows. */
 #pragma once
 #include "base/error.h"
 
