@@ -1,5 +1,7 @@
 #include "bfql/graph/hops.h"
 
+#include <assert.h>
+
 #include "base/sort.h"
 #include "bfql/graph/graph_state.h"
 #include "storage/filter.h"
@@ -188,6 +190,7 @@ static enum bq_status close_breadth_first(struct graph *graph, struct tag_list v
 enum bq_status graph_closure(struct graph *graph, struct tag_list via, enum direction direction,
                              struct nodes from, struct node_set *reached)
 {
+    assert(!node_set_nodes(reached).count);
     struct buffer edges = {0};
     enum bq_status status = close_breadth_first(graph, via, direction, from, reached, &edges);
     buffer_free(&edges);

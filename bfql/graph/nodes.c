@@ -1,4 +1,6 @@
 /* nodes.c: the numbers of nodes, and sets of them. */
+#include <assert.h>
+
 #include "bfql/graph/graph_state.h"
 #include "bfql/graph/hops.h"
 #include "storage/object.h"
@@ -45,6 +47,7 @@ enum bq_status node_id(struct graph *graph, node_number node, struct slice *out)
     object_number limit = view_object_limit(graph->view);
     if (node < limit)
         return object_id(graph->view, node, out);
+    assert(node - limit < BUFFER_COUNT(&graph->external_ids, struct slice));
     *out = BUFFER_ITEMS(&graph->external_ids, struct slice)[node - limit];
     return BQ_OK;
 }

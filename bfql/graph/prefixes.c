@@ -1,4 +1,6 @@
 /* prefixes.c: the short names of IRIs, both ways. */
+#include <assert.h>
+
 #include "base/turtle_text.h"
 #include "base/unicode.h"
 #include "bfql/graph/graph_state.h"
@@ -21,6 +23,7 @@ static const struct {
 
 enum bq_status graph_add_prefix(struct graph *graph, struct slice name, struct slice iri)
 {
+    assert(!graph->iri_sizes.size); /* graph_shorten has not yet listed the prefixes. */
     struct error *err = view_error(graph->view);
     if (iri.size > IRI_MAX_BYTES || !utf8_is_valid(iri) || !iri_is_absolute(iri)) {
         error_set(err, BQ_INVALID_REQUEST, "The prefix \"%.*s\" needs an absolute IRI.",

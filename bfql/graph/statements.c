@@ -1,5 +1,6 @@
 #include "bfql/graph/statements.h"
 
+#include <assert.h>
 #include <sodium.h>
 #include <stdlib.h>
 
@@ -152,6 +153,7 @@ static enum bq_status read_tag(struct statements *cursor, const struct tag *tag)
 enum bq_status binary_add_base64(struct view *view, const struct binary *binary, uint64_t offset,
                                  size_t size, struct buffer *out)
 {
+    assert(offset % 3 == 0);
     struct buffer bytes = {0};
     size_t room = sodium_base64_encoded_len(size, sodium_base64_VARIANT_ORIGINAL);
     char *text = buffer_reserve(out, room);

@@ -1,5 +1,7 @@
 #include "bfql/graph/subjects.h"
 
+#include <assert.h>
+
 #include "base/sort.h"
 #include "bfql/graph/graph_state.h"
 #include "bfql/graph/hops.h"
@@ -97,6 +99,7 @@ static enum bq_status add_subject(struct subjects *subjects, const struct term *
 
 enum bq_status subjects_add(struct subjects *subjects, struct pattern pattern, struct tag_list tags)
 {
+    assert(!subjects->started);
     if (pattern.subject)
         return add_subject(subjects, pattern.subject);
     if (!pattern.predicate && !pattern.object)

@@ -1,5 +1,7 @@
 #include "server/import/commit.h"
 
+#include <assert.h>
+
 #include "base/json_text.h"
 #include "base/number.h"
 #include "server/import/core/describe.h"
@@ -110,6 +112,8 @@ static enum bq_status apply_and_report(struct change *change, void *context)
 enum bq_status importer_commit(struct importer *importer, const struct caller *caller,
                                struct buffer *report)
 {
+    assert(importer->load);
+    assert(!importer->view);
     struct commit commit = {importer, report};
     struct write_job job = {.caller = *caller,
                             .kind = CHANGE_IMPORT,

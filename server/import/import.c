@@ -149,6 +149,7 @@ enum bq_status import_run(const struct import_request *request, struct buffer *r
     TRY(view_open(request->store, &request->caller, request->deadline, err, &importer.view));
     enum bq_status status = read_file(&importer, request->body);
     view_close(importer.view);
+    importer.view = NULL;
     /* The upload is no longer needed. Emptying its file now frees the space, and saves writing out
      * the part that is still only in the page cache. */
     if (request->body.fd >= 0 && ftruncate(request->body.fd, 0) != 0 && status == BQ_OK)

@@ -9,6 +9,8 @@
  * layer is kept if it leads to a kept edge of the next layer. */
 #include "bfql/dialects/paths/leg.h"
 
+#include <assert.h>
+
 #include "base/sort.h"
 
 enum { EXACT_LAYERS_MAX = 100000, STEPS_BETWEEN_CHECKS = 1 << 12 };
@@ -207,6 +209,8 @@ static enum bq_status run(struct walk *walk, const struct nodes *starts, struct 
 enum bq_status leg_walk(const struct leg *leg, const struct nodes *starts, struct node_set *ends,
                         struct buffer *relations)
 {
+    assert(!ends != !relations);
+    assert(ends ? !node_set_nodes(ends).count : !relations->size);
     struct view *view = graph_view(leg->course.graph);
     struct walk walk = {*leg, .view = view, .err = view_error(view)};
     struct nodes anchors;

@@ -1,4 +1,6 @@
 /* scalar.c: reads an operand as a number, a date, a duration or a boolean, and makes its range. */
+#include <assert.h>
+
 #include "base/datetime.h"
 #include "base/number.h"
 #include "bfql/dialects/tableql/table.h"
@@ -65,6 +67,7 @@ static enum bq_status read_operand(enum value_type type, struct slice text, stru
 enum bq_status scalar_filter(struct view *view, const struct tag *tag, enum sign sign,
                              struct slice operand, struct filter **out)
 {
+    assert(!type_holds_text(tag->type));
     struct literal literal;
     TRY(read_operand(tag->type, operand, &literal, view_error(view)));
     return filter_range(
@@ -75,6 +78,7 @@ enum bq_status scalar_filter(struct view *view, const struct tag *tag, enum sign
 enum bq_status term_scalar_filter(struct view *view, const struct tag *tag, enum sign sign,
                                   struct slice operand, struct filter **out)
 {
+    assert(sign_orders(sign));
     struct literal literal = {LITERAL_STRING, .text = operand};
     struct error ignored;
     *out = NULL;

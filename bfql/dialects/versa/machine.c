@@ -1,5 +1,7 @@
 #include "bfql/dialects/versa/machine.h"
 
+#include <assert.h>
+
 enum { STEPS_BETWEEN_CHECKS = 1024 };
 
 static void free_versa(void *argument)
@@ -149,6 +151,7 @@ void scratch_open(struct versa *versa, struct scratch *scratch)
 
 void scratch_close(struct versa *versa, struct scratch *scratch)
 {
+    assert(versa->arena == &scratch->arena);
     arena_free(&scratch->arena);
     versa->arena = scratch->outer;
     versa->used = scratch->used;
@@ -168,6 +171,7 @@ enum bq_status versa_push(struct versa *versa, struct versa_value item)
 
 enum bq_status versa_pop_list(struct versa *versa, size_t mark, struct versa_value *out)
 {
+    assert(mark <= versa_mark(versa));
     size_t count = versa_mark(versa) - mark;
     versa->stack.size = mark * sizeof *out;
     struct versa_value *items = versa_alloc(versa, count, sizeof *items);

@@ -1,5 +1,6 @@
 #include "clients/cli/http/client.h"
 
+#include <assert.h>
 #include <curl/curl.h>
 #include <errno.h>
 #include <unistd.h>
@@ -52,6 +53,7 @@ static enum bq_status open_client(struct cli *cli)
 
 const char *client_header(const struct cli *cli, const char *name)
 {
+    assert(cli->client);
     return json_string_value(json_object_get(cli->client->headers, name));
 }
 
@@ -311,6 +313,9 @@ static enum bq_status perform(struct exchange *exchange, json_t **reply)
 
 enum bq_status client_call(struct cli *cli, const struct call *call, json_t **reply)
 {
+    assert(!call->body || !call->upload);
+    assert(!call->destination || !call->listener);
+    assert(reply || call->destination || call->listener);
     if (!cli->client)
         TRY(open_client(cli));
     struct exchange exchange = {cli, call};

@@ -1,5 +1,6 @@
 #include "clients/cli/output/show.h"
 
+#include <assert.h>
 #include <unistd.h>
 
 #include "base/ascii.h"
@@ -37,6 +38,7 @@ enum bq_status show_json(struct cli *cli, const json_t *json)
 enum bq_status show_table(struct cli *cli, const json_t *reply, const struct table *table)
 {
     enum show_format format = show_format(cli);
+    assert(format != SHOW_CSV);
     if (format == SHOW_TABLE)
         return table_print(cli, table);
     if (format == SHOW_RECORDS)

@@ -1,5 +1,7 @@
 #include "server/import/core/binary.h"
 
+#include <assert.h>
+
 #include "server/formats/value_input.h"
 #include "storage/blob.h"
 
@@ -85,6 +87,7 @@ enum bq_status binary_divert(struct importer *importer, const struct import_colu
  * fields. A value that was not diverted has only just been stored, and is the last. */
 static struct binary take_stored(struct importer *importer, bool was_diverted)
 {
+    assert(importer->blobs.size);
     struct binary *stored = BUFFER_ITEMS(&importer->blobs, struct binary);
     size_t last = BUFFER_COUNT(&importer->blobs, struct binary) - 1;
     struct binary binary = stored[was_diverted ? 0 : last];

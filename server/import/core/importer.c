@@ -1,5 +1,6 @@
 #include "server/import/core/importer.h"
 
+#include <assert.h>
 #include <sodium.h>
 #include <stdarg.h>
 #include <stdio.h>
@@ -50,6 +51,7 @@ void importer_free(struct importer *importer)
 
 void importer_stop_loading(struct importer *importer)
 {
+    assert(importer->is_first_pass);
     load_close(importer->load);
     importer->load = NULL;
 }

@@ -13,6 +13,8 @@
  * 4. Only the fields of typed columns are converted and loaded.
  * 5. The view is closed before the commit, which therefore looks each tag up again. */
 #pragma once
+#include <assert.h>
+
 #include "base/intern.h"
 #include "server/config/settings.h"
 #include "server/import/core/column_stats.h"
@@ -93,6 +95,7 @@ static inline size_t column_count(const struct importer *importer)
 
 static inline struct import_column *column_at(const struct importer *importer, size_t number)
 {
+    assert(number < column_count(importer));
     return BUFFER_ITEMS(&importer->columns.all, struct import_column *)[number];
 }
 

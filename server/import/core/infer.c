@@ -1,5 +1,7 @@
 #include "server/import/core/infer.h"
 
+#include <assert.h>
+
 /* A bit for each decimal mark that is the only way to read some column of the file. That is
  * evidence for the columns that could be read by either. */
 typedef unsigned mark_set;
@@ -357,6 +359,7 @@ static enum bq_status infer_column(struct importer *importer, struct import_colu
 
 enum bq_status infer_columns(struct importer *importer)
 {
+    assert(importer->is_first_pass);
     mark_set marks = marks_in_use(importer);
     for (size_t i = 0; i < column_count(importer); i++)
         if (!column_at(importer, i)->skipped)

@@ -1,5 +1,6 @@
 #include "server/import/readers/source.h"
 
+#include <assert.h>
 #include <stdio.h>
 
 #include "base/ascii.h"
@@ -65,6 +66,7 @@ void source_rewind(struct source *source)
 
 void source_open_part(struct source *source, struct body body, uint64_t first)
 {
+    assert(first <= body.size);
     source->body = body;
     source->first = first;
     source_rewind(source);
@@ -187,6 +189,7 @@ static enum bq_status take_text(struct source *source)
 
 bool source_refill(struct source *source)
 {
+    assert(source->at <= source->end);
     if (source->status != BQ_OK || source->offset == source->body.size)
         return false;
     struct buffer *window = &source->window;

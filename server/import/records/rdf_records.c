@@ -1,5 +1,6 @@
 #include "server/import/records/rdf_records.h"
 
+#include <assert.h>
 #include <stdio.h>
 #define XXH_INLINE_ALL
 #include <xxhash.h>
@@ -231,6 +232,7 @@ static enum bq_status resolve_tag(const struct rdf_naming *naming, struct slice 
 enum bq_status rdf_apply(struct importer *importer, struct change *change, struct buffer *created,
                          struct load_totals *totals)
 {
+    assert(importer->rdf);
     struct rdf_import *rdf = importer->rdf;
     struct rdf_naming naming = {importer, change, &rdf->predicates, &rdf->made_up};
     const struct prefix *prefixes = BUFFER_ITEMS(&rdf->prefixes, struct prefix);
