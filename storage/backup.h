@@ -10,10 +10,10 @@
 
 struct backup;
 
-/* For a site admin. The backup lives as long as the view, which must be used for nothing else. */
+/* Takes a site admin. The backup lives as long as the view, which must be used for nothing else. */
 enum bq_status backup_begin(struct view *view, struct backup **out);
 
-/* Appends its next piece. */
+/* Appends the next piece of the backup to `out`, and sets `finished` with the last. */
 enum bq_status backup_continue(struct backup *backup, struct buffer *out, bool *finished);
 
 /* Reads a backup to its end, and makes a store of it in a directory that has none. The store
@@ -21,7 +21,7 @@ enum bq_status backup_continue(struct backup *backup, struct buffer *out, bool *
 enum bq_status store_restore(int fd, const char *directory, struct findings *findings,
                              struct error *err);
 
-/* The same, from the data directory of a stopped server or node, which it only reads. It needs no
- * index, so it takes a node's store that this build could not open. */
+/* Like store_restore, but from the data directory of a stopped server or node, which is only read.
+ * No index is needed, so this accepts a node's store that this build could not open. */
 enum bq_status store_restore_stopped(const char *source, const char *directory,
                                      struct findings *findings, struct error *err);

@@ -12,8 +12,8 @@ enum bq_status blob_put_file(struct store *store, int fd, uint64_t size,
                              const struct deadline *deadline, struct binary *out,
                              struct error *err);
 
-/* Fails with BQ_INVALID_VALUE, the same way whether or not the blob exists, unless a value that
- * the caller may read holds a blob of that hash. Fills in the size. */
+/* Checks that some value which the caller may read names a blob with this hash, and fills in its
+ * size. Otherwise it fails with BQ_INVALID_VALUE, without telling whether the blob exists. */
 enum bq_status blob_check_readable(struct view *view, struct binary *binary);
 
 /* Appends a part of the blob. Blobs never change, so each part may come from a new view. */

@@ -1,5 +1,6 @@
-/* change.h: the one door for writing. All that a job alters goes through its change, which checks
- * rights, and updates values, indexes and the change log together. Errors go to its view. */
+/* change.h: the only way to write. All that a job alters goes through its change, which checks
+ * rights, and updates values, indexes and the change log together. Errors go to the change's
+ * view. */
 #pragma once
 #include "storage/tag.h"
 

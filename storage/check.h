@@ -10,9 +10,10 @@ enum damage {
     DAMAGE_KINDS,
 };
 
-/* It starts zeroed but for `tell`. */
+/* What a check has found. The caller sets `tell`, and leaves the rest zeroed. */
 struct findings {
-    void (*tell)(const struct findings *findings, const char *sentence); /* Of each fault. */
+    /* Called for each fault. */
+    void (*tell)(const struct findings *findings, const char *sentence);
     uint64_t faults[DAMAGE_KINDS];
     uint64_t revision, ids, values;
 };
@@ -23,8 +24,9 @@ static inline uint64_t findings_total(const struct findings *findings)
            findings->faults[DAMAGE_DATA];
 }
 
-/* Writes nothing. A fault is a finding: these fail only when they cannot go on looking. LMDB trusts
- * its own pages, so damage to those may raise a signal instead. */
+/* Writes nothing. Damage is counted in the findings; this and store_repair fail only when they
+ * cannot go on looking. LMDB trusts its own pages, so damage to those may raise a signal
+ * instead. */
 enum bq_status store_check(const char *directory, struct findings *findings, struct error *err);
 
 /* Checks the data and, unless it has DAMAGE_DATA, rebuilds all that is derived from it. The

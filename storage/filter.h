@@ -1,6 +1,7 @@
 /* filter.h: one condition on one tag, answered a zone at a time from whichever index suits it.
  * A condition holds for an object if it holds for any of its values. A filter lives as long as its
- * view, which must not be written to meanwhile; so must all that it was made from. */
+ * view, and so must the arguments that it was made from. After a write to the view, a filter must
+ * not be used again. */
 #pragma once
 #include "storage/object_set.h"
 #include "storage/tag.h"
@@ -11,23 +12,25 @@ enum filter_cost { COST_LOOKUP, COST_NUMBERS, COST_INDEX, COST_TEXT, COST_CUSTOM
 struct filter {
     struct view *view;
     const struct tag *tag; /* NULL for filter_existing. */
-    const char *index;     /* What it reads, in words. */
+    const char *index;     /* The name of what the filter reads, as a plan shows it. */
     enum filter_cost cost;
 
     /* Takes out of the set the objects for which the condition does not hold. */
     enum bq_status (*narrow)(struct filter *filter, zone_number zone, struct zone_set *set);
 
-    /* Where all that it can hold for is known beforehand: those objects, ascending. */
+    /* If a look-up has already found every object that may pass: those objects, ascending.
+     * Otherwise NULL. */
     const uint64_t *candidates;
     size_t candidate_count;
 
-    bool is_scan; /* It has a test for rows (scan.h). If not, it asks only whether there are any. */
+    /* Whether the filter tests values (read/scan.h), or only asks if an object has any. */
+    bool is_scan;
 };
 
-/* The first zone, from `from` on, in which it may hold; or NO_ZONE. */
+/* The first zone, from `from` on, in which the condition may hold; or NO_ZONE. */
 enum bq_status filter_next_zone(struct filter *filter, zone_number from, zone_number *out);
 
-/* Guesses from the tag's first few values how many objects it holds for. Not for ids. */
+/* Estimates from the tag's first few values how many objects pass. Not for ids. */
 enum bq_status filter_estimate(struct filter *filter, uint64_t *out);
 
 /* Objects with a value that the caller may read. */
@@ -52,18 +55,18 @@ enum bq_status filter_one_of(struct view *view, const struct tag *tag, struct va
 enum bq_status filter_contains(struct view *view, const struct tag *tag, struct slice needle,
                                bool caseless, struct filter **out);
 
-/* Links to an id that holds the needle, in any case. */
+/* Objects that link to an id which contains the needle, ignoring case. */
 enum bq_status filter_targets_contain(struct view *view, const struct tag *tag, struct slice needle,
                                       struct filter **out);
 
 enum bq_status filter_links_into(struct view *view, const struct tag *tag,
                                  const struct object_set *targets, struct filter **out);
 
-/* For any type: asks about each value, or each distinct one. */
+/* For any type. It calls `test` for each value, or once for several equal ones. */
 typedef enum bq_status value_test(void *context, struct value value, bool *holds);
 enum bq_status filter_custom(struct view *view, const struct tag *tag, value_test *test,
                              void *context, struct filter **out);
 
-/* The same, but the test gets each term packed. */
+/* Like filter_custom, but the test gets each whole packed term, not just its searched text. */
 enum bq_status filter_whole_terms(struct view *view, const struct tag *tag, value_test *test,
                                   void *context, struct filter **out);

@@ -1,6 +1,7 @@
-/* links.h: follows links both ways by object number, and finds the holders of a value. Unlike
- * filters these keep nothing in the view, so they may be called any number of times.
- * Objects come as ascending, distinct numbers. Results are appended to a buffer of uint64_t. */
+/* links.h: follows links both ways by object number, and finds the objects that have a value.
+ * Unlike filters, these functions keep no memory in the view, so they may be called any number of
+ * times. Objects are given as ascending, distinct numbers. Results are appended to a buffer of
+ * uint64_t. */
 #pragma once
 #include "storage/tag.h"
 

@@ -1,5 +1,6 @@
-/* load.h: any number of checked records, gathered in scratch files away from the writer, then
- * applied as one change in bounded memory. A load belongs to one thread at a time. */
+/* load.h: a bulk load. Any number of checked records are gathered in scratch files, off the
+ * writer's thread, and then applied as one change in bounded memory. A load belongs to one thread
+ * at a time. */
 #pragma once
 #include "storage/change.h"
 
@@ -27,7 +28,7 @@ struct load_totals {
     uint64_t changed; /* The objects that an edit altered. */
 };
 
-/* Applies it all. `tags` has the tag of each column, of the type that its edits gave; NULL for a
- * column that has none. */
+/* Applies all the records. `tags` gives the tag for each column, which must have the type that the
+ * column's edits gave. It may be NULL for a column without edits. */
 enum bq_status load_apply(struct load *load, struct change *change, const struct tag *const *tags,
                           size_t column_count, struct load_totals *out);

@@ -3,7 +3,7 @@
 #pragma once
 #include "storage/user.h"
 
-/* Going in, a field that is zeroed keeps its value, and an empty one, such as S(""), is cleared. */
+/* In namespace_put, a zeroed field keeps its value, and an empty one, such as S(""), is cleared. */
 struct namespace_fields {
     struct slice description;
     struct slice iri;         /* Unique; only a site admin changes it. */
@@ -20,7 +20,7 @@ struct namespace_list {
     size_t count;
 };
 
-/* False, and no error, for bytes that are not a name. */
+/* Gives false, and no error, for bytes that are not a valid name. */
 enum bq_status namespace_exists(struct view *view, struct slice name, bool *out);
 
 /* Fails with BQ_NOT_FOUND, or with BQ_FORBIDDEN unless the caller may define tags in it. */

@@ -20,12 +20,13 @@ enum bq_status object_values(struct view *view, const struct tag *tag, object_nu
 
 enum { READ_AHEAD_OBJECTS = 64 };
 
-/* Says that a tag's values, or the ids, of up to so many objects are about to be read in this
- * order. It changes no answer, but they come several times faster. */
+/* A hint that a tag's values (or, with id_tag, the ids) of at most READ_AHEAD_OBJECTS objects are
+ * about to be read in this order. It changes no answer, but the reads become several times
+ * faster. */
 enum bq_status objects_read_ahead(struct view *view, const struct tag *tag,
                                   const object_number *objects, size_t count);
 
-/* Likewise for one object's values under these tags. Its memory lasts as long as the view. */
+/* The same hint for one object's values under these tags. It takes memory until the view closes. */
 enum bq_status object_read_ahead(struct view *view, object_number object, struct tag_list tags);
 
 /* How many objects carry the tag. */

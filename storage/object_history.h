@@ -1,12 +1,13 @@
-/* object_history.h: one object's edits, newest first, and those of one revision in order of path.
- * It follows the history index, and lives as long as its view. past.h has the values. */
+/* object_history.h: an iterator over one object's edits, newest first, and within one revision in
+ * order of path. It reads the history index, and lives as long as its view. past.h has the
+ * values. */
 #pragma once
 #include "storage/history.h"
 
 struct object_history;
 
-/* It starts after the edit of that path in that revision, which need not be one of its own. With
- * UINT64_MAX it starts at the newest. Takes NO_OBJECT. */
+/* The iterator starts after the given revision and path, which need not name an edit of this
+ * object. With a revision of UINT64_MAX it starts at the newest edit. NO_OBJECT has no edits. */
 enum bq_status object_history_open(struct view *view, object_number object, uint64_t revision,
                                    struct slice path, struct object_history **out);
 

@@ -14,18 +14,20 @@ uint64_t past_earliest(const struct view *view);
 struct past;
 enum bq_status past_open(struct view *view, struct past **out);
 
-/* Like object_values, also for a dropped tag (history.h). They last until the next call. Whatever
- * has been purged, this is right just before and just after any edit of them that the log holds. */
+/* Like object_values, and it also accepts a dropped tag (history.h). The values last until the next
+ * call. Even where a purge makes past_check refuse the revision, they are right for the revisions
+ * just before and just after any edit of them that is still in the change log. */
 enum bq_status past_values(struct past *past, uint64_t revision, const struct tag *tag,
                            object_number object, struct values *out);
 
-/* Like object_tags: without those dropped since. The list lasts until the next call. */
+/* Like object_tags. Tags dropped since are left out. The list lasts until the next call. */
 enum bq_status past_tags(struct past *past, uint64_t revision, object_number object,
                          struct tag_list *out);
 
-/* Splits some objects of a zone by the first revision after `revision` that replaced their values
- * under the tag. It visits the parts that are not empty in that order, and last, with `replaced_at`
- * 0, the objects whose values still stand. A visit may alter its part. */
+/* Partitions some objects of a zone by the first revision after `revision` that replaced their
+ * values under the tag. It visits each part that is not empty, in order of revision. The last part,
+ * with `replaced_at` 0, has the objects whose values are still current. A visit may alter its
+ * part. */
 typedef enum bq_status past_visit(void *context, uint64_t replaced_at, struct zone_set *part);
 enum bq_status past_split(struct view *view, uint64_t revision, const struct tag *tag,
                           zone_number zone, const struct zone_set *objects, past_visit *visit,

@@ -5,7 +5,8 @@
 #include "base/spool.h"
 #include "storage/store.h"
 
-/* Just after an entry of the stream. A store records its own with the effects that led there. */
+/* The point just after an entry of the stream. A store records its position in the same commit as
+ * the effects that led there. */
 struct stream_position {
     uint64_t cluster; /* 0 in a store that belongs to none. */
     uint64_t sequence;
@@ -26,15 +27,16 @@ struct replicator {
     /* Replays what is new. Called between commit groups, after replica_wake. */
     void (*follow)(void *context);
 
-    /* Waits for this node's turn, and catches up. `bulk` is for work that must not be wasted. */
+    /* Waits for this node's turn, and catches up. `bulk` marks work that is costly to repeat. */
     enum bq_status (*begin)(void *context, bool bulk, struct error *err);
 
-    /* Adds the effects to the stream if nothing has been changed since the position, and moves that
-     * on. Else it fails with BQ_CONFLICT, and the commit group may begin again. */
+    /* Appends the effects to the stream and advances `position`, provided that no node has written
+     * since that position. Otherwise it fails with BQ_CONFLICT, and the writer may begin the commit
+     * group again. */
     enum bq_status (*publish)(void *context, const struct spool *effects,
                               struct stream_position *position, struct error *err);
 
-    void (*end)(void *context); /* However the commit group went. */
+    void (*end)(void *context); /* Called whether or not the commit group succeeded. */
 };
 
 /* For a store that was opened as `replicated`, before any write. Stop the replicator's own use of
@@ -59,8 +61,9 @@ struct replica_state {
 enum bq_status replica_read_state(struct store *store, struct replica_state *out,
                                   struct error *err);
 
-/* Commits effects, which must follow from where the store is. Only for a replicator's calls.
- * Effects from replica_copy fail with BQ_CONFLICT if they lack this store's last change. */
+/* Commits effects, which must follow on from the store's position. Call it only on the writer's
+ * thread, from one of the replicator's functions. Effects from replica_copy fail with BQ_CONFLICT
+ * if they lack this store's last change. */
 enum bq_status replica_replay(struct store *store, const struct spool *effects,
                               struct stream_position to, const struct deadline *deadline,
                               struct error *err);

@@ -10,13 +10,13 @@ struct sort_key {
     };
     uint32_t size;
     bool present;
-    bool is_long; /* `bytes` only says where the text is. */
+    bool is_long; /* `bytes` is the stub of a long text, not the text. */
 };
 
 struct sorting {
     bool descending;
     bool caseless;     /* Texts compare in their folded forms. */
-    bool absent_first; /* Else last; either way, whatever the direction. */
+    bool absent_first; /* Objects without a value come first, not last, in either direction. */
 };
 
 /* One tag, or the id, sorted one way. Not for binaries. */
@@ -25,13 +25,13 @@ struct sorter;
 enum bq_status sorter_open(struct view *view, const struct tag *tag, struct sorting sorting,
                            struct sorter **out);
 
-/* The same, for a view of the same revision. The original may not be in use meanwhile. */
+/* Copies a sorter into another view of the same revision. The original must be idle meanwhile. */
 enum bq_status sorter_copy(struct view *view, const struct sorter *sorter, struct sorter **out);
 
 /* The object's first value in that direction; a link counts as its target's id. */
 enum bq_status sorter_key(struct sorter *sorter, object_number object, struct sort_key *out);
 
-/* The same, as it was at an earlier revision. Fails with BQ_GONE if that has been forgotten. */
+/* The key that the object had at an earlier revision. Fails as past_check does. */
 enum bq_status sorter_past_key(struct sorter *sorter, object_number object, uint64_t revision,
                                struct sort_key *out);
 
@@ -39,7 +39,7 @@ enum bq_status sorter_past_key(struct sorter *sorter, object_number object, uint
 enum bq_status sorter_compare(struct sorter *sorter, const struct sort_key *a,
                               const struct sort_key *b, int *order);
 
-/* A filter for the objects whose key comes before `bound`, or with `ties` also those level with it.
- * It gives NULL where that is all of them. */
+/* A filter for the objects whose key comes before `bound` or, with `ties`, equals it. It gives NULL
+ * where every object would pass. */
 enum bq_status sorter_filter(struct sorter *sorter, struct sort_key bound, bool ties,
                              struct filter **out);

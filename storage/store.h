@@ -11,7 +11,8 @@ struct store_options {
     bool replicated;    /* See replica.h. Without it, the store of a cluster is refused. */
     unsigned max_views; /* How many views may be open at once; 0 for a default. */
     unsigned max_queued_writes;
-    /* Told why opening will take long, or that the store has less room than usual. May be NULL. */
+    /* Called with a sentence for the operator if opening will take long, or if the store has less
+     * room than usual. May be NULL. */
     void (*announce)(const char *sentence);
 };
 
@@ -37,7 +38,8 @@ struct store_usage {
     uint64_t file_bytes;
     unsigned queued_writes;
     unsigned open_views;
-    int64_t oldest_view_ns; /* Its age, or 0. Pages freed since it opened cannot be used again. */
+    /* The age of the oldest open view, or 0. Pages freed since it opened cannot be reused. */
+    int64_t oldest_view_ns;
 };
 
 struct store_usage store_usage(struct store *store);

@@ -4,7 +4,7 @@
 #pragma once
 #include "storage/namespace.h"
 
-/* Going in, a field that is zeroed keeps its value, and an empty one, such as S(""), is cleared. */
+/* In tag_put, a zeroed field keeps its value, and an empty one, such as S(""), is cleared. */
 struct tag_fields {
     bool type_given; /* A new tag needs its type. */
     enum value_type type;

@@ -1,5 +1,5 @@
-/* value_counts.h: goes through many objects' values under a tag, a block at a time, for those who
- * only count them. It does not tell whose they are. */
+/* value_counts.h: visits many objects' values under a tag, a block at a time, for callers that only
+ * count values. It does not say which object has which value. */
 #pragma once
 #include "storage/tag.h"
 

@@ -1,7 +1,8 @@
-/* view.h: the one door for reading: one revision of the store, as one caller may see it.
- * A view belongs to one thread at a time. What it hands out dies when it closes, and, unless a
- * function says otherwise, also with the next write if it is a change's view.
- * A function that takes a view, or something opened on one, reports into the view's error. */
+/* view.h: the only way to read. A view is one revision of the store, as one caller may see it.
+ * A view belongs to one thread at a time. Pointers that it hands out are valid until it closes; in
+ * a change's view only until the next write, unless a function says otherwise.
+ * A function that takes a view, or something opened on one, reports failures in the view's
+ * error. */
 #pragma once
 #include "base/arena.h"
 #include "base/deadline.h"
@@ -47,7 +48,7 @@ struct snapshot_ref {
     int64_t deadline_at;
 };
 
-/* False for a change's view, and for a budgeted one. */
+/* Returns false for a view that cannot be shared: a change's view, or one with a budget. */
 bool view_snapshot_ref(const struct view *view, struct snapshot_ref *out);
 
 /* Fails with BQ_CONFLICT once the store has moved on. */
@@ -60,8 +61,9 @@ struct error *view_error(struct view *view);
 struct arena *view_arena(struct view *view); /* Dropped when the view closes. */
 enum bq_status view_check_deadline(struct view *view);
 
-/* For a thread that cannot wait: reading fails with BQ_BUSY once it has made about so many more
- * look-ups, or read so many short values. 0 lifts the limit, and the view can be used again. */
+/* For a thread that must not be held up, such as an event loop. Reading fails with BQ_BUSY after
+ * about `steps` more look-ups or short values. 0 lifts the limit, and the view can then be used
+ * again. */
 void view_set_budget(struct view *view, uint64_t steps);
 
 /* Counts work against the budget. A step is about one look-up. */
@@ -73,7 +75,8 @@ uint64_t view_revision(const struct view *view);
 /* Differs after a restore, so that cursors from before it can be refused. */
 uint64_t view_epoch(const struct view *view);
 
-/* One more than the highest object number. Not for showing: it counts unreadable objects. */
+/* One more than the highest object number. Never show it to a user: it counts unreadable
+ * objects. */
 object_number view_object_limit(const struct view *view);
 
 /* Zeroed memory from the view's arena. On failure it sets the error, and the caller returns

@@ -3,7 +3,7 @@
 #pragma once
 #include "storage/change.h"
 
-/* Saving it takes no revision. */
+/* How far delivery has got. Saving it takes no revision. */
 struct webhook_progress {
     struct slice place; /* The id of the last event that was taken. */
     uint64_t delivered;
@@ -36,8 +36,8 @@ struct webhook_query {
     uint64_t replaced_at; /* The revision that gave the webhook another query, or 0. */
 };
 
-/* Finds the query that the webhook had just after a revision. The log keeps each definition that an
- * edit replaced, so this is right for any revision that history_check accepts. */
+/* Finds the query that the webhook had just after a revision. The change log keeps each definition
+ * that an edit replaced, so this is right for any revision that history_check accepts. */
 enum bq_status webhook_query_after(struct view *view, const struct webhook *webhook,
                                    uint64_t revision, struct webhook_query *out);
 
@@ -46,7 +46,8 @@ enum bq_status webhook_query_after(struct view *view, const struct webhook *webh
 void webhook_fingerprint(const struct view *view, const struct webhook *webhook,
                          unsigned char out[SHA256_BYTES]);
 
-/* Stores all of one that webhook_lookup gave, and sets its version. */
+/* Stores the definition and progress of a webhook that came from webhook_lookup, and sets its
+ * version. */
 enum bq_status webhook_put(struct change *change, struct webhook *webhook);
 enum bq_status webhook_delete(struct change *change, const struct webhook *webhook);
 

@@ -15,7 +15,8 @@
 
 enum { END = 0xFF, SIZES_BYTES = 6, PIECE_BYTES = 256 << 10 };
 
-/* For a clock that is behind the backup's revision: more than the lost store can have used. */
+/* Added to the backup's revision if the clock is behind it. The lost store cannot have used so
+ * many. */
 #define LEAST_REVISION_GAP (UINT64_C(1) << 40)
 
 struct backup {
@@ -88,15 +89,15 @@ enum bq_status backup_continue(struct backup *backup, struct buffer *out, bool *
 struct restore {
     XXH3_state_t checksum;
     int fd;
-    const char *store; /* The directory of one to read instead, or NULL. */
+    const char *store; /* A store's directory to read instead of `fd`, or NULL. */
     struct error *err;
     struct buffer window;
     size_t used; /* Of the window. */
 };
 
-/* Takes so many bytes, or those that are left. They last until the next call. The window grows
- * only as bytes arrive, so a damaged size costs no more memory than the backup has bytes. */
-static enum bq_status take_up_to(struct restore *restore, size_t size, struct slice *out)
+/* Reads `size` bytes, or those that are left. They last until the next call. The window grows only
+ * as bytes arrive, so a damaged size costs no more memory than the backup has bytes. */
+static enum bq_status read_up_to(struct restore *restore, size_t size, struct slice *out)
 {
     struct buffer *window = &restore->window;
     for (ssize_t got = 1; got && window->size - restore->used < size;) {
@@ -125,21 +126,21 @@ static enum bq_status refuse(struct restore *restore, const char *why)
     return BQ_CORRUPT;
 }
 
-static enum bq_status take(struct restore *restore, size_t size, struct slice *out)
+static enum bq_status read_exactly(struct restore *restore, size_t size, struct slice *out)
 {
-    TRY(take_up_to(restore, size, out));
+    TRY(read_up_to(restore, size, out));
     return out->size == size ? BQ_OK : refuse(restore, "cut short");
 }
 
 static enum bq_status read_start(struct restore *restore)
 {
     struct slice bytes;
-    TRY(take_up_to(restore, MAGIC.size, &bytes));
+    TRY(read_up_to(restore, MAGIC.size, &bytes));
     if (!slice_starts_with(MAGIC, bytes)) {
         error_set(restore->err, BQ_CORRUPT, "The file is not a buffquill backup.");
         return error_hint(restore->err, "Give what `buffquill backup` or GET /v1/backup made.");
     }
-    TRY(take(restore, 4, &bytes));
+    TRY(read_exactly(restore, 4, &bytes));
     return format_check(load_u32(bytes.data), "backup", restore->err);
 }
 
@@ -147,10 +148,10 @@ static enum bq_status read_end(struct restore *restore)
 {
     XXH128_canonical_t digest = digest_of(&restore->checksum);
     struct slice bytes;
-    TRY(take(restore, sizeof digest, &bytes));
+    TRY(read_exactly(restore, sizeof digest, &bytes));
     if (memcmp(bytes.data, digest.digest, sizeof digest) != 0)
         return refuse(restore, "damaged: its checksum is wrong");
-    TRY(take_up_to(restore, 1, &bytes));
+    TRY(read_up_to(restore, 1, &bytes));
     return bytes.size ? refuse(restore, "damaged: there are bytes after its end") : BQ_OK;
 }
 
@@ -158,15 +159,15 @@ static enum bq_status read_records(struct view *view, void *context)
 {
     struct restore *restore = context;
     for (struct slice bytes;;) {
-        TRY(take(restore, 1, &bytes));
+        TRY(read_exactly(restore, 1, &bytes));
         unsigned char table = (unsigned char)bytes.data[0];
         if (table == END)
             return read_end(restore);
         if (table >= FIRST_INDEX)
             return refuse(restore, "damaged");
-        TRY(take(restore, SIZES_BYTES, &bytes));
+        TRY(read_exactly(restore, SIZES_BYTES, &bytes));
         size_t key_size = load_u16(bytes.data);
-        TRY(take(restore, key_size + load_u32(bytes.data + 2), &bytes));
+        TRY(read_exactly(restore, key_size + load_u32(bytes.data + 2), &bytes));
         enum bq_status status =
             kv_append(view->txn, table, slice_head(bytes, key_size), slice_after(bytes, key_size));
         TRY(status == BQ_CORRUPT ? refuse(restore, "damaged") : status);
@@ -213,8 +214,9 @@ static enum bq_status copy_store(const char *path, struct kv *draft, struct erro
     return status;
 }
 
-/* No store commits once a microsecond. So the clock, read as a revision, is past all that the lost
- * store went on to use, and past those of any earlier restore of this same backup. */
+/* A restored store must not reuse a revision that clients have seen. No store commits once a
+ * microsecond, so the clock, read as a revision, is past all that the lost store went on to use,
+ * and past those of any earlier restore of the same backup. */
 static enum bq_status begin_epoch(struct view *view, void *restore)
 {
     struct head *head = &view->txn->head;

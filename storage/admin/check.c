@@ -21,19 +21,20 @@ static enum bq_status check_data(struct view *view, void *context)
     const struct head *head = &check->view->txn->head;
     check->findings->revision = head->revision;
     check->findings->ids = head->object_limit;
-    check_look_at(check, "The head");
+    check_set_subject(check, "The head");
     if (head->expired > head->revision || head->object_limit >= NO_OBJECT - ZONE_OBJECTS)
-        return check_absorb(check, DAMAGE_DATA, fail_check(check, "Its counters are impossible."));
+        return check_note_failure(check, DAMAGE_DATA,
+                                  fail_check(check, "Its counters are impossible."));
     check->owned = calloc(head->last_serial / 8 + 1, 1);
     if (!check->owned)
         return fail_no_memory(check->view->err);
-    TRY(check_absorb(check, DAMAGE_DATA, check_catalog(check)));
-    TRY(check_absorb(check, DAMAGE_DATA, check_columns(check)));
-    TRY(check_absorb(check, DAMAGE_DATA, check_changelog(check)));
-    return check_absorb(check, DAMAGE_DATA, check_blobs(check));
+    TRY(check_note_failure(check, DAMAGE_DATA, check_catalog(check)));
+    TRY(check_note_failure(check, DAMAGE_DATA, check_columns(check)));
+    TRY(check_note_failure(check, DAMAGE_DATA, check_changelog(check)));
+    return check_note_failure(check, DAMAGE_DATA, check_blobs(check));
 }
 
-/* Two objects with one id would have one digest, and so be close in the index. */
+/* Two objects with the same id have the same digest, so they are neighbours in the equals index. */
 static enum bq_status check_ids_differ(struct check *check)
 {
     struct view *view = check->view;
@@ -63,9 +64,9 @@ static enum bq_status check_ids_differ(struct check *check)
 static enum bq_status check_derived(struct check *check)
 {
     TRY(indexes_check(check));
-    check_look_at(check, "The ids");
+    check_set_subject(check, "The ids");
     if (check->ids_are_indexed)
-        TRY(check_absorb(check, DAMAGE_DERIVED, check_ids_differ(check)));
+        TRY(check_note_failure(check, DAMAGE_DERIVED, check_ids_differ(check)));
     return check_blob_uses(check);
 }
 
@@ -77,8 +78,8 @@ static enum bq_status check_all(struct view *view, void *context)
         return BQ_OK;
     if (check->view->txn->head.index_version == index_version() &&
         !kv_lacks_indexes(check->view->txn->kv))
-        return check_absorb(check, DAMAGE_DERIVED, check_derived(check));
-    check_look_at(check, "The indexes");
+        return check_note_failure(check, DAMAGE_DERIVED, check_derived(check));
+    check_set_subject(check, "The indexes");
     check_note(check, DAMAGE_DERIVED, "They are unfinished, or of another version.");
     return BQ_OK;
 }
@@ -144,7 +145,8 @@ enum bq_status store_check(const char *directory, struct findings *findings, str
     return with_store(directory, KV_FROZEN, kv_check, findings, err);
 }
 
-/* Indexes made again answer alike, but are not the records that other nodes' effects build on. */
+/* A node's store is never repaired. Rebuilt indexes give the same answers, but not the same
+ * records, and other nodes' effects assume the same records. */
 static enum bq_status repair_unless_shared(struct kv *kv, struct findings *findings,
                                            struct error *err)
 {

@@ -11,7 +11,7 @@ static bool is_owned(const struct check *check, uint64_t serial)
            check->owned[serial / 8] >> serial % 8 & 1;
 }
 
-static enum bq_status own(struct check *check, uint64_t serial)
+static enum bq_status claim_serial(struct check *check, uint64_t serial)
 {
     if (!serial || serial > check->view->txn->head.last_serial || is_owned(check, serial))
         return fail_check(check, "A long value has chunks that are not its own.");
@@ -42,7 +42,7 @@ static enum bq_status walk_chunks(struct check *check, uint64_t serial, uint64_t
 
 enum bq_status check_claim(struct check *check, uint64_t serial, uint64_t size)
 {
-    TRY(own(check, serial));
+    TRY(claim_serial(check, serial));
     return walk_chunks(check, serial, size, NULL);
 }
 
@@ -62,23 +62,24 @@ static enum bq_status check_bytes(struct check *check, const unsigned char *sha2
 static enum bq_status check_blob(struct check *check, const unsigned char *sha256)
 {
     char hex[2 * SHA256_BYTES + 1];
-    check_look_at(check, "The blob %s", sodium_bin2hex(hex, sizeof hex, sha256, SHA256_BYTES));
+    check_set_subject(check, "The blob %s", sodium_bin2hex(hex, sizeof hex, sha256, SHA256_BYTES));
     struct blob_record blob;
     TRY(blob_record_get(check->view->txn, sha256, &blob));
-    TRY(own(check, blob.serial));
+    TRY(claim_serial(check, blob.serial));
     struct slice name = {(const char *)sha256, SHA256_BYTES};
     check->blobs_sum -= blob.logged * check_hash(BLOB_USES, BLOB_IN_CHANGELOG, name);
-    if (blob.offered_at)
-        check->blobs_sum += check_hash(BLOB_GARBAGE, (uint64_t)blob.offered_at, name);
-    return check_absorb(check, DAMAGE_BLOB, check_bytes(check, sha256, blob));
+    if (blob.grace_since)
+        check->blobs_sum += check_hash(BLOB_GRACE, (uint64_t)blob.grace_since, name);
+    return check_note_failure(check, DAMAGE_BLOB, check_bytes(check, sha256, blob));
 }
 
-/* For a record of uses or of an offer. One that cannot be read only spoils the sum. */
+/* The checksum term of a reference count or a grace period. A malformed record gets a hash that
+ * cannot match, and so shows as a wrong sum. */
 static uint64_t hash_derived(struct entry entry)
 {
     const char *fields = entry.key.data + 1;
-    if (entry.key.data[0] == BLOB_GARBAGE && entry.key.size == 1 + 8 + SHA256_BYTES)
-        return check_hash(BLOB_GARBAGE, load_be64(fields), slice_after(entry.key, 1 + 8));
+    if (entry.key.data[0] == BLOB_GRACE && entry.key.size == 1 + 8 + SHA256_BYTES)
+        return check_hash(BLOB_GRACE, load_be64(fields), slice_after(entry.key, 1 + 8));
     uint64_t uses = entry.record.size == sizeof uses ? load_u64(entry.record.data) : 0;
     if (!uses || entry.key.size != 1 + SHA256_BYTES + 4)
         return check_hash(0, 0, entry.key);
@@ -90,12 +91,12 @@ static enum bq_status check_record(struct check *check, struct entry entry)
 {
     struct slice key = entry.key;
     char kind = key.data[0];
-    check_look_at(check, "The blobs");
+    check_set_subject(check, "The blobs");
     if (kind == BLOB_BY_HASH && key.size == 1 + SHA256_BYTES)
         return check_blob(check, (const unsigned char *)key.data + 1);
     if ((kind == BLOB_UNFINISHED || kind == BLOB_DISCARDED) && key.size == 1 + 8)
-        return own(check, load_be64(key.data + 1));
-    if (kind != BLOB_USES && kind != BLOB_GARBAGE)
+        return claim_serial(check, load_be64(key.data + 1));
+    if (kind != BLOB_USES && kind != BLOB_GRACE)
         return fail_check(check, "A record has a broken key.");
     check->blobs_sum -= hash_derived(entry);
     return BQ_OK;
@@ -106,7 +107,7 @@ enum bq_status check_blobs(struct check *check)
     struct entry entry;
     TRY(kv_seek(check->view->txn, TABLE_BLOBS, S(""), 0, &entry));
     while (entry.key.data) {
-        TRY(check_absorb(check, DAMAGE_DATA, check_record(check, entry)));
+        TRY(check_note_failure(check, DAMAGE_DATA, check_record(check, entry)));
         TRY(kv_next(check->view->txn, TABLE_BLOBS, S(""), &entry));
     }
     return BQ_OK;
@@ -128,11 +129,11 @@ enum bq_status check_next_orphan(struct check *check, uint64_t after, uint64_t *
 enum bq_status check_blob_uses(struct check *check)
 {
     uint64_t serial;
-    check_look_at(check, "The blobs");
+    check_set_subject(check, "The blobs");
     if (check->blobs_sum)
         check_note(check, DAMAGE_DERIVED, "The counts of their uses do not agree with the data.");
     TRY(check_next_orphan(check, 0, &serial));
-    check_look_at(check, "The table chunks");
+    check_set_subject(check, "The table chunks");
     if (serial)
         check_note(check, DAMAGE_DERIVED, "It has chunks that nothing owns.");
     return BQ_OK;

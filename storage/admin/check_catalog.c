@@ -23,7 +23,7 @@ static enum bq_status check_tag_record(struct check *check, tag_number number)
     struct namespace_record home;
     tag_number by_path;
     TRY(tag_record_get(check->view, number, &record));
-    check_look_at(check, "Tag %.*s", SHOWN(record.tag.path));
+    check_set_subject(check, "Tag %.*s", SHOWN(record.tag.path));
     TRY(check_was_counted(check, RECORD_TAG, number));
     if (record.dropped)
         return BQ_OK;
@@ -52,7 +52,7 @@ static enum bq_status check_user(struct check *check, user_number number)
     struct record_key room;
     user_number by_name;
     TRY(user_by_number(check->view, number, &user));
-    check_look_at(check, "User %.*s", SHOWN(user.name));
+    check_set_subject(check, "User %.*s", SHOWN(user.name));
     TRY(check_was_counted(check, RECORD_USER, number));
     TRY(record_get_number(check->view, record_key_text(&room, RECORD_USER_NAME, user.name),
                           &by_name));
@@ -98,7 +98,7 @@ static enum bq_status check_record(void *context, struct slice key, struct slice
     struct check *check = context;
     char kind = key.data[0];
     *stop = false;
-    check_look_at(check, "The catalog");
+    check_set_subject(check, "The catalog");
     enum bq_status status;
     if (kind != RECORD_TAG && kind != RECORD_USER)
         status = check_other(check, key, bytes);
@@ -108,11 +108,11 @@ static enum bq_status check_record(void *context, struct slice key, struct slice
         status =
             (kind == RECORD_TAG ? check_tag_record : check_user)(check, load_be32(key.data + 1));
     arena_reset(view_arena(check->view));
-    return check_absorb(check, DAMAGE_DATA, status);
+    return check_note_failure(check, DAMAGE_DATA, status);
 }
 
 enum bq_status check_catalog(struct check *check)
 {
-    check_look_at(check, "The catalog");
+    check_set_subject(check, "The catalog");
     return catalog_each(check->view, S(""), check_record, check);
 }

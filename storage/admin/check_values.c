@@ -1,4 +1,4 @@
-/* Checks the blocks of the columns and of the log, and every value in them. */
+/* Checks the blocks of the columns and of the change log, and every value in them. */
 #include "base/unicode.h"
 #include "storage/admin/check.h"
 #include "storage/catalog/schema_record.h"
@@ -114,7 +114,7 @@ static enum bq_status check_column(struct check *check, tag_number number)
             add_blob_uses(check, &tag, number);
         rows += rows_in(&check->rows).count;
         check->visited[TABLE_COLUMNS]++;
-        TRY(check_absorb(check, DAMAGE_DATA, status));
+        TRY(check_note_failure(check, DAMAGE_DATA, status));
         TRY(kv_next(check->view->txn, TABLE_COLUMNS, key_slice(&prefix), &entry));
     }
     check->findings->values += number == TAG_IDS ? 0 : rows;
@@ -132,7 +132,7 @@ enum bq_status check_columns(struct check *check)
 {
     tag_number number = TAG_IDS;
     do {
-        TRY(check_absorb(check, DAMAGE_DATA, check_column(check, number)));
+        TRY(check_note_failure(check, DAMAGE_DATA, check_column(check, number)));
         TRY(column_next_tag(check->view->txn, TABLE_COLUMNS, number, &number));
     } while (number);
     return check->findings->faults[DAMAGE_DATA]
@@ -140,7 +140,7 @@ enum bq_status check_columns(struct check *check)
                : check_no_strays(check, TABLE_COLUMNS, DAMAGE_DATA);
 }
 
-/* Where a walk of the log stands. */
+/* Where a walk of the change log stands. */
 struct changelog_walk {
     uint64_t revision;
     tag_number tag;
@@ -185,10 +185,10 @@ static enum bq_status check_changelog_entry(struct check *check, struct changelo
     if (starts || at.tag != walk->tag)
         *walk = at;
     if (starts)
-        check_look_at(check, "Revision %ju", (uintmax_t)at.revision);
+        check_set_subject(check, "Revision %ju", (uintmax_t)at.revision);
     if (!at.revision || at.revision > view->txn->head.revision)
         return fail_check(check, "The store has not come so far.");
-    /* What is left of a forgotten revision is on its way out. */
+    /* An expired revision may be partly deleted, so it need not have a header. */
     if (starts && at.revision > view->txn->head.expired)
         TRY(changelog_header_get(view->txn, at.revision, &(struct revision){0}));
     if (at.tag == CHANGELOG_HEADER && entry.key.size == CHANGELOG_PART_AT)
@@ -210,10 +210,10 @@ enum bq_status check_changelog(struct check *check)
 {
     struct changelog_walk walk = {0};
     struct entry entry;
-    check_look_at(check, "The log");
+    check_set_subject(check, "The log");
     TRY(kv_seek(check->view->txn, TABLE_CHANGELOG, S(""), 0, &entry));
     while (entry.key.data) {
-        TRY(check_absorb(check, DAMAGE_DATA, check_changelog_entry(check, &walk, entry)));
+        TRY(check_note_failure(check, DAMAGE_DATA, check_changelog_entry(check, &walk, entry)));
         TRY(kv_next(check->view->txn, TABLE_CHANGELOG, S(""), &entry));
     }
     return BQ_OK;

@@ -83,7 +83,7 @@ PIN(sizeof(struct changelog_header), 24);
 PIN_FIELD(blob_record, serial, 0);
 PIN_FIELD(blob_record, size, 8);
 PIN_FIELD(blob_record, logged, 16);
-PIN_FIELD(blob_record, offered_at, 24);
+PIN_FIELD(blob_record, grace_since, 24);
 PIN(sizeof(struct blob_record), 32);
 
 PIN_FIELD(stream_position, cluster, 0);

@@ -15,12 +15,13 @@ static enum bq_status clear(struct view *view, void *context)
     return txn_save_head(view->txn);
 }
 
-/* Puts every blob on offer and nothing else, so that one which proves unused goes in time. */
+/* Deletes the reference counts, and starts a grace period for every blob. Counting the uses ends
+ * that again, so a blob that proves unused expires in time. */
 static enum bq_status clear_blob_uses(struct view *view)
 {
     TRY(kv_delete_prefix(view->txn, TABLE_BLOBS, (struct slice){&(char){BLOB_USES}, 1}));
-    TRY(kv_delete_prefix(view->txn, TABLE_BLOBS, (struct slice){&(char){BLOB_GARBAGE}, 1}));
-    char key[1 + SHA256_BYTES + 1] = {BLOB_BY_HASH}; /* Its last 0 makes it the next possible. */
+    TRY(kv_delete_prefix(view->txn, TABLE_BLOBS, (struct slice){&(char){BLOB_GRACE}, 1}));
+    char key[1 + SHA256_BYTES + 1] = {BLOB_BY_HASH}; /* The trailing 0 seeks past the last hash. */
     for (size_t size = 1;; size = sizeof key) {
         struct entry entry;
         struct blob_record blob;
@@ -41,7 +42,8 @@ static enum bq_status count_blob_uses(struct view *view, struct buffer *room, co
     struct column_walk walk = {changelog_values_until(revision, tag), zone, zone_set_all()};
     do {
         TRY(column_take_rows(view->txn, &walk, room));
-        /* They outlive the writes, since a rebuild dirties no page of the columns or the log. */
+        /* The rows survive these writes, since a rebuild dirties no page of the columns or the
+         * change log. */
         struct rows rows = rows_in(room);
         TRY(revision ? blobs_count_logged(view->txn, rows, 1)
                      : blobs_count_uses(view->txn, tag->number, (struct rows){0}, rows));

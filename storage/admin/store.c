@@ -46,7 +46,7 @@ static enum bq_status read_head(struct view *view, void *head)
     return BQ_OK;
 }
 
-static enum bq_status tidy(struct view *view, void *context)
+static enum bq_status drop_unfinished_uploads(struct view *view, void *context)
 {
     (void)context;
     return blobs_drop_unfinished(view->txn);
@@ -68,7 +68,7 @@ static enum bq_status prepare(struct store *store, const struct store_options *o
     if (options->replicated) /* An unfinished upload may be going on at another node. */
         return BQ_OK;
     /* A full disk must not keep the store from being read. The next start tries again. */
-    enum bq_status status = offline_write(kv, tidy, NULL, err);
+    enum bq_status status = offline_write(kv, drop_unfinished_uploads, NULL, err);
     return status == BQ_STORAGE_FULL ? BQ_OK : status;
 }
 

@@ -56,7 +56,7 @@ enum bq_status labels_update(struct change *change, struct slice owner, struct l
     }
     if (!wanted.iri.data || slice_equal(wanted.iri, labels->iri))
         return BQ_OK;
-    /* Before the claim, whose refusal could give a private tag away. */
+    /* Checked before the claim, whose refusal could reveal a private tag's path. */
     TRY(rights_check_site_admin(view, "change an iri"));
     if (wanted.iri.size)
         TRY(claim_iri(change, owner, wanted.iri));

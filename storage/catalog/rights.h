@@ -14,6 +14,7 @@ enum bq_status rights_administer_tag(struct view *view, const struct tag *tag, b
 enum bq_status rights_write_tag(struct view *view, const struct tag_record *record, bool *out);
 enum bq_status rights_read_tag(struct view *view, const struct tag_record *record, bool *out);
 
-/* Replaces the hint of a refusal that sends the caller to a namespace's admins, if it has none left
- * or only looks as if it were the caller's own. Gives BQ_FORBIDDEN. */
+/* For a refusal whose hint sends the caller to a namespace's admins. It gives a better hint if the
+ * namespace has no admins left, or has the caller's name without being theirs. Returns
+ * BQ_FORBIDDEN. */
 enum bq_status rights_hint_admins(struct view *view, struct slice namespace_name);

@@ -1,6 +1,6 @@
 /* schema_record.h: how namespaces and tags are stored. It checks no rights.
- * Names must be normalised. A `get` points into the store, so what it gives dies with the next
- * write; a `copy` lives as long as the view. */
+ * Names must be normalised. What a `_get` function gives points into the store, and is valid until
+ * the next write. What a `_copy` function gives lives as long as the view. */
 #pragma once
 #include "storage/catalog/user_record.h"
 

@@ -10,17 +10,17 @@
 enum { SPELLING_MAX_BYTES = 4 * (2 * NAME_MAX_BYTES + 1) };
 
 /* What the view's memo holds for a tag that the caller may read. */
-struct known_tag {
+struct cached_tag {
     struct tag tag;
     bool write_checked;
     bool may_write;
     char path[];
 };
 
-/* What it holds for any other number. Never written to. */
-static struct known_tag hidden;
+/* What the memo holds for a tag that is missing, dropped or unreadable. Never written to. */
+static struct cached_tag hidden;
 
-static enum bq_status learn(struct view *view, tag_number number, struct known_tag **out)
+static enum bq_status cache_tag(struct view *view, tag_number number, struct cached_tag **out)
 {
     struct tag_record record;
     bool readable = false;
@@ -28,29 +28,29 @@ static enum bq_status learn(struct view *view, tag_number number, struct known_t
     if (record.tag.number && !record.dropped)
         TRY(rights_read_tag(view, &record, &readable));
 
-    struct known_tag *known = &hidden;
+    struct cached_tag *cached = &hidden;
     if (readable) {
-        known = view_alloc(view, 1, sizeof *known + record.tag.path.size);
-        if (!known)
+        cached = view_alloc(view, 1, sizeof *cached + record.tag.path.size);
+        if (!cached)
             return BQ_NO_MEMORY;
-        known->tag = record.tag;
-        known->tag.path.data = memcpy(known->path, record.tag.path.data, record.tag.path.size);
+        cached->tag = record.tag;
+        cached->tag.path.data = memcpy(cached->path, record.tag.path.data, record.tag.path.size);
     }
-    *out = known;
-    return view_memo_put(view, number, known);
+    *out = cached;
+    return view_memo_put(view, number, cached);
 }
 
-static enum bq_status know(struct view *view, tag_number number, struct known_tag **out)
+static enum bq_status get_cached_tag(struct view *view, tag_number number, struct cached_tag **out)
 {
     *out = number < FIRST_TAG ? &hidden : view_memo_get(view, number);
-    return *out ? BQ_OK : learn(view, number, out);
+    return *out ? BQ_OK : cache_tag(view, number, out);
 }
 
 enum bq_status tag_by_number(struct view *view, tag_number number, const struct tag **out)
 {
-    struct known_tag *known;
-    TRY(know(view, number, &known));
-    *out = known == &hidden ? NULL : &known->tag;
+    struct cached_tag *cached;
+    TRY(get_cached_tag(view, number, &cached));
+    *out = cached == &hidden ? NULL : &cached->tag;
     return BQ_OK;
 }
 
@@ -76,7 +76,7 @@ enum bq_status tag_lookup(struct view *view, struct slice path, const struct tag
     return status == BQ_OK ? tag_by_number(view, number, out) : status;
 }
 
-enum { MOST_SLIPS = 2, SHORT_NAME_BYTES = 4, TOO_FAR = INT_MAX };
+enum { MAX_EDIT_DISTANCE = 2, SHORT_NAME_BYTES = 4, TOO_FAR = INT_MAX };
 
 struct search {
     struct view *view;
@@ -86,17 +86,17 @@ struct search {
     unsigned best_distance;
 };
 
-/* Two slips turn a short name into nearly any other. */
-static unsigned slips_allowed(struct slice name)
+/* Two typing errors turn a short name into nearly any other. */
+static unsigned distance_allowed(struct slice name)
 {
-    return name.size <= SHORT_NAME_BYTES ? 1 : MOST_SLIPS;
+    return name.size <= SHORT_NAME_BYTES ? 1 : MAX_EDIT_DISTANCE;
 }
 
 static unsigned distance_to(const struct search *search, struct slice path)
 {
     struct slice namespace_name, name;
     slice_split(path, '/', &namespace_name, &name);
-    unsigned limit = slips_allowed(search->name);
+    unsigned limit = distance_allowed(search->name);
     if (limit >= search->best_distance)
         limit = search->best_distance - 1;
     unsigned in_name = text_distance(name, search->name, limit);
@@ -106,12 +106,13 @@ static unsigned distance_to(const struct search *search, struct slice path)
         return in_name;
 
     /* Under quite another namespace, only the very same name is worth a hint. */
-    limit = slips_allowed(search->namespace_name);
+    limit = distance_allowed(search->namespace_name);
     unsigned in_namespace = text_distance(namespace_name, search->namespace_name, limit);
     return in_namespace > limit && in_name > 0 ? TOO_FAR : in_name + in_namespace;
 }
 
-static enum bq_status consider(void *context, struct slice key, struct slice record, bool *stop)
+static enum bq_status compare_candidate(void *context, struct slice key, struct slice record,
+                                        bool *stop)
 {
     struct search *search = context;
     struct slice path = slice_after(key, 1);
@@ -147,11 +148,12 @@ static enum bq_status tag_nearest(struct view *view, struct slice path, const st
     if (search.name.size == 0)
         return BQ_OK;
 
-    /* Most slips are in the name, and one namespace is quick to go through. */
+    /* Most typing errors are in the name, and one namespace is quick to go through. */
     if (search.namespace_name.size)
-        TRY(catalog_each(view, tag_path_prefix(&key, search.namespace_name), consider, &search));
+        TRY(catalog_each(view, tag_path_prefix(&key, search.namespace_name), compare_candidate,
+                         &search));
     if (!search.best)
-        TRY(catalog_each(view, tag_path_prefix(&key, S("")), consider, &search));
+        TRY(catalog_each(view, tag_path_prefix(&key, S("")), compare_candidate, &search));
     *out = search.best;
     return BQ_OK;
 }
@@ -251,18 +253,18 @@ enum bq_status tag_list(struct view *view, struct slice namespace_name, struct t
 
 enum bq_status tag_may_write(struct view *view, const struct tag *tag, bool *out)
 {
-    struct known_tag *known;
+    struct cached_tag *cached;
     *out = false;
-    TRY(know(view, tag->number, &known));
-    if (known == &hidden || view_identity(view)->read_only)
+    TRY(get_cached_tag(view, tag->number, &cached));
+    if (cached == &hidden || view_identity(view)->read_only)
         return BQ_OK;
-    if (!known->write_checked) {
+    if (!cached->write_checked) {
         struct tag_record record;
         TRY(tag_record_get(view, tag->number, &record));
-        TRY(rights_write_tag(view, &record, &known->may_write));
-        known->write_checked = true;
+        TRY(rights_write_tag(view, &record, &cached->may_write));
+        cached->write_checked = true;
     }
-    *out = known->may_write;
+    *out = cached->may_write;
     return BQ_OK;
 }
 

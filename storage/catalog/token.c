@@ -8,7 +8,7 @@
 #include "storage/catalog/authenticate.h"
 #include "storage/catalog/rights.h"
 
-/* Lets people, and scanners for leaked secrets, tell what it is. */
+/* The prefix lets people, and scanners for leaked secrets, recognise a token. */
 enum { PREFIX_BYTES = sizeof TOKEN_PREFIX - 1, RANDOM_BYTES = 24, LABEL_MAX_BYTES = 256 };
 
 _Static_assert(TOKEN_TEXT_SIZE == PREFIX_BYTES + 2 * RANDOM_BYTES + 1, "the text is hex");
@@ -154,7 +154,7 @@ enum bq_status token_add(struct change *change, struct slice user_name, struct s
     struct view *view = change_view(change);
     struct caller holder = token_caller(text);
     struct user owner;
-    /* These two are also why no token can mint one that outranks it. */
+    /* These two checks also ensure that no token can mint one with more rights than its own. */
     TRY(rights_check_writable(view));
     TRY(user_find(view, user_name, &owner));
 

@@ -15,8 +15,9 @@ enum bq_status user_list(struct view *view, struct user_list *out)
     return user_record_list(view, out);
 }
 
-/* Fails unless some site admin could still sign in and write, were that user (or 0) and that token
- * (or 0) gone. Only `buffquill reset-token`, on a stopped server, could mend that. */
+/* Fails unless some site admin could still sign in and write without the user `leaving` and the
+ * token `revoked`, either of which may be 0. Otherwise only `buffquill reset-token`, on a stopped
+ * server, could let an admin in again. */
 static enum bq_status check_admin_token_stays(struct view *view, user_number leaving,
                                               token_id revoked)
 {

@@ -171,7 +171,8 @@ enum bq_status user_set_assign(struct view *view, struct user_set *set, struct u
     TRY(set_from_names(view, names, right, &wanted));
     TRY(user_set_names(view, *set, &living));
 
-    /* Shedding only deleted users would cost a revision that shows no difference. */
+    /* Keep the old set if it differs only by deleted users, or the write would take a revision that
+     * shows no difference. */
     bool same = living.count == set_count(wanted);
     for (size_t i = 0; same && i < set_count(wanted); i++)
         same = user_set_has(*set, set_member(wanted, i));

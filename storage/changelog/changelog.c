@@ -31,8 +31,8 @@ enum bq_status changelog_touched(struct txn *txn, uint64_t revision, tag_number 
     return BQ_OK;
 }
 
-/* The change may yet set the blob again, so it is not discarded but left to expire. */
-static enum bq_status offer_again(struct txn *txn, const struct row *row)
+/* The change may yet use the blob again, so the blob is not discarded but left to expire. */
+static enum bq_status restart_grace_period(struct txn *txn, const struct row *row)
 {
     const unsigned char *sha256 = (const unsigned char *)row->bytes;
     struct blob_record blob;
@@ -50,7 +50,7 @@ static enum bq_status drop_interim_rows(struct txn *txn, enum value_type type,
         if (!zone_set_has(touched_before, rows[i].offset))
             rows[kept++] = rows[i];
         else if (type == TYPE_BINARY)
-            TRY(offer_again(txn, &rows[i]));
+            TRY(restart_grace_period(txn, &rows[i]));
         else if (rows[i].apart)
             TRY(chunks_delete(txn, stub_serial(&rows[i])));
     }

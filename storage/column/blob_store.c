@@ -31,21 +31,21 @@ enum bq_status blob_record_get(struct txn *txn, const unsigned char *sha256,
     return BQ_OK;
 }
 
-static struct slice offer_key(struct blob_key *key, const unsigned char *sha256, int64_t time)
+static struct slice grace_key(struct blob_key *key, const unsigned char *sha256, int64_t time)
 {
-    return make_key(key, key_u64(key_u8(NO_KEY, BLOB_GARBAGE), (uint64_t)time), sha256, NO_KEY);
+    return make_key(key, key_u64(key_u8(NO_KEY, BLOB_GRACE), (uint64_t)time), sha256, NO_KEY);
 }
 
-/* Stores the record with another `offered_at`, or the same. */
+/* Stores the record with the given `grace_since`, and keeps its 'g' record in step. */
 static enum bq_status save(struct txn *txn, const unsigned char *sha256, struct blob_record blob,
-                           int64_t offered_at)
+                           int64_t grace_since)
 {
     struct blob_key key;
-    if (blob.offered_at && blob.offered_at != offered_at)
-        TRY(kv_delete(txn, TABLE_BLOBS, offer_key(&key, sha256, blob.offered_at)));
-    if (offered_at && blob.offered_at != offered_at)
-        TRY(kv_put(txn, TABLE_BLOBS, offer_key(&key, sha256, offered_at), S("")));
-    blob.offered_at = offered_at;
+    if (blob.grace_since && blob.grace_since != grace_since)
+        TRY(kv_delete(txn, TABLE_BLOBS, grace_key(&key, sha256, blob.grace_since)));
+    if (grace_since && blob.grace_since != grace_since)
+        TRY(kv_put(txn, TABLE_BLOBS, grace_key(&key, sha256, grace_since), S("")));
+    blob.grace_since = grace_since;
     return kv_put(txn, TABLE_BLOBS, make_key(&key, key_u8(NO_KEY, BLOB_BY_HASH), sha256, NO_KEY),
                   (struct slice){(const char *)&blob, sizeof blob});
 }
@@ -61,12 +61,12 @@ static enum bq_status save_or_discard(struct txn *txn, const unsigned char *sha2
 {
     struct blob_key key;
     struct entry use = {0};
-    if (!blob.logged && !blob.offered_at) {
+    if (!blob.logged && !blob.grace_since) {
         struct slice uses = make_key(&key, key_u8(NO_KEY, BLOB_USES), sha256, NO_KEY);
         TRY(kv_seek(txn, TABLE_BLOBS, uses, uses.size, &use));
     }
-    if (blob.logged || blob.offered_at || use.key.data)
-        return save(txn, sha256, blob, blob.offered_at);
+    if (blob.logged || blob.grace_since || use.key.data)
+        return save(txn, sha256, blob, blob.grace_since);
     TRY(kv_delete(txn, TABLE_BLOBS, make_key(&key, key_u8(NO_KEY, BLOB_BY_HASH), sha256, NO_KEY)));
     return chunks_discard(txn, blob.serial);
 }
@@ -74,7 +74,7 @@ static enum bq_status save_or_discard(struct txn *txn, const unsigned char *sha2
 static enum bq_status count_uses(struct txn *txn, tag_number tag, const unsigned char *sha256,
                                  struct blob_record blob, int64_t more)
 {
-    if (more > 0 && blob.offered_at)
+    if (more > 0 && blob.grace_since)
         TRY(save(txn, sha256, blob, 0));
     struct blob_key room;
     struct slice record,
@@ -85,7 +85,8 @@ static enum bq_status count_uses(struct txn *txn, tag_number tag, const unsigned
                 : kv_delete(txn, TABLE_BLOBS, key);
 }
 
-/* A packed value starts with its hash. A bulk change makes long runs of the same one. */
+/* Counts each run of rows that name one blob at once, since a bulk change makes long runs. A binary
+ * value's row starts with the blob's hash. */
 static enum bq_status count_rows(struct txn *txn, tag_number tag, struct rows rows, int sign)
 {
     for (size_t start = 0, end = 0; start < rows.count; start = end) {
@@ -116,9 +117,9 @@ enum bq_status blobs_count_logged(struct txn *txn, struct rows rows, int sign)
     return count_rows(txn, BLOB_IN_CHANGELOG, rows, sign);
 }
 
-enum bq_status blobs_expire_offers(struct txn *txn, int64_t before, uint64_t until)
+enum bq_status blobs_expire_grace(struct txn *txn, int64_t before, uint64_t until)
 {
-    for (struct key prefix = key_u8(NO_KEY, BLOB_GARBAGE); txn->writes < until;) {
+    for (struct key prefix = key_u8(NO_KEY, BLOB_GRACE); txn->writes < until;) {
         struct entry entry;
         struct blob_key key;
         TRY(kv_seek(txn, TABLE_BLOBS, key_slice(&prefix), prefix.size, &entry));
@@ -129,7 +130,7 @@ enum bq_status blobs_expire_offers(struct txn *txn, int64_t before, uint64_t unt
         const unsigned char *sha256 = (const unsigned char *)key.bytes + 1 + 8;
         struct blob_record blob;
         TRY(blob_record_get(txn, sha256, &blob));
-        blob.offered_at = 0;
+        blob.grace_since = 0;
         if (blob.serial)
             TRY(save_or_discard(txn, sha256, blob));
     }
@@ -160,8 +161,8 @@ enum bq_status chunks_sweep(struct txn *txn, uint64_t until)
     return BQ_OK;
 }
 
-enum bq_status blob_next_user(struct txn *txn, const unsigned char *sha256, tag_number after,
-                              tag_number *out)
+enum bq_status blob_next_tag(struct txn *txn, const unsigned char *sha256, tag_number after,
+                             tag_number *out)
 {
     struct blob_key room;
     struct slice key =

@@ -37,7 +37,7 @@ enum {
     BLOCK_HEADER = 12,
     NUMBERS_HEADER = 24,
     TEXTS_HEADER = 4,
-    BLOCK_MAX_ROWS = 4096, /* But for one object's set. It bounds the cost of changing a row. */
+    BLOCK_MAX_ROWS = 4096, /* Bounds the cost of changing a row. One object's set may exceed it. */
     MAX_DECIMALS = 9,
     MAX_CODED_ENTRIES = 256,
 };
@@ -58,7 +58,7 @@ struct rows {
     size_t count;
 };
 
-/* A block taken apart. It points into the bytes that it was read from. */
+/* A parsed block. It points into the bytes that it was parsed from. */
 struct block {
     enum encoding encoding;
     enum placement placement;
@@ -110,14 +110,14 @@ bool block_parse(struct slice bytes, struct block *out);
 /* Whether all of a parsed block makes sense. It reads every row. */
 bool block_is_sound(const struct block *block, enum layout layout);
 
-/* Appends all of its rows. */
+/* Appends all of the block's rows, as struct row. */
 void block_decode(const struct block *block, struct buffer *rows);
 
-/* Where an object's rows start, and how many it has. */
+/* Returns how many rows the object at `offset` has, and gives the index of its first. */
 uint32_t block_find(const struct block *block, uint32_t offset, uint32_t *first_row);
 
-/* Adds to the set the owners of the rows in a mask, which has a spare word at its end; or of all.
- */
+/* Add to the set the objects that own the rows marked in `mask`, or that own any row. The mask
+ * needs a spare word at its end. */
 void block_add_owners(const struct block *block, const uint64_t *mask, struct zone_set *set);
 void block_add_all_owners(const struct block *block, struct zone_set *set);
 
@@ -158,7 +158,7 @@ static inline void block_prefetch_row(const struct block *block, uint32_t row)
     __builtin_prefetch(block->codes + row * width);
 }
 
-/* A row, but for its offset. */
+/* A row's value. Its offset is left 0. */
 static inline struct row block_row(const struct block *block, uint32_t row)
 {
     if (block->encoding < ENCODING_TEXTS)

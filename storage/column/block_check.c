@@ -1,4 +1,5 @@
-/* What block_parse takes on trust, because looking would cost every read a pass over the block. */
+/* Verifies what block_parse takes on trust, since that would cost every read a pass over the
+ * block. */
 #include "storage/column/block.h"
 
 static bool bitmap_is_sound(const struct block *block)

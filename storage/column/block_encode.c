@@ -5,7 +5,7 @@
 
 enum { CODED_SLOTS = 4 * MAX_CODED_ENTRIES };
 
-/* The rows taken so far, as far as their places go. */
+/* The rows chosen for the block so far, with what decides their placement. */
 struct extent {
     struct rows rows;
     bool repeats; /* Some object has several. */
@@ -60,7 +60,7 @@ static char *start_block(struct extent extent, enum encoding encoding, unsigned 
     return header + size;
 }
 
-/* Takes up to `wanted` more rows, but whole objects, and so at least one. */
+/* Adds about `wanted` more rows. It rounds up to whole objects, so it adds at least one object. */
 static struct extent extend(struct extent extent, struct rows all, size_t wanted)
 {
     size_t start = extent.rows.count;
@@ -108,8 +108,9 @@ static uint64_t common_divisor(uint64_t a, uint64_t b)
     return a;
 }
 
-/* Takes in the rows from `from` on. False if one is not a decimal of that many places. */
-static bool measure(struct numbers *numbers, size_t from)
+/* Widens the range and step to cover the rows from `from` on. Returns false if one of them is not a
+ * decimal of that many places. */
+static bool update_range(struct numbers *numbers, size_t from)
 {
     struct numbers seen = *numbers;
     if (from == 0)
@@ -131,11 +132,11 @@ static bool measure(struct numbers *numbers, size_t from)
     return true;
 }
 
-static struct numbers with_more(struct numbers numbers, struct rows all, size_t wanted)
+static struct numbers extend_numbers(struct numbers numbers, struct rows all, size_t wanted)
 {
     size_t from = numbers.extent.rows.count;
     numbers.extent = extend(numbers.extent, all, wanted);
-    for (; !measure(&numbers, from); from = 0) {
+    for (; !update_range(&numbers, from); from = 0) {
         numbers.decimal = numbers.decimals < MAX_DECIMALS;
         numbers.decimals = numbers.decimal ? numbers.decimals + 1 : 0;
     }
@@ -183,12 +184,12 @@ static void write_numbers(struct numbers numbers, struct buffer *out)
     }
 }
 
-/* Grows in strides, and halves the stride whenever one would overshoot. */
+/* Adds rows in strides, and halves the stride whenever the block would overflow. */
 static size_t encode_numbers(bool floats, struct rows all, size_t limit, struct buffer *out)
 {
-    struct numbers taken = with_more((struct numbers){.decimal = floats}, all, 1);
+    struct numbers taken = extend_numbers((struct numbers){.decimal = floats}, all, 1);
     for (size_t stride = 128; stride && taken.extent.rows.count < all.count;) {
-        struct numbers more = with_more(taken, all, stride);
+        struct numbers more = extend_numbers(taken, all, stride);
         if (fits(more.extent, numbers_size(&more), limit))
             taken = more;
         else

@@ -1,6 +1,6 @@
-/* chunks.h: bytes too long for a block, kept a page at a time under a serial number.
- * A long text leaves a stub in its row: serial (8), size (4). One row, in a column or in the log,
- * owns it. Blobs use the same chunks. */
+/* chunks.h: bytes too long for a block, stored a page at a time under a serial number.
+ * A long text is "kept apart": its row holds only a stub of serial (8) and size (4). Exactly one
+ * row, in a column or in the change log, owns the chunks. Blobs are stored in chunks too. */
 #pragma once
 #include "base/arena.h"
 #include "storage/column/block.h"

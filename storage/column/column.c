@@ -1,7 +1,7 @@
 #include "storage/column/column.h"
 
-static enum bq_status take_block(struct txn *txn, const struct column *column,
-                                 const struct entry *entry, struct found_block *out)
+static enum bq_status parse_entry(struct txn *txn, const struct column *column,
+                                  const struct entry *entry, struct found_block *out)
 {
     out->zone = NO_ZONE;
     if (!entry->key.data)
@@ -18,7 +18,7 @@ enum bq_status column_seek(struct txn *txn, const struct column *column, object_
     struct key key = key_u32(column->prefix, object);
     struct entry entry;
     TRY(kv_seek(txn, column->table, key_slice(&key), column->prefix.size, &entry));
-    return take_block(txn, column, &entry, out);
+    return parse_entry(txn, column, &entry, out);
 }
 
 /* The last object of the entry's block, or NO_OBJECT if there is none. */
@@ -34,24 +34,26 @@ static enum bq_status look_ahead(struct txn *txn, struct column_walk *walk)
 {
     const struct column *column = &walk->column;
     object_number start = zone_start(walk->zone);
-    uint32_t span = 0; /* Of the block before, or at least what it was sought from. */
+    /* The width of recent blocks. A wanted offset within it is likely to be in the very next block,
+     * and a step is cheaper than a seek. */
+    uint32_t span = 0;
     struct entry entry = {0};
     walk->ahead_used = walk->ahead_count = 0;
     while (walk->ahead_count < WALK_AHEAD) {
-        uint32_t offset = zone_set_next(walk->wanted, walk->looked_to);
+        uint32_t offset = zone_set_next(walk->wanted, walk->searched_to);
         struct key key = key_u32(column->prefix, start + offset);
         entry.key = (struct slice){0};
         if (offset < ZONE_OBJECTS)
-            TRY(offset - walk->looked_to < span
+            TRY(offset - walk->searched_to < span
                     ? kv_next(txn, column->table, key_slice(&column->prefix), &entry)
                     : kv_seek(txn, column->table, key_slice(&key), column->prefix.size, &entry));
         object_number last = last_object(column, &entry);
         if (zone_of(last) != walk->zone) {
-            walk->looked_to = ZONE_OBJECTS;
+            walk->searched_to = ZONE_OBJECTS;
             break;
         }
         span = last - start >= offset ? last - start - offset + span / 2 + 1 : 0;
-        walk->looked_to = last - start + 1;
+        walk->searched_to = last - start + 1;
         if (last - start >= offset) {
             __builtin_prefetch(entry.record.data);
             walk->ahead[walk->ahead_count++] = entry.record;
@@ -63,9 +65,9 @@ static enum bq_status look_ahead(struct txn *txn, struct column_walk *walk)
 enum bq_status column_step(struct txn *txn, struct column_walk *walk, bool *found)
 {
     struct block *block = &walk->at.block;
-    if (walk->writes != txn->writes || walk->looked_to < walk->from) {
+    if (walk->writes != txn->writes || walk->searched_to < walk->from) {
         walk->writes = txn->writes;
-        walk->looked_to = walk->from;
+        walk->searched_to = walk->from;
         walk->ahead_used = walk->ahead_count;
     }
     for (*found = false; !*found;) {
@@ -130,7 +132,7 @@ enum bq_status column_end(struct txn *txn, const struct column *column, object_n
     struct entry entry;
     struct found_block last;
     TRY(kv_seek_before(txn, column->table, key_slice(&key), column->prefix.size, &entry));
-    TRY(take_block(txn, column, &entry, &last));
+    TRY(parse_entry(txn, column, &entry, &last));
     *out = last.zone == NO_ZONE ? 0 : zone_start(last.zone) + last.block.last + 1;
     return BQ_OK;
 }

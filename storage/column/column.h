@@ -1,5 +1,18 @@
-/* column.h: rows in order of object, as blocks keyed by a prefix and each block's last object.
- * A tag's values are a column. So are the ids, the old values in the log, and a vocabulary. */
+/* column.h: a column is a sequence of rows in order of object, cut into blocks (block.h). A tag's
+ * values are a column. So are the ids, a revision's old values in the change log, and a vocabulary.
+ *
+ * A block's key is the column's prefix followed by the block's last object, so one seek finds the
+ * only block that can hold an object. A write never edits a block in place: it decodes the blocks
+ * that it touches, merges the new rows in, and encodes the result as new blocks.
+ *
+ * There are three ways to read. A column_walk scans a zone's blocks. A column_reader finds one
+ * object at a time, and caches its block. column_fetch finds many scattered objects at once.
+ *
+ * What always holds:
+ * 1. A block lies within one zone, is never empty, and overlaps no other block of its column.
+ * 2. All of an object's rows are in one block, distinct and in ascending order of value.
+ * 3. Blocks and rows point into the store, and are valid until the transaction's next write. Walks
+ *    and readers notice a write, and find their place again at their next call. */
 #pragma once
 #include "storage/column/block.h"
 #include "storage/kv/txn.h"
@@ -28,34 +41,34 @@ enum bq_status column_seek(struct txn *txn, const struct column *column, object_
 
 enum { WALK_AHEAD = 16 };
 
-/* Visits the blocks of a zone that span a wanted offset. It starts zeroed but for those three. */
+/* Visits the blocks of a zone that span a wanted offset. Set the first three fields, and zero the
+ * rest. */
 struct column_walk {
     struct column column;
     zone_number zone;
     const struct zone_set *wanted;
-    uint32_t
-        from; /* The offsets before this one are done with. After a write it may be set back. */
+    uint32_t from; /* The first offset not yet visited. The caller may set it back. */
     struct found_block at;
 
-    /* Each block is a page of its own, and waiting for one takes longer than scanning it. So the
-     * next few are found first, and asked for all at once. */
+    /* Each block is a page of its own, and a cache miss on one takes longer than scanning it. So
+     * the walk finds the next few blocks first, and prefetches them together. */
     struct slice ahead[WALK_AHEAD];
     unsigned ahead_used, ahead_count;
-    uint32_t looked_to;
+    uint32_t searched_to;
     uint64_t writes;
 };
 
-/* Says that the next block is likely to be read whole. */
-static inline void column_warm_next(const struct column_walk *walk)
+/* Prefetches all of the next block, for a caller that expects to read it whole. */
+static inline void column_prefetch_next(const struct column_walk *walk)
 {
     if (walk->ahead_used < walk->ahead_count)
         prefetch_bytes(walk->ahead[walk->ahead_used]);
 }
 
-/* Steps `at` to the next such block. */
+/* Moves `at` to the next block that spans a wanted offset, or clears `found` at the end. */
 enum bq_status column_step(struct txn *txn, struct column_walk *walk, bool *found);
 
-/* Steps likewise, and replaces what `rows` held with the block's wanted rows; none at the end. */
+/* Steps to the next block with wanted rows, and makes `rows` hold those. It is empty at the end. */
 enum bq_status column_take_rows(struct txn *txn, struct column_walk *walk, struct buffer *rows);
 
 /* The first tag after `after` that has a key in a table keyed by tag, or 0. */
@@ -69,7 +82,7 @@ enum bq_status column_next_zone(struct txn *txn, const struct tag *tag, zone_num
 /* One past the last object that has a row. */
 enum bq_status column_end(struct txn *txn, const struct column *column, object_number *out);
 
-/* Finds objects' rows, and remembers its block. It starts zeroed but for its column. */
+/* Finds objects' rows, and caches the last block. Set its column, and zero the rest. */
 struct column_reader {
     struct column column;
     object_number from, to; /* The objects that `found` answers for. */
@@ -91,7 +104,7 @@ struct fetch {
 
 enum { MAX_FETCHES = 64 };
 
-/* Does a few side by side, so that their waits for memory overlap. */
+/* Does up to MAX_FETCHES fetches in stages, so that their cache misses overlap. */
 enum bq_status column_fetch(struct txn *txn, struct fetch *fetches, size_t count);
 
 /* Adds the zone's objects that have a row to the set. */

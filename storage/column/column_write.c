@@ -22,8 +22,8 @@ static struct key block_key_for(const struct rewrite *rewrite, uint32_t last)
 }
 
 /* The zone's first block that ends at or after an offset, or its last one before that. */
-static enum bq_status find(struct rewrite *rewrite, uint32_t offset, bool before,
-                           struct slice *bytes, struct block *block)
+static enum bq_status find_block(struct rewrite *rewrite, uint32_t offset, bool before,
+                                 struct slice *bytes, struct block *block)
 {
     const struct column *column = rewrite->column;
     struct key key = block_key_for(rewrite, offset);
@@ -38,7 +38,7 @@ static enum bq_status find(struct rewrite *rewrite, uint32_t offset, bool before
     return block_parse(*bytes, block) ? BQ_OK : fail_damaged(rewrite->txn, "a block of values");
 }
 
-static enum bq_status take_out(struct rewrite *rewrite, struct slice bytes, struct block *block)
+static enum bq_status remove_block(struct rewrite *rewrite, struct slice bytes, struct block *block)
 {
     if (rewrite->column->layout == LAYOUT_TEXT) {
         if (!arena_keep(&rewrite->copies, &bytes))
@@ -52,21 +52,22 @@ static enum bq_status take_out(struct rewrite *rewrite, struct slice bytes, stru
     return kv_delete(rewrite->txn, rewrite->column->table, key_slice(&key));
 }
 
-/* Takes out the run that `offset` falls in, and says up to which offset the run answers. */
-static enum bq_status take_run(struct rewrite *rewrite, uint32_t offset, uint32_t *end)
+/* Moves the run of blocks that `offset` falls in from the store to `old`. The run's replacement
+ * will cover the offsets before `end`. */
+static enum bq_status remove_run(struct rewrite *rewrite, uint32_t offset, uint32_t *end)
 {
     struct slice bytes;
     struct block block;
-    TRY(find(rewrite, offset, false, &bytes, &block));
+    TRY(find_block(rewrite, offset, false, &bytes, &block));
     if (!bytes.data)
-        TRY(find(rewrite, offset, true, &bytes, &block));
+        TRY(find_block(rewrite, offset, true, &bytes, &block));
     while (bytes.data) {
-        TRY(take_out(rewrite, bytes, &block));
+        TRY(remove_block(rewrite, bytes, &block));
         *end = block.last + 1;
-        TRY(find(rewrite, *end, false, &bytes, &block));
+        TRY(find_block(rewrite, *end, false, &bytes, &block));
         if (!bytes.data)
             break;
-        /* A small neighbour joins in, or the rows that overflow would litter the column. */
+        /* A small neighbour joins the run, or overflowing rows would leave many tiny blocks. */
         bool wanted = bytes.size <= INLINE_RECORD_MAX && block.rows < BLOCK_MAX_ROWS / 2;
         wanted |= zone_set_next(rewrite->touched, *end) <= block.last;
         if (!wanted || BUFFER_COUNT(&rewrite->old, struct row) >= RUN_MAX_ROWS ||
@@ -106,8 +107,9 @@ static enum bq_status merge(struct rewrite *rewrite, uint32_t end, struct rows *
     return BQ_OK;
 }
 
-/* What a block leaves free when it is cut, so that most later writes need not split it. Numbers
- * need a bitmap once one is removed. Ids, and the rows of other tables, stay as they are. */
+/* How many bytes to leave free in a block that has to be split, so that most later writes need not
+ * split it again. Numbers get more, since removing one row from a dense block adds a bitmap. Ids,
+ * and the columns of other tables, are not edited in the middle and get none. */
 static size_t slack_of(const struct column *column)
 {
     if (column->table != TABLE_COLUMNS || load_be32(column->prefix.bytes) == TAG_IDS)
@@ -140,7 +142,7 @@ static enum bq_status rewrite_runs(struct rewrite *rewrite)
         arena_reset(&rewrite->copies);
         rewrite->copied = rewrite->old.size = rewrite->merged.size = 0;
         struct rows merged;
-        TRY(take_run(rewrite, offset, &end));
+        TRY(remove_run(rewrite, offset, &end));
         TRY(merge(rewrite, end, &merged));
         TRY(put_blocks(rewrite, merged));
     }

@@ -1,8 +1,8 @@
-/* values.h: between values and the rows that store them. */
+/* values.h: converts between values and the rows that store them. */
 #pragma once
 #include "storage/column/column.h"
 
-/* Where the values are kept, until the next read. It starts zeroed. */
+/* Holds the values that values_read gives, until its next call. Zero it before the first. */
 struct value_room {
     struct value only;
     struct buffer many;

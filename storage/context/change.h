@@ -4,7 +4,8 @@
 #include "storage/change.h"
 #include "storage/context/view.h"
 
-/* The ids that a change has met, with their numbers. The last `unwritten` numbers are only here. */
+/* The ids that a change has looked up or added, with their numbers. The highest `unwritten` numbers
+ * are not in the store yet. */
 struct id_cache {
     struct intern known;
     object_number unwritten;
@@ -20,10 +21,10 @@ struct change {
     struct view *view;
     enum change_kind kind;
     bool dry_run;
-    bool revised; /* It has altered something, and the head has its revision. */
+    bool revised; /* The change has altered something, and the head holds its revision. */
     uint32_t catalog_edits;
 
-    /* What the folders below keep from one edit to the next. write/change.c frees it. */
+    /* State that write/ and index/ keep from one edit to the next. change_free frees it. */
     struct id_cache ids;
     struct row_writer *row_writer;
     struct index_backlog index_backlog;

@@ -1,5 +1,6 @@
 /* view.h: the insides of a view: a transaction, with who is asking and how long they will wait.
- * A transaction has one view at a time. The writer builds one for each job, on a shared one. */
+ * A transaction has one view at a time. The writer builds a view for each job in turn, on the
+ * transaction that the jobs of a commit group share. */
 #pragma once
 #include "base/number_map.h"
 #include "storage/kv/txn.h"
@@ -23,6 +24,6 @@ struct view {
 void view_init(struct view *view, struct txn *txn, const struct deadline *deadline);
 void view_destroy(struct view *view); /* The transaction goes on. */
 
-/* What the view has worked out about a tag, by its number. A catalog write forgets it all. */
+/* A cache of what the view has worked out about each tag, by number. A catalog write empties it. */
 void *view_memo_get(struct view *view, uint32_t key);
 enum bq_status view_memo_put(struct view *view, uint32_t key, void *value);

@@ -67,7 +67,7 @@ enum bq_status history_find(struct view *view, uint64_t number, struct revision 
     return error_hint(view->err, "GET /v1/changes lists those that did.");
 }
 
-static enum bq_status learn_dropped(struct view *view, tag_number number, struct tag **out)
+static enum bq_status cache_dropped_tag(struct view *view, tag_number number, struct tag **out)
 {
     static struct tag hidden; /* Never written to. */
     struct tag_record record;
@@ -94,7 +94,7 @@ enum bq_status history_tag(struct view *view, tag_number number, const struct ta
         return BQ_OK;
     struct tag *tag = view_memo_get(view, DROPPED_MEMO | number);
     if (!tag)
-        TRY(learn_dropped(view, number, &tag));
+        TRY(cache_dropped_tag(view, number, &tag));
     *out = tag->number ? tag : NULL;
     return BQ_OK;
 }
@@ -121,8 +121,8 @@ enum bq_status history_next_touched(struct view *view, uint64_t revision, struct
                         : history_seek_touched(view, revision, FIRST_TAG, 0, touched);
 }
 
-static enum bq_status survey(struct view *view, uint64_t revision, struct object_set *objects,
-                             struct buffer *tags)
+static enum bq_status collect_touches(struct view *view, uint64_t revision,
+                                      struct object_set *objects, struct buffer *tags)
 {
     struct touched touched;
     for (touched.tag = NULL;;) {
@@ -145,7 +145,7 @@ enum bq_status history_summarize(struct view *view, uint64_t revision, struct ar
     struct object_set objects;
     TRY(object_set_init(view, arena, &objects));
     struct buffer tags = {0};
-    enum bq_status status = survey(view, revision, &objects, &tags);
+    enum bq_status status = collect_touches(view, revision, &objects, &tags);
     const struct tag **kept = arena_alloc(arena, tags.size);
     if (kept && tags.size)
         memcpy(kept, tags.data, tags.size);

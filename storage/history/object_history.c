@@ -2,32 +2,33 @@
 
 #include "storage/index/history_index.h"
 
-/* The edits under one tag. */
-struct strand {
+/* A position among the object's edits under one tag. The iterator merges one of these for each
+ * tag. */
+struct tag_cursor {
     const struct tag *tag;
-    uint64_t revision; /* Of the next to be given, or 0. */
+    uint64_t revision; /* That of the next edit to give, or 0. */
 };
 
 struct object_history {
     struct view *view;
     object_number object;
     struct buffer numbers; /* Of the tags that it may have edits under. */
-    struct strand *strands;
+    struct tag_cursor *cursors;
     size_t count;
 };
 
-static enum bq_status add_strand(struct object_history *history, tag_number number,
+static enum bq_status add_cursor(struct object_history *history, tag_number number,
                                  uint64_t revision, struct slice path)
 {
-    struct strand *strand = &history->strands[history->count];
+    struct tag_cursor *tag_cursor = &history->cursors[history->count];
     bool dropped;
-    TRY(history_tag(history->view, number, &strand->tag, &dropped));
-    if (!strand->tag)
+    TRY(history_tag(history->view, number, &tag_cursor->tag, &dropped));
+    if (!tag_cursor->tag)
         return BQ_OK;
-    bool still_to_come = revision < UINT64_MAX && slice_compare(strand->tag->path, path) > 0;
+    bool still_to_come = revision < UINT64_MAX && slice_compare(tag_cursor->tag->path, path) > 0;
     TRY(history_previous_change(history->view->txn, number, history->object,
-                                revision + still_to_come, &strand->revision));
-    history->count += strand->revision != 0;
+                                revision + still_to_come, &tag_cursor->revision));
+    history->count += tag_cursor->revision != 0;
     return BQ_OK;
 }
 
@@ -47,15 +48,15 @@ enum bq_status object_history_open(struct view *view, object_number object, uint
                            &history->numbers));
     const uint64_t *numbers = BUFFER_ITEMS(&history->numbers, uint64_t);
     size_t count = BUFFER_COUNT(&history->numbers, uint64_t);
-    history->strands = view_alloc(view, count, sizeof *history->strands);
-    if (!history->strands)
+    history->cursors = view_alloc(view, count, sizeof *history->cursors);
+    if (!history->cursors)
         return BQ_NO_MEMORY;
     for (size_t i = 0; i < count; i++)
-        TRY(add_strand(history, (tag_number)numbers[i], revision, path));
+        TRY(add_cursor(history, (tag_number)numbers[i], revision, path));
     return BQ_OK;
 }
 
-static bool comes_before(const struct strand *a, const struct strand *b)
+static bool comes_before(const struct tag_cursor *a, const struct tag_cursor *b)
 {
     return a->revision != b->revision ? a->revision > b->revision
                                       : slice_compare(a->tag->path, b->tag->path) < 0;
@@ -67,15 +68,15 @@ enum bq_status object_history_next(struct object_history *history, struct revisi
     *tag = NULL;
     if (!history->count)
         return BQ_OK;
-    struct strand *first = history->strands;
+    struct tag_cursor *first = history->cursors;
     for (size_t i = 1; i < history->count; i++)
-        if (comes_before(&history->strands[i], first))
-            first = &history->strands[i];
+        if (comes_before(&history->cursors[i], first))
+            first = &history->cursors[i];
     TRY(changelog_header_get(history->view->txn, first->revision, revision));
     *tag = first->tag;
     TRY(history_previous_change(history->view->txn, first->tag->number, history->object,
                                 first->revision, &first->revision));
     if (!first->revision)
-        *first = history->strands[--history->count];
+        *first = history->cursors[--history->count];
     return view_check_deadline(history->view);
 }

@@ -47,9 +47,9 @@ enum bq_status past_open(struct view *view, struct past **out)
     return BQ_OK;
 }
 
-/* Points the reader at the column that holds what the object had. */
-static enum bq_status aim(struct past *past, uint64_t revision, const struct tag *tag,
-                          object_number object)
+/* Points the reader at the column that holds the values which the object had at that revision. */
+static enum bq_status select_column(struct past *past, uint64_t revision, const struct tag *tag,
+                                    object_number object)
 {
     uint64_t replaced_at;
     TRY(history_next_change(past->view->txn, tag->number, object, revision, &replaced_at));
@@ -65,7 +65,7 @@ enum bq_status past_values(struct past *past, uint64_t revision, const struct ta
     *out = (struct values){0};
     if (object == NO_OBJECT)
         return BQ_OK;
-    TRY(aim(past, revision, tag, object));
+    TRY(select_column(past, revision, tag, object));
     return values_read(past->view->txn, tag->type, &past->reader, &past->ids, object, &past->room,
                        out);
 }
@@ -78,7 +78,7 @@ static enum bq_status add_if_carried(struct past *past, uint64_t revision, tag_n
     TRY(tag_by_number(past->view, number, &tag));
     if (!tag)
         return BQ_OK;
-    TRY(aim(past, revision, tag, object));
+    TRY(select_column(past, revision, tag, object));
     TRY(column_find(past->view->txn, &past->reader, object, &first, &count));
     if (count)
         buffer_append(&past->tags, &tag, sizeof tag);

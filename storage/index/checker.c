@@ -7,18 +7,18 @@
 
 #include "storage/catalog/schema_record.h"
 
-void check_look_at(struct check *check, const char *format, ...)
+void check_set_subject(struct check *check, const char *format, ...)
 {
     va_list args;
     va_start(args, format);
-    vsnprintf(check->place, sizeof check->place, format, args);
+    vsnprintf(check->subject, sizeof check->subject, format, args);
     va_end(args);
 }
 
 void check_note(struct check *check, enum damage damage, const char *format, ...)
 {
     char sentence[1024];
-    int used = snprintf(sentence, sizeof sentence, "%s: ", check->place);
+    int used = snprintf(sentence, sizeof sentence, "%s: ", check->subject);
     va_list args;
     va_start(args, format);
     vsnprintf(sentence + used, sizeof sentence - (size_t)used, format, args);
@@ -33,7 +33,7 @@ void check_note(struct check *check, enum damage damage, const char *format, ...
     check->findings->tell(check->findings, said.detail);
 }
 
-enum bq_status check_absorb(struct check *check, enum damage damage, enum bq_status status)
+enum bq_status check_note_failure(struct check *check, enum damage damage, enum bq_status status)
 {
     if (status != BQ_CORRUPT)
         return status;
@@ -50,13 +50,13 @@ uint64_t check_hash(uint64_t first, uint64_t second, struct slice bytes)
 enum bq_status check_tag(struct check *check, tag_number number, struct tag *out)
 {
     struct tag_record record = {id_tag};
-    check_look_at(check, "Tag number %u", number);
+    check_set_subject(check, "Tag number %u", number);
     if (number != TAG_IDS)
         TRY(tag_record_get(check->view, number, &record));
     if (record.tag.number != number)
         return fail_check(check, "It has values, but no definition.");
     *out = record.tag;
-    check_look_at(check, number == TAG_IDS ? "The ids" : "Tag %.*s", SHOWN(out->path));
+    check_set_subject(check, number == TAG_IDS ? "The ids" : "Tag %.*s", SHOWN(out->path));
     return BQ_OK;
 }
 
@@ -64,7 +64,7 @@ enum bq_status check_no_strays(struct check *check, enum table table, enum damag
 {
     uint64_t count;
     TRY(kv_count(check->view->txn, table, &count));
-    check_look_at(check, "The table %s", kv_table_name(table));
+    check_set_subject(check, "The table %s", kv_table_name(table));
     if (count != check->visited[table])
         check_note(check, damage, "It has %ju records where the data accounts for %ju.",
                    (uintmax_t)count, (uintmax_t)check->visited[table]);

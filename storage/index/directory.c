@@ -97,7 +97,7 @@ static enum bq_status check_all(struct check *check, void *state)
     uint64_t sum = 0;
     bool in_order = true;
     TRY(index_check_tags(&directory_index, check, &sum, sum_tag));
-    check_look_at(check, "All tags");
+    check_set_subject(check, "All tags");
     for (uint32_t group = 0; (uint64_t)group * 64 < txn->head.object_limit; group++) {
         struct directory_walk walk = {.group = group};
         for (tag_number before = 0, record = UINT32_MAX;; before = walk.tag) {

@@ -8,7 +8,7 @@
 
 extern const struct index directory_index;
 
-/* Visits the tags in use among 64 objects. It starts zeroed but for its group. */
+/* Visits the tags in use among 64 objects. Set its group, and zero the rest. */
 struct directory_walk {
     uint32_t group; /* An object's number divided by 64. */
     tag_number tag; /* 0 at the end. */

@@ -68,7 +68,7 @@ static enum bq_status digest_of_row(struct txn *txn, struct equals_update *updat
     return equals_digest(txn, searched_text(column->type, text), &update->folded, out);
 }
 
-/* Appends to `entries` those of the column's rows for some objects of a zone. */
+/* Appends the index entries for the rows that some objects of a zone have in a column. */
 static enum bq_status gather(struct txn *txn, struct equals_update *update,
                              const struct column *column, zone_number zone,
                              const struct zone_set *objects, struct buffer *entries)

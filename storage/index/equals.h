@@ -11,7 +11,7 @@ bool equals_covers(enum value_type type);
 
 uint32_t equals_hash(const struct txn *txn, struct slice bytes);
 
-/* The digest of a string or pointer. It uses `scratch` as it likes. */
+/* The digest of a value's searched text. It overwrites `scratch`. */
 enum bq_status equals_digest(struct txn *txn, struct slice text, struct buffer *scratch,
                              uint32_t *out);
 
@@ -26,8 +26,8 @@ enum bq_status equals_first(struct txn *txn, tag_number tag, uint32_t digest, ob
                             object_number *out);
 enum bq_status equals_next(struct txn *txn, uint32_t digest, object_number *out);
 
-/* Entries on their way into and out of one tag's set. Sorting them first turns a bulk change's
- * scattered writes into one pass. It starts zeroed. */
+/* Entries to add to one tag's set, and to remove from it. Sorting them first turns a bulk change's
+ * scattered writes into one pass over the set. Zero it before use. */
 struct equals_update {
     struct buffer removed, added; /* Of uint64_t. */
     struct buffer rows, text, folded;

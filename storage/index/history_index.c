@@ -24,8 +24,8 @@ static size_t history_offsets(const struct zone_set *objects, uint32_t out[HISTO
     return count;
 }
 
-static enum bq_status mark(struct txn *txn, uint64_t revision, tag_number tag, zone_number zone,
-                           const struct zone_set *objects, bool listed)
+static enum bq_status set_listed(struct txn *txn, uint64_t revision, tag_number tag,
+                                 zone_number zone, const struct zone_set *objects, bool listed)
 {
     uint32_t offsets[HISTORY_MAX_LISTED];
     for (size_t i = 0, count = history_offsets(objects, offsets); i < count; i++) {
@@ -38,15 +38,15 @@ static enum bq_status mark(struct txn *txn, uint64_t revision, tag_number tag, z
 
 enum bq_status history_index_add(struct txn *txn, uint64_t revision, const struct touch *touch)
 {
-    return mark(txn, revision, touch->tag, touch->zone, &touch->objects, true);
+    return set_listed(txn, revision, touch->tag, touch->zone, &touch->objects, true);
 }
 
 enum bq_status history_index_remove(struct txn *txn, uint64_t revision, const struct touch *touch)
 {
-    return mark(txn, revision, touch->tag, touch->zone, &touch->objects, false);
+    return set_listed(txn, revision, touch->tag, touch->zone, &touch->objects, false);
 }
 
-/* The revision of the first such key at or after this one, or 0. */
+/* The first revision, at or after the key's, that is listed under its object and tag; or 0. */
 static enum bq_status next_listed(struct txn *txn, struct key key, uint64_t *out)
 {
     struct entry entry;
@@ -77,7 +77,8 @@ enum bq_status history_next_change(struct txn *txn, tag_number tag, object_numbe
     }
 }
 
-/* The revision of the last such key before this one, unless that has expired; or 0. */
+/* The last revision before the key's that is listed under its object and tag; or 0 if there is
+ * none, or it has expired. */
 static enum bq_status previous_listed(struct txn *txn, struct key key, uint64_t *out)
 {
     struct entry entry;
@@ -123,8 +124,8 @@ enum bq_status history_seek(struct txn *txn, zone_number zone, struct history_en
     return BQ_OK;
 }
 
-bool history_changelog_is_quicker(const struct txn *txn, uint64_t after,
-                                  const struct zone_set *objects)
+bool history_prefers_changelog(const struct txn *txn, uint64_t after,
+                               const struct zone_set *objects)
 {
     return txn->head.revision - after <= 2 + zone_set_count(objects) / 64;
 }
@@ -134,8 +135,8 @@ static void add_tag(struct buffer *tags, tag_number tag)
     buffer_append(tags, &(uint64_t){tag}, sizeof(uint64_t));
 }
 
-static enum bq_status tags_from_log(struct txn *txn, uint64_t revision, zone_number zone,
-                                    struct buffer *out)
+static enum bq_status tags_from_changelog(struct txn *txn, uint64_t revision, zone_number zone,
+                                          struct buffer *out)
 {
     struct touch touch;
     for (tag_number tag = FIRST_TAG;; tag = touch.tag + (touch.zone >= zone)) {
@@ -167,9 +168,9 @@ enum bq_status history_tags_since(struct txn *txn, uint64_t after, zone_number z
                                   const struct zone_set *objects, struct buffer *out)
 {
     buffer_clear(out);
-    if (history_changelog_is_quicker(txn, after, objects))
+    if (history_prefers_changelog(txn, after, objects))
         for (uint64_t revision = after; revision < txn->head.revision;)
-            TRY(tags_from_log(txn, ++revision, zone, out));
+            TRY(tags_from_changelog(txn, ++revision, zone, out));
     else
         TRY(tags_from_index(txn, after, zone, objects, out));
     return sort_distinct(out, 0, txn->err);
@@ -178,14 +179,14 @@ enum bq_status history_tags_since(struct txn *txn, uint64_t after, zone_number z
 static enum bq_status follow(struct txn *txn, void *state, const struct index_delta *delta)
 {
     (void)state;
-    return mark(txn, delta->revision, delta->tag->number, delta->zone, delta->touched, true);
+    return set_listed(txn, delta->revision, delta->tag->number, delta->zone, delta->touched, true);
 }
 
 /* The touch is about to grow, and may then be listed under ANY_OFFSET instead. */
 static enum bq_status retract(struct txn *txn, void *state, const struct index_delta *delta)
 {
     (void)state;
-    return mark(txn, delta->revision, delta->tag->number, delta->zone, delta->touched, false);
+    return set_listed(txn, delta->revision, delta->tag->number, delta->zone, delta->touched, false);
 }
 
 static enum bq_status rebuild(const struct index *index, struct view *view, void *state)
@@ -224,7 +225,7 @@ static enum bq_status check_all(struct check *check, void *state)
     struct txn *txn = check->view->txn;
     uint64_t sum = 0;
     struct entry entry;
-    check_look_at(check, "The log");
+    check_set_subject(check, "The log");
     TRY(sum_touches(txn, &sum));
     TRY(kv_seek(txn, TABLE_HISTORY, S(""), 0, &entry));
     while (entry.key.data) {

@@ -1,10 +1,10 @@
-/* history_index.h: finds the revisions that touched an object.
- * Its keys are all there is to it:
+/* history_index.h: finds the revisions that touched an object. Its records are empty, and its keys
+ * are:
  *
  *   zone (4)   offset (2)   tag (4)   revision (8)
  *
- * A touch of many objects takes a single key, with ANY_OFFSET, so that a bulk change does not pay
- * for each object; the log then says which they were. */
+ * A touch of more than HISTORY_MAX_LISTED objects takes a single key, with ANY_OFFSET, so that a
+ * bulk change does not pay for each object. The change log then says which objects they were. */
 #pragma once
 #include "storage/changelog/changelog.h"
 #include "storage/index/index.h"
@@ -27,8 +27,8 @@ enum bq_status history_seek(struct txn *txn, zone_number zone, struct history_en
                             struct history_entry *out);
 
 /* Whether reading every later revision costs less than looking these objects up. */
-bool history_changelog_is_quicker(const struct txn *txn, uint64_t after,
-                                  const struct zone_set *objects);
+bool history_prefers_changelog(const struct txn *txn, uint64_t after,
+                               const struct zone_set *objects);
 
 /* Replaces what `out` held with the ascending numbers (uint64_t) of the tags that revisions after
  * `after` altered on any of the objects, and perhaps of others that they altered in the zone. */

@@ -46,7 +46,7 @@ enum bq_status index_check_tags(const struct index *index, struct check *check, 
         struct tag tag;
         TRY(check_tag(check, number, &tag));
         if (index->covers(&tag))
-            TRY(check_absorb(check, DAMAGE_DERIVED, check_one(check, state, &tag)));
+            TRY(check_note_failure(check, DAMAGE_DERIVED, check_one(check, state, &tag)));
         TRY(column_next_tag(check->view->txn, TABLE_COLUMNS, number, &number));
     } while (number);
     return BQ_OK;

@@ -12,11 +12,12 @@ struct index_delta {
     zone_number zone;
     const struct zone_set *objects;
 
-    /* For an immediate index: which of them had no value before, and which have none now. */
+    /* For an immediate index: which of the objects had no value before, and which have none now. */
     const struct zone_set *gained, *lost;
 
-    /* For a deferred index: the values that it lists for them, or NULL if it lists none; and all
-     * the objects of the zone whose values under the tag the revision has altered so far. */
+    /* For a deferred index. `before` has the values that the index still lists for the objects, or
+     * is NULL if those have been retracted. `touched` has every object of the zone whose values
+     * under the tag the revision has altered so far. */
     const struct column *before;
     const struct zone_set *touched;
 };
@@ -35,8 +36,8 @@ struct index {
     /* Every key starts with a tag's number, so a tag without values can be cleared by prefix. */
     bool keyed_by_tag;
 
-    /* The functions below get so many bytes as `state`. They start zeroed, and last for one run of
-     * deltas, or one check. */
+    /* The size of the `state` that the functions below get. It starts zeroed, and lasts for one
+     * series of deltas, one rebuild or one check. `free_state` frees what it points to. */
     size_t state_size;
     void (*free_state)(void *state);
 
@@ -51,10 +52,12 @@ struct index {
      * change log does not keep the values in between. */
     enum bq_status (*retract)(struct txn *txn, void *state, const struct index_delta *delta);
 
-    /* Fills its tables, which are empty. The indexes before it in the table are whole. */
+    /* Fills the index's tables, which are empty. Those before it in indexes.c are already
+     * complete. */
     enum bq_status (*rebuild)(const struct index *index, struct view *view, void *state);
 
-    /* Holds it to the data, which is known to be sound, and counts the records that it visits. */
+    /* Compares the index with the data, which is known to be sound. It counts the records that it
+     * visits in `check->visited`, so that strays can be found. */
     enum bq_status (*check)(struct check *check, void *state);
 };
 

@@ -15,7 +15,7 @@ static const struct index *const indexes[] = {
     &presence_index, &directory_index, &history_index, &equals_index, &words_index,
 };
 
-/* Raise it with any change to that table, or to the keys or records of an index. */
+/* Raise this with any change to the table above, or to the keys or records of an index. */
 enum { INDEX_LAYOUT = 1 };
 
 /* The layout has bits of its own, so that no version of Unicode can cancel out a change to it. */
@@ -57,7 +57,7 @@ static enum bq_status flush(struct run *run, const struct tag *tag)
     return BQ_OK;
 }
 
-/* Objects that have been written since the last catch-up. Their packed set follows it. */
+/* One write since the last catch-up. In the backlog, the packed set of its objects follows it. */
 struct backlog_entry {
     tag_number tag;
     zone_number zone;
@@ -151,7 +151,7 @@ static enum bq_status clear_tag(struct txn *txn, const struct tag *tag)
     return BQ_OK;
 }
 
-/* Follows the touch at hand, and the others of its tag. */
+/* Follows this touch and the others of its tag, and leaves `touch` at the next tag's first. */
 static enum bq_status follow_logged_tag(struct view *view, struct run *run, struct touch *touch)
 {
     uint64_t revision = view_revision(view);
@@ -244,8 +244,8 @@ enum bq_status indexes_check(struct check *check)
     struct run run = {check->view->txn};
     for (size_t i = 0; i < COUNT_OF(indexes); i++) {
         TRY(need_state(&run, i));
-        TRY(check_absorb(check, DAMAGE_DERIVED,
-                         end_run(&run, indexes[i]->check(check, run.states[i]))));
+        TRY(check_note_failure(check, DAMAGE_DERIVED,
+                               end_run(&run, indexes[i]->check(check, run.states[i]))));
     }
     /* A walk that a fault cut short has not counted all that it would have. */
     if (check->findings->faults[DAMAGE_DERIVED])

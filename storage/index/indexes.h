@@ -2,11 +2,13 @@
  *
  * Immediate indexes follow each write of rows. Deferred ones catch up when a change ends, and
  * before any query that it runs. Their first catch-up in a change is read from the change log, so a
- * change of any size keeps nothing in memory for them. The log holds only the values from before
- * the change, so from then on each write retracts the values that it replaces, and notes its
+ * change of any size keeps nothing in memory for them. The change log holds only the values from
+ * before the change, so from then on each write retracts the values that it replaces, and notes its
  * objects in a backlog for the next catch-up.
  *
- * What always holds: unless the view's `indexes_lag` is set, every index agrees with the data. */
+ * What always holds, unless the view's `indexes_lag` is set:
+ * 1. Every index agrees with the data.
+ * 2. A tag without values has no records in any index but that of history. */
 #pragma once
 #include "storage/context/change.h"
 #include "storage/index/index.h"

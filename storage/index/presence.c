@@ -20,8 +20,8 @@ enum bq_status presence_read(struct txn *txn, const struct tag *tag, zone_number
     return BQ_OK;
 }
 
-enum bq_status presence_keep(struct txn *txn, const struct tag *tag, zone_number zone,
-                             struct zone_set *set)
+enum bq_status presence_intersect(struct txn *txn, const struct tag *tag, zone_number zone,
+                                  struct zone_set *set)
 {
     if (zone_set_is_empty(set))
         return BQ_OK;

@@ -1,6 +1,6 @@
 /* presence.h: which objects carry a tag, and how many.
- * A zone of numbers is a few blocks, which say so themselves. A zone of texts may be thousands, so
- * those tags keep a set for each zone as well. */
+ * A zone of numbers takes only a few blocks, so their owners are read straight from the column. A
+ * zone of texts may take thousands, so for those tags this index keeps a set for each zone. */
 #pragma once
 #include "storage/index/index.h"
 
@@ -13,9 +13,9 @@ enum bq_status presence_read(struct txn *txn, const struct tag *tag, zone_number
 /* How many objects carry the tag. */
 enum bq_status presence_count(struct txn *txn, const struct tag *tag, uint64_t *out);
 
-/* Leaves in the set those that carry the tag. */
-enum bq_status presence_keep(struct txn *txn, const struct tag *tag, zone_number zone,
-                             struct zone_set *set);
+/* Removes from the set the objects that do not carry the tag. */
+enum bq_status presence_intersect(struct txn *txn, const struct tag *tag, zone_number zone,
+                                  struct zone_set *set);
 
 /* The first zone, from `from` on, in which some object carries the tag; or NO_ZONE. */
 enum bq_status presence_next_zone(struct txn *txn, const struct tag *tag, zone_number from,

@@ -14,7 +14,7 @@ struct words_update {
     struct arena arena;
 };
 
-/* Gathers the postings of the walk's next objects, until it ends or they fill their room. */
+/* Builds the postings of the walk's next objects, until it ends or they pass POSTINGS_MAX_BYTES. */
 static enum bq_status gather_postings(struct txn *txn, struct words_update *update,
                                       struct column_walk *walk)
 {
@@ -58,10 +58,11 @@ static enum bq_status merge(struct txn *txn, struct words_update *update, const 
     return column_write(txn, &fresh, zone, &kept, (struct rows){0});
 }
 
-/* Adds up the texts of the walk's rows, and stops once they are too many to be fresh. With `copy`
- * it also keeps the rows; a copied stub shares its text with the original. */
-static enum bq_status weigh(struct txn *txn, struct words_update *update, struct column_walk walk,
-                            bool copy, size_t *bytes)
+/* Adds the sizes of the walk's texts to `bytes`, and stops once that passes FRESH_MAX_BYTES. With
+ * `copy` it also appends the rows to `copies`; a copied stub shares its chunks with the
+ * original. */
+static enum bq_status measure_rows(struct txn *txn, struct words_update *update,
+                                   struct column_walk walk, bool copy, size_t *bytes)
 {
     do {
         TRY(column_take_rows(txn, &walk, &update->rows));
@@ -99,9 +100,10 @@ static enum bq_status follow(struct txn *txn, void *state, const struct index_de
     size_t bytes = 0;
     update->copies.size = 0;
     arena_reset(&update->arena);
-    TRY(weigh(txn, update, (struct column_walk){fresh, zone, &others}, false, &bytes));
-    TRY(weigh(txn, update, (struct column_walk){column_in(TABLE_COLUMNS, tag), zone, changed}, true,
-              &bytes));
+    TRY(measure_rows(txn, update, (struct column_walk){fresh, zone, &others}, false, &bytes));
+    TRY(measure_rows(txn, update,
+                     (struct column_walk){column_in(TABLE_COLUMNS, tag), zone, changed}, true,
+                     &bytes));
     if (bytes > FRESH_MAX_BYTES)
         return merge(txn, update, tag, zone, &stale);
     return column_write(txn, &fresh, zone, changed, rows_in(&update->copies));

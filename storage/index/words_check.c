@@ -1,13 +1,13 @@
-/* Holds a tag's word index to its texts. Postings of objects that are fresh, or that have lost the
- * tag, are out of date by design, and so are words that no text has any more. */
+/* Compares a tag's word index with its texts. Postings of objects that are fresh, or that have lost
+ * the tag, are out of date by design, and so are words that no text has any more. */
 #include "storage/index/words_check.h"
 #include "base/sort.h"
 #include "storage/index/text/postings.h"
 
 /* Steps through the blocks of an index's column, whose rows replace those in `check->rows`. It
  * gives NO_ZONE at the end. */
-static enum bq_status take_block(struct check *check, const struct column *column,
-                                 object_number *from, zone_number *zone)
+static enum bq_status read_next_block(struct check *check, const struct column *column,
+                                      object_number *from, zone_number *zone)
 {
     struct key key = key_u32(column->prefix, *from);
     struct entry entry;
@@ -39,7 +39,7 @@ static enum bq_status check_vocabulary(struct check *check, const struct tag *ta
     uint64_t sum = 0, count = 0;
     object_number from = UNLISTED_WORD + 1;
     for (zone_number zone;;) {
-        TRY(take_block(check, &column, &from, &zone));
+        TRY(read_next_block(check, &column, &from, &zone));
         if (zone == NO_ZONE)
             break;
         struct rows rows = rows_in(&check->rows);
@@ -71,7 +71,7 @@ static enum bq_status sum_fresh(struct check *check, const struct tag *tag, uint
     struct column column = column_in(TABLE_FRESH, tag);
     object_number from = 0;
     for (zone_number zone;;) {
-        TRY(take_block(check, &column, &from, &zone));
+        TRY(read_next_block(check, &column, &from, &zone));
         if (zone == NO_ZONE)
             return BQ_OK;
         struct rows rows = rows_in(&check->rows);

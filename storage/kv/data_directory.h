@@ -8,8 +8,8 @@ struct data_directory {
     bool has_store;
 };
 
-/* Locks it. Unless it `needs_store`, one that is missing is created. Close it even if this fails.
- */
+/* Locks the directory. With `needs_store` it must hold a store; otherwise a missing directory is
+ * created. Call data_directory_close even if this fails. */
 enum bq_status data_directory_open(const char *path, bool needs_store, struct data_directory *out,
                                    struct error *err);
 void data_directory_close(struct data_directory *directory);

@@ -19,7 +19,7 @@ enum bq_status database_open(struct database *database, const char *directory, s
     return kv_open(directory, KV_LIVE, database->max_readers, &database->kv, err);
 }
 
-static void replace(struct database *database, struct kv *kv, bool is_frozen)
+static void replace_opening(struct database *database, struct kv *kv, bool is_frozen)
 {
     assert(!database->retired[1]);
     database->retired[database->retired[0] != NULL] = database->kv;
@@ -27,16 +27,17 @@ static void replace(struct database *database, struct kv *kv, bool is_frozen)
     database->is_frozen = is_frozen;
 }
 
-/* Gives later readers a frozen opening if LMDB has given `kv` up. True to try again. */
-static bool freeze_if_given_up(struct database *database, struct kv *kv, struct error *err)
+/* If LMDB refuses all transactions on `kv`, moves later readers to a frozen opening. Returns true
+ * if `kv` is no longer the current opening, so that the caller should try again. */
+static bool freeze_after_panic(struct database *database, struct kv *kv, struct error *err)
 {
-    if (!kv_has_given_up(kv))
+    if (!kv_has_panicked(kv))
         return false;
     pthread_mutex_lock(&database->mutex);
     struct kv *frozen;
     if (database->kv == kv && kv_open(database->directory, KV_FROZEN, 0, &frozen, err) == BQ_OK) {
         txn_abort(&database->pin);
-        replace(database, frozen, true);
+        replace_opening(database, frozen, true);
     }
     bool replaced = database->kv != kv;
     pthread_mutex_unlock(&database->mutex);
@@ -76,14 +77,15 @@ enum bq_status database_begin_read(struct database *database, struct reader *rea
         enum bq_status status = txn_begin(&reader->txn, kv, false, err);
         if (status == BQ_OK)
             return BQ_OK;
-        bool try_again = freeze_if_given_up(database, kv, err);
+        bool try_again = freeze_after_panic(database, kv, err);
         database_end_read(database, reader);
         if (!try_again)
             return status;
     }
 }
 
-/* If any reader is on the oldest opening, the oldest reader is. */
+/* Closes the retired openings that have no readers left. Readers are listed by age, so only the
+ * oldest reader needs to be looked at. */
 static void close_retired(struct database *database)
 {
     struct kv **retired = database->retired;
@@ -104,13 +106,14 @@ static enum bq_status reopen(struct database *database, struct error *err)
     TRY(kv_open(database->directory, KV_LIVE, database->max_readers + 1, &kv, err));
     enum bq_status status = txn_begin(&database->pin, kv, false, err);
     if (status == BQ_OK)
-        replace(database, kv, false);
+        replace_opening(database, kv, false);
     else
         kv_close(kv);
     return status;
 }
 
-static enum bq_status take_live(struct database *database, struct kv **out, struct error *err)
+static enum bq_status get_live_opening(struct database *database, struct kv **out,
+                                       struct error *err)
 {
     pthread_mutex_lock(&database->mutex);
     close_retired(database);
@@ -126,9 +129,9 @@ enum bq_status database_begin_write(struct database *database, struct txn *txn, 
     struct kv *kv;
     enum bq_status status;
     do {
-        TRY(take_live(database, &kv, err));
+        TRY(get_live_opening(database, &kv, err));
         status = txn_begin(txn, kv, true, err);
-    } while (status != BQ_OK && freeze_if_given_up(database, kv, err));
+    } while (status != BQ_OK && freeze_after_panic(database, kv, err));
     return status;
 }
 
@@ -161,7 +164,7 @@ bool database_free_buffers(struct database *database)
     malloc_trim(0);
 #endif
     struct error err;
-    (void)take_live(database, &kv, &err); /* If this fails, the next write tries again. */
+    (void)get_live_opening(database, &kv, &err); /* If this fails, the next write tries again. */
     return true;
 }
 

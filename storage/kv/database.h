@@ -19,7 +19,7 @@
 /* A read transaction that the database keeps track of. */
 struct reader {
     struct txn txn;
-    struct kv *kv; /* Its opening, where other threads may look. */
+    struct kv *kv; /* A copy of txn.kv that other threads may read under the mutex. */
     struct reader *older, *newer;
     int64_t opened_ns;
 };
@@ -39,7 +39,8 @@ struct database {
     struct txn pin;
 };
 
-/* The directory's name must outlive the database. Close it even if opening fails, or never came. */
+/* The directory's name must outlive the database. After database_init, always call database_close,
+ * whether or not the file was opened. */
 void database_init(struct database *database, unsigned max_readers);
 enum bq_status database_open(struct database *database, const char *directory, struct error *err);
 void database_close(struct database *database);
@@ -49,10 +50,11 @@ enum bq_status database_begin_read(struct database *database, struct reader *rea
                                    struct error *err);
 void database_end_read(struct database *database, struct reader *reader);
 
-/* For the writing thread. It reopens the file first if LMDB has given it up. */
+/* For the writing thread. It first reopens the file if LMDB refuses transactions on it. */
 enum bq_status database_begin_write(struct database *database, struct txn *txn, struct error *err);
 
-/* For the writing thread: frees what a large transaction has left. False if that must wait. */
+/* For the writing thread: frees the page buffers of a large transaction by reopening the file.
+ * Returns false if that is still to be done, so that the caller tries again later. */
 bool database_free_buffers(struct database *database);
 
 struct database_usage {

@@ -79,16 +79,16 @@ static bool disk_is_full(const struct kv *kv)
            (uint64_t)disk.f_bavail * disk.f_frsize < NEARLY_NO_ROOM;
 }
 
-enum bq_status kv_explain(struct kv *kv, int code, struct error *err)
+enum bq_status kv_translate(struct kv *kv, int code, struct error *err)
 {
     if (code == 0)
         return BQ_OK;
-    if (code == EIO && disk_is_full(kv)) /* LMDB's word for a write that came up short. */
+    if (code == EIO && disk_is_full(kv)) /* LMDB reports a short write as EIO. */
         code = ENOSPC;
     if (code > 0)
         return fail_errno(err, code, "use the store's file");
     if (code == MDB_PANIC) {
-        atomic_store(&kv->given_up, true);
+        atomic_store(&kv->panicked, true);
         return fail(err, BQ_UNAVAILABLE, "The disk failed during a commit.");
     }
     if (code == MDB_READERS_FULL)
@@ -105,9 +105,9 @@ enum bq_status kv_begin_mdb(struct kv *kv, bool write, MDB_txn **out, struct err
     if (write) {
         kv->transaction_writes = 0;
         /* Another program that died while it read would keep every freed page from reuse. */
-        TRY(kv_explain(kv, mdb_reader_check(kv->env, NULL), err));
+        TRY(kv_translate(kv, mdb_reader_check(kv->env, NULL), err));
     }
-    return kv_explain(kv, mdb_txn_begin(kv->env, NULL, write ? 0 : MDB_RDONLY, out), err);
+    return kv_translate(kv, mdb_txn_begin(kv->env, NULL, write ? 0 : MDB_RDONLY, out), err);
 }
 
 uint64_t kv_file_size(const struct kv *kv)
@@ -124,7 +124,8 @@ size_t kv_reduced_size(const struct kv *kv)
     return map.me_mapsize < LARGEST_MAP ? map.me_mapsize : 0;
 }
 
-/* LMDB maps it sparse, so on a full disk the first use of a reader's slot would be a SIGBUS. */
+/* LMDB leaves the lock file sparse and maps it, so on a full disk the first use of a reader's slot
+ * would raise SIGBUS. Allocating the file first turns that into an error. */
 static int allocate_lock_file(const char *directory, unsigned max_readers)
 {
     char room[PATH_MAX];
@@ -170,7 +171,7 @@ static int open_environment(struct kv *kv, unsigned max_readers)
 {
     char room[PATH_MAX];
     struct stat file;
-    /* LMDB would take it for a new store, but no store of ours is ever empty. */
+    /* LMDB would take an empty file for a new store, but ours are never empty. */
     if (kv->mode != KV_DRAFT && stat(path_of(room, kv->directory, DATA_FILE), &file) == 0 &&
         file.st_size == 0)
         return MDB_INVALID;
@@ -245,7 +246,7 @@ static enum bq_status check_length(struct kv *kv, MDB_txn *txn, struct error *er
     if (size / figures.ms_psize >= pages)
         return BQ_OK;
     MDB_cursor *cursor;
-    TRY(kv_explain(kv, mdb_cursor_open(txn, FREE_PAGES_TABLE, &cursor), err));
+    TRY(kv_translate(kv, mdb_cursor_open(txn, FREE_PAGES_TABLE, &cursor), err));
     bool whole = are_all_free(cursor, size / figures.ms_psize, pages);
     mdb_cursor_close(cursor);
     if (whole)
@@ -255,7 +256,7 @@ static enum bq_status check_length(struct kv *kv, MDB_txn *txn, struct error *er
     return error_hint(err, RESTORE_HINT);
 }
 
-static enum bq_status refuse_stranger(const struct kv *kv, struct error *err)
+static enum bq_status refuse_unknown_file(const struct kv *kv, struct error *err)
 {
     error_set(err, BQ_CORRUPT, "The file %s/" DATA_FILE " is truncated, damaged or not a store.",
               kv->directory);
@@ -281,9 +282,9 @@ static enum bq_status check_format(struct kv *kv, MDB_txn *txn, struct error *er
     if (code == 0)
         code = mdb_get(txn, state, &key, &head);
     if (code > 0)
-        return kv_explain(kv, code, err);
+        return kv_translate(kv, code, err);
     if (code != 0 || head.mv_size < sizeof(uint32_t))
-        return refuse_stranger(kv, err);
+        return refuse_unknown_file(kv, err);
     return format_check(load_u32(head.mv_data), "store", err);
 }
 
@@ -298,7 +299,8 @@ static enum bq_status check_file(struct kv *kv, struct error *err)
     return status;
 }
 
-/* The order of LMDB's default, so its own tools agree, but without a call to memcmp each time. */
+/* Sorts keys as LMDB does by default, so that LMDB's own tools can read the file, but saves a call
+ * to memcmp for each comparison. */
 static int compare_keys(const MDB_val *a, const MDB_val *b)
 {
     const unsigned char *left = a->mv_data, *right = b->mv_data;
@@ -319,22 +321,22 @@ static enum bq_status open_table(struct kv *kv, MDB_txn *txn, enum table table, 
                             tables[table].flags | (create ? MDB_CREATE : 0), &kv->handles[table]);
     if (code == MDB_NOTFOUND) {
         kv->lacks_indexes = true;
-        return table >= FIRST_INDEX ? BQ_OK : refuse_stranger(kv, err);
+        return table >= FIRST_INDEX ? BQ_OK : refuse_unknown_file(kv, err);
     }
-    return kv_explain(kv, code ? code : mdb_set_compare(txn, kv->handles[table], compare_keys),
-                      err);
+    return kv_translate(kv, code ? code : mdb_set_compare(txn, kv->handles[table], compare_keys),
+                        err);
 }
 
 static enum bq_status open_file(struct kv *kv, unsigned max_readers, struct error *err)
 {
     int code = open_environment(kv, max_readers);
     if (code == MDB_INVALID)
-        return refuse_stranger(kv, err);
+        return refuse_unknown_file(kv, err);
     if (code == ENOMEM) {
         error_set(err, BQ_NO_MEMORY, "There is not enough memory or address space for the store.");
         return error_hint(err, ADDRESS_SPACE_HINT);
     }
-    TRY(kv_explain(kv, code, err));
+    TRY(kv_translate(kv, code, err));
     if (kv->mode != KV_DRAFT)
         TRY(check_file(kv, err));
 
@@ -344,7 +346,7 @@ static enum bq_status open_file(struct kv *kv, unsigned max_readers, struct erro
     for (enum table table = 0; table < TABLE_COUNT && status == BQ_OK; table++)
         status = open_table(kv, txn, table, err);
     if (status == BQ_OK)
-        return kv_explain(kv, mdb_txn_commit(txn), err);
+        return kv_translate(kv, mdb_txn_commit(txn), err);
     mdb_txn_abort(txn);
     return status;
 }
@@ -368,7 +370,7 @@ enum bq_status kv_open(const char *directory, enum kv_mode mode, unsigned max_re
 enum bq_status kv_publish(struct kv *draft, struct error *err)
 {
     char from[PATH_MAX], to[PATH_MAX];
-    TRY(kv_explain(draft, mdb_env_sync(draft->env, true), err));
+    TRY(kv_translate(draft, mdb_env_sync(draft->env, true), err));
     if (rename(path_of(from, draft->directory, DRAFT_FILE),
                path_of(to, draft->directory, DATA_FILE)) != 0)
         return fail_errno(err, errno, "name the store's file");
@@ -396,7 +398,7 @@ int64_t kv_large_txn_ns(const struct kv *kv)
     return kv->large_txn_ns;
 }
 
-bool kv_has_given_up(struct kv *kv)
+bool kv_has_panicked(struct kv *kv)
 {
-    return atomic_load(&kv->given_up);
+    return atomic_load(&kv->panicked);
 }

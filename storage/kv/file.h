@@ -16,20 +16,21 @@ enum kv_mode {
 bool kv_exists(const char *directory);
 
 /* Refuses a file that is cut short, or of another format, and leaves it as it was. The directory's
- * name must outlive the database. */
+ * name must outlive the opening. */
 enum bq_status kv_open(const char *directory, enum kv_mode mode, unsigned max_readers,
                        struct kv **out, struct error *err);
 enum bq_status kv_publish(struct kv *draft, struct error *err);
 void kv_close(struct kv *kv); /* Takes NULL. Deletes a draft that was not published. */
 
 const char *kv_table_name(enum table table);
-bool kv_lacks_indexes(const struct kv *kv); /* Only a frozen one can. */
+bool kv_lacks_indexes(const struct kv *kv); /* Only a frozen opening can. */
 
-/* Whether a transaction was refused because a commit's last write had failed. All will be. */
-bool kv_has_given_up(struct kv *kv);
+/* Whether LMDB has answered MDB_PANIC, as it does once a commit's last write has failed. It then
+ * refuses every transaction on this opening. */
+bool kv_has_panicked(struct kv *kv);
 
-/* When a large transaction last took page buffers, which LMDB frees only when it is closed; or 0.
- */
+/* The monotonic time at which a large transaction last allocated page buffers, or 0 if none has.
+ * LMDB frees those buffers only when the file is closed. */
 int64_t kv_large_txn_ns(const struct kv *kv);
 uint64_t kv_file_size(const struct kv *kv); /* 0 if it cannot be told. */
 

@@ -30,8 +30,9 @@ enum table {
 #define FIRST_INDEX TABLE_COUNTS /* The numbers below this are those of the data's tables. */
 
 enum {
-    /* No record is longer where that can be helped: LMDB finds single free pages at once, but
-     * searches for runs of them, and bounds a transaction's memory in records, not bytes. */
+    /* Records are kept to one page wherever possible. LMDB finds a single free page at once, but
+     * has to search for a run of them; and it bounds a transaction's memory in records, not in
+     * bytes. */
     PAGE_RECORD_MAX = 4080,
     INLINE_RECORD_MAX = 2000, /* Up to about this, a record shares its page with others. */
 };

@@ -38,7 +38,7 @@ static MDB_txn *detach(struct txn *txn)
 enum bq_status txn_commit(struct txn *txn)
 {
     assert(txn->mdb);
-    return kv_explain(txn->kv, mdb_txn_commit(detach(txn)), txn->err);
+    return kv_translate(txn->kv, mdb_txn_commit(detach(txn)), txn->err);
 }
 
 void txn_abort(struct txn *txn)
@@ -56,7 +56,7 @@ enum bq_status txn_end(struct txn *txn, enum bq_status status)
 
 enum bq_status txn_checkpoint(struct txn *txn)
 {
-    assert(!txn->on_write.call); /* Other nodes would get the work in one piece. */
+    assert(!txn->on_write.call); /* Effects are published for a whole transaction only. */
     if (txn->writes - txn->committed_writes < LARGE_TXN_WRITES)
         return BQ_OK;
     TRY(txn_commit(txn));
@@ -92,8 +92,8 @@ enum bq_status txn_spend(struct txn *txn, uint64_t steps)
 }
 
 /* Every function that writes starts with this. */
-static void notify(struct txn *txn, enum write_kind kind, enum table table, struct slice key,
-                   struct slice data)
+static void report_write(struct txn *txn, enum write_kind kind, enum table table, struct slice key,
+                         struct slice data)
 {
     assert(txn->writable && txn->mdb);
     if (txn->on_write.call)
@@ -143,7 +143,7 @@ static int put(struct txn *txn, enum table table, struct slice key, struct slice
 
 static enum bq_status unless_missing(struct txn *txn, int code)
 {
-    return code == MDB_NOTFOUND ? BQ_OK : kv_explain(txn->kv, code, txn->err);
+    return code == MDB_NOTFOUND ? BQ_OK : kv_translate(txn->kv, code, txn->err);
 }
 
 /* Deletes what a move that gave `code` has found, if anything. */
@@ -152,7 +152,7 @@ static enum bq_status delete_found(struct txn *txn, enum table table, int code, 
     if (code != 0)
         return unless_missing(txn, code);
     count_write(txn);
-    return kv_explain(txn->kv, mdb_cursor_del(txn->cursors[table], flags), txn->err);
+    return kv_translate(txn->kv, mdb_cursor_del(txn->cursors[table], flags), txn->err);
 }
 
 enum bq_status kv_get(struct txn *txn, enum table table, struct slice key, struct slice *out)
@@ -166,26 +166,26 @@ enum bq_status kv_get(struct txn *txn, enum table table, struct slice key, struc
 
 enum bq_status kv_put(struct txn *txn, enum table table, struct slice key, struct slice record)
 {
-    notify(txn, WRITE_PUT, table, key, record);
-    return kv_explain(txn->kv, put(txn, table, key, record, 0), txn->err);
+    report_write(txn, WRITE_PUT, table, key, record);
+    return kv_translate(txn->kv, put(txn, table, key, record, 0), txn->err);
 }
 
 enum bq_status kv_append(struct txn *txn, enum table table, struct slice key, struct slice record)
 {
-    notify(txn, WRITE_APPEND, table, key, record);
-    return kv_explain(txn->kv, put(txn, table, key, record, MDB_APPEND), txn->err);
+    report_write(txn, WRITE_APPEND, table, key, record);
+    return kv_translate(txn->kv, put(txn, table, key, record, MDB_APPEND), txn->err);
 }
 
 enum bq_status kv_delete(struct txn *txn, enum table table, struct slice key)
 {
     MDB_val name = to_lmdb(key), record;
-    notify(txn, WRITE_DELETE, table, key, S(""));
+    report_write(txn, WRITE_DELETE, table, key, S(""));
     return delete_found(txn, table, move(txn, table, &name, &record, MDB_SET), 0);
 }
 
 enum bq_status kv_delete_prefix(struct txn *txn, enum table table, struct slice prefix)
 {
-    notify(txn, WRITE_DELETE_PREFIX, table, prefix, S(""));
+    report_write(txn, WRITE_DELETE_PREFIX, table, prefix, S(""));
     for (;;) {
         struct entry entry;
         TRY(kv_seek(txn, table, prefix, prefix.size, &entry));
@@ -197,10 +197,10 @@ enum bq_status kv_delete_prefix(struct txn *txn, enum table table, struct slice 
 
 enum bq_status kv_clear(struct txn *txn, enum table table)
 {
-    notify(txn, WRITE_CLEAR, table, S(""), S(""));
+    report_write(txn, WRITE_CLEAR, table, S(""), S(""));
     count_write(txn);
     txn->moves[table]++;
-    return kv_explain(txn->kv, mdb_drop(txn->mdb, txn->kv->handles[table], 0), txn->err);
+    return kv_translate(txn->kv, mdb_drop(txn->mdb, txn->kv->handles[table], 0), txn->err);
 }
 
 enum bq_status kv_count(struct txn *txn, enum table table, uint64_t *out)
@@ -208,11 +208,11 @@ enum bq_status kv_count(struct txn *txn, enum table table, uint64_t *out)
     MDB_stat figures = {0};
     int code = mdb_stat(txn->mdb, txn->kv->handles[table], &figures);
     *out = figures.ms_entries;
-    return kv_explain(txn->kv, code, txn->err);
+    return kv_translate(txn->kv, code, txn->err);
 }
 
-static enum bq_status arrive(struct txn *txn, enum table table, MDB_val key, MDB_cursor_op how,
-                             struct slice prefix, struct entry *out)
+static enum bq_status move_to_entry(struct txn *txn, enum table table, MDB_val key,
+                                    MDB_cursor_op how, struct slice prefix, struct entry *out)
 {
     TRY(txn_spend(txn, 1));
     MDB_val record;
@@ -227,8 +227,8 @@ static enum bq_status arrive(struct txn *txn, enum table table, MDB_val key, MDB
 enum bq_status kv_seek(struct txn *txn, enum table table, struct slice key, size_t prefix_size,
                        struct entry *out)
 {
-    TRY(arrive(txn, table, to_lmdb(key), key.size ? MDB_SET_RANGE : MDB_FIRST,
-               slice_head(key, prefix_size), out));
+    TRY(move_to_entry(txn, table, to_lmdb(key), key.size ? MDB_SET_RANGE : MDB_FIRST,
+                      slice_head(key, prefix_size), out));
     /* A damaged tree may lead backwards, and a loop of seeks would then never end. */
     return out->key.data && slice_compare(out->key, key) < 0 ? fail_damaged(txn, "a table") : BQ_OK;
 }
@@ -237,18 +237,18 @@ enum bq_status kv_seek_before(struct txn *txn, enum table table, struct slice ke
                               size_t prefix_size, struct entry *out)
 {
     TRY(kv_seek(txn, table, key, 0, out));
-    return arrive(txn, table, to_lmdb(key), out->key.data ? MDB_PREV : MDB_LAST,
-                  slice_head(key, prefix_size), out);
+    return move_to_entry(txn, table, to_lmdb(key), out->key.data ? MDB_PREV : MDB_LAST,
+                         slice_head(key, prefix_size), out);
 }
 
 enum bq_status kv_next(struct txn *txn, enum table table, struct slice prefix, struct entry *entry)
 {
     assert(kv_can_step(txn, table, entry));
-    return arrive(txn, table, to_lmdb(prefix), MDB_NEXT, prefix, entry);
+    return move_to_entry(txn, table, to_lmdb(prefix), MDB_NEXT, prefix, entry);
 }
 
-/* Appending spares the search, and leaves pages full rather than half full. LMDB makes room for
- * dirty pages only between calls, so each takes about a page's worth. */
+/* Appending needs no search, and leaves pages full rather than half full. LMDB can spill dirty
+ * pages only between calls, so each call appends about one page of members. */
 static enum bq_status append_members(struct txn *txn, enum table table, struct slice key,
                                      const uint64_t *ascending, size_t count)
 {
@@ -259,7 +259,7 @@ static enum bq_status append_members(struct txn *txn, enum table table, struct s
                           {count - done < AT_ONCE ? count - done : AT_ONCE}};
         count_write(txn);
         int code = mdb_cursor_put(txn->cursors[table], &name, run, MDB_APPENDDUP | MDB_MULTIPLE);
-        TRY(kv_explain(txn->kv, code, txn->err));
+        TRY(kv_translate(txn->kv, code, txn->err));
     }
     return BQ_OK;
 }
@@ -267,8 +267,8 @@ static enum bq_status append_members(struct txn *txn, enum table table, struct s
 enum bq_status kv_member_add(struct txn *txn, enum table table, struct slice key,
                              const uint64_t *ascending, size_t count)
 {
-    notify(txn, WRITE_ADD_MEMBERS, table, key,
-           (struct slice){(const char *)ascending, count * sizeof *ascending});
+    report_write(txn, WRITE_ADD_MEMBERS, table, key,
+                 (struct slice){(const char *)ascending, count * sizeof *ascending});
     uint64_t later = NO_MEMBER;
     if (count > 1)
         TRY(kv_member_seek(txn, table, key, ascending[0], &later));
@@ -278,7 +278,7 @@ enum bq_status kv_member_add(struct txn *txn, enum table table, struct slice key
         int code =
             put(txn, table, key, (struct slice){(const char *)&ascending[i], 8}, MDB_NODUPDATA);
         if (code != MDB_KEYEXIST)
-            TRY(kv_explain(txn->kv, code, txn->err));
+            TRY(kv_translate(txn->kv, code, txn->err));
     }
     return BQ_OK;
 }
@@ -287,7 +287,7 @@ enum bq_status kv_member_remove(struct txn *txn, enum table table, struct slice 
                                 uint64_t member)
 {
     MDB_val name = to_lmdb(key), record = {sizeof member, &member};
-    notify(txn, WRITE_REMOVE_MEMBER, table, key, from_lmdb(record));
+    report_write(txn, WRITE_REMOVE_MEMBER, table, key, from_lmdb(record));
     return delete_found(txn, table, move(txn, table, &name, &record, MDB_GET_BOTH), 0);
 }
 

@@ -42,16 +42,16 @@ struct txn {
     struct head head;  /* Changes to it are stored only by txn_save_head. */
     struct error *err; /* Takes the errors of every function that is given the transaction. */
 
-    uint64_t writes;             /* Counted, so that whoever keeps a record can tell it is stale. */
-    uint64_t committed_writes;   /* Those of them before the last checkpoint. */
-    uint64_t moves[TABLE_COUNT]; /* Of each cursor, so that a walk can tell it was disturbed. */
+    uint64_t writes;             /* If this has changed, records read earlier are stale. */
+    uint64_t committed_writes;   /* The value of `writes` at the last checkpoint. */
+    uint64_t moves[TABLE_COUNT]; /* Each cursor's moves, to detect a disturbed walk. */
     uint64_t budget;             /* The steps of reading left, plus one; 0 for no limit. */
 
     struct write_hook on_write; /* Both hooks are optional. */
     struct progress_hook on_progress;
 };
 
-/* Begins it, and reads the head. After a failure it has ended. */
+/* Begins the transaction, and reads the head. After a failure there is nothing to end. */
 enum bq_status txn_begin(struct txn *txn, struct kv *kv, bool writable, struct error *err);
 enum bq_status txn_commit(struct txn *txn); /* Ends it, whatever the outcome. */
 void txn_abort(struct txn *txn);            /* Does nothing to one that has ended, or is zeroed. */
@@ -84,7 +84,7 @@ enum bq_status txn_spend(struct txn *txn, uint64_t steps);
 struct entry {
     struct slice key;
     struct slice record;
-    uint64_t moves; /* The table's count when the entry was found. */
+    uint64_t moves; /* The table's count of cursor moves when the entry was found. */
 };
 
 /* `out->data` is NULL when there is no such record. */
@@ -105,7 +105,8 @@ enum bq_status kv_seek(struct txn *txn, enum table table, struct slice key, size
 enum bq_status kv_seek_before(struct txn *txn, enum table table, struct slice key,
                               size_t prefix_size, struct entry *out);
 
-/* Steps the entry on. Nothing else may have moved the table's cursor since it was found. */
+/* Moves to the next entry. Nothing else may have moved the table's cursor since this entry was
+ * found. */
 enum bq_status kv_next(struct txn *txn, enum table table, struct slice prefix, struct entry *entry);
 
 static inline bool kv_can_step(const struct txn *txn, enum table table, const struct entry *entry)

@@ -19,7 +19,7 @@ enum bq_status blob_check_readable(struct view *view, struct binary *binary)
 {
     const struct tag *tag = NULL;
     for (tag_number number = 0; !tag;) {
-        TRY(blob_next_user(view->txn, binary->sha256, number, &number));
+        TRY(blob_next_tag(view->txn, binary->sha256, number, &number));
         if (!number) {
             error_set(view->err, BQ_INVALID_VALUE,
                       "No binary value that you can read has that sha256.");

@@ -24,7 +24,8 @@ enum bq_status filter_next_zone(struct filter *filter, zone_number from, zone_nu
     return filter->tag ? presence_next_zone(filter->view->txn, filter->tag, from, out) : BQ_OK;
 }
 
-/* The sample is of the tag's own first objects, so nothing that the caller cannot see sways it. */
+/* The sample is the tag's own first objects, so the estimate reveals nothing that the caller may
+ * not read. */
 enum bq_status filter_estimate(struct filter *filter, uint64_t *out)
 {
     *out = filter->candidate_count;
@@ -99,7 +100,7 @@ enum bq_status filter_existing(struct view *view, struct filter **out)
 
 static enum bq_status keep_present(struct filter *filter, zone_number zone, struct zone_set *set)
 {
-    return presence_keep(filter->view->txn, filter->tag, zone, set);
+    return presence_intersect(filter->view->txn, filter->tag, zone, set);
 }
 
 enum bq_status filter_present(struct view *view, const struct tag *tag, struct filter **out)
@@ -118,7 +119,7 @@ struct custom {
     void *context;
 };
 
-static enum bq_status ask_custom(struct scan *scan, const struct row *row, bool *out)
+static enum bq_status test_custom(struct scan *scan, const struct row *row, bool *out)
 {
     const struct custom *custom = (const struct custom *)scan;
     enum value_type type = scan->filter.tag->type;
@@ -141,7 +142,7 @@ enum bq_status filter_custom(struct view *view, const struct tag *tag, value_tes
     struct custom *custom = scan_new(view, tag, sizeof *custom);
     if (!custom)
         return BQ_NO_MEMORY;
-    custom->scan.holds = ask_custom;
+    custom->scan.holds = test_custom;
     custom->scan.filter.cost = COST_CUSTOM;
     custom->test = test;
     custom->context = context;
@@ -149,7 +150,7 @@ enum bq_status filter_custom(struct view *view, const struct tag *tag, value_tes
     return BQ_OK;
 }
 
-static enum bq_status ask_about_term(struct scan *scan, const struct row *row, bool *out)
+static enum bq_status test_whole_term(struct scan *scan, const struct row *row, bool *out)
 {
     const struct custom *custom = (const struct custom *)scan;
     struct value value;
@@ -161,12 +162,13 @@ enum bq_status filter_whole_terms(struct view *view, const struct tag *tag, valu
                                   void *context, struct filter **out)
 {
     TRY(filter_custom(view, tag, test, context, out));
-    ((struct scan *)*out)->holds = ask_about_term;
+    ((struct scan *)*out)->holds = test_whole_term;
     return BQ_OK;
 }
 
-/* Gathers, part by part, the objects for which a filter held; or, without one, that had the tag. */
-struct gathering {
+/* Collects, over the parts of a past_split, the objects for which a filter held. Without a filter,
+ * it collects those that had the tag. */
+struct past_matches {
     struct view *view;
     const struct tag *tag;
     struct filter *filter;
@@ -174,26 +176,26 @@ struct gathering {
     struct zone_set held;
 };
 
-static enum bq_status gather_part(void *context, uint64_t replaced_at, struct zone_set *part)
+static enum bq_status match_part(void *context, uint64_t replaced_at, struct zone_set *part)
 {
-    struct gathering *gathering = context;
-    struct filter *filter = gathering->filter;
-    struct column column = changelog_values_until(replaced_at, gathering->tag);
+    struct past_matches *past_matches = context;
+    struct filter *filter = past_matches->filter;
+    struct column column = changelog_values_until(replaced_at, past_matches->tag);
     if (filter && !replaced_at) {
-        TRY(filter->narrow(filter, gathering->zone, part));
+        TRY(filter->narrow(filter, past_matches->zone, part));
     } else if (filter && filter->is_scan) {
-        TRY(scan_column((struct scan *)filter, &column, gathering->zone, part));
+        TRY(scan_column((struct scan *)filter, &column, past_matches->zone, part));
     } else {
         struct zone_set owners = {0};
-        struct column_walk walk = {column, gathering->zone, part};
+        struct column_walk walk = {column, past_matches->zone, part};
         for (bool found = true; found;) {
-            TRY(column_step(gathering->view->txn, &walk, &found));
+            TRY(column_step(past_matches->view->txn, &walk, &found));
             if (found)
                 block_add_all_owners(&walk.at.block, &owners);
         }
         zone_set_intersect(part, &owners);
     }
-    zone_set_unite(&gathering->held, part);
+    zone_set_unite(&past_matches->held, part);
     return BQ_OK;
 }
 
@@ -204,16 +206,16 @@ static enum bq_status keep_existing_at(struct view *view, uint64_t revision, zon
     TRY(history_tags_since(view->txn, revision, zone, set, tags));
     const uint64_t *changed = BUFFER_ITEMS(tags, uint64_t);
     size_t count = BUFFER_COUNT(tags, uint64_t);
-    struct gathering gathering = {view, .zone = zone, .held = *set};
-    TRY(keep_existing_objects(view, zone, changed, count, &gathering.held));
-    zone_set_subtract(set, &gathering.held);
+    struct past_matches past_matches = {view, .zone = zone, .held = *set};
+    TRY(keep_existing_objects(view, zone, changed, count, &past_matches.held));
+    zone_set_subtract(set, &past_matches.held);
     for (size_t i = 0; i < count && !zone_set_is_empty(set); i++) {
-        TRY(tag_by_number(view, (tag_number)changed[i], &gathering.tag));
-        if (gathering.tag)
-            TRY(past_split(view, revision, gathering.tag, zone, set, gather_part, &gathering));
-        zone_set_subtract(set, &gathering.held);
+        TRY(tag_by_number(view, (tag_number)changed[i], &past_matches.tag));
+        if (past_matches.tag)
+            TRY(past_split(view, revision, past_matches.tag, zone, set, match_part, &past_matches));
+        zone_set_subtract(set, &past_matches.held);
     }
-    *set = gathering.held;
+    *set = past_matches.held;
     return BQ_OK;
 }
 
@@ -229,8 +231,8 @@ enum bq_status filter_narrow_at(struct filter *filter, uint64_t revision, zone_n
         buffer_free(&tags);
         return status;
     }
-    struct gathering gathering = {view, filter->tag, filter, zone};
-    TRY(past_split(view, revision, filter->tag, zone, set, gather_part, &gathering));
-    *set = gathering.held;
+    struct past_matches past_matches = {view, filter->tag, filter, zone};
+    TRY(past_split(view, revision, filter->tag, zone, set, match_part, &past_matches));
+    *set = past_matches.held;
     return BQ_OK;
 }

@@ -1,5 +1,5 @@
-/* The filter for substrings. A scan of the texts always gives the answer; the word index only
- * spares it those that it can rule out or in. */
+/* The filter for substrings. Scanning the texts always gives the answer. The word index only speeds
+ * that up, by ruling objects out or in without reading their texts. */
 #include "base/unicode.h"
 #include "base/vector.h"
 #include "storage/index/presence.h"
@@ -15,7 +15,7 @@ enum {
 
 struct part {
     struct word_part spelling;
-    struct buffer words; /* Those that hold it. */
+    struct buffer words; /* The numbers of the vocabulary's words that contain it. */
 };
 
 struct contains {
@@ -63,7 +63,7 @@ static enum block_result mark_holders(struct scan *scan, const struct block *blo
     struct slice needle = contains->needle;
     if (needle.size > VECTOR_MAX_NEEDLE || has_stubs(block) ||
         (contains->caseless && !text_is_ascii(block->bytes)))
-        return ASK_EACH_ROW;
+        return TEST_EACH_ROW;
     struct slice rest = block->bytes;
     uint32_t entry = 0;
     for (const char *hit; (hit = vector->find(rest, needle, contains->caseless));) {
@@ -107,8 +107,8 @@ static bool is_worth_reading(const struct contains *contains, const struct part 
 }
 
 /* Takes out of the set what the postings rule out, and moves what they prove to `proven`. */
-static enum bq_status consult_postings(struct contains *contains, zone_number zone,
-                                       struct zone_set *set, struct zone_set *proven)
+static enum bq_status apply_postings(struct contains *contains, zone_number zone,
+                                     struct zone_set *set, struct zone_set *proven)
 {
     struct view *view = contains->scan.filter.view;
     tag_number tag = contains->scan.filter.tag->number;
@@ -139,7 +139,7 @@ static enum bq_status narrow_by_words(struct filter *filter, zone_number zone, s
     struct contains *contains = (struct contains *)filter;
     struct zone_set proven = {0};
     if (!contains->searched) {
-        TRY(presence_keep(filter->view->txn, filter->tag, zone, set));
+        TRY(presence_intersect(filter->view->txn, filter->tag, zone, set));
         contains->tests_done += zone_set_count(set);
         if (contains->tests_done <= TESTS_BEFORE_INDEX)
             return scan_table(&contains->scan, TABLE_COLUMNS, zone, set);
@@ -152,9 +152,9 @@ static enum bq_status narrow_by_words(struct filter *filter, zone_number zone, s
         zone_set_subtract(set, &proven);
         TRY(scan_table(&contains->scan, TABLE_FRESH, zone, &proven));
     }
-    TRY(consult_postings(contains, zone, set, &proven));
-    TRY(presence_keep(filter->view->txn, filter->tag, zone,
-                      &proven)); /* Postings outlive values. */
+    TRY(apply_postings(contains, zone, set, &proven));
+    /* The postings may still list objects that have lost the tag. */
+    TRY(presence_intersect(filter->view->txn, filter->tag, zone, &proven));
     if (!zone_set_is_empty(set))
         TRY(scan_table(&contains->scan, TABLE_COLUMNS, zone, set));
     zone_set_unite(set, &proven);

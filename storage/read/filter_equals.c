@@ -94,18 +94,18 @@ static enum bq_status narrow_by_index(struct filter *filter, zone_number zone, s
     object_number start = zone_start(zone), end = start + zone_set_end(set);
     object_number from = start + zone_set_next(set, 0);
     /* Where few objects are wanted and many have the value, testing those few is quicker. */
-    size_t patience = (size_t)zone_set_count(set) * ENTRIES_FOR_ONE_TEST;
+    size_t entries_left = (size_t)zone_set_count(set) * ENTRIES_FOR_ONE_TEST;
     struct zone_set hits = {0};
-    for (size_t i = 0; i < list->digests.count && patience; i++) {
+    for (size_t i = 0; i < list->digests.count && entries_left; i++) {
         uint32_t digest = (uint32_t)list->digests.items[i];
         object_number object;
         TRY(equals_first(filter->view->txn, filter->tag->number, digest, from, &object));
-        while (--patience && object < end) {
+        while (--entries_left && object < end) {
             zone_set_add(&hits, object - start);
             TRY(equals_next(filter->view->txn, digest, &object));
         }
     }
-    if (patience)
+    if (entries_left)
         zone_set_intersect(set, &hits);
     return scan_table(&list->scan, TABLE_COLUMNS, zone, set);
 }
@@ -171,7 +171,7 @@ static enum bq_status filter_texts(struct view *view, const struct tag *tag, str
     return choose_index(list);
 }
 
-/* It turns the targets into keys. */
+/* Overwrites the targets with their keys. */
 static enum bq_status filter_targets(struct view *view, const struct tag *tag,
                                      struct digests targets, struct filter **out)
 {

@@ -75,11 +75,11 @@ static enum block_result mark_between(const struct block *block, struct key_rang
 static enum block_result mark_range(struct scan *scan, const struct block *block, uint64_t *mask)
 {
     struct range_scan *range = (struct range_scan *)scan;
-    enum block_result verdict = mark_between(block, range_in_block(range, block), mask);
+    enum block_result result = mark_between(block, range_in_block(range, block), mask);
     if (!range->outside)
-        return verdict;
-    if (verdict != HOLDS_FOR_MARKED)
-        return verdict == HOLDS_FOR_ALL ? HOLDS_FOR_NONE : HOLDS_FOR_ALL;
+        return result;
+    if (result != HOLDS_FOR_MARKED)
+        return result == HOLDS_FOR_ALL ? HOLDS_FOR_NONE : HOLDS_FOR_ALL;
     for (size_t i = 0; i < block->rows / 64; i++)
         mask[i] = ~mask[i];
     if (block->rows % 64)
@@ -138,21 +138,21 @@ static enum block_result mark_listed(struct scan *scan, const struct block *bloc
     enum { FEW = 16 };
     const struct keys_scan *list = (const struct keys_scan *)scan;
     if (block->encoding != ENCODING_KEYS)
-        return ASK_EACH_ROW;
+        return TEST_EACH_ROW;
     size_t first = search_numbers(list->keys, list->count, block->base), end = first;
     while (end < list->count && list->keys[end] - block->base <= block->highest * block->step)
         if (++end - first > FEW)
-            return ASK_EACH_ROW;
+            return TEST_EACH_ROW;
 
     size_t words = ((size_t)block->rows + 63) / 64;
     memset(mask, 0, words * 8);
     for (size_t i = first; i < end; i++) {
         uint64_t equal[BLOCK_MAX_ROWS / 64];
-        enum block_result verdict =
+        enum block_result result =
             mark_between(block, (struct key_range){list->keys[i], list->keys[i]}, equal);
-        if (verdict == HOLDS_FOR_ALL)
-            return verdict;
-        for (size_t word = 0; verdict == HOLDS_FOR_MARKED && word < words; word++)
+        if (result == HOLDS_FOR_ALL)
+            return result;
+        for (size_t word = 0; result == HOLDS_FOR_MARKED && word < words; word++)
             mask[word] |= equal[word];
     }
     return HOLDS_FOR_MARKED;

@@ -1,6 +1,6 @@
-/* The filter for links whose target's id holds a substring. It finds each link's id until that has
- * cost as much as one pass over all ids, and then makes that pass. A plan looks the same either
- * way, since the choice depends on ids that the caller may not see. */
+/* The filter for links whose target's id contains a substring. It looks up each link's id until
+ * that has cost as much as one scan of all ids, and then makes that scan. The plan that a user sees
+ * is the same either way, since the choice depends on ids that they may not read. */
 #include "storage/column/values.h"
 #include "storage/read/object.h"
 #include "storage/read/scan.h"
@@ -11,7 +11,7 @@ struct targets_scan {
     struct scan scan;
     struct scan *ids;
     size_t tests_done;
-    struct object_set holders; /* Without zones until the pass. */
+    struct object_set holders; /* The ids that match. Its `zones` are NULL until the scan. */
 };
 
 static enum bq_status find_holders(struct targets_scan *targets)

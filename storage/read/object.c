@@ -53,7 +53,8 @@ static enum bq_status need_scratch(struct view *view)
     return BQ_OK;
 }
 
-/* What was read ahead for the object, if anything was and it is at most one short row. */
+/* What was read ahead for the object. NULL if nothing was, or it has several rows or a long
+ * text. */
 static const struct fetch *take_ahead(const struct view *view, struct rows_ahead *ahead,
                                       object_number object)
 {

@@ -52,7 +52,7 @@ static enum block_result spread_to_rows(const struct block *block, uint64_t *mas
     return HOLDS_FOR_MARKED;
 }
 
-/* Gives any outcome but ASK_EACH_ROW. */
+/* Tests a whole block, row by row if need be, so the outcome is never TEST_EACH_ROW. */
 static enum bq_status mark_block(struct scan *scan, const struct block *block, uint64_t *mask,
                                  enum block_result *outcome)
 {
@@ -61,8 +61,8 @@ static enum bq_status mark_block(struct scan *scan, const struct block *block, u
     size_t mask_size = ((size_t)count + 63) / 64 * 8;
     if (texts)
         memset(mask, 0, mask_size);
-    *outcome = scan->mark ? scan->mark(scan, block, mask) : ASK_EACH_ROW;
-    if (*outcome == ASK_EACH_ROW) {
+    *outcome = scan->mark ? scan->mark(scan, block, mask) : TEST_EACH_ROW;
+    if (*outcome == TEST_EACH_ROW) {
         *outcome = HOLDS_FOR_MARKED;
         memset(mask, 0, mask_size);
         for (uint32_t i = 0; i < count; i++) {
@@ -113,7 +113,7 @@ enum bq_status scan_column(struct scan *scan, const struct column *column, zone_
             continue;
         }
         if (outcome == HOLDS_FOR_MARKED)
-            column_warm_next(&walk);
+            column_prefetch_next(&walk);
         TRY(mark_block(scan, block, mask, &outcome));
         if (outcome == HOLDS_FOR_ALL)
             block_add_all_owners(block, &result);

@@ -5,17 +5,18 @@
 #include "storage/context/view.h"
 #include "storage/filter.h"
 
-enum block_result { HOLDS_FOR_MARKED, HOLDS_FOR_NONE, HOLDS_FOR_ALL, ASK_EACH_ROW };
+enum block_result { HOLDS_FOR_MARKED, HOLDS_FOR_NONE, HOLDS_FOR_ALL, TEST_EACH_ROW };
 
 /* The first member of each kind of filter that reads rows. */
 struct scan {
     struct filter filter;
-    struct buffer text, folded; /* Room for `holds`. */
+    struct buffer text, folded; /* Scratch space for `holds`. */
 
     enum bq_status (*holds)(struct scan *scan, const struct row *row, bool *out);
 
-    /* Optional, and only ever a faster way to the same answer. For a block of texts the mask is of
-     * its entries, and comes zeroed. */
+    /* Optional: tests a whole block, and marks the rows that pass in the mask. It only speeds
+     * things up, and must agree with `holds`. For a block of texts the mask has a bit for each
+     * entry, and comes zeroed. */
     enum block_result (*mark)(struct scan *scan, const struct block *block, uint64_t *mask);
 };
 

@@ -155,7 +155,8 @@ static enum bq_status comes_before(struct scan *scan, const struct row *row, boo
     return BQ_OK;
 }
 
-/* A set's key comes before a bound just when one of its members does, as filters have it. */
+/* A set sorts by its first member, so its key is before the bound just when any member is. That is
+ * how a filter treats a set anyway. */
 static enum bq_status filter_values_before(struct sorter *sorter, struct sort_key bound, bool ties,
                                            struct filter **out)
 {
@@ -188,14 +189,14 @@ static enum bq_status keep_absent_too(struct filter *filter, zone_number zone, s
 {
     const struct or_absent *both = (const struct or_absent *)filter;
     struct zone_set present = *set;
-    TRY(presence_keep(filter->view->txn, both->tag, zone, &present));
+    TRY(presence_intersect(filter->view->txn, both->tag, zone, &present));
     zone_set_subtract(set, &present);
     TRY(both->inner->narrow(both->inner, zone, &present));
     zone_set_unite(set, &present);
     return BQ_OK;
 }
 
-static enum bq_status admit_absent(struct sorter *sorter, struct filter **filter)
+static enum bq_status include_absent(struct sorter *sorter, struct filter **filter)
 {
     struct or_absent *both = view_alloc(sorter->view, 1, sizeof *both);
     if (!both)
@@ -217,5 +218,5 @@ enum bq_status sorter_filter(struct sorter *sorter, struct sort_key bound, bool 
         TRY(filter_nothing(sorter->view, out));
     else if (!ties)
         TRY(filter_present(sorter->view, sorter->tag, out));
-    return absent_first && (bound.present || ties) ? admit_absent(sorter, out) : BQ_OK;
+    return absent_first && (bound.present || ties) ? include_absent(sorter, out) : BQ_OK;
 }

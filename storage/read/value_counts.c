@@ -1,4 +1,5 @@
-/* Where a block's rows are small codes, those are counted, and each is decoded only once. */
+/* Where a block stores its rows as small codes, this counts the codes and decodes each only
+ * once. */
 #include "storage/value_counts.h"
 
 #include "storage/column/chunks.h"

@@ -1,4 +1,4 @@
-/* view.c: opens the views of those who read, each on a read transaction of its own. */
+/* view.c: opens views for reading, each on a read transaction of its own. */
 #include <stdlib.h>
 
 #include "storage/catalog/authenticate.h"

@@ -109,7 +109,7 @@ static enum bq_status store_file(struct upload *upload)
         enum bq_status status = read_piece(upload, offset);
         if (status == BQ_OK)
             status = run(upload, store_piece, upload->err);
-        struct error ignored; /* If tidying fails too, the upload expires. */
+        struct error ignored; /* If the clean-up fails too, the upload will expire. */
         if (status != BQ_OK && offset)
             (void)run(upload, abandon, &ignored);
         TRY(status);

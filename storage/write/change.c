@@ -66,7 +66,8 @@ static enum bq_status edit_objects(struct change *change, zone_number zone,
     return status;
 }
 
-/* A refusal that comes before any write does not spoil the neighbours' transaction. */
+/* Checked before anything is written, since a failure after a write makes the whole commit group
+ * run again. */
 static enum bq_status check_rights(struct change *change, const struct edit *edits, size_t count)
 {
     for (size_t i = 0; i < count; i++)

@@ -18,8 +18,9 @@ struct effect {
     uint32_t data_size;
 };
 
-/* The jobs of a commit group put the same blocks again and again, and only the last put need
- * travel. */
+/* The jobs of a commit group put the same blocks again and again, and other nodes need only the
+ * last put. So effects wait in `recent`, where a later put can cancel them, before they go to the
+ * spool. */
 struct effects {
     struct spool spool;
     struct buffer recent;
@@ -102,8 +103,8 @@ static void overwrite_earlier_put(struct effects *effects, enum table table, str
     *slot = (uint32_t)effects->recent.size + 1;
 }
 
-static void note(void *context, enum write_kind kind, enum table table, struct slice key,
-                 struct slice data)
+static void record_effect(void *context, enum write_kind kind, enum table table, struct slice key,
+                          struct slice data)
 {
     struct effects *effects = context;
     if (effects->status != BQ_OK)
@@ -117,7 +118,7 @@ static void note(void *context, enum write_kind kind, enum table table, struct s
 
 struct write_hook effects_hook(struct effects *effects)
 {
-    return (struct write_hook){note, effects};
+    return (struct write_hook){record_effect, effects};
 }
 
 enum bq_status effects_finish(struct effects *effects, const struct spool **out, struct error *err)

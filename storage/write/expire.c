@@ -11,7 +11,7 @@ enum { TRIM_BUDGET = 1024 };
 
 struct eraser {
     struct view *view;
-    uint64_t until; /* The count of the view's writes at which to stop. */
+    uint64_t until; /* The transaction's count of writes at which to stop. */
     struct buffer block, rows;
 };
 
@@ -21,7 +21,7 @@ static void eraser_free(struct eraser *eraser)
     buffer_free(&eraser->rows);
 }
 
-/* Gives up what the wanted objects' rows in a block of the log own. */
+/* Releases the long texts and blobs that the wanted objects' rows own, in a block of old values. */
 static enum bq_status release_rows(struct eraser *eraser, enum value_type type, struct slice bytes,
                                    const struct zone_set *wanted)
 {
@@ -66,7 +66,7 @@ static enum bq_status delete_record(struct eraser *eraser, const struct changelo
     return kv_delete(view->txn, TABLE_CHANGELOG, key_slice(&record->key));
 }
 
-static enum bq_status trim_log(struct eraser *eraser, int64_t cutoff)
+static enum bq_status trim_changelog(struct eraser *eraser, int64_t cutoff)
 {
     struct view *view = eraser->view;
     while (view->txn->writes < eraser->until) {
@@ -92,9 +92,9 @@ enum bq_status history_trim(struct change *change, struct expiry expiry, bool *m
     struct view *view = change->view;
     struct eraser eraser = {view, view->txn->writes + TRIM_BUDGET};
     TRY(blobs_expire_unfinished(view->txn, expiry.uploads));
-    TRY(blobs_expire_offers(view->txn, expiry.uploads, eraser.until));
+    TRY(blobs_expire_grace(view->txn, expiry.uploads, eraser.until));
     TRY(chunks_sweep(view->txn, eraser.until));
-    enum bq_status status = trim_log(&eraser, expiry.changes);
+    enum bq_status status = trim_changelog(&eraser, expiry.changes);
     eraser_free(&eraser);
     *more = view->txn->writes >= eraser.until;
     return status;
@@ -118,8 +118,8 @@ static enum bq_status erase_old_values(struct eraser *eraser, uint64_t revision,
     return column_write(view->txn, &column, zone_of(object), &only, (struct rows){0});
 }
 
-/* Takes the object out of a touch, if it is in it. A smaller touch may be indexed in another way.
- */
+/* Takes the object out of a touch, if it is in it. The touch is indexed afresh, since it may now be
+ * small enough to be listed object by object. */
 static enum bq_status erase_edit(struct eraser *eraser, struct history_entry entry,
                                  object_number object, bool *erased)
 {

@@ -1,5 +1,6 @@
 /* ids.h: gives ids their numbers.
- * The ids are a column like any other, and the way back is their entry in the equals index. */
+ * The column of ids leads from a number to its id, and the equals index from an id to its
+ * number. */
 #pragma once
 #include "storage/column/column.h"
 #include "storage/context/change.h"

@@ -1,9 +1,10 @@
 /* load.c: gathers records in scratch files, and then applies them as one change.
- * The ids and the edits are each a run of items: [label, 4 bytes][size, 4 bytes][that many bytes].
+ * The files of ids and of edits each hold items of [label, 4 bytes][size, 4 bytes][that many
+ * bytes].
  *
- * Applying takes two passes. The first numbers the records' ids, so that they come before those
- * that they only link to. The second takes a stretch of edits at a time, and sorts it by column and
- * object for the row writer. */
+ * Applying takes two passes. The first numbers the records' ids, so that they come before the ids
+ * that are only linked to. The second reads as many edits as fit in memory (a run), sorts them by
+ * column and object for the row writer, and repeats. */
 #include "storage/load.h"
 
 #include <sodium.h>
@@ -17,8 +18,9 @@
 #include "storage/write/ids.h"
 #include "storage/write/row_writer.h"
 
-/* An edit's label is its column, with these. A plain edit is the bytes of its one value. Any other
- * is [added, 4 bytes][removed, 4 bytes], and then [size, 4 bytes][bytes] for each value. */
+/* An edit's label is its column's number, with these flags. A plain edit's bytes are its one value.
+ * Any other's are [added, 4 bytes][removed, 4 bytes], then [size, 4 bytes][bytes] for each
+ * value. */
 enum { STARTS_RECORD = 1U << 30, IS_PLAIN = 1U << 29, KEEPS = 1U << 28, MAX_COLUMNS = KEEPS };
 
 struct load {
@@ -27,7 +29,8 @@ struct load {
     struct spool ids, edits, blob_bytes, blobs;
     struct buffer id; /* Of the record at hand. */
     bool record_has_edits;
-    bool record_adds; /* Its id's label. One that only removes is no reason to number an id. */
+    /* The record adds a value, so its id needs a number. This is the id's label. */
+    bool record_adds;
     crypto_hash_sha256_state blob_hash;
     uint64_t blob_start;
 };
@@ -154,9 +157,9 @@ enum bq_status load_blob_end(struct load *load, struct binary *out)
     return spool_spill(&load->blobs, load->err);
 }
 
-enum { STRETCH_MAX_BYTES = 64 << 20, STRETCH_MIN_EDITS = 4096, LOOK_AHEAD = 16 };
+enum { SORT_RUN_MAX_BYTES = 64 << 20, SORT_RUN_MIN_EDITS = 4096, LOOK_AHEAD = 16 };
 
-struct zone_tally {
+struct zone_stats {
     struct zone_set named, changed;
 };
 
@@ -168,11 +171,12 @@ struct applier {
     size_t column_count;
     struct load_totals totals;
 
-    struct spool numbers;  /* Of the records' objects. */
-    struct buffer tallies; /* A struct zone_tally for each zone, up to the last record's. */
+    struct spool numbers; /* Of the records' objects. */
+    struct buffer stats;  /* A struct zone_stats for each zone, up to the last record's. */
     struct spool_reader main, side;
 
-    /* The stretch. A column's order holds [object, 32 bits][index among the edits, 32 bits]. */
+    /* The current run. `orders` has a list for each column, of [object, 32 bits][index in `edits`,
+     * 32 bits]. */
     struct arena arena;
     struct buffer edits;
     struct buffer *orders;
@@ -227,28 +231,28 @@ static enum bq_status store_blobs(struct applier *applier)
     return BQ_OK;
 }
 
-static struct zone_tally *tally_of(const struct applier *applier, zone_number zone)
+static struct zone_stats *stats_of(const struct applier *applier, zone_number zone)
 {
-    return BUFFER_ITEMS(&applier->tallies, struct zone_tally) + zone;
+    return BUFFER_ITEMS(&applier->stats, struct zone_stats) + zone;
 }
 
 static enum bq_status note_object(struct applier *applier, object_number object)
 {
-    while (zone_of(object) >= BUFFER_COUNT(&applier->tallies, struct zone_tally)) {
-        struct zone_tally *tally = buffer_extend(&applier->tallies, sizeof *tally);
-        if (!tally)
+    while (zone_of(object) >= BUFFER_COUNT(&applier->stats, struct zone_stats)) {
+        struct zone_stats *stats = buffer_extend(&applier->stats, sizeof *stats);
+        if (!stats)
             return fail_no_memory(applier->err);
-        *tally = (struct zone_tally){0};
+        *stats = (struct zone_stats){0};
     }
-    zone_set_add(&tally_of(applier, zone_of(object))->named, zone_offset(object));
+    zone_set_add(&stats_of(applier, zone_of(object))->named, zone_offset(object));
     return BQ_OK;
 }
 
 static void count_objects(struct applier *applier)
 {
-    for (zone_number zone = 0; zone < BUFFER_COUNT(&applier->tallies, struct zone_tally); zone++) {
-        applier->totals.objects += zone_set_count(&tally_of(applier, zone)->named);
-        applier->totals.changed += zone_set_count(&tally_of(applier, zone)->changed);
+    for (zone_number zone = 0; zone < BUFFER_COUNT(&applier->stats, struct zone_stats); zone++) {
+        applier->totals.objects += zone_set_count(&stats_of(applier, zone)->named);
+        applier->totals.changed += zone_set_count(&stats_of(applier, zone)->changed);
     }
 }
 
@@ -293,8 +297,8 @@ static enum bq_status unpack_set(struct applier *applier, struct slice bytes, st
     return BQ_OK;
 }
 
-static enum bq_status add_to_stretch(struct applier *applier, object_number object, uint32_t label,
-                                     struct slice bytes)
+static enum bq_status add_to_run(struct applier *applier, object_number object, uint32_t label,
+                                 struct slice bytes)
 {
     uint32_t column = label % MAX_COLUMNS;
     if (column >= applier->column_count || !applier->tags[column])
@@ -337,13 +341,13 @@ static enum bq_status apply_column(struct applier *applier, size_t column)
             }
             TRY(row_writer_edit(writer, zone_offset(order[i] >> 32), &edits[(uint32_t)order[i]]));
         }
-        TRY(row_writer_end(writer, &tally_of(applier, zone)->changed));
+        TRY(row_writer_end(writer, &stats_of(applier, zone)->changed));
     }
     buffer_free(&applier->orders[column]);
     return BQ_OK;
 }
 
-static enum bq_status apply_stretch(struct applier *applier)
+static enum bq_status apply_run(struct applier *applier)
 {
     for (size_t column = 0; column < applier->column_count; column++)
         TRY(apply_column(applier, column));
@@ -362,23 +366,24 @@ static enum bq_status apply_edits(struct applier *applier)
         uint32_t label;
         struct slice bytes;
         TRY(read_item(applier, &label, &bytes));
-        /* A file in order is best cut between zones; a shuffled one, as seldom as may be. */
-        bool cut = applier->arena.size + applier->edits.size > STRETCH_MAX_BYTES;
+        /* Input that is in order of object is best cut between zones. Shuffled input is cut only
+         * when memory is full, since each run rewrites most blocks. */
+        bool cut = applier->arena.size + applier->edits.size > SORT_RUN_MAX_BYTES;
         if (label & STARTS_RECORD) {
             const char *number;
             TRY(spool_read(&applier->side, sizeof object, &number, applier->err));
             if (zone_of(load_u32(number)) != zone_of(object)) {
-                cut |= in_zone >= STRETCH_MIN_EDITS;
+                cut |= in_zone >= SORT_RUN_MIN_EDITS;
                 in_zone = 0;
             }
             object = load_u32(number);
         }
         if (cut)
-            TRY(apply_stretch(applier));
+            TRY(apply_run(applier));
         if (object != NO_OBJECT)
-            TRY(add_to_stretch(applier, object, label, bytes));
+            TRY(add_to_run(applier, object, label, bytes));
     }
-    return apply_stretch(applier);
+    return apply_run(applier);
 }
 
 static enum bq_status apply(struct applier *applier)
@@ -410,7 +415,7 @@ enum bq_status load_apply(struct load *load, struct change *change, const struct
         buffer_free(&applier.orders[column]);
     free(applier.orders);
     spool_free(&applier.numbers);
-    buffer_free(&applier.tallies);
+    buffer_free(&applier.stats);
     buffer_free(&applier.main.window);
     buffer_free(&applier.side.window);
     buffer_free(&applier.edits);

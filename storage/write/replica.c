@@ -66,10 +66,11 @@ enum bq_status replica_copy(struct store *store, struct spool *out,
     return status;
 }
 
-/* Each run of a node signs its changes: under a random name, the store keeps the sequence that the
- * latest of them followed. A run never signs again in a history that lacks one of its changes. So a
- * copy shows whether it descends from a store, long after the stream between them has been trimmed.
- */
+/* A node signs each of its changes: under a name that it picks at random when it starts, the store
+ * keeps the stream sequence that the node's latest change followed. A node that cannot tell whether
+ * a change was kept picks a new name, so no name is used in a history that lacks one of its
+ * changes. A snapshot therefore descends from a store just when it has that store's last signature,
+ * and this can be told long after the stream between the two has been trimmed. */
 struct signature {
     struct key key;
     uint64_t sequence;
@@ -116,7 +117,8 @@ enum bq_status replica_apply(struct txn *txn, const struct spool *effects,
     return txn_read_head(txn);
 }
 
-enum bq_status replica_publish(struct replica *replica, struct txn *txn, bool wrote, bool *taken)
+enum bq_status replica_publish(struct replica *replica, struct txn *txn, bool wrote,
+                               bool *published)
 {
     const struct spool *effects;
     struct stream_position position;
@@ -128,6 +130,6 @@ enum bq_status replica_publish(struct replica *replica, struct txn *txn, bool wr
     txn->on_write = (struct write_hook){0}; /* Each node records its own position. */
     TRY(effects_finish(replica->effects, &effects, txn->err));
     TRY(replica->replicator->publish(replica->replicator->context, effects, &position, txn->err));
-    *taken = wrote;
+    *published = wrote;
     return save_position(txn, position);
 }

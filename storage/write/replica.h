@@ -11,13 +11,15 @@ struct replica {
     uint64_t author; /* The name that this run signs its changes with; 0 to take a new one. */
 };
 
-/* Publishes the effects, and records the new position in their transaction. It sets `taken` once
- * the stream has what the transaction `wrote`, whatever happens next. */
-enum bq_status replica_publish(struct replica *replica, struct txn *txn, bool wrote, bool *taken);
+/* Publishes the transaction's effects, and records the new position in it. If the transaction
+ * `wrote` anything, `published` is set as soon as the stream has accepted that, even if this then
+ * fails. */
+enum bq_status replica_publish(struct replica *replica, struct txn *txn, bool wrote,
+                               bool *published);
 
 /* Applies another node's effects. Fails as replica_replay does. */
 enum bq_status replica_apply(struct txn *txn, const struct spool *effects,
                              struct stream_position to);
 
-/* Fails, with the hint, for a store that belongs to a cluster. */
+/* Fails if the store belongs to a cluster. `hint` is the text of the error's hint. */
 enum bq_status replica_refuse_member(struct view *view, void *hint);

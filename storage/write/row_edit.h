@@ -3,7 +3,8 @@
 #include "storage/change.h"
 #include "storage/column/column.h"
 
-/* The rows are ascending and distinct, none is apart, and their offsets mean nothing. */
+/* An edit with its values turned into rows. These are ascending and distinct, none is a stub, and
+ * their offsets are unused. */
 struct row_edit {
     struct rows add;
     struct rows remove;
@@ -15,10 +16,10 @@ struct row_edit {
 enum bq_status row_edit_make(struct change *change, const struct edit *edit, struct arena *arena,
                              struct row_edit *out);
 
-/* Gives how many are left. None may be apart. */
+/* Sorts the rows by value, drops repeats, and returns how many are left. None may be a stub. */
 size_t rows_sort_distinct(enum layout layout, struct row *rows, size_t count);
 
-/* For rows that are not apart. */
+/* Compares two rows by value. Neither may be a stub. */
 static inline int row_compare(enum layout layout, const struct row *a, const struct row *b)
 {
     return layout == LAYOUT_TEXT ? slice_compare(row_bytes(a), row_bytes(b))

@@ -98,7 +98,7 @@ static enum bq_status sort_set(struct row_writer *writer)
     return BQ_OK;
 }
 
-/* Keeps the open object's rows only if they differ. */
+/* Ends the edits of the open object. Its rows are dropped if the new ones equal the old. */
 static enum bq_status close_object(struct row_writer *writer)
 {
     if (writer->offset == NO_OFFSET)
@@ -121,9 +121,10 @@ static enum bq_status close_object(struct row_writer *writer)
     return BQ_OK;
 }
 
-/* Steps past the rows that come before `row`, appending them to `out` if there is one. True if it
- * then also steps past one that equals it. */
-static bool pass(enum layout layout, struct rows *rows, const struct row *row, struct buffer *out)
+/* Skips the rows that come before `row`, and appends them to `out` unless that is NULL. If the next
+ * row equals `row`, it skips that too and returns true. */
+static bool skip_through(enum layout layout, struct rows *rows, const struct row *row,
+                         struct buffer *out)
 {
     for (; rows->count; rows->items++, rows->count--) {
         int order = row_compare(layout, rows->items, row);
@@ -149,7 +150,8 @@ static enum bq_status edit_set(struct row_writer *writer, const struct row_edit 
     buffer_clear(&writer->scratch);
     for (size_t i = 0; i < members.count; i++) {
         const struct row *member = &members.items[i];
-        if (pass(layout, &add, member, &writer->scratch) || !pass(layout, &remove, member, NULL))
+        if (skip_through(layout, &add, member, &writer->scratch) ||
+            !skip_through(layout, &remove, member, NULL))
             buffer_append(&writer->scratch, member, sizeof *member);
     }
     buffer_append(&writer->scratch, add.items, add.count * sizeof *add.items);
@@ -163,7 +165,7 @@ static void add_owners(struct rows rows, struct zone_set *set)
         zone_set_add(set, rows.items[i].offset);
 }
 
-static enum bq_status store(struct row_writer *writer)
+static enum bq_status store_pending(struct row_writer *writer)
 {
     struct change *change = writer->change;
     struct view *view = change->view;
@@ -196,7 +198,7 @@ static enum bq_status store(struct row_writer *writer)
 static enum bq_status flush(struct row_writer *writer)
 {
     if (!writer->change->dry_run && (writer->old.size || writer->new.size))
-        TRY(store(writer));
+        TRY(store_pending(writer));
     zone_set_unite(&writer->altered, &writer->pending);
     zone_set_clear(&writer->pending);
     writer->old.size = writer->new.size = 0;

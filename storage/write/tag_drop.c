@@ -43,7 +43,7 @@ enum bq_status tag_drop(struct change *change, const struct tag *tag, bool force
     return tag_record_put(change, &record);
 }
 
-static enum bq_status check_place(struct view *view, const struct tag *tag)
+static enum bq_status check_path_is_free(struct view *view, const struct tag *tag)
 {
     struct slice home = tag_namespace(tag);
     bool exists;
@@ -79,8 +79,8 @@ static enum bq_status record_before(struct view *view, uint64_t revision, tag_nu
     return tag_record_read(view, number, edit.old, out);
 }
 
-/* The tag may have come back and gone again since, with fewer rights. Those then hold, or its later
- * history would be laid open. */
+/* The tag may have been revived and dropped again since, with narrower rights. Those must then
+ * apply, or its later history would become readable to users who had lost the right. */
 static enum bq_status keep_last_rights(struct view *view, struct tag_record *record)
 {
     struct tag_record last;
@@ -103,7 +103,8 @@ static enum bq_status keep_last_rights(struct view *view, struct tag_record *rec
     return BQ_OK;
 }
 
-/* A site admin gave the tag its IRI, so it needs none to have it back. */
+/* Setting an IRI takes a site admin, but one already approved this IRI, so anyone may restore
+ * it. */
 static enum bq_status reclaim_iri(struct change *change, struct tag_record *record, bool force)
 {
     struct view *view = change->view;
@@ -126,7 +127,7 @@ enum bq_status tag_revive(struct change *change, uint64_t revision, const struct
 {
     struct view *view = change->view;
     struct tag_record record;
-    TRY(check_place(view, tag));
+    TRY(check_path_is_free(view, tag));
     TRY(record_before(view, revision, tag->number, &record));
     TRY(keep_last_rights(view, &record));
     if (record.labels.iri.size)

@@ -24,20 +24,20 @@ struct undo {
 };
 
 /* An object's rows in a column: `count` rows of the reader's block from `first`. */
-struct side {
+struct object_rows {
     struct column_reader reader;
     uint32_t first, count;
 };
 
-static enum bq_status side_find(struct undo *undo, struct side *side, uint32_t offset)
+static enum bq_status find_rows(struct undo *undo, struct object_rows *found, uint32_t offset)
 {
-    return column_find(undo->view->txn, &side->reader, zone_start(undo->touched.zone) + offset,
-                       &side->first, &side->count);
+    return column_find(undo->view->txn, &found->reader, zone_start(undo->touched.zone) + offset,
+                       &found->first, &found->count);
 }
 
-static struct row side_row(const struct side *side, uint32_t index)
+static struct row row_at(const struct object_rows *found, uint32_t index)
 {
-    return block_row(&side->reader.found.block, side->first + index);
+    return block_row(&found->reader.found.block, found->first + index);
 }
 
 /* The only change of the schema that edits values is the drop of their tag. */
@@ -59,8 +59,8 @@ static enum bq_status check_may_write(struct view *view, const struct tag *tag, 
                           SHOWN(tag->path));
 }
 
-/* The tags that the caller can see come first, so that the last refusal, which admits that there
- * are others, goes only to someone whom nothing else would have stopped. */
+/* Readable tags are checked first. The last refusal reveals that the revision also edited hidden
+ * tags, so it goes only to a caller whom nothing else would have stopped. */
 static enum bq_status check_rights(struct undo *undo)
 {
     struct view *view = undo->view;
@@ -85,12 +85,12 @@ static enum bq_status check_rights(struct undo *undo)
     return error_hint(view->err, "Ask whoever made the change, or a site admin, to undo it.");
 }
 
-static enum bq_status sides_differ(struct view *view, const struct side *a, const struct side *b,
-                                   bool *out)
+static enum bq_status rows_differ(struct view *view, const struct object_rows *a,
+                                  const struct object_rows *b, bool *out)
 {
     *out = a->count != b->count;
     for (uint32_t i = 0; i < a->count && !*out; i++) {
-        struct row left = side_row(a, i), right = side_row(b, i);
+        struct row left = row_at(a, i), right = row_at(b, i);
         int order = 0;
         if (a->reader.column.layout == LAYOUT_TEXT)
             TRY(row_compare_texts(view->txn, &left, &right, &order));
@@ -101,7 +101,8 @@ static enum bq_status sides_differ(struct view *view, const struct side *a, cons
     return BQ_OK;
 }
 
-/* What a later revision replaced is what this one left. It may since have been set back. */
+/* The values that the next revision replaced are those that the undone one wrote. They conflict
+ * unless they equal the current values, which they may if they were set back since. */
 static enum bq_status count_conflicts(void *context, uint64_t replaced_at, struct zone_set *part)
 {
     struct undo *undo = context;
@@ -109,13 +110,13 @@ static enum bq_status count_conflicts(void *context, uint64_t replaced_at, struc
         return BQ_OK;
     const struct tag *tag = undo->touched.tag;
     struct undo_report *report = undo->report;
-    struct side left = {{changelog_old_values(replaced_at, tag)}},
-                now = {{column_in(TABLE_COLUMNS, tag)}};
+    struct object_rows left = {{changelog_old_values(replaced_at, tag)}},
+                       now = {{column_in(TABLE_COLUMNS, tag)}};
     FOR_EACH_OFFSET (offset, part) {
         bool differs;
-        TRY(side_find(undo, &left, offset));
-        TRY(side_find(undo, &now, offset));
-        TRY(sides_differ(undo->view, &left, &now, &differs));
+        TRY(find_rows(undo, &left, offset));
+        TRY(find_rows(undo, &now, offset));
+        TRY(rows_differ(undo->view, &left, &now, &differs));
         if (differs && report->conflict_count < UNDO_NAMED_CONFLICTS)
             report->conflicts[report->conflict_count] =
                 (struct conflict){tag, zone_start(undo->touched.zone) + offset};
@@ -153,16 +154,18 @@ static enum bq_status refuse_conflicts(struct undo *undo)
     return error_hint(err, "Undo the later changes first, or add force=true to overwrite them.");
 }
 
-/* The rows of one side, whole, and out of the way of the writer's writes. */
-static enum bq_status copy_rows(struct undo *undo, const struct side *side, struct rows *out)
+/* Copies an object's rows, with their whole texts, out of the store, so that they survive
+ * writes. */
+static enum bq_status copy_rows(struct undo *undo, const struct object_rows *found,
+                                struct rows *out)
 {
     buffer_clear(&undo->rows);
-    struct row *rows = buffer_extend(&undo->rows, side->count * sizeof *rows);
+    struct row *rows = buffer_extend(&undo->rows, found->count * sizeof *rows);
     if (!rows)
         return fail_no_memory(undo->view->err);
-    for (uint32_t i = 0; i < side->count; i++) {
-        rows[i] = side_row(side, i);
-        if (side->reader.column.layout != LAYOUT_TEXT)
+    for (uint32_t i = 0; i < found->count; i++) {
+        rows[i] = row_at(found, i);
+        if (found->reader.column.layout != LAYOUT_TEXT)
             continue;
         struct slice text;
         TRY(row_text(undo->view->txn, &rows[i], &undo->text, &text));
@@ -170,11 +173,11 @@ static enum bq_status copy_rows(struct undo *undo, const struct side *side, stru
             return fail_no_memory(undo->view->err);
         rows[i] = (struct row){.size = (uint32_t)text.size, .bytes = text.data};
     }
-    *out = (struct rows){rows, side->count};
+    *out = (struct rows){rows, found->count};
     return BQ_OK;
 }
 
-static enum bq_status put_back(struct undo *undo)
+static enum bq_status restore_values(struct undo *undo)
 {
     struct touched *touched = &undo->touched;
     if (revives_tag(undo)) {
@@ -183,7 +186,7 @@ static enum bq_status put_back(struct undo *undo)
         undo->report->skipped += zone_set_count(&touched->objects);
         return BQ_OK;
     }
-    struct side old = {{changelog_old_values(undo->revision.number, touched->tag)}};
+    struct object_rows old = {{changelog_old_values(undo->revision.number, touched->tag)}};
     struct zone_set altered = {0};
     for (uint32_t offset = zone_set_next(&touched->objects, 0); offset < ZONE_OBJECTS;) {
         struct row_writer *writer;
@@ -191,7 +194,7 @@ static enum bq_status put_back(struct undo *undo)
         arena_reset(&undo->texts);
         do {
             struct row_edit edit = {0};
-            TRY(side_find(undo, &old, offset));
+            TRY(find_rows(undo, &old, offset));
             TRY(copy_rows(undo, &old, &edit.add));
             TRY(row_writer_edit(writer, offset, &edit));
             offset = zone_set_next(&touched->objects, offset + 1);
@@ -226,7 +229,7 @@ enum bq_status change_undo(struct change *change, uint64_t revision, bool force,
         return refuse_conflicts(&undo);
 
     TRY(object_set_init(view, &view->arena, &undo.changed));
-    enum bq_status status = each_touch(&undo, put_back);
+    enum bq_status status = each_touch(&undo, restore_values);
     out->changed = undo.changed.count;
     out->skipped += undo.revision.purged;
     buffer_free(&undo.rows);

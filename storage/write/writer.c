@@ -29,9 +29,9 @@
 
 enum {
     MAX_GROUP = 512,
-    MAX_GROUP_NS = 20000000, /* After this long, those who have run are not kept waiting. */
+    MAX_GROUP_NS = 20000000, /* After this long a group takes no more jobs. */
     PROBE_INTERVAL_MS = 500,
-    MAX_RACES = 100,
+    MAX_CONFLICT_RETRIES = 100,
     DEFAULT_MAX_QUEUED = 8192,
 };
 
@@ -47,7 +47,7 @@ struct writer {
     struct write_job *queue;
     struct write_job **queue_end;
     unsigned queued;
-    bool has_news; /* For the replicator. */
+    bool stream_advanced; /* Set by replica_wake: the replicator has entries to replay. */
     bool stopping;
     bool refusing_writes;
     uint64_t revision;
@@ -56,7 +56,7 @@ struct writer {
 /* The jobs that share one transaction. */
 struct commit_group {
     struct write_job *jobs[MAX_GROUP];
-    bool spoiled[MAX_GROUP]; /* The job failed after writing, so the next try leaves it out. */
+    bool excluded[MAX_GROUP]; /* The job failed after writing, so the next try leaves it out. */
     size_t count;
     struct txn txn;
     uint64_t revision;
@@ -123,13 +123,14 @@ static bool run_job(struct commit_group *group, size_t index)
         txn->head = head; /* It may have taken a revision or a serial without writing. */
     }
     job->revision = txn->head.revision;
-    /* LMDB may also give a transaction up over a read that went wrong. */
+    /* LMDB may also refuse to commit a transaction after a failed read. */
     bool broken = job->status == BQ_NO_MEMORY || job->status == BQ_CORRUPT;
-    group->spoiled[index] = !kept && (wrote || broken);
-    return !group->spoiled[index];
+    group->excluded[index] = !kept && (wrote || broken);
+    return !group->excluded[index];
 }
 
-/* Runs the group's jobs, then as many newcomers as it has time for. False to try again. */
+/* Runs the group's jobs, then as many more from the queue as it has time for. Returns false if a
+ * failed job has made the transaction useless, so that the group must be run again. */
 static bool run_jobs(struct writer *writer, struct commit_group *group, int64_t closing_time)
 {
     group->wrote = false;
@@ -144,10 +145,10 @@ static bool run_jobs(struct writer *writer, struct commit_group *group, int64_t 
                 clock_monotonic_ns() < closing_time ? take_job(writer, group) : NULL;
             if (!job)
                 return true;
-            group->spoiled[i] = false;
+            group->excluded[i] = false;
             group->jobs[group->count++] = job;
         }
-        if (!group->spoiled[i] && !run_job(group, i))
+        if (!group->excluded[i] && !run_job(group, i))
             return false;
     }
 }
@@ -165,14 +166,14 @@ static bool must_publish(const struct commit_group *group)
 
 static enum bq_status commit(struct writer *writer, struct commit_group *group, struct error *err)
 {
-    bool taken = false;
+    bool in_stream = false;
     enum bq_status status = BQ_OK;
     if (group->effects && must_publish(group))
-        status = replica_publish(&writer->replica, &group->txn, group->wrote, &taken);
+        status = replica_publish(&writer->replica, &group->txn, group->wrote, &in_stream);
     bool published = status == BQ_OK;
     status = txn_end(&group->txn, status);
     group->disk_failed = published && status != BQ_OK;
-    if (status != BQ_OK && taken) {
+    if (status != BQ_OK && in_stream) {
         error_prefix(err, "The outcome of the write is unknown to this node: the cluster's log "
                           "took it, but the store did not. ");
         status = err->status = BQ_OUTCOME_UNKNOWN;
@@ -195,13 +196,13 @@ static enum bq_status commit_group(struct writer *writer, struct commit_group *g
 }
 
 /* Runs the group again, on the newer state, whenever another node has written first. */
-static enum bq_status race_group(struct writer *writer, struct commit_group *group,
-                                 struct error *err)
+static enum bq_status commit_with_retries(struct writer *writer, struct commit_group *group,
+                                          struct error *err)
 {
     const struct replicator *replicator = writer->replica.replicator;
     const struct write_job *first = group->jobs[0];
-    for (unsigned races = first->once ? 1 : MAX_RACES; races; races--) {
-        memset(group->spoiled, 0, sizeof group->spoiled);
+    for (unsigned tries = first->once ? 1 : MAX_CONFLICT_RETRIES; tries; tries--) {
+        memset(group->excluded, 0, sizeof group->excluded);
         TRY(replicator->begin(replicator->context, runs_alone(first), err));
         enum bq_status status = commit_group(writer, group, err);
         if (status != BQ_CONFLICT)
@@ -227,7 +228,7 @@ static void serve_group(struct writer *writer, struct write_job *first, struct e
 {
     struct commit_group group = {.jobs = {first}, .count = 1, .effects = effects};
     struct error err;
-    enum bq_status status = (effects ? race_group : commit_group)(writer, &group, &err);
+    enum bq_status status = (effects ? commit_with_retries : commit_group)(writer, &group, &err);
     if (status == BQ_OUTCOME_UNKNOWN)
         writer->replica.author = 0;
     if (status == BQ_OK || group.disk_failed)
@@ -258,8 +259,9 @@ static void ignore_outcome(struct write_job *job)
     (void)job;
 }
 
-/* Nobody sends writes to a server that is not ready, so it has to find out by itself.
- * No record changes, so other nodes need not hear of it. */
+/* Tries a write to learn whether the disk takes writes again. Clients send none to a server that is
+ * not ready, so the writer has to find out by itself. No record changes, so this is not
+ * replicated. */
 static void probe_disk(struct writer *writer)
 {
     struct error err;
@@ -270,19 +272,20 @@ static void probe_disk(struct writer *writer)
     serve_group(writer, &probe, NULL);
 }
 
-/* Returns when there is a job or news, or a probe or a chore is due; false to stop. */
-static bool wait_for_work(struct writer *writer, bool has_chore, bool *has_news)
+/* Waits for a job or for new entries in the stream. While the disk needs probing or buffers need
+ * freeing, it also returns after an interval. Returns false when the writer is to stop. */
+static bool wait_for_work(struct writer *writer, bool buffers_to_free, bool *stream_advanced)
 {
     pthread_mutex_lock(&writer->mutex);
     for (int code = 0;
-         !writer->queue && !writer->has_news && !writer->stopping && code != ETIMEDOUT;) {
+         !writer->queue && !writer->stream_advanced && !writer->stopping && code != ETIMEDOUT;) {
         struct timespec until = milliseconds_from_now(PROBE_INTERVAL_MS);
-        code = writer->refusing_writes || has_chore
+        code = writer->refusing_writes || buffers_to_free
                    ? pthread_cond_timedwait(&writer->has_work, &writer->mutex, &until)
                    : pthread_cond_wait(&writer->has_work, &writer->mutex);
     }
-    *has_news = writer->has_news;
-    writer->has_news = false;
+    *stream_advanced = writer->stream_advanced;
+    writer->stream_advanced = false;
     bool go_on = writer->queue || !writer->stopping;
     pthread_mutex_unlock(&writer->mutex);
     return go_on;
@@ -293,9 +296,9 @@ static void *write_until_stopped(void *argument)
     static const struct commit_group empty;
     struct writer *writer = argument;
     on_writer_thread = true;
-    for (bool has_news;
-         wait_for_work(writer, !database_free_buffers(writer->database), &has_news);) {
-        if (has_news)
+    for (bool stream_advanced;
+         wait_for_work(writer, !database_free_buffers(writer->database), &stream_advanced);) {
+        if (stream_advanced)
             writer->replica.replicator->follow(writer->replica.replicator->context);
         struct write_job *job = take_job(writer, &empty);
         if (job)
@@ -461,7 +464,7 @@ void replica_wake(struct store *store)
 {
     struct writer *writer = store->writer;
     pthread_mutex_lock(&writer->mutex);
-    writer->has_news = true;
+    writer->stream_advanced = true;
     pthread_mutex_unlock(&writer->mutex);
     pthread_cond_signal(&writer->has_work);
 }

@@ -50,7 +50,7 @@ static enum bq_status find_page(struct txn *txn, struct key key, struct slice *b
     return BQ_OK;
 }
 
-/* Its steps do not branch on the words, so that one search need not wait for the last. */
+/* A binary search without branches, so that the processor can overlap one search with the next. */
 static size_t search_page(const struct page *page, word_number word)
 {
     size_t low = 0;
@@ -66,8 +66,8 @@ struct visit {
     const word_number *words, *words_end;
 };
 
-/* Asking for all of a page at once would stall, so it is asked for in sips, between other work. */
-static void sip(struct slice *bytes)
+/* Prefetching a whole page at once would stall, so this does two cache lines between other work. */
+static void prefetch_some(struct slice *bytes)
 {
     prefetch_bytes(slice_head(*bytes, 128));
     *bytes = slice_after(*bytes, 128);
@@ -84,7 +84,7 @@ static enum bq_status read_page(struct txn *txn, const struct visit *visit, stru
          word++) {
         found[count] = (uint16_t)search_page(&page, *word);
         count += word_at(&page, found[count]) == *word;
-        sip(&next);
+        prefetch_some(&next);
     }
     prefetch_bytes(next);
     for (size_t i = 0; i < count; i++)
@@ -95,7 +95,7 @@ static enum bq_status read_page(struct txn *txn, const struct visit *visit, stru
 enum bq_status postings_read(struct txn *txn, tag_number tag, zone_number zone,
                              const word_number *words, size_t count, struct zone_set *set)
 {
-    /* In an old store the pages lie anywhere, so the waits for several are made to overlap. */
+    /* In an old store the pages are scattered, so several are found and prefetched together. */
     for (size_t i = 0; i < count;) {
         struct visit visits[WALK_AHEAD], *end = visits;
         for (; i < count && end < visits + WALK_AHEAD; end++) {
@@ -165,8 +165,9 @@ struct merge {
     char sets[PAGE_RECORD_MAX];
 };
 
-/* Takes the next old page out of the store, where only later words than the new pages' are left. */
-static enum bq_status take_old_page(struct merge *merge, word_number from)
+/* Moves the next old page from the store to `old`. The new pages stored so far all hold words
+ * before `from`, so the seek cannot find one of those. */
+static enum bq_status remove_old_page(struct merge *merge, word_number from)
 {
     struct slice bytes;
     word_number last;
@@ -208,8 +209,8 @@ static enum bq_status add_word(struct merge *merge, word_number word, struct sli
     merge->sets_size += set.size;
     merge->words[merge->count] = word;
     merge->ends[merge->count++] = (uint16_t)merge->sets_size;
-    /* Every search asks for it, and a page of its own lets the keys alone say that it is not there.
-     */
+    /* Every search asks for UNLISTED_WORD. With a page to itself, a look-up of its key says whether
+     * any object has it, and no page need be read. */
     return word == UNLISTED_WORD ? put_page(merge) : BQ_OK;
 }
 
@@ -224,7 +225,8 @@ static struct slice merge_as_bitmaps(const struct merge *merge, struct slice old
     return zone_set_pack(&set, room);
 }
 
-/* The word's old set with its new postings, which this uses up. */
+/* Gives the word's old set, less the objects that are not kept, and with its new postings. It moves
+ * `merge->postings` past those. */
 static struct slice merge_sets(struct merge *merge, word_number word, struct slice old,
                                char room[ZONE_PACKED_MAX])
 {
@@ -256,7 +258,7 @@ enum bq_status postings_merge(struct txn *txn, tag_number tag, zone_number zone,
                               const struct zone_set *kept, const uint64_t *postings, size_t count)
 {
     struct merge merge = {txn, tag, zone, kept, postings, count ? postings + count : postings};
-    TRY(take_old_page(&merge, 0));
+    TRY(remove_old_page(&merge, 0));
     for (;;) {
         word_number old = merge.old.count ? word_at(&merge.old, merge.old_used) : NO_WORD;
         word_number added = merge.postings < merge.postings_end ? *merge.postings >> 32 : NO_WORD;
@@ -267,6 +269,6 @@ enum bq_status postings_merge(struct txn *txn, tag_number tag, zone_number zone,
         struct slice set = word == old ? set_at(&merge.old, merge.old_used++) : S("");
         TRY(add_word(&merge, word, merge_sets(&merge, word, set, room)));
         if (word == old && merge.old_used == merge.old.count)
-            TRY(take_old_page(&merge, word + 1));
+            TRY(remove_old_page(&merge, word + 1));
     }
 }

@@ -18,8 +18,8 @@ enum bq_status postings_read(struct txn *txn, tag_number tag, zone_number zone,
 enum bq_status postings_read_unlisted(struct txn *txn, tag_number tag, zone_number zone,
                                       struct zone_set *set);
 
-/* Shows `visit` each word's packed set, and adds to a count of pages. Fails with BQ_CORRUPT if a
- * visit returns false, or if the words are out of order. */
+/* Calls `visit` with each word's packed set, and adds the number of pages read to `pages`. Fails
+ * with BQ_CORRUPT if a visit returns false, or if the words are out of order. */
 enum bq_status postings_each(struct txn *txn, tag_number tag, zone_number zone,
                              bool (*visit)(void *context, word_number word, struct slice packed),
                              void *context, uint64_t *pages);

@@ -1,14 +1,13 @@
-/* postings_build.h: turns texts into postings, on several cores when they are many. For storage/
- * only. */
+/* postings_build.h: turns texts into postings, on several cores when there is much text. */
 #pragma once
 #include "storage/index/text/vocabulary.h"
 
-enum { POSTINGS_SHARES = 16 };
+enum { POSTINGS_PARTITIONS = 16 };
 
-/* What one thread makes of a run of the texts. */
-struct postings_share {
+/* One thread's output for its part of the queued texts. */
+struct postings_partition {
     struct buffer postings;
-    struct buffer new_words; /* The words that only the store can number. */
+    struct buffer new_words; /* Words not in the vocabulary's cache, to be numbered later. */
     struct buffer folded;
     struct arena arena;
     bool failed;
@@ -19,15 +18,16 @@ struct postings_builder {
     struct vocabulary_writer vocabulary;
     struct buffer postings; /* In order of text, with repeats. */
 
-    struct buffer texts; /* That wait, as rows. */
+    struct buffer texts; /* The queued texts, as struct row. */
     size_t text_bytes;
     struct buffer long_text;
     struct arena long_texts;
-    struct postings_share shares[POSTINGS_SHARES];
+    struct postings_partition partitions[POSTINGS_PARTITIONS];
 };
 
-/* Takes a row, once the vocabulary has begun. Its postings are appended by the end of the next
- * postings_builder_finish, and nothing may be written before that. */
+/* Queues a row's text; call vocabulary_begin first. Its postings have been appended once the next
+ * postings_builder_finish returns. The text may point into the store, so nothing may be written
+ * before then. */
 enum bq_status postings_builder_add(struct txn *txn, struct postings_builder *builder,
                                     enum value_type type, const struct row *row);
 enum bq_status postings_builder_finish(struct txn *txn, struct postings_builder *builder);

@@ -62,8 +62,8 @@ static enum bq_status find_or_add(struct txn *txn, struct vocabulary_writer *wri
     return buffer_check(&writer->unwritten, txn->err);
 }
 
-bool vocabulary_recall(const struct vocabulary_writer *writer, enum word_use use, struct slice word,
-                       word_number *out)
+bool vocabulary_find_cached(const struct vocabulary_writer *writer, enum word_use use,
+                            struct slice word, word_number *out)
 {
     const struct interned *entry = intern_find(&writer->known[use - 1], word);
     *out = entry ? entry->number : UNLISTED_WORD;
@@ -73,7 +73,7 @@ bool vocabulary_recall(const struct vocabulary_writer *writer, enum word_use use
 enum bq_status vocabulary_number(struct txn *txn, struct vocabulary_writer *writer,
                                  enum word_use use, struct slice word, word_number *out)
 {
-    if (vocabulary_recall(writer, use, word, out))
+    if (vocabulary_find_cached(writer, use, word, out))
         return BQ_OK;
     TRY(find_or_add(txn, writer, use, word, out));
     if (*out == UNLISTED_WORD)
@@ -119,7 +119,7 @@ void vocabulary_writer_free(struct vocabulary_writer *writer)
     writer->tag = 0;
 }
 
-static bool entry_fits(struct slice entry, const struct word_part *part)
+static bool entry_matches(struct slice entry, const struct word_part *part)
 {
     if (entry.data[0] == (part->caseless ? WORD_FOR_EXACT : WORD_FOR_CASELESS))
         return false;
@@ -132,7 +132,8 @@ static bool entry_fits(struct slice entry, const struct word_part *part)
            needle_is_at(word.data + word.size - part->text.size, part->text, part->caseless);
 }
 
-/* No word holds the byte that starts an entry, so a hit never spans two of them. */
+/* Searches a block's entries as one text. Each entry starts with its `use` byte, which no word
+ * contains, so a hit never spans two entries. */
 static void search_block(const struct block *block, word_number first, const struct word_part *part,
                          struct buffer *numbers)
 {
@@ -142,7 +143,7 @@ static void search_block(const struct block *block, word_number first, const str
         entry = block_entry_at(block, entry, (size_t)(hit - block->bytes.data));
         struct row row = block_entry(block, entry);
         word_number number = first + entry;
-        if (entry_fits(row_bytes(&row), part))
+        if (entry_matches(row_bytes(&row), part))
             buffer_append(numbers, &number, sizeof number);
         rest = slice_after(block->bytes, block_entry_end(block, entry));
     }
@@ -163,7 +164,7 @@ enum bq_status vocabulary_search(struct txn *txn, tag_number tag, const struct w
             const struct block *block = &walk.at.block;
             if (block->encoding != ENCODING_TEXTS || block->placement != PLACEMENT_DENSE)
                 return fail_damaged(txn, "the word index");
-            column_warm_next(&walk);
+            column_prefetch_next(&walk);
             search_block(block, zone_start(zone) + block->first, part, numbers);
         }
     }

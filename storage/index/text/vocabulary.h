@@ -9,8 +9,9 @@ typedef uint32_t word_number;
 /* Stands for any word that is too long, or that came after the vocabulary was full. */
 enum { UNLISTED_WORD = 0 };
 
-/* Most texts fold just by lowering ASCII letters, so one set of their words serves both kinds of
- * search. Any other text gives two: its own words, and those of its folded form. Stored. */
+/* Which searches a word serves. Most texts fold just by lowering ASCII letters, so one set of their
+ * words serves both exact and caseless searches. Any other text gives two sets: its own words, and
+ * those of its folded form. The numbers are stored. */
 enum word_use { WORD_FOR_BOTH = 1, WORD_FOR_EXACT, WORD_FOR_CASELESS };
 
 /* Numbers words for one tag at a time. It starts zeroed. */
@@ -24,11 +25,13 @@ struct vocabulary_writer {
 
 enum bq_status vocabulary_begin(struct txn *txn, struct vocabulary_writer *writer, tag_number tag);
 
-/* Numbers the word if that needs no look at the store. It changes nothing, so threads may share. */
-bool vocabulary_recall(const struct vocabulary_writer *writer, enum word_use use, struct slice word,
-                       word_number *out);
+/* Gives the word's number if that needs no look-up in the store, and returns false otherwise. It
+ * changes nothing, so several threads may call it at once. */
+bool vocabulary_find_cached(const struct vocabulary_writer *writer, enum word_use use,
+                            struct slice word, word_number *out);
 
-/* Writes nothing, so the word may be in the store. */
+/* Gives the word's number, or the next one if it is new. New words are stored only by
+ * vocabulary_write, so `word` may point into the store. */
 enum bq_status vocabulary_number(struct txn *txn, struct vocabulary_writer *writer,
                                  enum word_use use, struct slice word, word_number *out);
 enum bq_status vocabulary_write(struct txn *txn, struct vocabulary_writer *writer);
