@@ -7,5 +7,6 @@ storage_sources += files(
   'format.c',
   'offline_write.c',
   'rebuild.c',
+  'restore.c',
   'store.c',
 )

@@ -2,5 +2,4 @@ storage_sources += files(
   'history.c',
   'object_history.c',
   'past.c',
-  'past_split.c',
 )

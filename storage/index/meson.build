@@ -7,7 +7,6 @@ storage_sources += files(
   'indexes.c',
   'presence.c',
   'words.c',
-  'words_check.c',
 )
 
 subdir('text')

@@ -6,7 +6,6 @@ storage_sources += files(
   'ids.c',
   'load.c',
   'replica.c',
-  'row_edit.c',
   'row_writer.c',
   'tag_drop.c',
   'undo.c',

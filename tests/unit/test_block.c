@@ -2,7 +2,7 @@
 #include "tests/unit/unit.h"
 
 #include "storage/kv/txn.h"
-#include "storage/write/row_edit.h"
+#include "storage/write/row_writer.h"
 
 enum { ROWS = 9000 };
 
