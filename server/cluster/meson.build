@@ -1,12 +1,12 @@
 server_sources += files(
   'broker.c',
   'broker_options.c',
-  'chores.c',
   'cluster.c',
   'divergence.c',
   'entry.c',
   'follow.c',
   'health.c',
+  'maintenance.c',
   'publish.c',
   'snapshot.c',
   'state_log.c',
