@@ -1,5 +1,6 @@
 #include "server/cluster/broker.h"
 
+#include <assert.h>
 #include <pthread.h>
 #include <stdatomic.h>
 #include <stdio.h>
@@ -11,15 +12,16 @@
 
 enum { CLOSE_MS = 2000, SUBJECT_SIZE = 128 };
 
-/* A connection lasts until the last thread that uses it has let go. So do its subscriptions:
- * libnats 3.4 can crash if one is destroyed while a message for it arrives. */
-struct line {
+/* One connection to a server, which is freed when the last thread has released it. Its
+ * subscriptions last as long: libnats 3.4 can crash if one is destroyed while a message arrives. */
+struct broker_link {
     natsConnection *connection;
     natsSubscription *news;
     natsSubscription *replies;
     natsInbox *inbox;
     uint64_t rounds;
     atomic_uint users;
+    atomic_bool is_asking_many; /* `replies` can have only one reader. */
 };
 
 struct broker {
@@ -32,8 +34,8 @@ struct broker {
     struct slice untried; /* The rest of the list of URLs. */
     atomic_size_t max_payload;
     _Atomic int64_t connected_ns;
-    pthread_mutex_t mutex;
-    struct line *line;
+    pthread_mutex_t mutex; /* Guards `link`, which only the monitor's thread replaces. */
+    struct broker_link *link;
 };
 
 static void on_news(natsConnection *connection, natsSubscription *subscription, natsMsg *message,
@@ -65,51 +67,51 @@ enum bq_status broker_open(const struct settings *settings, broker_listener *lis
     return status;
 }
 
-static struct line *hold(struct broker *broker)
+static struct broker_link *link_acquire(struct broker *broker)
 {
     pthread_mutex_lock(&broker->mutex);
-    struct line *line = broker->line;
-    if (line)
-        line->users++;
+    struct broker_link *link = broker->link;
+    if (link)
+        link->users++;
     pthread_mutex_unlock(&broker->mutex);
-    return line;
+    return link;
 }
 
-static void line_free(struct line *line)
+static void link_free(struct broker_link *link)
 {
-    natsConnection_Close(line->connection);
-    natsSubscription_Destroy(line->news);
-    natsSubscription_Destroy(line->replies);
-    natsInbox_Destroy(line->inbox);
-    natsConnection_Destroy(line->connection);
-    free(line);
+    natsConnection_Close(link->connection);
+    natsSubscription_Destroy(link->news);
+    natsSubscription_Destroy(link->replies);
+    natsInbox_Destroy(link->inbox);
+    natsConnection_Destroy(link->connection);
+    free(link);
 }
 
-static void let_go(struct line *line)
+static void link_release(struct broker_link *link)
 {
-    if (line && !--line->users)
-        line_free(line);
+    if (link && !--link->users)
+        link_free(link);
 }
 
-static void replace_line(struct broker *broker, struct line *line)
+static void replace_link(struct broker *broker, struct broker_link *link)
 {
     pthread_mutex_lock(&broker->mutex);
-    struct line *old = broker->line;
-    broker->line = line;
+    struct broker_link *old = broker->link;
+    broker->link = link;
     pthread_mutex_unlock(&broker->mutex);
-    let_go(old);
+    link_release(old);
 }
 
-void broker_hang_up(struct broker *broker)
+void broker_disconnect(struct broker *broker)
 {
-    replace_line(broker, NULL);
+    replace_link(broker, NULL);
 }
 
 bool broker_close(struct broker *broker)
 {
     if (!broker)
         return true;
-    broker_hang_up(broker);
+    broker_disconnect(broker);
     natsOptions_Destroy(broker->options);
     if (nats_CloseAndWait(CLOSE_MS) == NATS_TIMEOUT)
         return false;
@@ -118,16 +120,16 @@ bool broker_close(struct broker *broker)
     return true;
 }
 
-static natsStatus subscribe(struct broker *broker, struct line *line)
+static natsStatus subscribe(struct broker *broker, struct broker_link *link)
 {
-    natsStatus code = natsInbox_Create(&line->inbox);
+    natsStatus code = natsInbox_Create(&link->inbox);
     if (code != NATS_OK)
         return code;
     char subject[SUBJECT_SIZE];
-    snprintf(subject, sizeof subject, "%s.*", line->inbox);
-    code = natsConnection_SubscribeSync(&line->replies, line->connection, subject);
+    snprintf(subject, sizeof subject, "%s.*", link->inbox);
+    code = natsConnection_SubscribeSync(&link->replies, link->connection, subject);
     return code ? code
-                : natsConnection_Subscribe(&line->news, line->connection, broker->news_subject,
+                : natsConnection_Subscribe(&link->news, link->connection, broker->news_subject,
                                            on_news, broker);
 }
 
@@ -139,42 +141,42 @@ static const char *advice_for(natsStatus code)
     return code == NATS_PROTOCOL_ERROR ? " It may want TLS, with cluster_tls_cert." : "";
 }
 
-static enum bq_status dial(struct broker *broker, struct slice url, struct error *err)
+static enum bq_status connect_to(struct broker *broker, struct slice url, struct error *err)
 {
-    struct line *line = calloc(1, sizeof *line);
-    if (!line)
+    struct broker_link *link = calloc(1, sizeof *link);
+    if (!link)
         return fail_no_memory(err);
-    line->users = 1;
+    link->users = 1;
     char text[URL_SIZE];
     snprintf(text, sizeof text, "%.*s", SLICE_ARGS(url));
     natsStatus code = natsOptions_SetURL(broker->options, text);
     if (code == NATS_OK)
-        code = natsConnection_Connect(&line->connection, broker->options);
+        code = natsConnection_Connect(&link->connection, broker->options);
     if (code == NATS_OK)
-        code = subscribe(broker, line);
+        code = subscribe(broker, link);
     if (code == NATS_OK) {
-        broker->max_payload = (size_t)natsConnection_GetMaxPayload(line->connection);
+        broker->max_payload = (size_t)natsConnection_GetMaxPayload(link->connection);
         broker->connected_ns = clock_monotonic_ns();
-        replace_line(broker, line);
+        replace_link(broker, link);
         return BQ_OK;
     }
-    line_free(line);
+    link_free(link);
     return fail(err, BQ_UNAVAILABLE, "Cannot connect to the broker %.*s: %s.%s",
                 SHOWN(broker_host(url)), natsStatus_GetText(code), advice_for(code));
 }
 
-static bool is_up(struct line *line)
+static bool is_up(struct broker_link *link)
 {
-    return line && natsConnection_Status(line->connection) == NATS_CONN_STATUS_CONNECTED;
+    return link && natsConnection_Status(link->connection) == NATS_CONN_STATUS_CONNECTED;
 }
 
 enum bq_status broker_connect(struct broker *broker, struct error *err)
 {
-    enum bq_status status = is_up(broker->line) ? BQ_OK : BQ_UNAVAILABLE;
+    enum bq_status status = is_up(broker->link) ? BQ_OK : BQ_UNAVAILABLE;
     for (size_t tries = 0; status != BQ_OK && tries < broker->url_count;) {
         struct slice url;
         if (choices_next(&broker->untried, &url)) {
-            status = dial(broker, url, err);
+            status = connect_to(broker, url, err);
             tries++;
         } else {
             broker->untried = slice_of(broker->settings->cluster);
@@ -195,11 +197,11 @@ size_t broker_max_payload(struct broker *broker)
 
 void broker_announce(struct broker *broker, struct slice message)
 {
-    struct line *line = hold(broker);
-    if (line)
-        natsConnection_Publish(line->connection, broker->news_subject, message.data,
+    struct broker_link *link = link_acquire(broker);
+    if (link)
+        natsConnection_Publish(link->connection, broker->news_subject, message.data,
                                (int)message.size);
-    let_go(line);
+    link_release(link);
 }
 
 static enum bq_status take_reply(natsStatus code, natsMsg *reply, broker_reader *reader,
@@ -220,7 +222,7 @@ static enum bq_status take_reply(natsStatus code, natsMsg *reply, broker_reader 
     return status;
 }
 
-static enum bq_status ask(struct line *line, const struct broker_request *request,
+static enum bq_status ask(struct broker_link *link, const struct broker_request *request,
                           broker_reader *reader, void *context, struct error *err)
 {
     natsMsg *message = NULL, *reply = NULL;
@@ -229,7 +231,7 @@ static enum bq_status ask(struct line *line, const struct broker_request *reques
     for (size_t i = 0; i < COUNT_OF(request->headers) && request->headers[i][0] && !code; i++)
         code = natsMsgHeader_Set(message, request->headers[i][0], request->headers[i][1]);
     if (code == NATS_OK)
-        code = natsConnection_RequestMsg(&reply, line->connection, message, request->timeout_ms);
+        code = natsConnection_RequestMsg(&reply, link->connection, message, request->timeout_ms);
     natsMsg_Destroy(message);
     return take_reply(code, reply, reader, context, err);
 }
@@ -239,27 +241,27 @@ static enum bq_status ask(struct line *line, const struct broker_request *reques
 enum bq_status broker_ask(struct broker *broker, const struct broker_request *request,
                           broker_reader *reader, void *context, struct error *err)
 {
-    struct line *line = hold(broker);
+    struct broker_link *link = link_acquire(broker);
     enum bq_status status =
-        is_up(line) ? ask(line, request, reader, context, err) : fail_unconnected(err);
-    let_go(line);
+        is_up(link) ? ask(link, request, reader, context, err) : fail_unconnected(err);
+    link_release(link);
     return status;
 }
 
-static enum bq_status ask_many(struct line *line, const struct broker_request *request,
+static enum bq_status ask_many(struct broker_link *link, const struct broker_request *request,
                                const struct slice *bodies, size_t count, broker_reader *reader,
                                void *context, struct error *err)
 {
     char inbox[SUBJECT_SIZE];
-    snprintf(inbox, sizeof inbox, "%s.%ju", line->inbox, (uintmax_t)++line->rounds);
+    snprintf(inbox, sizeof inbox, "%s.%ju", link->inbox, (uintmax_t)++link->rounds);
     natsStatus code = NATS_OK;
     for (size_t i = 0; i < count && code == NATS_OK; i++)
-        code = natsConnection_PublishRequest(line->connection, request->subject, inbox,
+        code = natsConnection_PublishRequest(link->connection, request->subject, inbox,
                                              bodies[i].data, (int)bodies[i].size);
     while (count) {
         natsMsg *reply = NULL;
         if (code == NATS_OK)
-            code = natsSubscription_NextMsg(&reply, line->replies, request->timeout_ms);
+            code = natsSubscription_NextMsg(&reply, link->replies, request->timeout_ms);
         if (reply && strcmp(natsMsg_GetSubject(reply), inbox) != 0) { /* For an earlier round. */
             natsMsg_Destroy(reply);
             continue;
@@ -274,10 +276,16 @@ enum bq_status broker_ask_many(struct broker *broker, const struct broker_reques
                                const struct slice *bodies, size_t count, broker_reader *reader,
                                void *context, struct error *err)
 {
-    struct line *line = hold(broker);
-    enum bq_status status = is_up(line)
-                                ? ask_many(line, request, bodies, count, reader, context, err)
-                                : fail_unconnected(err);
-    let_go(line);
+    struct broker_link *link = link_acquire(broker);
+    enum bq_status status;
+    if (is_up(link)) {
+        assert(!link->is_asking_many);
+        link->is_asking_many = true;
+        status = ask_many(link, request, bodies, count, reader, context, err);
+        link->is_asking_many = false;
+    } else {
+        status = fail_unconnected(err);
+    }
+    link_release(link);
     return status;
 }

@@ -16,11 +16,12 @@ enum bq_status broker_open(const struct settings *settings, broker_listener *lis
 /* Takes NULL. False if the library's threads would not end, so the listener may yet be called. */
 bool broker_close(struct broker *broker);
 
-/* For one thread. Unless it is connected, it tries each server once, from the next in the list. */
+/* These two are for the monitor's thread only. Unless a server is connected, broker_connect tries
+ * each once, starting with the next in the list. */
 enum bq_status broker_connect(struct broker *broker, struct error *err);
-void broker_hang_up(struct broker *broker);
+void broker_disconnect(struct broker *broker);
 
-int64_t broker_connected_ns(struct broker *broker); /* When it last did; monotonic. */
+int64_t broker_connected_ns(struct broker *broker); /* When it last connected; monotonic. */
 size_t broker_max_payload(struct broker *broker);   /* As the last server said. */
 
 /* Tells the other nodes' listeners, if it can. */
@@ -40,7 +41,7 @@ enum bq_status broker_ask(struct broker *broker, const struct broker_request *re
                           broker_reader *reader, void *context, struct error *err);
 
 /* Sends the request once with each body before it waits. The replies come in any order.
- * For one thread only. */
+ * For the writer's thread only. */
 enum bq_status broker_ask_many(struct broker *broker, const struct broker_request *request,
                                const struct slice *bodies, size_t count, broker_reader *reader,
                                void *context, struct error *err);

@@ -39,7 +39,7 @@ enum bq_status entry_write(struct buffer *out, struct stream_position after, uns
     return BQ_OK;
 }
 
-bool entry_read(struct slice bytes, struct log_entry *out)
+bool entry_read(struct slice bytes, struct stream_entry *out)
 {
     if (bytes.size < sizeof out->header)
         return false;
@@ -60,7 +60,7 @@ static enum bq_status check_number(const char *what, uint32_t theirs, uint32_t o
                            "upgrade, restore one node's store and found a new cluster on it.");
 }
 
-enum bq_status entry_check_version(const struct log_entry *entry, struct error *err)
+enum bq_status entry_check_version(const struct stream_entry *entry, struct error *err)
 {
     struct replica_version theirs = entry->header.version, ours = replica_version();
     TRY(check_number("protocol", entry->header.protocol, CLUSTER_PROTOCOL, err));

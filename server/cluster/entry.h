@@ -1,7 +1,9 @@
-/* entry.h: a message of the log, or of a snapshot: this header, then a piece of some effects.
- * Each names the hash of the one before it, so no node can follow another history unawares.
- * A change is the entries from a FIRST to a LAST; one that a new FIRST interrupts never was.
- * An empty change passes on the hash before it, so the log can do without it.
+/* entry.h: a message of either stream: this header, and then a piece of some effects.
+ *
+ * Each entry names the hash of the one before it, so no node can follow another history unawares.
+ * A change is the entries from an ENTRY_FIRST to an ENTRY_LAST, and is void if another ENTRY_FIRST
+ * comes between. An empty change passes on the hash before it, so it can be deleted later.
+ *
  * These are stored bytes, which docs/cluster.md describes. Every protocol keeps this header. */
 #pragma once
 #include "server/cluster/broker.h"
@@ -21,10 +23,10 @@ struct entry_header {
     struct stream_position after;
 };
 
-struct log_entry {
+struct stream_entry {
     struct entry_header header;
     struct slice piece;
-    struct stream_position position; /* Where it leads. */
+    struct stream_position position; /* Just after this entry. */
 };
 
 /* Replaces what the buffer holds, and gives the position that the entry leads to. */
@@ -37,10 +39,10 @@ static inline bool entry_is_empty(const struct entry_header *header, size_t piec
 }
 
 /* False unless the bytes are a whole entry. */
-bool entry_read(struct slice bytes, struct log_entry *out);
+bool entry_read(struct slice bytes, struct stream_entry *out);
 
 /* Fails with BQ_UNAVAILABLE unless this build can read the entry's flags and piece. */
-enum bq_status entry_check_version(const struct log_entry *entry, struct error *err);
+enum bq_status entry_check_version(const struct stream_entry *entry, struct error *err);
 
 /* Takes the next piece of effects that are being cut into entries, and gives its flags. */
 enum bq_status entry_cut(struct broker *broker, struct spool_reader *reader, uint64_t *done,

@@ -1,102 +1,113 @@
-#include "server/cluster/node.h"
+#include "server/cluster/follow.h"
 
-enum {
-    REPLAY_BYTES = 8 << 20, /* Small changes are gathered up to this, for one commit. */
-    STAGE_ENTRIES = 2048,   /* After so many, the jobs that wait get their answer. */
-};
+#include <assert.h>
+
+#include "server/cluster/divergence.h"
+#include "server/cluster/snapshot.h"
+
+enum { REPLAY_BYTES = 8 << 20 }; /* Small changes are gathered up to this, for one commit. */
+
+void follower_init(struct follower *follower, struct health *health, struct turns *turns)
+{
+    *follower = (struct follower){.node = health->node, .health = health, .turns = turns};
+    spool_init(&follower->effects, health->node->settings->data);
+}
+
+void follower_free(struct follower *follower)
+{
+    spool_free(&follower->effects);
+}
 
 static void forget_effects(struct follower *follower)
 {
     spool_free(&follower->effects);
-    follower->has_whole = follower->has_part = false;
+    follower->pending = PENDING_NOTHING;
 }
 
-void follow_drop_part(struct cluster *cluster)
+void follower_drop_part(struct follower *follower)
 {
-    if (cluster->follower.has_part)
-        forget_effects(&cluster->follower);
+    if (follower->pending == PENDING_PART)
+        forget_effects(follower);
 }
 
-static void report(struct cluster *cluster)
+void follower_report(struct follower *follower)
 {
-    const struct follower *follower = &cluster->follower;
-    standing_reach(cluster, follower->cursor, follower->stored.position.cluster != 0);
+    assert(follower->pending != PENDING_WHOLE);
+    health_set_reached(follower->health, follower->cursor, follower->stored.position.cluster != 0);
 }
 
-static void rewind_to_store(struct cluster *cluster)
+void follower_rewind(struct follower *follower)
 {
-    forget_effects(&cluster->follower);
-    cluster->follower.cursor = cluster->follower.stored.position;
-    report(cluster);
+    forget_effects(follower);
+    follower->cursor = follower->stored.position;
+    follower_report(follower);
 }
 
-/* A commit can fail after the log has taken its entry, or succeed though it was said to fail. */
-enum bq_status follow_reload(struct cluster *cluster, struct error *err)
+enum bq_status follower_reload(struct follower *follower, struct error *err)
 {
-    struct follower *follower = &cluster->follower;
+    assert(follower_is_on_own_thread(follower));
     struct stream_position expected = follower->stored.position;
-    TRY(replica_read_state(cluster->store, &follower->stored, err));
+    TRY(replica_read_state(follower->node->store, &follower->stored, err));
     if (!positions_equal(expected, follower->stored.position))
-        rewind_to_store(cluster);
-    else if (!follower->has_whole)
-        report(cluster);
+        follower_rewind(follower);
+    else if (follower->pending != PENDING_WHOLE)
+        follower_report(follower);
     return BQ_OK;
 }
 
-static enum bq_status replay(struct cluster *cluster, struct error *err)
+static enum bq_status replay(struct follower *follower, struct error *err)
 {
-    struct follower *follower = &cluster->follower;
-    if (!follower->has_whole)
+    if (follower->pending != PENDING_WHOLE)
         return BQ_OK;
-    enum bq_status status =
-        replica_replay(cluster->store, &follower->effects, follower->cursor, &cluster->life, err);
+    enum bq_status status = replica_replay(follower->node->store, &follower->effects,
+                                           follower->cursor, &follower->node->life, err);
     if (status == BQ_OK)
         follower->stored.position = follower->cursor;
-    rewind_to_store(cluster);
+    follower_rewind(follower);
     return status;
 }
 
-static enum bq_status take_entry(void *context, const struct log_entry *entry, struct error *err)
+static enum bq_status take_entry(void *context, const struct stream_entry *entry, struct error *err)
 {
-    struct cluster *cluster = context;
-    struct follower *follower = &cluster->follower;
+    struct follower *follower = context;
     unsigned flags = entry->header.flags;
     if (entry->position.cluster != follower->cursor.cluster ||
         entry_check_version(entry, err) != BQ_OK)
-        TRY(verdict_check_kin(cluster, entry, err));
+        TRY(divergence_check_cluster(follower->health, entry, err));
     if (!positions_equal(entry->header.after, follower->cursor) ||
-        !((flags & ENTRY_FIRST) || follower->has_part))
+        !((flags & ENTRY_FIRST) || follower->pending == PENDING_PART))
         return fail(err, BQ_CORRUPT, "Entry %ju does not follow from this node's last one.",
                     (uintmax_t)entry->position.sequence);
 
     if (flags & ENTRY_FIRST)
-        follow_drop_part(cluster);
-    if (!(flags & ENTRY_LAST))
-        TRY(replay(cluster, err));
+        follower_drop_part(follower);
+    if (!(flags & ENTRY_LAST)) /* A part may never be completed, so keep it apart. */
+        TRY(replay(follower, err));
+    assert((flags & ENTRY_LAST) || follower->pending != PENDING_WHOLE);
     buffer_add(&follower->effects.tail, entry->piece);
     if (spool_spill(&follower->effects, err) != BQ_OK) {
-        rewind_to_store(cluster);
+        follower_rewind(follower);
         return err->status;
     }
     follower->cursor = entry->position;
-    follower->has_whole = flags & ENTRY_LAST;
-    follower->has_part = !follower->has_whole;
-    if (follower->has_part)
-        report(cluster);
-    return spool_size(&follower->effects) >= REPLAY_BYTES ? replay(cluster, err) : BQ_OK;
+    follower->pending = flags & ENTRY_LAST ? PENDING_WHOLE : PENDING_PART;
+    if (follower->pending == PENDING_PART)
+        follower_report(follower);
+    return spool_size(&follower->effects) >= REPLAY_BYTES ? replay(follower, err) : BQ_OK;
 }
 
-/* Steps over missing entries, if they were all empty. Else it fails with BQ_NOT_FOUND. */
-static enum bq_status bridge(struct cluster *cluster, struct error *err)
+/* The next entry is missing from the stream. Empty entries may be deleted, and pass on the hash
+ * before them, so this steps over the gap if the hash is unchanged. Else it gives BQ_NOT_FOUND. */
+static enum bq_status skip_empty_entries(struct follower *follower, struct error *err)
 {
-    struct stream_position *cursor = &cluster->follower.cursor;
+    struct stream_position *cursor = &follower->cursor;
     struct buffer room = {0};
-    struct log_entry next;
-    enum bq_status status =
-        stream_get(&cluster->log, cluster->log.subjects, cursor->sequence + 1, &room, &next, err);
+    struct stream_entry next;
+    enum bq_status status = stream_get(&follower->node->stream, follower->node->stream.subjects,
+                                       cursor->sequence + 1, &room, &next, err);
     if (status == BQ_OK && next.header.after.hash == cursor->hash) {
         *cursor = next.header.after;
-        status = take_entry(cluster, &next, err);
+        status = take_entry(follower, &next, err);
     } else if (status == BQ_OK) {
         status = BQ_NOT_FOUND;
     }
@@ -104,103 +115,68 @@ static enum bq_status bridge(struct cluster *cluster, struct error *err)
     return status;
 }
 
-/* The next entry is not in the log, which has perhaps been trimmed. */
-static enum bq_status leap(struct cluster *cluster, struct error *err)
+/* The next entry is missing and was not empty. If the stream has been trimmed past it, the
+ * latest snapshot replaces the store. Otherwise the stream is damaged. */
+static enum bq_status load_snapshot(struct follower *follower, struct error *err)
 {
-    struct follower *follower = &cluster->follower;
-    struct stream_state log;
-    TRY(stream_measure(&cluster->log, &log, err));
-    if (log.span.first <= follower->cursor.sequence + 1)
-        return fail(err, BQ_CORRUPT, "The stream %s lacks entry %ju.", cluster->log.name,
+    struct stream_state state;
+    TRY(stream_measure(&follower->node->stream, &state, err));
+    if (state.span.first <= follower->cursor.sequence + 1)
+        return fail(err, BQ_CORRUPT, "The stream %s lacks entry %ju.", follower->node->stream.name,
                     (uintmax_t)follower->cursor.sequence + 1);
-    if (follower->orphaned.status != BQ_OK) {
-        *err = follower->orphaned;
-        return verdict_diverge(cluster, err);
+    if (follower->snapshot_conflict.status != BQ_OK) {
+        *err = follower->snapshot_conflict;
+        return divergence_declare(follower->health, err);
     }
-    TRY(replay(cluster, err));
+    TRY(replay(follower, err));
     forget_effects(follower);
-    if (snapshot_fetch(cluster, &follower->effects, &follower->cursor, err) != BQ_OK) {
-        rewind_to_store(cluster);
+    if (snapshot_fetch(follower->health, &follower->effects, &follower->cursor, err) != BQ_OK) {
+        follower_rewind(follower);
         return err->status = BQ_UNAVAILABLE;
     }
-    follower->has_whole = true;
-    enum bq_status status = replay(cluster, err);
+    follower->pending = PENDING_WHOLE;
+    enum bq_status status = replay(follower, err);
     if (status == BQ_CONFLICT)
-        follower->orphaned = *err;
-    TRY(status == BQ_CONFLICT ? verdict_diverge(cluster, err) : status);
-    node_count(cluster, &cluster->figures.snapshots_loaded);
+        follower->snapshot_conflict = *err;
+    TRY(status == BQ_CONFLICT ? divergence_declare(follower->health, err) : status);
+    follower->node->snapshots_loaded++;
     return BQ_OK;
 }
 
-static enum bq_status read_up_to(struct cluster *cluster, uint64_t sequence, struct error *err)
+static enum bq_status read_up_to(struct follower *follower, uint64_t sequence, struct error *err)
 {
-    const struct stream_position *cursor = &cluster->follower.cursor;
+    const struct stream_position *cursor = &follower->cursor;
     for (;;) {
-        TRY(deadline_check(&cluster->life, err));
-        TRY(turns_drain(cluster, cursor, take_entry, err));
+        TRY(deadline_check(&follower->node->life, err));
+        TRY(turns_drain(follower->turns, cursor, take_entry, follower, err));
         if (cursor->sequence >= sequence)
             return BQ_OK;
         struct stream_span span = {cursor->sequence + 1, sequence};
-        enum bq_status status = stream_read(&cluster->log, span, take_entry, cluster, err);
+        enum bq_status status =
+            stream_read(&follower->node->stream, span, take_entry, follower, err);
         if (status == BQ_NOT_FOUND)
-            status = bridge(cluster, err);
+            status = skip_empty_entries(follower, err);
         if (status == BQ_NOT_FOUND)
-            status = leap(cluster, err);
-        if (status == BQ_CORRUPT && store_is_writable(cluster->store)) {
-            rewind_to_store(cluster); /* The entry at fault may be the one before. */
-            return verdict_suspect(cluster, err);
+            status = load_snapshot(follower, err);
+        if (status == BQ_CORRUPT && store_is_writable(follower->node->store)) {
+            follower_rewind(follower); /* The entry at fault may be the one before. */
+            return divergence_suspect(follower->health, err);
         }
         TRY(status);
     }
 }
 
-enum bq_status follow_up_to(struct cluster *cluster, uint64_t sequence, struct error *err)
+enum bq_status follower_read_up_to(struct follower *follower, uint64_t sequence, struct error *err)
 {
-    enum bq_status status = read_up_to(cluster, sequence, err);
-    TRY(replay(cluster, err));
+    assert(follower_is_on_own_thread(follower));
+    enum bq_status status = read_up_to(follower, sequence, err);
+    TRY(replay(follower, err));
     return status;
 }
 
-/* A cluster's first change is a copy of its founder's store, and its id that store's fingerprint.
- * So a founder that was interrupted knows the log for its own, and no other store takes it over. */
-static enum bq_status found(struct cluster *cluster, struct error *err)
+enum bq_status follower_commit_cursor(struct follower *follower, struct error *err)
 {
-    struct follower *follower = &cluster->follower;
-    if (follower->cursor.sequence && follower->cursor.cluster != follower->stored.fingerprint)
-        return fail(err, BQ_UNAVAILABLE, "The node that founds it has yet to send all its store.");
-    forget_effects(follower);
-    follower->cursor.cluster = follower->stored.fingerprint;
-    struct stream_position none;
-    enum bq_status status =
-        replica_copy(cluster->store, &follower->effects, &none, &cluster->life, err);
-    if (status == BQ_OK)
-        status = publish_effects(cluster, &follower->effects, err);
-    if (status != BQ_OK) {
-        rewind_to_store(cluster);
-        return status;
-    }
-    forget_effects(follower);
-    follower->has_whole = true;
-    return replay(cluster, err);
-}
-
-static enum bq_status follow(struct cluster *cluster, struct error *err)
-{
-    TRY(follow_reload(cluster, err));
-    const struct follower *follower = &cluster->follower;
-    struct standing standing = standing_get(cluster);
-    uint64_t stage = follower->cursor.sequence + STAGE_ENTRIES;
-    TRY(follow_up_to(cluster, standing.tip < stage ? standing.tip : stage, err));
-    if (follower->cursor.sequence < standing.tip)
-        replica_wake(cluster->store);
-    else if (!follower->stored.position.cluster && standing.contact_ns && !standing.reason.status)
-        return found(cluster, err);
-    return BQ_OK;
-}
-
-void follow_news(void *cluster)
-{
-    struct error err = {0};
-    err.status = follow(cluster, &err);
-    standing_note_trouble(cluster, &err);
+    assert(follower->pending == PENDING_NOTHING);
+    follower->pending = PENDING_WHOLE; /* With no effects. */
+    return replay(follower, err);
 }

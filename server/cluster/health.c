@@ -1,268 +1,255 @@
-#include "server/cluster/node.h"
+#include "server/cluster/health.h"
 
+#include <assert.h>
+
+#include "base/thread.h"
+
+enum { LARGE_ENTRY_BYTES = 16 << 10 };
+
+/* How long answers must keep contradicting the store before they are believed. */
 enum {
-    LOOK_MS = 250,
-    LEAST_LOOK_MS = 2,
-    HEAVY_BYTES = 16 << 10,
-    HANG_UP_MS = 1500, /* Another broker may still reach the log's leader. */
+    LONE_BROKER_MS = 3000,   /* A broker that has just started may not show all that it has. */
+    NEW_LEADER_MS = 700,     /* Nor may a leader that has just been elected. */
+    SUSPICION_GAP_MS = 1000, /* After this long without such an answer, the time starts again. */
+    MAX_ELECTIONS = 8,
+    LATE_ELECTION_MS = 60000, /* Then one this often: the sound replica may have been down. */
 };
 
 const char *const cluster_state_names[CLUSTER_STATE_COUNT] = {
     "joining", "ready", "behind", "cut_off", "diverged", "refused", "full", "blocked",
 };
 
-struct standing standing_get(struct cluster *cluster)
+void health_init(struct health *health, struct node *node)
 {
-    pthread_mutex_lock(&cluster->mutex);
-    struct standing standing = cluster->standing;
-    pthread_mutex_unlock(&cluster->mutex);
-    return standing;
+    *health = (struct health){.node = node};
+    pthread_mutex_init(&health->mutex, NULL);
+    condition_init(&health->has_moved);
+    condition_init(&health->wants_poll);
 }
 
-static void unlock_and_tell(struct cluster *cluster)
+void health_start(struct health *health)
 {
-    struct standing *standing = &cluster->standing;
-    standing->has_joined |=
-        standing->is_member && standing->contact_ns && standing->reached.sequence >= standing->goal;
-    pthread_mutex_unlock(&cluster->mutex);
-    pthread_cond_broadcast(&cluster->has_moved);
+    health->goal_ns = clock_monotonic_ns();
 }
 
-static void acquit(struct standing *standing)
+void health_stop(struct health *health)
 {
-    standing->reason.status = BQ_OK;
-    standing->suspicion = (struct suspicion){0};
+    assert(health->node->life.abandoned);
+    pthread_mutex_lock(&health->mutex); /* A waiter that missed the stop is waiting by now. */
+    pthread_cond_broadcast(&health->wants_poll);
+    pthread_mutex_unlock(&health->mutex);
 }
 
-void standing_reach(struct cluster *cluster, struct stream_position position, bool is_member)
+void health_free(struct health *health)
 {
-    struct standing *standing = &cluster->standing;
-    pthread_mutex_lock(&cluster->mutex);
-    if (position.sequence > standing->furthest) {
-        standing->furthest = position.sequence;
-        acquit(standing);
+    pthread_cond_destroy(&health->wants_poll);
+    pthread_cond_destroy(&health->has_moved);
+    pthread_mutex_destroy(&health->mutex);
+}
+
+struct health_facts health_facts(struct health *health)
+{
+    pthread_mutex_lock(&health->mutex);
+    struct health_facts facts = health->facts;
+    pthread_mutex_unlock(&health->mutex);
+    return facts;
+}
+
+static void unlock_and_signal(struct health *health)
+{
+    assert(is_locked(&health->mutex));
+    struct health_facts *facts = &health->facts;
+    health->has_joined |=
+        facts->is_member && facts->contact_ns && facts->reached.sequence >= health->goal;
+    pthread_mutex_unlock(&health->mutex);
+    pthread_cond_broadcast(&health->has_moved);
+}
+
+static void clear_mismatch(struct health *health)
+{
+    assert(is_locked(&health->mutex));
+    health->facts.mismatch.status = BQ_OK;
+    health->suspicion = (struct suspicion){0};
+}
+
+void health_set_reached(struct health *health, struct stream_position position, bool is_member)
+{
+    struct health_facts *facts = &health->facts;
+    pthread_mutex_lock(&health->mutex);
+    if (position.sequence > health->furthest) {
+        health->furthest = position.sequence;
+        clear_mismatch(health);
     }
-    standing->reached = position;
-    standing->is_member = is_member;
-    unlock_and_tell(cluster);
+    facts->reached = position;
+    facts->is_member = is_member;
+    unlock_and_signal(health);
 }
 
-void standing_confirm(struct cluster *cluster, int64_t at_ns)
+void health_set_replicated(struct health *health, bool is_replicated)
 {
-    pthread_mutex_lock(&cluster->mutex);
-    cluster->standing.confirmed_ns = at_ns;
-    pthread_mutex_unlock(&cluster->mutex);
+    pthread_mutex_lock(&health->mutex);
+    health->facts.is_replicated = is_replicated;
+    pthread_mutex_unlock(&health->mutex);
 }
 
-void standing_doubt(struct cluster *cluster)
+void health_confirm(struct health *health, int64_t at_ns)
 {
-    pthread_mutex_lock(&cluster->mutex);
-    cluster->standing.confirmed_ns = 0;
-    cluster->standing.doubted_ns = clock_monotonic_ns();
-    pthread_mutex_unlock(&cluster->mutex);
+    pthread_mutex_lock(&health->mutex);
+    health->facts.confirmed_ns = at_ns;
+    pthread_mutex_unlock(&health->mutex);
 }
 
-void standing_note_trouble(struct cluster *cluster, const struct error *err)
+void health_doubt(struct health *health)
 {
-    pthread_mutex_lock(&cluster->mutex);
-    cluster->standing.trouble = *err;
-    pthread_mutex_unlock(&cluster->mutex);
+    pthread_mutex_lock(&health->mutex);
+    health->facts.confirmed_ns = 0;
+    health->doubted_ns = clock_monotonic_ns();
+    pthread_mutex_unlock(&health->mutex);
 }
 
-void standing_note_refusal(struct cluster *cluster, const struct error *refusal)
+void health_note_trouble(struct health *health, const struct error *err)
 {
-    pthread_mutex_lock(&cluster->mutex);
+    pthread_mutex_lock(&health->mutex);
+    health->facts.trouble = *err;
+    pthread_mutex_unlock(&health->mutex);
+}
+
+void health_note_snapshot(struct health *health, const struct error *outcome)
+{
+    pthread_mutex_lock(&health->mutex);
+    health->facts.snapshot_failure = *outcome;
+    pthread_mutex_unlock(&health->mutex);
+}
+
+void health_note_refusal(struct health *health, const struct error *refusal)
+{
+    assert(!refusal || refusal->status == BQ_STORAGE_FULL || refusal->status == BQ_FORBIDDEN);
+    pthread_mutex_lock(&health->mutex);
     if (refusal)
-        cluster->standing.refusal = *refusal;
+        health->facts.refusal = *refusal;
     else
-        cluster->standing.refusal.status = BQ_OK;
-    pthread_mutex_unlock(&cluster->mutex);
+        health->facts.refusal.status = BQ_OK;
+    pthread_mutex_unlock(&health->mutex);
 }
 
-void standing_set_probing(struct cluster *cluster, bool is_probing)
+void health_set_probing(struct health *health, bool is_probing)
 {
-    pthread_mutex_lock(&cluster->mutex);
-    cluster->standing.is_probing = is_probing;
-    pthread_mutex_unlock(&cluster->mutex);
+    pthread_mutex_lock(&health->mutex);
+    health->is_probing = is_probing;
+    pthread_mutex_unlock(&health->mutex);
 }
 
-struct sighting {
-    int64_t asked_ns;
-    struct stream_state state;
-    struct log_entry last; /* Zeroed if there is none. */
-};
-
-static void note_contact(struct cluster *cluster, const struct sighting *seen, bool is_at_tip)
+void health_note_poll(struct health *health, const struct stream_poll *poll, bool is_at_tip)
 {
-    struct standing *standing = &cluster->standing;
-    uint64_t tip = seen->last.position.sequence;
-    pthread_mutex_lock(&cluster->mutex);
+    struct health_facts *facts = &health->facts;
+    uint64_t tip = poll->last.position.sequence;
+    pthread_mutex_lock(&health->mutex);
     if (is_at_tip) {
-        acquit(standing);
-        if (seen->state.majority_ns > standing->doubted_ns &&
-            seen->asked_ns > standing->confirmed_ns)
-            standing->confirmed_ns = seen->asked_ns;
+        clear_mismatch(health);
+        if (poll->state.majority_ns > health->doubted_ns && poll->asked_ns > facts->confirmed_ns)
+            facts->confirmed_ns = poll->asked_ns;
     }
-    if (seen->asked_ns > standing->contact_ns) { /* Else another thread has had a later answer. */
-        if (standing->reached.sequence >= standing->goal || tip < standing->goal) {
-            standing->goal = tip;
-            standing->goal_ns = standing->contact_ns ? standing->contact_ns : seen->asked_ns;
+    if (poll->asked_ns > facts->contact_ns) { /* Else another thread has had a later answer. */
+        if (facts->reached.sequence >= health->goal || tip < health->goal) {
+            health->goal = tip;
+            health->goal_ns = facts->contact_ns ? facts->contact_ns : poll->asked_ns;
         }
-        standing->tip_is_heavy =
-            is_at_tip && tip == standing->looked_at && seen->last.piece.size > HEAVY_BYTES;
-        standing->tip = standing->looked_at = tip;
-        standing->cluster = seen->last.position.cluster;
-        standing->contact_ns = seen->asked_ns;
+        facts->tip_is_large =
+            is_at_tip && tip == facts->polled_tip && poll->last.piece.size > LARGE_ENTRY_BYTES;
+        facts->tip = facts->polled_tip = tip;
+        facts->cluster = poll->last.position.cluster;
+        facts->contact_ns = poll->asked_ns;
     }
-    unlock_and_tell(cluster);
+    unlock_and_signal(health);
 }
 
-static enum bq_status sight(struct cluster *cluster, struct buffer *room, struct sighting *out,
-                            struct error *err)
+bool health_note_relayed(struct health *health, struct stream_position position)
 {
-    *out = (struct sighting){clock_monotonic_ns()};
-    enum bq_status status = stream_measure(&cluster->log, &out->state, err);
-    if (status == BQ_OK || status == BQ_GONE) {
-        pthread_mutex_lock(&cluster->mutex);
-        cluster->standing.is_replicated = out->state.is_replicated;
-        pthread_mutex_unlock(&cluster->mutex);
-    }
-    TRY(status);
-    if (!out->state.span.last)
-        return BQ_OK;
-    TRY(stream_get(&cluster->log, cluster->log.subjects, 0, room, &out->last, err));
-    return verdict_check_kin(cluster, &out->last, err);
+    struct health_facts *facts = &health->facts;
+    pthread_mutex_lock(&health->mutex);
+    bool is_ours = position.cluster == facts->reached.cluster;
+    if (is_ours && position.sequence > facts->tip)
+        facts->tip = position.sequence;
+    pthread_mutex_unlock(&health->mutex);
+    return is_ours;
 }
 
-static enum bq_status look(struct cluster *cluster, struct buffer *room, uint64_t *tip,
-                           struct error *err)
+void health_note_mismatch(struct health *health, enum cluster_state state, const struct error *why)
 {
-    struct stream_position reached = standing_get(cluster).reached;
-    struct sighting seen;
-    enum bq_status status = sight(cluster, room, &seen, err);
-    if (status == BQ_CORRUPT || status == BQ_NOT_FOUND || (status == BQ_GONE && reached.sequence))
-        return verdict_suspect(cluster, err);
-    if (status != BQ_OK) { /* The next broker to answer may be the one that was cut off. */
-        standing_doubt(cluster);
-        return status;
-    }
-
-    *tip = seen.last.position.sequence;
-    if (*tip < reached.sequence) {
-        error_set(err, BQ_UNAVAILABLE, "The stream %s ends at entry %ju, and this node is at %ju.",
-                  cluster->log.name, (uintmax_t)*tip, (uintmax_t)reached.sequence);
-        return verdict_suspect(cluster, err);
-    }
-    if (*tip == reached.sequence && seen.last.position.hash != reached.hash) {
-        error_set(err, BQ_UNAVAILABLE, "They differ at entry %ju.", (uintmax_t)*tip);
-        return verdict_suspect(cluster, err);
-    }
-    note_contact(cluster, &seen, *tip == reached.sequence);
-    return BQ_OK;
+    assert(state == CLUSTER_DIVERGED || state == CLUSTER_REFUSED);
+    assert(why->status == BQ_UNAVAILABLE);
+    pthread_mutex_lock(&health->mutex);
+    health->mismatch_state = state;
+    health->facts.mismatch = *why;
+    pthread_mutex_unlock(&health->mutex);
+    pthread_cond_broadcast(&health->has_moved);
 }
 
-enum bq_status standing_look(struct cluster *cluster, uint64_t *tip, struct error *err)
+enum suspicion_step health_note_suspicion(struct health *health)
 {
-    struct buffer room = {0};
-    enum bq_status status = look(cluster, &room, tip, err);
-    buffer_free(&room);
-    return status;
-}
-
-/* The log comes last, so whoever finds it finds both. */
-static enum bq_status create_streams(struct cluster *cluster, struct error *err)
-{
-    TRY(stream_create(&cluster->snapshots, cluster->settings->cluster_replicas, err));
-    return stream_create(&cluster->log, cluster->settings->cluster_replicas, err);
-}
-
-static enum bq_status keep_in_touch(struct cluster *cluster, struct error *err)
-{
-    uint64_t tip = 0;
-    TRY(broker_connect(cluster->broker, err));
-    enum bq_status status = standing_look(cluster, &tip, err);
-    struct standing standing = standing_get(cluster);
-    /* Some brokers meet a request about a stream that does not exist with silence. */
-    if (status != BQ_OK && !standing.reached.sequence && !standing.reason.status) {
-        TRY(create_streams(cluster, err));
-        status = standing_look(cluster, &tip, err);
-    }
-    if (status == BQ_OK && (tip > standing.reached.sequence || !standing.is_member))
-        replica_wake(cluster->store);
-    return status;
-}
-
-static bool await_next_look(struct cluster *cluster, bool in_touch)
-{
-    if (!node_rest(cluster, in_touch ? LEAST_LOOK_MS : LOOK_MS))
-        return false;
-    pthread_mutex_lock(&cluster->mutex);
-    if (in_touch && !cluster->standing.look_wanted && !cluster->life.abandoned)
-        node_wait(cluster, &cluster->alarm, LOOK_MS);
-    cluster->standing.look_wanted = false;
-    pthread_mutex_unlock(&cluster->mutex);
-    return !cluster->life.abandoned;
-}
-
-void *standing_keep(void *context)
-{
-    struct cluster *cluster = context;
-    int64_t good_ns = clock_monotonic_ns();
-    for (bool go_on = true; go_on;) {
-        struct error err;
-        bool in_touch = keep_in_touch(cluster, &err) == BQ_OK;
-        int64_t now = clock_monotonic_ns();
-        if (!in_touch)
-            standing_note_trouble(cluster, &err);
-        if (!in_touch && now - good_ns > HANG_UP_MS * MS)
-            broker_hang_up(cluster->broker);
-        if (in_touch || now - good_ns > HANG_UP_MS * MS)
-            good_ns = now;
-        go_on = await_next_look(cluster, in_touch);
-    }
-    return NULL;
+    const struct health_facts *facts = &health->facts;
+    struct suspicion *suspicion = &health->suspicion;
+    int64_t now = clock_monotonic_ns();
+    pthread_mutex_lock(&health->mutex);
+    if (now - suspicion->latest_ns > SUSPICION_GAP_MS * MS)
+        suspicion->since_ns = now;
+    suspicion->latest_ns = now;
+    bool has_lasted =
+        now - suspicion->since_ns > (facts->is_replicated ? NEW_LEADER_MS : LONE_BROKER_MS) * MS;
+    /* If the stream has gone past this node, others are using it, and endless elections would
+     * disturb them. */
+    bool is_passed = facts->tip > facts->reached.sequence;
+    bool may_elect = suspicion->elections < MAX_ELECTIONS ||
+                     (!is_passed && now - suspicion->election_ns > LATE_ELECTION_MS * MS);
+    bool elects = has_lasted && facts->is_replicated && may_elect;
+    if (elects)
+        *suspicion = (struct suspicion){.elections = suspicion->elections + 1, .election_ns = now};
+    pthread_mutex_unlock(&health->mutex);
+    return elects ? SUSPICION_ELECT : has_lasted ? SUSPICION_PROVEN : SUSPICION_WAIT;
 }
 
 static enum cluster_state describe(enum cluster_state state, const char *sentence,
-                                   const struct standing *standing, struct error *why)
+                                   const struct health_facts *facts, struct error *why)
 {
-    bool troubled = standing->trouble.status != BQ_OK;
+    bool troubled = facts->trouble.status != BQ_OK;
     error_set(why, BQ_UNAVAILABLE, "%s%s%s", sentence, troubled ? " " : "",
-              troubled ? standing->trouble.detail : "");
+              troubled ? facts->trouble.detail : "");
     error_hint(why, "Write to another node, or try again later. If it lasts, check that the "
                     "brokers run and have room.");
     return state;
 }
 
-static enum cluster_state judge(struct cluster *cluster, bool needs_admin, struct error *why)
+static enum cluster_state state_for_reads(struct health *health, bool needs_admin,
+                                          struct error *why)
 {
-    const struct standing *standing = &cluster->standing;
-    int64_t long_ago = clock_monotonic_ns() - node_patience_ns(cluster);
-    if (standing->reason.status != BQ_OK) {
-        *why = standing->reason;
-        return standing->verdict;
+    assert(is_locked(&health->mutex));
+    const struct health_facts *facts = &health->facts;
+    int64_t long_ago = clock_monotonic_ns() - node_timeout_ns(health->node);
+    if (facts->mismatch.status != BQ_OK) {
+        *why = facts->mismatch;
+        return health->mismatch_state;
     }
-    if (standing->is_member &&
-        (standing->contact_ns ? standing->contact_ns : standing->goal_ns) < long_ago)
-        return describe(CLUSTER_CUT_OFF, "This node is cut off from its cluster.", standing, why);
-    if (!standing->has_joined || needs_admin)
-        return describe(CLUSTER_JOINING, "This node has not joined its cluster yet.", standing,
-                        why);
-    if (standing->reached.sequence < standing->goal && standing->goal_ns < long_ago)
-        return describe(CLUSTER_BEHIND, "This node is far behind its cluster.", standing, why);
+    if (facts->is_member && (facts->contact_ns ? facts->contact_ns : health->goal_ns) < long_ago)
+        return describe(CLUSTER_CUT_OFF, "This node is cut off from its cluster.", facts, why);
+    if (!health->has_joined || needs_admin)
+        return describe(CLUSTER_JOINING, "This node has not joined its cluster yet.", facts, why);
+    if (facts->reached.sequence < health->goal && health->goal_ns < long_ago)
+        return describe(CLUSTER_BEHIND, "This node is far behind its cluster.", facts, why);
     return CLUSTER_READY;
 }
 
-/* Adds the log's refusal, which concerns only writes. Full brokers elect no leader, and that looks
- * like being cut off. So the refusal stays the reason for as long as a broker can be reached. */
-static enum cluster_state judge_writes(struct cluster *cluster, bool needs_admin, struct error *why)
+/* Also takes the brokers' refusal into account, which concerns only writes. Full brokers elect
+ * no leader, which looks like being cut off. So for as long as a broker can be reached, the
+ * refusal is given as the reason instead. */
+static enum cluster_state state_for_writes(struct health *health, bool needs_admin,
+                                           struct error *why)
 {
-    const struct error *refusal = &cluster->standing.refusal;
-    enum cluster_state state = judge(cluster, needs_admin, why);
+    const struct error *refusal = &health->facts.refusal;
+    enum cluster_state state = state_for_reads(health, needs_admin, why);
     if (refusal->status == BQ_OK)
         return state;
-    bool is_in_reach = clock_monotonic_ns() - broker_connected_ns(cluster->broker) <
-                       node_patience_ns(cluster) + HANG_UP_MS * MS;
+    bool is_in_reach = clock_monotonic_ns() - broker_connected_ns(health->node->broker) <
+                       node_timeout_ns(health->node) + RECONNECT_MS * MS;
     if (state != CLUSTER_READY && !(state == CLUSTER_CUT_OFF && is_in_reach))
         return state;
     *why = *refusal;
@@ -271,46 +258,88 @@ static enum cluster_state judge_writes(struct cluster *cluster, bool needs_admin
     return refusal->status == BQ_STORAGE_FULL ? CLUSTER_FULL : CLUSTER_BLOCKED;
 }
 
-enum cluster_state cluster_state(struct cluster *cluster, struct error *why)
+enum cluster_state health_state(struct health *health, struct error *why)
 {
-    bool needs_admin = store_revision(cluster->store) == 0;
-    pthread_mutex_lock(&cluster->mutex);
-    enum cluster_state state = judge_writes(cluster, needs_admin, why);
-    pthread_mutex_unlock(&cluster->mutex);
+    bool needs_admin = store_revision(health->node->store) == 0;
+    pthread_mutex_lock(&health->mutex);
+    enum cluster_state state = state_for_writes(health, needs_admin, why);
+    pthread_mutex_unlock(&health->mutex);
     return state;
 }
 
-enum bq_status standing_check_writable(struct cluster *cluster, struct error *err)
+enum bq_status health_check_writable(struct health *health, struct error *err)
 {
-    pthread_mutex_lock(&cluster->mutex);
-    enum cluster_state state = cluster->standing.is_probing ? judge(cluster, false, err)
-                                                            : judge_writes(cluster, false, err);
-    pthread_mutex_unlock(&cluster->mutex);
+    pthread_mutex_lock(&health->mutex);
+    enum cluster_state state = health->is_probing ? state_for_reads(health, false, err)
+                                                  : state_for_writes(health, false, err);
+    pthread_mutex_unlock(&health->mutex);
     if (state == CLUSTER_FULL)
         return err->status = BQ_STORAGE_FULL;
     return state == CLUSTER_READY ? BQ_OK : BQ_UNAVAILABLE;
 }
 
-/* All who wait share one look at the log, so a flood of bad tokens costs the brokers little. */
-enum bq_status cluster_sync(struct cluster *cluster, int64_t timeout_ms, struct error *err)
+/* All who wait share one poll, so a flood of bad tokens costs the brokers little. */
+enum bq_status health_await_tip(struct health *health, int64_t timeout_ms, struct error *err)
 {
-    struct standing *standing = &cluster->standing;
+    struct health_facts *facts = &health->facts;
     int64_t called_ns = clock_monotonic_ns();
     uint64_t tip = UINT64_MAX;
     enum bq_status status = BQ_OK;
-    pthread_mutex_lock(&cluster->mutex);
-    standing->look_wanted = true;
-    pthread_cond_broadcast(&cluster->alarm);
-    while (standing->reached.sequence < tip && status == BQ_OK) {
-        if (judge(cluster, false, err) != CLUSTER_READY)
+    pthread_mutex_lock(&health->mutex);
+    health->poll_wanted = true;
+    pthread_cond_broadcast(&health->wants_poll);
+    while (facts->reached.sequence < tip && status == BQ_OK) {
+        if (state_for_reads(health, false, err) != CLUSTER_READY)
             status = BQ_UNAVAILABLE;
-        else if (standing->contact_ns >= called_ns && standing->tip < tip)
-            tip = standing->tip;
+        else if (facts->contact_ns >= called_ns && facts->tip < tip)
+            tip = facts->tip;
         else if (clock_monotonic_ns() - called_ns > timeout_ms * MS)
             status = fail(err, BQ_UNAVAILABLE, "This node could not catch up with its cluster.");
         else
-            node_wait(cluster, &cluster->has_moved, RETRY_MS);
+            wait_at_most(&health->has_moved, &health->mutex, RETRY_MS);
     }
-    pthread_mutex_unlock(&cluster->mutex);
+    pthread_mutex_unlock(&health->mutex);
     return status;
+}
+
+void health_await_change(struct health *health, int64_t milliseconds)
+{
+    pthread_mutex_lock(&health->mutex);
+    wait_at_most(&health->has_moved, &health->mutex, milliseconds);
+    pthread_mutex_unlock(&health->mutex);
+}
+
+void health_await_poll_request(struct health *health, int64_t milliseconds)
+{
+    pthread_mutex_lock(&health->mutex);
+    if (milliseconds && !health->poll_wanted && !health->node->life.abandoned)
+        wait_at_most(&health->wants_poll, &health->mutex, milliseconds);
+    health->poll_wanted = false;
+    pthread_mutex_unlock(&health->mutex);
+}
+
+bool health_may_retry(struct health *health, int64_t since_ns)
+{
+    return clock_monotonic_ns() - since_ns < node_timeout_ns(health->node) &&
+           health_facts(health).mismatch.status == BQ_OK && node_sleep(health->node, RETRY_MS);
+}
+
+void health_figures(struct health *health, struct cluster_figures *out)
+{
+    const struct node *node = health->node;
+    const struct health_facts *facts = &health->facts;
+    pthread_mutex_lock(&health->mutex);
+    uint64_t sequence = facts->reached.sequence;
+    *out = (struct cluster_figures){
+        .sequence = sequence,
+        .lag = facts->tip > sequence ? facts->tip - sequence : 0,
+        .contact_age_ns =
+            clock_monotonic_ns() - (facts->contact_ns ? facts->contact_ns : health->goal_ns),
+        .conflicts = node->conflicts,
+        .unknown_outcomes = node->unknown_outcomes,
+        .snapshots_taken = node->snapshots_taken,
+        .snapshots_loaded = node->snapshots_loaded,
+        .snapshot_failure = facts->snapshot_failure,
+    };
+    pthread_mutex_unlock(&health->mutex);
 }

@@ -1,4 +1,8 @@
-#include "server/cluster/node.h"
+#include "server/cluster/publish.h"
+
+#include <assert.h>
+
+#include "server/cluster/monitor.h"
 
 enum {
     APPEND_MS = 1000, /* For the first try. Each one that gets no answer adds as much. */
@@ -6,70 +10,74 @@ enum {
     HANDOVER_MS = 2000, /* A full leader steps down, and the next may have room. */
 };
 
-/* Brokers cannot lose the log, elect a leader and take another log of the same length in so short
- * a time, unless the connection broke too. */
-static bool is_confirmed(struct cluster *cluster)
+/* Within TRUST_MS, brokers cannot lose the stream, elect a leader and fill another stream to the
+ * same length, unless the connection broke too. */
+bool publish_is_confirmed(struct health *health)
 {
-    int64_t confirmed_ns = standing_get(cluster).confirmed_ns;
+    int64_t confirmed_ns = health_facts(health).confirmed_ns;
     return clock_monotonic_ns() - confirmed_ns < TRUST_MS * MS &&
-           confirmed_ns > broker_connected_ns(cluster->broker);
+           confirmed_ns > broker_connected_ns(health->node->broker);
 }
 
-#define fail_beaten(err) fail(err, BQ_CONFLICT, "Another node has written first.")
+#define fail_conflict(err) fail(err, BQ_CONFLICT, "Another node has written first.")
 
-/* JetStream checks only the sequence, so the hash is checked here. And a leader that has lost its
- * majority must not be sent a second entry: nats-server 2.9 fails to drop them when it rejoins. */
-static enum bq_status confirm_cursor(struct cluster *cluster, struct error *err)
+/* Makes sure that an entry may be sent. JetStream checks only the expected sequence, so the poll
+ * has to check the hash. Also, a leader that has lost its majority must not be sent a second
+ * entry: nats-server 2.9 fails to drop such entries when it rejoins the others. */
+static enum bq_status confirm_tip(struct health *health, uint64_t expected, struct error *err)
 {
     int64_t now = clock_monotonic_ns();
     uint64_t tip;
-    if (is_confirmed(cluster))
+    if (publish_is_confirmed(health))
         return BQ_OK;
-    if (standing_look(cluster, &tip, err) != BQ_OK)
+    if (monitor_poll(health, &tip, err) != BQ_OK)
         return BQ_UNAVAILABLE;
-    if (tip != cluster->follower.cursor.sequence)
-        return fail_beaten(err);
-    if (standing_get(cluster).confirmed_ns < now)
+    if (tip != expected)
+        return fail_conflict(err);
+    if (health_facts(health).confirmed_ns < now)
         return fail(err, BQ_UNAVAILABLE, "The log's leader has not shown that it has a majority.");
     return BQ_OK;
 }
 
-/* Finds what has the place that an entry was sent for. BQ_CONFLICT if it is another. */
-static enum bq_status recognise(struct cluster *cluster, struct slice bytes, struct error *err)
+/* After a conflict, finds out whether an earlier send of these bytes is what took their sequence.
+ * Fails with BQ_CONFLICT if another node's entry did. */
+static enum bq_status find_own_entry(struct health *health, struct slice bytes, struct error *err)
 {
     struct buffer room = {0};
-    struct log_entry own, found;
+    struct stream_entry own, found;
     entry_read(bytes, &own);
-    enum bq_status status =
-        stream_get(&cluster->log, cluster->log.subjects, own.position.sequence, &room, &found, err);
+    enum bq_status status = stream_get(&health->node->stream, health->node->stream.subjects,
+                                       own.position.sequence, &room, &found, err);
     buffer_free(&room);
     TRY(status);
-    /* If the place is vacant, the next entry tells what was there. */
+    /* If that sequence has been deleted, `found` is a later entry, which names the hash before it.
+     */
     if (found.header.hash == own.header.hash || found.header.after.hash == own.header.hash)
         return BQ_OK;
     if (found.header.after.sequence <= own.position.sequence ||
         found.header.after.hash == own.header.after.hash)
-        return fail_beaten(err);
+        return fail_conflict(err);
     return fail(err, BQ_NOT_FOUND, "The log has been trimmed since.");
 }
 
-/* The tries at adding one entry to the log. */
+/* The tries at adding one entry to the stream. */
 struct attempt {
-    int64_t sends;        /* Those that may have been stored. It stops counting at 2. */
-    struct error refusal; /* If its status is set, a refusal that lasts, */
+    int64_t sends;        /* How many sends may have been stored. It stops counting at 2. */
+    struct error refusal; /* If its status is set, a refusal that retrying will not cure, */
     int64_t give_up_ns;   /* and until when another broker may yet lead and take the entry. */
 };
 
-static enum bq_status send_entry(struct cluster *cluster, struct attempt *attempt,
-                                 struct slice bytes, uint64_t after, struct error *err)
+static enum bq_status send_entry(struct health *health, struct attempt *attempt, struct slice bytes,
+                                 uint64_t after, struct error *err)
 {
     enum append_proof proof;
-    enum bq_status status = stream_append(&cluster->log, cluster->log.subjects, after, bytes,
-                                          APPEND_MS * (attempt->sends + 1), &proof, err);
+    enum bq_status status =
+        stream_append(&health->node->stream, health->node->stream.subjects, after, bytes,
+                      APPEND_MS * (attempt->sends + 1), &proof, err);
     bool is_refused = status == BQ_STORAGE_FULL || status == BQ_TOO_LARGE || status == BQ_FORBIDDEN;
     /* A leader can run out of room after it has passed the entry on to the other replicas. */
     bool is_ruled_out =
-        proof == NOT_ON_ANY || (proof == NOT_ON_LEADER && !standing_get(cluster).is_replicated);
+        proof == NOT_ON_ANY || (proof == NOT_ON_LEADER && !health_facts(health).is_replicated);
     attempt->sends += status != BQ_UNAVAILABLE && !is_ruled_out && attempt->sends < 2;
     if (is_refused && attempt->refusal.status == BQ_OK) {
         attempt->refusal = *err;
@@ -78,51 +86,53 @@ static enum bq_status send_entry(struct cluster *cluster, struct attempt *attemp
     return status;
 }
 
-static enum bq_status accept_refusal(struct cluster *cluster, const struct attempt *attempt,
+static enum bq_status accept_refusal(struct health *health, const struct attempt *attempt,
                                      struct error *err)
 {
     *err = attempt->refusal;
     if (err->status != BQ_TOO_LARGE) /* Smaller writes can go on. */
-        standing_note_refusal(cluster, err);
+        health_note_refusal(health, err);
     return attempt->sends ? BQ_TIMEOUT : err->status;
 }
 
-/* Sending again is safe, since the log takes an entry only at the one place that it was made for.
- * A conflict proves nothing: a deposed leader's may come before its successor's consent.
- * Fails with BQ_TIMEOUT if it cannot tell whether the log has the entry, or yet will. The status in
- * `err` may then still name a refusal. */
-static enum bq_status append(struct cluster *cluster, struct slice bytes,
+/* Sends the entry until its fate is known. Sending again is safe, since the stream takes an entry
+ * only at the sequence that it was made for. A conflict does not prove that an earlier send
+ * failed: a deposed leader may report one, and its successor still store the entry.
+ *
+ * Fails with BQ_TIMEOUT if it cannot tell whether the stream has the entry, or yet will. The
+ * status in `err` may then still name a refusal. */
+static enum bq_status append(struct health *health, struct slice bytes,
                              struct stream_position position, struct error *err)
 {
     int64_t began_ns = clock_monotonic_ns();
     for (struct attempt attempt = {.refusal.status = BQ_OK};;) {
         int64_t now = clock_monotonic_ns();
-        enum bq_status status = confirm_cursor(cluster, err);
+        enum bq_status status = confirm_tip(health, position.sequence - 1, err);
         if (status == BQ_OK) {
-            status = send_entry(cluster, &attempt, bytes, position.sequence - 1, err);
+            status = send_entry(health, &attempt, bytes, position.sequence - 1, err);
             if (status == BQ_TIMEOUT)
-                standing_doubt(cluster);
+                health_doubt(health);
             else
-                standing_confirm(cluster, status == BQ_OK ? now : 0);
+                health_confirm(health, status == BQ_OK ? now : 0);
         }
         if (status == BQ_CONFLICT && attempt.sends)
-            status = recognise(cluster, bytes, err);
+            status = find_own_entry(health, bytes, err);
         if (status == BQ_OK)
-            standing_note_refusal(cluster, NULL);
+            health_note_refusal(health, NULL);
         if (status == BQ_OK || status == BQ_CONFLICT)
             return status;
 
         bool is_refused = attempt.refusal.status != BQ_OK;
         if ((is_refused && clock_monotonic_ns() >= attempt.give_up_ns) ||
-            !node_may_retry(cluster, began_ns)) {
+            !health_may_retry(health, began_ns)) {
             if (is_refused)
-                return accept_refusal(cluster, &attempt, err);
+                return accept_refusal(health, &attempt, err);
             return attempt.sends ? BQ_TIMEOUT : BQ_UNAVAILABLE;
         }
     }
 }
 
-static enum bq_status give_up(struct error *err)
+enum bq_status publish_give_up(struct error *err)
 {
     error_prefix(err, "The cluster did not take the write, so nothing was changed. ");
     if (!*err->hint)
@@ -132,45 +142,46 @@ static enum bq_status give_up(struct error *err)
     return err->status;
 }
 
-static enum bq_status admit_doubt(struct cluster *cluster, struct error *err)
+static enum bq_status report_unknown_outcome(struct health *health, struct error *err)
 {
-    node_count(cluster, &cluster->figures.unknown_outcomes);
+    health->node->unknown_outcomes++;
     error_prefix(err, "The outcome of the write is unknown: it was sent, and not confirmed. ");
     error_hint(err, "It takes effect once or not at all. Repeat it only with If-Match, or if "
                     "doing it twice is harmless.");
     return err->status = BQ_OUTCOME_UNKNOWN;
 }
 
-static enum bq_status publish_piece(struct cluster *cluster, struct buffer *room,
+static enum bq_status publish_piece(struct follower *follower, struct buffer *room,
                                     struct slice piece, unsigned flags, bool release,
                                     struct error *err)
 {
-    struct follower *follower = &cluster->follower;
+    assert(follower_is_on_own_thread(follower));
+    assert(follower->pending != PENDING_WHOLE);
     struct stream_position position;
     TRY(entry_write(room, follower->cursor, flags, piece, &position, err));
-    enum bq_status status = append(cluster, buffer_slice(room), position, err);
+    enum bq_status status = append(follower->health, buffer_slice(room), position, err);
     if (status != BQ_OK)
-        standing_confirm(cluster, 0);
+        health_confirm(follower->health, 0);
     if (status == BQ_CONFLICT) {
-        node_count(cluster, &cluster->figures.conflicts);
+        follower->node->conflicts++;
         return status;
     }
     if (status == BQ_TIMEOUT && (flags & ENTRY_LAST) && piece.size)
-        return admit_doubt(cluster, err);
+        return report_unknown_outcome(follower->health, err);
     if (status != BQ_OK)
-        return give_up(err);
-    turn_announce(cluster, buffer_slice(room), release && (flags & ENTRY_LAST));
-    follow_drop_part(cluster);
+        return publish_give_up(err);
+    turns_announce(follower->turns, buffer_slice(room), release && (flags & ENTRY_LAST));
+    follower_drop_part(follower);
     follower->cursor = position;
-    if (!(flags & ENTRY_LAST) || !piece.size) /* Else not before the store has committed. */
-        standing_reach(cluster, position, follower->stored.position.cluster != 0);
+    /* A change that is now whole counts as reached only once the store has committed it. */
+    if (!(flags & ENTRY_LAST) || !piece.size)
+        follower_report(follower);
     return BQ_OK;
 }
 
-enum bq_status publish_effects(struct cluster *cluster, const struct spool *effects,
+enum bq_status publish_effects(struct follower *follower, const struct spool *effects,
                                struct error *err)
 {
-    struct follower *follower = &cluster->follower;
     struct stream_position start = follower->cursor;
     struct spool_reader reader = {effects};
     struct buffer room = {0};
@@ -178,91 +189,27 @@ enum bq_status publish_effects(struct cluster *cluster, const struct spool *effe
     uint64_t done = 0;
     for (unsigned flags = 0; status == BQ_OK && !(flags & ENTRY_LAST);) {
         struct slice piece;
-        status = entry_cut(cluster->broker, &reader, &done, &piece, &flags, err);
+        status = entry_cut(follower->node->broker, &reader, &done, &piece, &flags, err);
         if (status == BQ_OK)
-            status = deadline_check(&cluster->life, err);
+            status = deadline_check(&follower->node->life, err);
         if (status == BQ_OK)
-            status = publish_piece(cluster, &room, piece, flags, true, err);
+            status = publish_piece(follower, &room, piece, flags, true, err);
     }
-    if (status != BQ_OK) { /* Its own parts are read back, in case the last one lands after all. */
+    if (status != BQ_OK) {
+        /* The last entry may yet be stored. The follower then has to read all of the change. */
         follower->cursor = start;
-        standing_reach(cluster, start, follower->stored.position.cluster != 0);
+        follower_report(follower);
     }
     buffer_free(&room);
     buffer_free(&reader.window);
     return status;
 }
 
-static enum bq_status catch_up(struct cluster *cluster, bool may_look, struct error *err)
-{
-    struct standing standing = standing_get(cluster);
-    TRY(follow_reload(cluster, err));
-    if (may_look && !is_confirmed(cluster))
-        TRY(standing_look(cluster, &standing.tip, err));
-    return follow_up_to(cluster, standing.tip, err);
-}
-
-/* An empty entry, which any rival's that is already on its way either beats or loses to. */
-static enum bq_status fence(struct cluster *cluster, struct error *err)
+enum bq_status publish_fence(struct follower *follower, struct error *err)
 {
     struct buffer room = {0};
     enum bq_status status =
-        publish_piece(cluster, &room, S(""), ENTRY_FIRST | ENTRY_LAST, false, err);
+        publish_piece(follower, &room, S(""), ENTRY_FIRST | ENTRY_LAST, false, err);
     buffer_free(&room);
     return status;
-}
-
-/* Waiting behind another node has no limit, just as an import on one node keeps writes waiting. */
-static enum bq_status begin(void *context, bool bulk, struct error *err)
-{
-    struct cluster *cluster = context;
-    uint64_t heard = 0;
-    for (int64_t since_ns = clock_monotonic_ns();;) {
-        TRY(standing_check_writable(cluster, err));
-        turn_claim(cluster, bulk);
-        bool is_first = turn_has_come(cluster);
-        enum bq_status status = catch_up(cluster, is_first, err);
-        if (status == BQ_OK && is_first && bulk) {
-            status = fence(cluster, err);
-            if (status != BQ_OK && status != BQ_CONFLICT)
-                return status;
-        }
-        if (status == BQ_OK && is_first && turn_has_come(cluster))
-            return BQ_OK;
-
-        if (status != BQ_OK && status != BQ_CONFLICT) {
-            turn_announce(cluster, S(""), true);
-            if (!node_may_retry(cluster, since_ns))
-                return give_up(err);
-        } else if (!cluster->hurried) {
-            turn_await_news(cluster, &heard);
-            since_ns = clock_monotonic_ns();
-        } else if (!node_may_retry(cluster, since_ns)) {
-            return fail(err, BQ_UNAVAILABLE, "The server is stopping, so nothing was changed.");
-        }
-    }
-}
-
-static enum bq_status publish(void *context, const struct spool *effects,
-                              struct stream_position *position, struct error *err)
-{
-    struct cluster *cluster = context;
-    struct follower *follower = &cluster->follower;
-    if (!positions_equal(*position, follower->stored.position))
-        return fail(err, BQ_CONFLICT, "The store has moved on.");
-    TRY(publish_effects(cluster, effects, err));
-    *position = follower->stored.position = follower->cursor;
-    return BQ_OK;
-}
-
-static void end(void *cluster)
-{
-    struct error ignored; /* The next batch tries again, and reports it. */
-    turn_announce(cluster, S(""), true);
-    (void)follow_reload(cluster, &ignored);
-}
-
-void publish_init(struct cluster *cluster)
-{
-    cluster->replicator = (struct replicator){cluster, follow_news, begin, publish, end};
 }

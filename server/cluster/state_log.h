@@ -1,6 +1,5 @@
-/* state_log.h: logs what becomes of a cluster's node. For the event loop, which it does not keep
- * alive.
- */
+/* state_log.h: logs each change of a node's state, and its snapshots. It runs on a timer of one
+ * event loop, which it does not keep alive. */
 #pragma once
 #include <uv.h>
 
@@ -8,7 +7,7 @@
 #include "server/runtime/logger.h"
 
 /* It starts zeroed, and must last until the loop has turned once after its stop. */
-struct herald {
+struct state_log {
     struct cluster *cluster; /* NULL unless it is running. */
     struct logger *log;
     uv_timer_t timer;
@@ -18,6 +17,6 @@ struct herald {
     int64_t logged_ns;
 };
 
-enum bq_status herald_start(struct herald *herald, uv_loop_t *loop, struct cluster *cluster,
-                            struct logger *log, struct error *err);
-void herald_stop(struct herald *herald); /* Also one that never started. */
+enum bq_status state_log_start(struct state_log *state_log, uv_loop_t *loop,
+                               struct cluster *cluster, struct logger *log, struct error *err);
+void state_log_stop(struct state_log *state_log); /* Also one that never started. */

@@ -210,7 +210,9 @@ enum bq_status stream_append(const struct jet_stream *stream, const char *subjec
     snprintf(expected, sizeof expected, "%ju", (uintmax_t)after);
     struct broker_request request = {
         subject, bytes, {{"Nats-Expected-Last-Sequence", expected}}, timeout_ms};
-    /* Only this check takes 0, and the leader makes it before troubling the other replicas. */
+    /* JetStream ignores an expected sequence of 0 unless it is the subject's. The leader also
+     * checks the subject's sequence before it involves the other replicas, so send that where it
+     * applies. */
     if (!after || strcmp(subject, stream->subjects) == 0) {
         request.headers[1][0] = "Nats-Expected-Last-Subject-Sequence";
         request.headers[1][1] = expected;
@@ -226,7 +228,7 @@ enum bq_status stream_append(const struct jet_stream *stream, const char *subjec
     return BQ_OK;
 }
 
-static enum bq_status decode(const json_t *answer, struct buffer *room, struct log_entry *out,
+static enum bq_status decode(const json_t *answer, struct buffer *room, struct stream_entry *out,
                              struct error *err)
 {
     const json_t *message = json_object_get(answer, "message");
@@ -245,7 +247,7 @@ static enum bq_status decode(const json_t *answer, struct buffer *room, struct l
 }
 
 enum bq_status stream_get(const struct jet_stream *stream, const char *subject, uint64_t sequence,
-                          struct buffer *room, struct log_entry *out, struct error *err)
+                          struct buffer *room, struct stream_entry *out, struct error *err)
 {
     char body[TEXT_SIZE];
     if (sequence)
@@ -265,7 +267,7 @@ struct window {
     json_t *answers[WINDOW];
 };
 
-static enum bq_status file_answer(void *context, struct slice reply, struct error *err)
+static enum bq_status put_in_window(void *context, struct slice reply, struct error *err)
 {
     struct window *window = context;
     json_t *answer;
@@ -291,13 +293,13 @@ enum bq_status stream_read(const struct jet_stream *stream, struct stream_span s
     struct broker_request request = {api_subject(subject, stream, "MSG.GET"), .timeout_ms = ASK_MS};
     struct window window = {span.first};
     enum bq_status status =
-        broker_ask_many(stream->broker, &request, bodies, count, file_answer, &window, err);
+        broker_ask_many(stream->broker, &request, bodies, count, put_in_window, &window, err);
 
-    /* What came before a failure is progress all the same. */
+    /* Entries that arrived before a failure are still handed on. */
     struct buffer room = {0};
     enum bq_status taking = BQ_OK;
     for (size_t i = 0; i < count && window.answers[i] && taking == BQ_OK; i++) {
-        struct log_entry entry;
+        struct stream_entry entry;
         taking = decode(window.answers[i], &room, &entry, err);
         status = taking = taking == BQ_OK ? sink(context, &entry, err) : taking;
     }

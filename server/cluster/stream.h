@@ -15,7 +15,7 @@ struct jet_stream {
     char subjects[STREAM_NAME_SIZE];
 };
 
-/* Leaves one that exists as it is. */
+/* Succeeds, and changes nothing, if the stream exists. */
 enum bq_status stream_create(const struct jet_stream *stream, unsigned replicas, struct error *err);
 
 struct stream_span {
@@ -55,12 +55,13 @@ enum bq_status stream_append(const struct jet_stream *stream, const char *subjec
                              struct slice bytes, int64_t timeout_ms, enum append_proof *proof,
                              struct error *err);
 
-/* The entry lies in `room`. It is the first of the subject from that sequence on; for 0, the last.
- */
+/* Fetches the subject's first entry at or after the sequence, or its last entry if the sequence is
+ * 0. The entry points into `room`. */
 enum bq_status stream_get(const struct jet_stream *stream, const char *subject, uint64_t sequence,
-                          struct buffer *room, struct log_entry *out, struct error *err);
+                          struct buffer *room, struct stream_entry *out, struct error *err);
 
-typedef enum bq_status entry_sink(void *context, const struct log_entry *entry, struct error *err);
+typedef enum bq_status entry_sink(void *context, const struct stream_entry *entry,
+                                  struct error *err);
 
 /* Gives the sink the first few entries of the span, in order. */
 enum bq_status stream_read(const struct jet_stream *stream, struct stream_span span,

@@ -1,57 +1,82 @@
-/* Left to race, the node that wrote last would always be first again, and a long change would never
- * get in. So nodes queue, each with a ticket above all that it has heard of. It is only advice,
- * sent over plain NATS: when it fails, the log still takes just one of two rival entries. */
+#include "server/cluster/turns.h"
+
+#include <assert.h>
+#include <sodium.h>
 #include <stdlib.h>
 
 #include "base/bytes.h"
-#include "server/cluster/node.h"
+#include "base/thread.h"
 
 enum {
     REPEAT_MS = 250,
     CLAIM_MS = 2000, /* A claim that is not repeated lapses after this long. */
-    MAX_RUMOUR_BYTES = 32 << 20,
-    MAX_RUMOURS = 4096,
+    MAX_RELAYED_BYTES = 32 << 20,
+    MAX_RELAYED = 4096,
     ANNOUNCEMENT_SIZE = 16, /* The node and its ticket. An entry may follow. */
 };
 
-struct rumour {
-    struct rumour *next;
-    size_t weight;
-    struct log_entry entry;
+struct relayed {
+    struct relayed *next;
+    size_t weight; /* Its size and a fixed share, so that one limit bounds bytes and count. */
+    struct stream_entry entry;
     char bytes[];
 };
 
-static struct rumour *rumour_new(struct slice bytes)
+void turns_init(struct turns *turns, struct health *health)
 {
-    struct rumour *rumour = bytes.size ? malloc(sizeof *rumour + bytes.size) : NULL;
-    if (!rumour)
+    *turns = (struct turns){.health = health};
+    pthread_mutex_init(&turns->announcing, NULL);
+    pthread_mutex_init(&turns->mutex, NULL);
+    condition_init(&turns->has_news);
+    randombytes_buf(&turns->own.node, sizeof turns->own.node);
+}
+
+void turns_stop(struct turns *turns)
+{
+    pthread_mutex_lock(&turns->mutex);
+    turns->has_stopped = true;
+    pthread_mutex_unlock(&turns->mutex);
+}
+
+void turns_free(struct turns *turns)
+{
+    for (struct relayed *next; turns->relayed; turns->relayed = next) {
+        next = turns->relayed->next;
+        free(turns->relayed);
+    }
+    pthread_cond_destroy(&turns->has_news);
+    pthread_mutex_destroy(&turns->mutex);
+    pthread_mutex_destroy(&turns->announcing);
+}
+
+static struct relayed *relayed_new(struct slice bytes)
+{
+    struct relayed *relayed = bytes.size ? malloc(sizeof *relayed + bytes.size) : NULL;
+    if (!relayed)
         return NULL;
-    memcpy(rumour->bytes, bytes.data, bytes.size);
-    rumour->weight = bytes.size + MAX_RUMOUR_BYTES / MAX_RUMOURS;
-    if (entry_read((struct slice){rumour->bytes, bytes.size}, &rumour->entry))
-        return rumour;
-    free(rumour);
+    memcpy(relayed->bytes, bytes.data, bytes.size);
+    relayed->weight = bytes.size + MAX_RELAYED_BYTES / MAX_RELAYED;
+    if (entry_read((struct slice){relayed->bytes, bytes.size}, &relayed->entry))
+        return relayed;
+    free(relayed);
     return NULL;
 }
 
-static void keep_rumour(struct cluster *cluster, struct rumour *rumour)
+static void keep_relayed(struct turns *turns, struct relayed *relayed)
 {
-    struct turns *turns = &cluster->turns;
-    struct standing *standing = &cluster->standing;
-    struct stream_position position = rumour->entry.position;
-    bool is_ours = position.cluster == standing->reached.cluster;
-    if (is_ours && position.sequence > standing->tip)
-        standing->tip = position.sequence;
-    if (!is_ours || turns->rumour_bytes > MAX_RUMOUR_BYTES) {
-        free(rumour);
+    assert(is_locked(&turns->mutex));
+    struct stream_position position = relayed->entry.position;
+    bool is_ours = health_note_relayed(turns->health, position);
+    if (!is_ours || turns->relayed_bytes > MAX_RELAYED_BYTES) {
+        free(relayed);
         return;
     }
-    struct rumour **link = &turns->rumours;
+    struct relayed **link = &turns->relayed;
     while (*link && (*link)->entry.position.sequence < position.sequence)
         link = &(*link)->next;
-    rumour->next = *link;
-    *link = rumour;
-    turns->rumour_bytes += rumour->weight;
+    relayed->next = *link;
+    *link = relayed;
+    turns->relayed_bytes += relayed->weight;
 }
 
 static bool is_live(const struct claim *claim, int64_t now)
@@ -61,75 +86,72 @@ static bool is_live(const struct claim *claim, int64_t now)
 
 static void note_claim(struct turns *turns, struct claim claim, int64_t now)
 {
+    assert(is_locked(&turns->mutex));
     struct claim *place = NULL;
-    for (struct claim *rival = turns->rivals; rival < turns->rivals + MAX_RIVALS; rival++)
-        if (rival->node == claim.node || (!place && !is_live(rival, now)))
-            place = rival;
+    for (struct claim *other = turns->others; other < turns->others + MAX_OTHER_NODES; other++)
+        if (other->node == claim.node || (!place && !is_live(other, now)))
+            place = other;
     if (place)
         *place = claim;
 }
 
 void turns_listen(void *context, struct slice message)
 {
-    struct cluster *cluster = context;
+    struct turns *turns = context;
     if (message.size < ANNOUNCEMENT_SIZE)
         return;
     int64_t now = clock_monotonic_ns();
     struct claim claim = {load_u64(message.data), load_u64(message.data + 8), now + CLAIM_MS * MS};
-    struct rumour *rumour = rumour_new(slice_after(message, ANNOUNCEMENT_SIZE));
+    struct relayed *relayed = relayed_new(slice_after(message, ANNOUNCEMENT_SIZE));
 
-    pthread_mutex_lock(&cluster->mutex);
-    note_claim(&cluster->turns, claim, now);
-    cluster->turns.heard++;
-    if (rumour && !cluster->life.abandoned) /* After that, the store may have closed. */
-        replica_wake(cluster->store);
-    if (rumour)
-        keep_rumour(cluster, rumour);
-    pthread_mutex_unlock(&cluster->mutex);
-    pthread_cond_signal(&cluster->has_news);
+    pthread_mutex_lock(&turns->mutex);
+    note_claim(turns, claim, now);
+    turns->heard++;
+    if (relayed) {
+        keep_relayed(turns, relayed);
+        if (!turns->has_stopped) /* After that, the store may have been closed. */
+            replica_wake(turns->health->node->store);
+    }
+    pthread_mutex_unlock(&turns->mutex);
+    pthread_cond_signal(&turns->has_news);
 }
 
-/* Takes the first, unless it lies beyond the entry after the sequence. */
-static struct rumour *take_rumour(struct turns *turns, uint64_t sequence)
+/* Takes the first relayed entry, unless there is a gap between the sequence and it. */
+static struct relayed *take_relayed(struct turns *turns, uint64_t sequence)
 {
-    struct rumour *rumour = turns->rumours;
-    if (!rumour || rumour->entry.header.after.sequence > sequence)
+    assert(is_locked(&turns->mutex));
+    struct relayed *relayed = turns->relayed;
+    if (!relayed || relayed->entry.header.after.sequence > sequence)
         return NULL;
-    turns->rumours = rumour->next;
-    turns->rumour_bytes -= rumour->weight;
-    return rumour;
+    turns->relayed = relayed->next;
+    turns->relayed_bytes -= relayed->weight;
+    return relayed;
 }
 
-void turns_free(struct turns *turns)
-{
-    while (turns->rumours)
-        free(take_rumour(turns, UINT64_MAX));
-}
-
-enum bq_status turns_drain(struct cluster *cluster, const struct stream_position *position,
-                           entry_sink *sink, struct error *err)
+enum bq_status turns_drain(struct turns *turns, const struct stream_position *position,
+                           entry_sink *sink, void *context, struct error *err)
 {
     for (;;) {
-        pthread_mutex_lock(&cluster->mutex);
-        struct rumour *rumour = take_rumour(&cluster->turns, position->sequence);
-        pthread_mutex_unlock(&cluster->mutex);
-        if (!rumour)
+        pthread_mutex_lock(&turns->mutex);
+        struct relayed *relayed = take_relayed(turns, position->sequence);
+        pthread_mutex_unlock(&turns->mutex);
+        if (!relayed)
             return BQ_OK;
-        bool follows = positions_equal(rumour->entry.header.after, *position);
-        enum bq_status status = follows ? sink(cluster, &rumour->entry, err) : BQ_OK;
-        free(rumour);
+        bool follows = positions_equal(relayed->entry.header.after, *position);
+        enum bq_status status = follows ? sink(context, &relayed->entry, err) : BQ_OK;
+        free(relayed);
         TRY(status);
     }
 }
 
-void turn_announce(struct cluster *cluster, struct slice entry, bool release)
+void turns_announce(struct turns *turns, struct slice entry, bool release)
 {
-    pthread_mutex_lock(&cluster->announcing);
-    pthread_mutex_lock(&cluster->mutex);
-    struct claim own = cluster->turns.own;
+    pthread_mutex_lock(&turns->announcing);
+    pthread_mutex_lock(&turns->mutex);
+    struct claim own = turns->own;
     if (release)
-        cluster->turns.own.ticket = 0;
-    pthread_mutex_unlock(&cluster->mutex);
+        turns->own.ticket = 0;
+    pthread_mutex_unlock(&turns->mutex);
 
     if (entry.size || is_live(&own, clock_monotonic_ns())) {
         struct buffer message = {0};
@@ -137,54 +159,53 @@ void turn_announce(struct cluster *cluster, struct slice entry, bool release)
                       ANNOUNCEMENT_SIZE);
         buffer_add(&message, entry);
         if (!message.failed)
-            broker_announce(cluster->broker, buffer_slice(&message));
+            broker_announce(turns->health->node->broker, buffer_slice(&message));
         buffer_free(&message);
     }
-    pthread_mutex_unlock(&cluster->announcing);
+    pthread_mutex_unlock(&turns->announcing);
 }
 
-void *turns_keep(void *cluster)
+void turns_repeat(struct turns *turns)
 {
-    while (node_rest(cluster, REPEAT_MS))
-        turn_announce(cluster, S(""), false);
-    return NULL;
+    while (node_sleep(turns->health->node, REPEAT_MS))
+        turns_announce(turns, S(""), false);
 }
 
-void turn_claim(struct cluster *cluster, bool bulk)
+void turns_claim(struct turns *turns, bool bulk)
 {
-    struct turns *turns = &cluster->turns;
     int64_t now = clock_monotonic_ns();
-    pthread_mutex_lock(&cluster->mutex);
+    pthread_mutex_lock(&turns->mutex);
     bool is_new = !turns->own.ticket;
-    for (size_t i = 0; i < MAX_RIVALS && is_new; i++)
-        if (is_live(&turns->rivals[i], now) && turns->rivals[i].ticket > turns->own.ticket)
-            turns->own.ticket = turns->rivals[i].ticket;
+    for (size_t i = 0; i < MAX_OTHER_NODES && is_new; i++)
+        if (is_live(&turns->others[i], now) && turns->others[i].ticket > turns->own.ticket)
+            turns->own.ticket = turns->others[i].ticket;
     turns->own.ticket += is_new;
-    /* A small batch that takes this long has met a stuck disk, and must not hold up the others. */
-    turns->own.until_ns = bulk ? INT64_MAX : now + node_patience_ns(cluster);
-    pthread_mutex_unlock(&cluster->mutex);
+    /* A small commit group that takes this long has met a stuck disk. Its claim then lapses, so
+     * that it does not hold up the other nodes. */
+    turns->own.until_ns = bulk ? INT64_MAX : now + node_timeout_ns(turns->health->node);
+    pthread_mutex_unlock(&turns->mutex);
     if (is_new)
-        turn_announce(cluster, S(""), false);
+        turns_announce(turns, S(""), false);
 }
 
-bool turn_has_come(struct cluster *cluster)
+bool turns_is_first(struct turns *turns)
 {
     int64_t now = clock_monotonic_ns();
     bool first = true;
-    pthread_mutex_lock(&cluster->mutex);
-    const struct claim *own = &cluster->turns.own, *rivals = cluster->turns.rivals;
-    for (const struct claim *rival = rivals; rival < rivals + MAX_RIVALS; rival++)
-        first &= !is_live(rival, now) || rival->ticket > own->ticket ||
-                 (rival->ticket == own->ticket && rival->node > own->node);
-    pthread_mutex_unlock(&cluster->mutex);
+    pthread_mutex_lock(&turns->mutex);
+    const struct claim *own = &turns->own, *others = turns->others;
+    for (const struct claim *other = others; other < others + MAX_OTHER_NODES; other++)
+        first &= !is_live(other, now) || other->ticket > own->ticket ||
+                 (other->ticket == own->ticket && other->node > own->node);
+    pthread_mutex_unlock(&turns->mutex);
     return first;
 }
 
-void turn_await_news(struct cluster *cluster, uint64_t *heard)
+void turns_await_news(struct turns *turns, uint64_t *heard)
 {
-    pthread_mutex_lock(&cluster->mutex);
-    if (cluster->turns.heard == *heard)
-        node_wait(cluster, &cluster->has_news, RETRY_MS);
-    *heard = cluster->turns.heard;
-    pthread_mutex_unlock(&cluster->mutex);
+    pthread_mutex_lock(&turns->mutex);
+    if (turns->heard == *heard)
+        wait_at_most(&turns->has_news, &turns->mutex, RETRY_MS);
+    *heard = turns->heard;
+    pthread_mutex_unlock(&turns->mutex);
 }

@@ -21,7 +21,7 @@ struct service {
     struct api api;
     struct http_server *http;
     struct trimmer trimmer;
-    struct herald herald;
+    struct state_log state_log;
     uv_signal_t watchers[COUNT_OF(stop_signals)];
     size_t watcher_count;
 };
@@ -89,7 +89,7 @@ static enum bq_status start(struct service *service, struct error *err)
     TRY(store_open(&options, &api->store, err));
     if (api->cluster) {
         TRY(cluster_start(api->cluster, api->store, err));
-        TRY(herald_start(&service->herald, &loop_here()->uv, api->cluster, api->log, err));
+        TRY(state_log_start(&service->state_log, &loop_here()->uv, api->cluster, api->log, err));
     } else {
         TRY(first_start(api->store, err));
     }
@@ -118,7 +118,7 @@ static enum bq_status run(struct service *service, struct error *err)
     loops_run(&service->loops);
 
     courier_stop(service->api.courier);
-    herald_stop(&service->herald);
+    state_log_stop(&service->state_log);
     trimmer_stop(&service->trimmer);
     http_close(service->http);
     api_close(&service->api);
