@@ -1,7 +1,7 @@
 #include "bfql/execute/execute.h"
 
 #include "bfql/execute/replay.h"
-#include "bfql/execute/share.h"
+#include "bfql/execute/run.h"
 #include "storage/past.h"
 
 /* Sets to work in, one pair for each depth: a deep query's would not fit on the stack. */

@@ -5,8 +5,8 @@ bfql_sources += files(
   'order.c',
   'pager.c',
   'replay.c',
+  'run.c',
   'selection.c',
-  'share.c',
   'topk.c',
   'topk_heap.c',
 )

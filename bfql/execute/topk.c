@@ -1,7 +1,7 @@
 #include "bfql/execute/topk.h"
 
 #include "bfql/execute/execute.h"
-#include "bfql/execute/share.h"
+#include "bfql/execute/run.h"
 #include "bfql/execute/topk_heap.h"
 #include "bfql/execute/window.h"
 

@@ -16,7 +16,6 @@ server_sources += files(
   'router.c',
   'streams.c',
   'url.c',
-  'where.c',
 )
 
 subdir('routes')

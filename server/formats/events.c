@@ -5,7 +5,7 @@
 
 #include "base/json_text.h"
 #include "base/number.h"
-#include "server/api/where.h"
+#include "server/formats/where_json.h"
 #include "server/formats/fields.h"
 #include "server/formats/object_json.h"
 

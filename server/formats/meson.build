@@ -4,6 +4,7 @@ server_sources += files(
   'history_json.c',
   'json_load.c',
   'object_json.c',
+  'patch_json.c',
   'problem.c',
   'rdf_feed.c',
   'rdf_guess.c',
@@ -17,4 +18,5 @@ server_sources += files(
   'term_json.c',
   'value_input.c',
   'versa_json.c',
+  'where_json.c',
 )

@@ -1,9 +1,9 @@
 /* bulk.c: /v1/update and /v1/delete. A dry run takes the same steps on a dry run, away from the
  * writer. */
 #include "bfql/execute/execute.h"
-#include "server/api/routes/edits.h"
+#include "server/formats/patch_json.h"
 #include "server/api/routes/handlers.h"
-#include "server/api/where.h"
+#include "server/formats/where_json.h"
 #include "server/formats/fields.h"
 
 #define BULK_FIELDS WHERE_FIELDS ",dry_run,expect"

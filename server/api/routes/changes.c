@@ -1,6 +1,6 @@
 /* changes.c: the list of changes, and the edits of one. */
 #include "base/json_text.h"
-#include "server/api/routes/bookmark.h"
+#include "server/api/routes/history_page.h"
 #include "server/api/routes/handlers.h"
 #include "server/formats/history_json.h"
 #include "storage/object.h"

@@ -1,6 +1,6 @@
 /* history.c: the routes of an object's history, /v1/history/{id}. */
 #include "base/json_text.h"
-#include "server/api/routes/bookmark.h"
+#include "server/api/routes/history_page.h"
 #include "server/api/routes/handlers.h"
 #include "server/formats/history_json.h"
 #include "storage/expire.h"

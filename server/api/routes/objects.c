@@ -3,7 +3,7 @@
 #include "base/json_text.h"
 #include "base/number.h"
 #include "server/api/etag.h"
-#include "server/api/routes/edits.h"
+#include "server/formats/patch_json.h"
 #include "server/api/routes/handlers.h"
 #include "server/api/routes/resource.h"
 #include "server/formats/fields.h"

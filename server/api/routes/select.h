@@ -3,7 +3,7 @@
 #include "bfql/dialects/tableql/query.h"
 #include "bfql/execute/pager.h"
 #include "bfql/execute/selection.h"
-#include "server/api/where.h"
+#include "server/formats/where_json.h"
 #include "server/formats/fields.h"
 
 #define SELECT_FIELDS WHERE_FIELDS ",select,order_by,limit,after,count,facets,explain,format,guard"

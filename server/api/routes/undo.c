@@ -3,7 +3,7 @@
 
 #include "base/json_text.h"
 #include "server/api/etag.h"
-#include "server/api/routes/bookmark.h"
+#include "server/api/routes/history_page.h"
 #include "server/api/routes/handlers.h"
 #include "server/formats/fields.h"
 #include "server/formats/problem.h"

@@ -1,7 +1,7 @@
 /* values.c: the routes of one value, /v1/objects/{id}/{namespace}/{tag}. */
 #include "base/number.h"
 #include "server/api/routes/download.h"
-#include "server/api/routes/edits.h"
+#include "server/formats/patch_json.h"
 #include "server/api/routes/handlers.h"
 #include "server/api/routes/resource.h"
 #include "server/formats/object_json.h"

@@ -1,7 +1,7 @@
 /* watch.c: /v1/watch, as Server-Sent Events. */
 #include "server/api/routes/handlers.h"
 #include "server/api/watchers.h"
-#include "server/api/where.h"
+#include "server/formats/where_json.h"
 #include "server/formats/events.h"
 #include "server/formats/problem.h"
 

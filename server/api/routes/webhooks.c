@@ -4,7 +4,7 @@
 #include "base/json_text.h"
 #include "server/api/routes/handlers.h"
 #include "server/api/routes/resource.h"
-#include "server/api/where.h"
+#include "server/formats/where_json.h"
 #include "server/formats/events.h"
 #include "server/formats/fields.h"
 #include "server/formats/json_load.h"

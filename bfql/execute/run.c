@@ -1,4 +1,4 @@
-#include "bfql/execute/share.h"
+#include "bfql/execute/run.h"
 
 #include "base/parallel.h"
 #include "bfql/execute/execute.h"

@@ -1,4 +1,4 @@
-#include "server/api/where.h"
+#include "server/formats/where_json.h"
 
 #include "base/choices.h"
 #include "base/number.h"

@@ -3,7 +3,7 @@
  *   check (4)   revision (8)   path's size (2)   path   id
  *
  * where the check also covers the listing and the store's epoch. */
-#include "server/api/routes/bookmark.h"
+#include "server/api/routes/history_page.h"
 
 #include <sodium.h>
 #include <xxhash.h>

@@ -1,6 +1,6 @@
 #include "server/api/routes/graph_query.h"
 
-#include "server/api/where.h"
+#include "server/formats/where_json.h"
 #include "server/formats/fields.h"
 
 static enum bq_status read_prefixes(const json_t *fields, struct graph *graph, struct error *err)

@@ -1,4 +1,4 @@
-#include "server/api/routes/edits.h"
+#include "server/formats/patch_json.h"
 
 #include "base/number_map.h"
 #include "server/formats/fields.h"
