@@ -17,6 +17,9 @@ struct slice {
 
 #define COUNT_OF(array) (sizeof(array) / sizeof((array)[0]))
 
+/* The struct that `pointer` is the `member` of. */
+#define OWNER_OF(pointer, type, member) ((type *)(void *)((char *)(pointer)-offsetof(type, member)))
+
 static inline struct slice slice_of(const char *text)
 {
     return (struct slice){text, strlen(text)};
@@ -94,3 +97,8 @@ static inline struct slice slice_trim(struct slice text)
         text.size--;
     return text;
 }
+
+struct slice_list {
+    struct slice *items; /* NULL where no list was given, which differs from an empty one. */
+    size_t count;
+};

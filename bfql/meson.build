@@ -11,6 +11,7 @@ subdir('execute')
 subdir('watch')
 subdir('graph')
 subdir('dialects')
+subdir('statement')
 
 bfql_lib = static_library('bfql',
   bfql_sources,

@@ -1,16 +1,13 @@
-/* Under its base64 a cursor is
+/* The body of a select's cursor (cursor_text.h) is
  *
- *   check (4)   id's size (2)   id   for each key: its form (1), and what that form needs
- *
- * where the check also covers the order and the store's epoch. It catches slips, not forgeries:
- * any place that can be spelt is one that the caller may ask for. */
+ *   id's size (2)   id   for each key: its form (1), and what that form needs */
 #include "bfql/execute/cursor.h"
 
-#include <sodium.h>
 #define XXH_INLINE_ALL
 #include <xxhash.h>
 
 #include "base/bytes.h"
+#include "bfql/execute/cursor_text.h"
 #include "storage/object.h"
 
 enum key_form {
@@ -21,12 +18,10 @@ enum key_form {
 };
 
 enum {
-    CHECK_SIZE = 4,
-    CURSOR_MAX_BYTES = CHECK_SIZE + 2 + ID_MAX_BYTES + ORDER_MAX_TERMS * (2 + UINT8_MAX),
-    VARIANT = sodium_base64_VARIANT_URLSAFE_NO_PADDING,
+    CURSOR_MAX_BYTES = CURSOR_CHECK_SIZE + 2 + ID_MAX_BYTES + ORDER_MAX_TERMS * (2 + UINT8_MAX),
 };
 
-static uint32_t check_of(const struct order *order, struct slice body)
+static uint64_t seed_of(const struct order *order)
 {
     uint64_t hash = view_epoch(order->view);
     for (size_t i = 0; i < order->count; i++) {
@@ -35,7 +30,7 @@ static uint32_t check_of(const struct order *order, struct slice body)
                       term->sorting.absent_first};
         hash = XXH64(term->tag->path.data, term->tag->path.size, XXH64(how, sizeof how, hash));
     }
-    return (uint32_t)XXH64(body.data, body.size, hash);
+    return hash;
 }
 
 static size_t write_key(const struct order *order, size_t term, const struct sort_key *key,
@@ -64,20 +59,13 @@ enum bq_status cursor_write(const struct order *order, const struct place *place
     struct slice id;
     TRY(object_id(order->view, place->object, &id));
     id = slice_head(id, ID_MAX_BYTES);
-    store_u16(bytes + CHECK_SIZE, (uint16_t)id.size);
-    memcpy(bytes + CHECK_SIZE + 2, id.data, id.size);
-    size_t size = CHECK_SIZE + 2 + id.size;
+    store_u16(bytes + CURSOR_CHECK_SIZE, (uint16_t)id.size);
+    memcpy(bytes + CURSOR_CHECK_SIZE + 2, id.data, id.size);
+    size_t size = CURSOR_CHECK_SIZE + 2 + id.size;
     for (size_t i = 0; i < order->count; i++)
         size += write_key(order, i, &place->keys[i], bytes + size);
-    store_u32(bytes, check_of(order, (struct slice){bytes + CHECK_SIZE, size - CHECK_SIZE}));
-
-    size_t room = sodium_base64_encoded_len(size, VARIANT);
-    char *text = buffer_reserve(out, room);
-    if (!text)
-        return fail_no_memory(view_error(order->view));
-    sodium_bin2base64(text, room, (const unsigned char *)bytes, size, VARIANT);
-    out->size += room - 1;
-    return BQ_OK;
+    cursor_text_write(out, seed_of(order), bytes, size);
+    return buffer_check(out, view_error(order->view));
 }
 
 static enum bq_status refuse(const struct order *order)
@@ -121,15 +109,9 @@ static enum bq_status read_key(const struct order *order, size_t term, struct sl
 
 enum bq_status cursor_read(const struct order *order, struct slice text, struct place *out)
 {
-    size_t room = slice_head(text, CURSOR_MAX_BYTES).size;
-    unsigned char *bytes = view_alloc(order->view, room, 1);
-    if (!bytes)
-        return BQ_NO_MEMORY;
-    struct slice rest = {(const char *)bytes}, check, id;
-    if (sodium_base642bin(bytes, room, text.data, text.size, NULL, &rest.size, NULL, VARIANT) !=
-            0 ||
-        !take(&rest, CHECK_SIZE, &check) || load_u32(check.data) != check_of(order, rest) ||
-        !take(&rest, 2, &id) || !take(&rest, load_u16(id.data), &id))
+    struct slice rest, id;
+    TRY(cursor_text_read(order->view, seed_of(order), text, &rest));
+    if (!rest.data || !take(&rest, 2, &id) || !take(&rest, load_u16(id.data), &id))
         return refuse(order);
     TRY(object_find(order->view, id, &out->object));
     if (out->object == NO_OBJECT)

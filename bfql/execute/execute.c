@@ -1,7 +1,6 @@
 #include "bfql/execute/execute.h"
 
-#include "bfql/execute/replay.h"
-#include "bfql/execute/run.h"
+#include "storage/object.h"
 #include "storage/past.h"
 
 /* Sets to work in, one pair for each depth: a deep query's would not fit on the stack. */
@@ -9,6 +8,10 @@ struct step_room {
     struct zone_set trial, holding;
     struct step_room *deeper;
 };
+
+/* Narrows by a step, working in `room` and the rooms below it. */
+static enum bq_status step_narrow_in(struct plan *plan, struct step *step, struct step_room **room,
+                                     zone_number zone, struct zone_set *set);
 
 static enum bq_status next_zone(struct step *step, zone_number from, zone_number *out)
 {
@@ -71,6 +74,70 @@ static enum bq_status apply_filter(struct plan *plan, struct filter *filter, zon
                          : filter->narrow(filter, zone, set);
 }
 
+struct link {
+    uint32_t offset;
+    object_number target;
+};
+
+struct replay {
+    struct plan *plan;
+    struct step *step;
+    struct arena arena;
+    struct buffer links;
+    struct object_set targets;
+};
+
+static enum bq_status gather_links(struct replay *replay, zone_number zone,
+                                   const struct zone_set *sources)
+{
+    struct plan *plan = replay->plan;
+    if (!plan->past)
+        TRY(past_open(plan->view, &plan->past));
+    FOR_EACH_OFFSET (offset, sources) {
+        struct values ids;
+        TRY(past_values(plan->past, plan->revision, replay->step->filter->tag,
+                        zone_start(zone) + offset, &ids));
+        for (size_t i = 0; i < ids.count; i++) {
+            struct link link = {offset};
+            TRY(object_find(plan->view, ids.items[i].text, &link.target));
+            if (link.target != NO_OBJECT)
+                TRY(object_set_add_one(plan->view, &replay->targets, link.target));
+            buffer_append(&replay->links, &link, sizeof link);
+        }
+        TRY(view_check_deadline(plan->view));
+    }
+    return buffer_check(&replay->links, view_error(plan->view));
+}
+
+static enum bq_status keep_linking(struct replay *replay, struct step_room **room, zone_number zone,
+                                   struct zone_set *set)
+{
+    struct object_set *targets = &replay->targets;
+    TRY(object_set_init(replay->plan->view, &replay->arena, targets));
+    TRY(gather_links(replay, zone, set));
+    for (zone_number other = 0; other < targets->zone_count; other++)
+        if (targets->zones[other])
+            TRY(step_narrow_in(replay->plan, replay->step->subquery, room, other,
+                               targets->zones[other]));
+    zone_set_clear(set);
+    const struct link *links = BUFFER_ITEMS(&replay->links, struct link);
+    for (size_t i = 0; i < BUFFER_COUNT(&replay->links, struct link); i++)
+        if (object_set_has(targets, links[i].target))
+            zone_set_add(set, links[i].offset);
+    return BQ_OK;
+}
+
+/* Answers `links to` for a few objects as of a revision, by following their links forwards. */
+static enum bq_status replay_links_to(struct plan *plan, struct step *step, struct step_room **room,
+                                      zone_number zone, struct zone_set *set)
+{
+    struct replay replay = {plan, step};
+    enum bq_status status = keep_linking(&replay, room, zone, set);
+    arena_free(&replay.arena);
+    buffer_free(&replay.links);
+    return status;
+}
+
 static enum bq_status apply(struct plan *plan, struct step *step, struct step_room **room,
                             zone_number zone, struct zone_set *set)
 {
@@ -95,8 +162,8 @@ static enum bq_status apply(struct plan *plan, struct step *step, struct step_ro
     return BQ_OK;
 }
 
-enum bq_status step_narrow_in(struct plan *plan, struct step *step, struct step_room **room,
-                              zone_number zone, struct zone_set *set)
+static enum bq_status step_narrow_in(struct plan *plan, struct step *step, struct step_room **room,
+                                     zone_number zone, struct zone_set *set)
 {
     if (!plan->explain)
         return apply(plan, step, room, zone, set);
@@ -107,8 +174,8 @@ enum bq_status step_narrow_in(struct plan *plan, struct step *step, struct step_
     return BQ_OK;
 }
 
-static enum bq_status step_narrow(struct plan *plan, struct step *step, zone_number zone,
-                                  struct zone_set *set)
+enum bq_status step_narrow(struct plan *plan, struct step *step, zone_number zone,
+                           struct zone_set *set)
 {
     return step_narrow_in(plan, step, &plan->room, zone, set);
 }
@@ -139,29 +206,4 @@ enum bq_status plan_next_zone(struct plan *plan, zone_number from, zone_number *
         from++;
     *out = from < plan->matches->zone_count ? from : NO_ZONE;
     return BQ_OK;
-}
-
-static enum bq_status find_all(struct plan *plan, struct step *step, struct share *share,
-                               const void *context, struct object_set *found)
-{
-    (void)context;
-    for (zone_number zone;;) {
-        TRY(share_take_zone(share, plan, step, &zone));
-        if (zone == NO_ZONE)
-            return BQ_OK;
-        struct zone_set set;
-        zone_set_fill(&set, 0, zone_size(zone, view_object_limit(plan->view)));
-        TRY(step_narrow(plan, step, zone, &set));
-        TRY(object_set_add(plan->view, found, zone, &set));
-    }
-}
-
-enum bq_status step_run(struct plan *plan, struct step *step, const struct object_set **out)
-{
-    return plan_share(plan, step, find_all, NULL, out);
-}
-
-enum bq_status plan_run(struct plan *plan)
-{
-    return plan->matches ? BQ_OK : step_run(plan, plan->root, &plan->matches);
 }

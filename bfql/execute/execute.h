@@ -16,8 +16,6 @@ enum bq_status plan_narrow_at(struct plan *plan, uint64_t revision, zone_number 
 enum bq_status step_next_zone(struct plan *plan, struct step *step, zone_number from,
                               zone_number *out);
 
-/* Finds all the objects for which a bounded step holds. The set lives as long as the view. */
-enum bq_status step_run(struct plan *plan, struct step *step, const struct object_set **out);
-
-/* Finds all the matches, as `plan->matches`. From then on the functions above only look them up. */
-enum bq_status plan_run(struct plan *plan);
+/* plan_narrow for any step. */
+enum bq_status step_narrow(struct plan *plan, struct step *step, zone_number zone,
+                           struct zone_set *set);

@@ -1,10 +1,10 @@
 bfql_sources += files(
   'cursor.c',
+  'cursor_text.c',
   'execute.c',
   'facet.c',
   'order.c',
   'pager.c',
-  'replay.c',
   'run.c',
   'selection.c',
   'topk.c',

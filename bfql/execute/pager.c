@@ -2,6 +2,7 @@
 
 #include "bfql/execute/cursor.h"
 #include "bfql/execute/execute.h"
+#include "bfql/execute/run.h"
 #include "bfql/execute/topk.h"
 #include "bfql/execute/window.h"
 
@@ -71,7 +72,7 @@ enum bq_status pager_next(struct pager *pager, size_t limit, struct page *out)
 {
     pager->objects.size = 0;
     TRY(pager->order->count
-            ? rank_matches(pager->plan, pager->order, pager->started ? &pager->last : NULL,
+            ? topk_matches(pager->plan, pager->order, pager->started ? &pager->last : NULL,
                            limit + 1, &pager->objects)
             : find_in_turn(pager, limit + 1));
     bool more = objects_found(pager) > limit;

@@ -19,7 +19,7 @@ struct helper {
     struct share *share;
     struct snapshot_ref snapshot;
     struct deadline deadline;
-    atomic_bool has_zones; /* It may have taken some, so it must be let finish. */
+    atomic_bool has_zones; /* The helper may have taken zones, so it has to finish them. */
     struct arena arena;
     uint64_t count;
     enum bq_status status;
@@ -44,7 +44,8 @@ static void help(struct parallel_job *job)
     struct plan plan = {0};
     if (view_open_snapshot(&helper->snapshot, &helper->deadline, &helper->err, &plan.view) != BQ_OK)
         return;
-    if (share->plan->rebuild(share->plan->source, &plan) == BQ_OK) {
+    if (share->plan->rebuild(share->plan->source, &plan) == BQ_OK &&
+        plan_run_subqueries(&plan) == BQ_OK) {
         struct object_set found = {share->found->zones, share->found->zone_count, 0,
                                    &helper->arena};
         helper->has_zones = true;
@@ -56,7 +57,7 @@ static void help(struct parallel_job *job)
 }
 
 /* Gives NULL when no more help is to be had. */
-static struct helper *recruit(struct share *share)
+static struct helper *start_helper(struct share *share)
 {
     struct view *view = share->plan->view;
     struct helper *helper = arena_array(view_arena(view), 1, sizeof *helper);
@@ -69,7 +70,7 @@ static struct helper *recruit(struct share *share)
     return parallel_offer(&helper->job) ? helper : NULL;
 }
 
-static enum bq_status dismiss(struct helper *helper, enum bq_status status)
+static enum bq_status join_helper(struct helper *helper, enum bq_status status)
 {
     bool needed = status == BQ_OK && helper->has_zones;
     helper->deadline.abandoned = !needed;
@@ -101,14 +102,69 @@ enum bq_status plan_share(struct plan *plan, struct step *step, share_work *work
     struct helper *helpers[PARALLEL_MAX_WORKERS];
     size_t count = 0;
     while (count < PARALLEL_MAX_WORKERS && is_worth_sharing(plan, step) &&
-           (helpers[count] = recruit(&share)))
+           (helpers[count] = start_helper(&share)))
         count++;
     enum bq_status status = work(plan, step, &share, context, share.found);
     share.next_zone = NO_ZONE;
     while (count)
-        status = dismiss(helpers[--count], status);
+        status = join_helper(helpers[--count], status);
     parallel_end_work();
     if (status == BQ_OK)
         *out = share.found;
     return status;
+}
+
+static enum bq_status find_all(struct plan *plan, struct step *step, struct share *share,
+                               const void *context, struct object_set *found)
+{
+    (void)context;
+    for (zone_number zone;;) {
+        TRY(share_take_zone(share, plan, step, &zone));
+        if (zone == NO_ZONE)
+            return BQ_OK;
+        struct zone_set set;
+        zone_set_fill(&set, 0, zone_size(zone, view_object_limit(plan->view)));
+        TRY(step_narrow(plan, step, zone, &set));
+        TRY(object_set_add(plan->view, found, zone, &set));
+    }
+}
+
+/* Finds all the objects for which a bounded step holds. */
+static enum bq_status step_run(struct plan *plan, struct step *step, const struct object_set **out)
+{
+    return plan_share(plan, step, find_all, NULL, out);
+}
+
+/* Gives each `links to` at or below the step its real filter, the innermost first. */
+static enum bq_status run_subqueries(struct plan *plan, struct step *step, bool *found)
+{
+    if (step->subquery) {
+        const struct object_set *targets;
+        int64_t start = clock_monotonic_ns();
+        TRY(run_subqueries(plan, step->subquery, found));
+        TRY(step_run(plan, step->subquery, &targets));
+        TRY(filter_links_into(plan->view, step->filter->tag, targets, &step->filter));
+        step->cost = step->filter->cost;
+        step->estimated = false;
+        step->nanoseconds = clock_monotonic_ns() - start;
+        *found = true;
+        return BQ_OK;
+    }
+    bool below = false;
+    for (size_t i = 0; i < step->child_count; i++)
+        TRY(run_subqueries(plan, step->children[i], &below));
+    *found |= below;
+    return below ? step_reorder(plan, step) : BQ_OK;
+}
+
+enum bq_status plan_run_subqueries(struct plan *plan)
+{
+    bool found = false;
+    return plan->has_subqueries && !plan->replays ? run_subqueries(plan, plan->root, &found)
+                                                  : BQ_OK;
+}
+
+enum bq_status plan_run(struct plan *plan)
+{
+    return plan->matches ? BQ_OK : step_run(plan, plan->root, &plan->matches);
 }

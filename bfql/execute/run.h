@@ -1,7 +1,14 @@
-/* share.h: splits a pass over the zones with idle cores. Neither views nor filters can be shared
- * between threads, so each helper opens the same revision and builds the plan again. */
+/* run.h: passes over all zones, which are shared with idle cores. Neither views nor filters can be
+ * shared between threads, so each helper opens the same revision and builds the plan again. */
 #pragma once
 #include "bfql/plan/plan.h"
+
+/* Makes a plan that has been built ready to run, by finding the targets of each `links to`. */
+enum bq_status plan_run_subqueries(struct plan *plan);
+
+/* Finds all the matches, as `plan->matches`. From then on the functions of execute.h only look them
+ * up. */
+enum bq_status plan_run(struct plan *plan);
 
 struct share;
 

@@ -8,84 +8,82 @@
 /* Each thread that shares the pass keeps as many as are wanted, which pays only for a few. */
 enum { MAX_WANTED_IF_SHARED = 2000 };
 
-struct ranking {
+struct topk {
     struct plan *plan;
     const struct order *order;
     const struct place *after;
-    struct best best;
+    struct topk_heap heap;
     struct window window;
 };
 
 /* Drops the objects whose first key alone puts them after the page, or before it. This only spares
  * reading their keys. With one term, ties go by number, and the objects come in that order. */
-static enum bq_status drop_out_of_reach(struct ranking *ranking, struct window *window)
+static enum bq_status drop_out_of_reach(struct topk *topk, struct window *window)
 {
-    struct sorter *sorter = ranking->order->terms[0].sorter;
-    bool one_term = ranking->order->count == 1;
-    const struct sort_key *last = best_last_keys(&ranking->best);
+    struct sorter *sorter = topk->order->terms[0].sorter;
+    bool one_term = topk->order->count == 1;
+    const struct sort_key *last = topk_heap_last_keys(&topk->heap);
     struct filter *filter = NULL;
     if (last)
         TRY(sorter_filter(sorter, last[0], !one_term, &filter));
     if (filter)
         TRY(filter->narrow(filter, window->zone, &window->set));
-    if (!ranking->after || zone_set_is_empty(&window->set))
+    if (!topk->after || zone_set_is_empty(&window->set))
         return BQ_OK;
 
     struct zone_set before = window->set;
-    TRY(sorter_filter(sorter, ranking->after->keys[0],
-                      one_term && window->end <= ranking->after->object, &filter));
+    TRY(sorter_filter(sorter, topk->after->keys[0], one_term && window->end <= topk->after->object,
+                      &filter));
     if (filter)
         TRY(filter->narrow(filter, window->zone, &before));
     zone_set_subtract(&window->set, &before);
     return BQ_OK;
 }
 
-static enum bq_status offer(struct ranking *ranking, zone_number zone,
-                            const struct zone_set *objects)
+static enum bq_status offer(struct topk *topk, zone_number zone, const struct zone_set *objects)
 {
     struct place place;
     FOR_EACH_OFFSET (offset, objects) {
         place.object = zone_start(zone) + offset;
-        TRY(order_keys(ranking->order, place.object, place.keys));
+        TRY(order_keys(topk->order, place.object, place.keys));
         int order = 1;
-        if (ranking->after)
-            TRY(order_compare(ranking->order, place.keys, ranking->after->keys, &order));
-        if (order ? order > 0 : place.object > ranking->after->object)
-            TRY(best_offer(&ranking->best, &place));
+        if (topk->after)
+            TRY(order_compare(topk->order, place.keys, topk->after->keys, &order));
+        if (order ? order > 0 : place.object > topk->after->object)
+            TRY(topk_heap_offer(&topk->heap, &place));
     }
-    return view_check_deadline(ranking->plan->view);
+    return view_check_deadline(topk->plan->view);
 }
 
-static enum bq_status rank_zone(struct ranking *ranking, zone_number zone)
+static enum bq_status rank_zone(struct topk *topk, zone_number zone)
 {
-    struct plan *plan = ranking->plan;
-    struct window *window = &ranking->window;
+    struct plan *plan = topk->plan;
+    struct window *window = &topk->window;
     bool bounds_first = !plan->matches && plan->root->cost != COST_LOOKUP &&
-                        !type_holds_text(ranking->order->terms[0].tag->type);
+                        !type_holds_text(topk->order->terms[0].tag->type);
     while (window_advance(window, plan, zone)) {
         if (bounds_first)
-            TRY(drop_out_of_reach(ranking, window));
+            TRY(drop_out_of_reach(topk, window));
         if (!zone_set_is_empty(&window->set))
             TRY(plan_narrow(plan, zone, &window->set));
         if (!bounds_first && !zone_set_is_empty(&window->set))
-            TRY(drop_out_of_reach(ranking, window));
-        TRY(offer(ranking, zone, &window->set));
+            TRY(drop_out_of_reach(topk, window));
+        TRY(offer(topk, zone, &window->set));
     }
     return BQ_OK;
 }
 
-static enum bq_status rank_share(struct ranking *ranking, struct share *share,
-                                 struct object_set *found)
+static enum bq_status rank_share(struct topk *topk, struct share *share, struct object_set *found)
 {
-    struct plan *plan = ranking->plan;
+    struct plan *plan = topk->plan;
     for (zone_number zone;;) {
         TRY(share_take_zone(share, plan, plan->root, &zone));
         if (zone == NO_ZONE)
             break;
-        TRY(rank_zone(ranking, zone));
+        TRY(rank_zone(topk, zone));
     }
-    for (size_t i = 0; i < ranking->best.count; i++)
-        TRY(object_set_add_one(plan->view, found, best_object(&ranking->best, i)));
+    for (size_t i = 0; i < topk->heap.count; i++)
+        TRY(object_set_add_one(plan->view, found, topk_heap_object(&topk->heap, i)));
     return BQ_OK;
 }
 
@@ -93,41 +91,41 @@ static enum bq_status find_candidates(struct plan *plan, struct step *step, stru
                                       const void *context, struct object_set *found)
 {
     (void)step;
-    const struct ranking *whole = context;
+    const struct topk *whole = context;
     struct order order;
     TRY(order_copy(plan->view, whole->order, &order));
-    struct ranking part = {plan, &order, whole->after, {&order, whole->best.capacity}};
+    struct topk part = {plan, &order, whole->after, {&order, whole->heap.capacity}};
     enum bq_status status = rank_share(&part, share, found);
-    best_free(&part.best);
+    topk_heap_free(&part.heap);
     return status;
 }
 
-static enum bq_status rank(struct ranking *ranking)
+static enum bq_status rank(struct topk *topk)
 {
-    struct plan *plan = ranking->plan;
-    if (!plan->matches && ranking->best.capacity <= MAX_WANTED_IF_SHARED) {
+    struct plan *plan = topk->plan;
+    if (!plan->matches && topk->heap.capacity <= MAX_WANTED_IF_SHARED) {
         const struct object_set *candidates;
-        TRY(plan_share(plan, plan->root, find_candidates, ranking, &candidates));
+        TRY(plan_share(plan, plan->root, find_candidates, topk, &candidates));
         for (zone_number zone = 0; zone < candidates->zone_count; zone++)
             if (candidates->zones[zone])
-                TRY(offer(ranking, zone, candidates->zones[zone]));
+                TRY(offer(topk, zone, candidates->zones[zone]));
         return BQ_OK;
     }
     for (zone_number zone = 0;; zone++) {
         TRY(plan_next_zone(plan, zone, &zone));
         if (zone == NO_ZONE)
             return BQ_OK;
-        TRY(rank_zone(ranking, zone));
+        TRY(rank_zone(topk, zone));
     }
 }
 
-enum bq_status rank_matches(struct plan *plan, const struct order *order, const struct place *after,
+enum bq_status topk_matches(struct plan *plan, const struct order *order, const struct place *after,
                             size_t wanted, struct buffer *objects)
 {
-    struct ranking ranking = {plan, order, after, {order, wanted}};
-    enum bq_status status = rank(&ranking);
+    struct topk topk = {plan, order, after, {order, wanted}};
+    enum bq_status status = rank(&topk);
     if (status == BQ_OK)
-        status = best_drain(&ranking.best, objects);
-    best_free(&ranking.best);
+        status = topk_heap_drain(&topk.heap, objects);
+    topk_heap_free(&topk.heap);
     return status;
 }

@@ -4,5 +4,5 @@
 #include "bfql/plan/plan.h"
 
 /* Appends them in order. `after`, which may be NULL, is the place that they must follow. */
-enum bq_status rank_matches(struct plan *plan, const struct order *order, const struct place *after,
+enum bq_status topk_matches(struct plan *plan, const struct order *order, const struct place *after,
                             size_t wanted, struct buffer *objects);

@@ -5,98 +5,98 @@ struct entry {
     uint32_t slot;
 };
 
-static struct sort_key *keys_in(const struct best *best, uint32_t slot)
+static struct sort_key *keys_in(const struct topk_heap *heap, uint32_t slot)
 {
-    return BUFFER_ITEMS(&best->keys, struct sort_key) + (size_t)slot * best->order->count;
+    return BUFFER_ITEMS(&heap->keys, struct sort_key) + (size_t)slot * heap->order->count;
 }
 
-static enum bq_status comes_after(const struct best *best, struct entry a, struct entry b,
+static enum bq_status comes_after(const struct topk_heap *heap, struct entry a, struct entry b,
                                   bool *out)
 {
     int order;
-    TRY(order_compare(best->order, keys_in(best, a.slot), keys_in(best, b.slot), &order));
+    TRY(order_compare(heap->order, keys_in(heap, a.slot), keys_in(heap, b.slot), &order));
     *out = order ? order > 0 : a.object > b.object;
     return BQ_OK;
 }
 
 /* Puts an entry in the heap's gap at `at`, or above it. */
-static enum bq_status sift_up(struct best *best, size_t at, struct entry entry)
+static enum bq_status sift_up(struct topk_heap *heap, size_t at, struct entry entry)
 {
-    struct entry *heap = BUFFER_ITEMS(&best->heap, struct entry);
+    struct entry *entries = BUFFER_ITEMS(&heap->entries, struct entry);
     for (bool after; at; at = (at - 1) / 2) {
-        TRY(comes_after(best, entry, heap[(at - 1) / 2], &after));
+        TRY(comes_after(heap, entry, entries[(at - 1) / 2], &after));
         if (!after)
             break;
-        heap[at] = heap[(at - 1) / 2];
+        entries[at] = entries[(at - 1) / 2];
     }
-    heap[at] = entry;
+    entries[at] = entry;
     return BQ_OK;
 }
 
 /* Most entries belong near the bottom, so the gap goes all the way down first. */
-static enum bq_status replace_top(struct best *best, struct entry entry)
+static enum bq_status replace_top(struct topk_heap *heap, struct entry entry)
 {
-    struct entry *heap = BUFFER_ITEMS(&best->heap, struct entry);
+    struct entry *entries = BUFFER_ITEMS(&heap->entries, struct entry);
     size_t at = 0;
-    for (size_t child = 1; child < best->count; at = child, child = 2 * at + 1) {
+    for (size_t child = 1; child < heap->count; at = child, child = 2 * at + 1) {
         bool after = false;
-        if (child + 1 < best->count)
-            TRY(comes_after(best, heap[child + 1], heap[child], &after));
+        if (child + 1 < heap->count)
+            TRY(comes_after(heap, entries[child + 1], entries[child], &after));
         child += after;
-        heap[at] = heap[child];
+        entries[at] = entries[child];
     }
-    return sift_up(best, at, entry);
+    return sift_up(heap, at, entry);
 }
 
-enum bq_status best_offer(struct best *best, const struct place *place)
+enum bq_status topk_heap_offer(struct topk_heap *heap, const struct place *place)
 {
-    size_t keys_size = best->order->count * sizeof *place->keys;
-    if (best->count < best->capacity) {
-        buffer_append(&best->keys, place->keys, keys_size);
-        if (best->keys.failed || !buffer_extend(&best->heap, sizeof(struct entry)))
-            return fail_no_memory(view_error(best->order->view));
-        size_t at = best->count++;
-        return sift_up(best, at, (struct entry){place->object, (uint32_t)at});
+    size_t keys_size = heap->order->count * sizeof *place->keys;
+    if (heap->count < heap->capacity) {
+        buffer_append(&heap->keys, place->keys, keys_size);
+        if (heap->keys.failed || !buffer_extend(&heap->entries, sizeof(struct entry)))
+            return fail_no_memory(view_error(heap->order->view));
+        size_t at = heap->count++;
+        return sift_up(heap, at, (struct entry){place->object, (uint32_t)at});
     }
-    struct entry last = *BUFFER_ITEMS(&best->heap, struct entry);
+    struct entry last = *BUFFER_ITEMS(&heap->entries, struct entry);
     int order;
-    TRY(order_compare(best->order, place->keys, keys_in(best, last.slot), &order));
+    TRY(order_compare(heap->order, place->keys, keys_in(heap, last.slot), &order));
     if (order ? order > 0 : place->object > last.object)
         return BQ_OK;
-    memcpy(keys_in(best, last.slot), place->keys, keys_size);
-    return replace_top(best, (struct entry){place->object, last.slot});
+    memcpy(keys_in(heap, last.slot), place->keys, keys_size);
+    return replace_top(heap, (struct entry){place->object, last.slot});
 }
 
-const struct sort_key *best_last_keys(const struct best *best)
+const struct sort_key *topk_heap_last_keys(const struct topk_heap *heap)
 {
-    return best->count < best->capacity
+    return heap->count < heap->capacity
                ? NULL
-               : keys_in(best, BUFFER_ITEMS(&best->heap, struct entry)->slot);
+               : keys_in(heap, BUFFER_ITEMS(&heap->entries, struct entry)->slot);
 }
 
-object_number best_object(const struct best *best, size_t index)
+object_number topk_heap_object(const struct topk_heap *heap, size_t index)
 {
-    return BUFFER_ITEMS(&best->heap, struct entry)[index].object;
+    return BUFFER_ITEMS(&heap->entries, struct entry)[index].object;
 }
 
-enum bq_status best_drain(struct best *best, struct buffer *objects)
+enum bq_status topk_heap_drain(struct topk_heap *heap, struct buffer *objects)
 {
-    object_number *out = buffer_extend(objects, best->count * sizeof *out);
+    object_number *out = buffer_extend(objects, heap->count * sizeof *out);
     if (!out)
-        return fail_no_memory(view_error(best->order->view));
-    const struct entry *heap = BUFFER_ITEMS(&best->heap, struct entry);
-    while (best->count) {
-        out[--best->count] = heap[0].object;
-        TRY(replace_top(best, heap[best->count]));
-        if (best->count % 1024 == 1023)
-            TRY(view_check_deadline(best->order->view));
+        return fail_no_memory(view_error(heap->order->view));
+    const struct entry *entries = BUFFER_ITEMS(&heap->entries, struct entry);
+    while (heap->count) {
+        out[--heap->count] = entries[0].object;
+        TRY(replace_top(heap, entries[heap->count]));
+        if (heap->count % 1024 == 1023)
+            TRY(view_check_deadline(heap->order->view));
     }
-    best->keys.size = best->heap.size = 0;
+    heap->keys.size = heap->entries.size = 0;
     return BQ_OK;
 }
 
-void best_free(struct best *best)
+void topk_heap_free(struct topk_heap *heap)
 {
-    buffer_free(&best->keys);
-    buffer_free(&best->heap);
+    buffer_free(&heap->keys);
+    buffer_free(&heap->entries);
 }

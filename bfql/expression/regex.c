@@ -17,7 +17,7 @@ enum {
     MAX_CASELESS_SPAN = 64 * LAST_CHARACTER,
 };
 
-/* What a plan's regexes share. */
+/* What a pool's regexes share. */
 struct regex_engine {
     struct view *view;
     unsigned callouts;
@@ -103,19 +103,19 @@ static int look_at_clock(pcre2_callout_block *callout, void *argument)
     return PCRE2_ERROR_CALLOUT;
 }
 
-static enum bq_status start_engine(struct plan *plan)
+static enum bq_status start_engine(struct regex_pool *pool)
 {
-    struct regex_engine *engine = view_alloc(plan->view, 1, sizeof *engine);
-    if (!engine || !arena_defer(view_arena(plan->view), free_engine, engine))
-        return fail_no_memory(view_error(plan->view));
+    struct regex_engine *engine = view_alloc(pool->view, 1, sizeof *engine);
+    if (!engine || !arena_defer(view_arena(pool->view), free_engine, engine))
+        return fail_no_memory(view_error(pool->view));
     engine->context = pcre2_match_context_create(NULL);
     engine->match = pcre2_match_data_create(1, NULL);
     if (!engine->context || !engine->match)
-        return fail_no_memory(view_error(plan->view));
+        return fail_no_memory(view_error(pool->view));
     pcre2_set_heap_limit(engine->context, MAX_MEMORY >> 10);
     pcre2_set_callout(engine->context, look_at_clock, engine);
-    engine->view = plan->view;
-    plan->regexes = engine;
+    engine->view = pool->view;
+    pool->engine = engine;
     return BQ_OK;
 }
 
@@ -131,15 +131,15 @@ static enum bq_status refuse_pattern(struct error *err, int code, struct slice p
                            "to search for plain text.");
 }
 
-enum bq_status regex_compile(struct plan *plan, struct slice pattern, bool caseless,
+enum bq_status regex_compile(struct regex_pool *pool, struct slice pattern, bool caseless,
                              unsigned max_steps, struct regex **out)
 {
-    struct view *view = plan->view;
+    struct view *view = pool->view;
     TRY(view_spend(view, max_steps + UINT64_C(1000000))); /* More than any budget. */
     TRY(view_check_deadline(view));
     TRY(check_ranges(pattern, caseless, view_error(view)));
-    if (!plan->regexes)
-        TRY(start_engine(plan));
+    if (!pool->engine)
+        TRY(start_engine(pool));
     bool whole = needs_whole_text(pattern);
     uint32_t options = PCRE2_UTF | PCRE2_UCP | PCRE2_NEVER_BACKSLASH_C | PCRE2_USE_OFFSET_LIMIT |
                        (caseless ? PCRE2_CASELESS : 0) | (whole ? PCRE2_AUTO_CALLOUT : 0);
@@ -158,8 +158,8 @@ enum bq_status regex_compile(struct plan *plan, struct slice pattern, bool casel
     pcre2_pattern_info(code, PCRE2_INFO_JITSIZE, &jit_size);
     pcre2_pattern_info(code, PCRE2_INFO_ALLOPTIONS, &options);
     pcre2_pattern_info(code, PCRE2_INFO_FIRSTCODETYPE, &first_type);
-    plan->memory_elsewhere += size + jit_size;
-    **out = (struct regex){.engine = plan->regexes,
+    pool->bytes += size + jit_size;
+    **out = (struct regex){.engine = pool->engine,
                            .code = code,
                            .pattern = pattern,
                            .max_steps = max_steps,

@@ -174,8 +174,8 @@ static enum bq_status read_literal(const struct condition *condition, const stru
     bool is_parameter = written->kind == LITERAL_PARAMETER;
     enum bq_status status = BQ_OK;
     if (is_parameter)
-        status = query->parameter(query->parameters, written->text, view_arena(view), &literal,
-                                  view_error(view));
+        status = parameters_find(query->parameters, written->text, view_arena(view), &literal,
+                                 view_error(view));
     literal.next = NULL;
     const struct literal *item = lists && literal.kind == LITERAL_LIST ? literal.first : &literal;
     for (; item && status == BQ_OK; item = item->next) {
@@ -256,7 +256,7 @@ static enum bq_status build_contains(struct condition *condition, struct operand
 static enum bq_status build_regex(struct condition *condition, struct operands operands)
 {
     struct regex *regex;
-    if (regex_compile(condition->plan, operands.items->text,
+    if (regex_compile(plan_regexes(condition->plan), operands.items->text,
                       condition->syntax->comparison == COMPARE_IREGEX,
                       condition->query->max_regex_steps, &regex) != BQ_OK)
         return error_at(error_of(condition), condition->syntax->operand->position);

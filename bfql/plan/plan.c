@@ -1,5 +1,6 @@
 #include "bfql/plan/plan.h"
 
+#include <assert.h>
 #include <stdarg.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -10,7 +11,7 @@ enum { PLAN_MAX_BYTES = 256 << 20 };
 
 static enum bq_status new_step(struct plan *plan, struct step step, struct step **out)
 {
-    if (view_arena(plan->view)->size + plan->memory_elsewhere > PLAN_MAX_BYTES) {
+    if (view_arena(plan->view)->size + plan->regexes.bytes > PLAN_MAX_BYTES) {
         error_set(view_error(plan->view), BQ_QUERY_TOO_COMPLEX, "The query needs too much memory.");
         return error_hint(view_error(plan->view), "Split it into several queries.");
     }
@@ -59,8 +60,7 @@ enum bq_status step_not(struct plan *plan, struct step *inner, struct step **out
     if (!children)
         return BQ_NO_MEMORY;
     children[0] = inner;
-    struct step step = {STEP_NOT, inner->cost, .children = children, .child_count = 1,
-                        .nanoseconds = inner->nanoseconds};
+    struct step step = {STEP_NOT, inner->cost, .children = children, .child_count = 1};
     return new_step(plan, step, out);
 }
 
@@ -90,7 +90,6 @@ enum bq_status step_estimate(struct step *step)
 struct ranked_step {
     struct step *step;
     uint64_t rows;
-    size_t written_at;
 };
 
 static int compare_ranks(const void *left, const void *right)
@@ -100,7 +99,7 @@ static int compare_ranks(const void *left, const void *right)
         return a->step->cost < b->step->cost ? -1 : 1;
     if (a->rows != b->rows)
         return a->rows < b->rows ? -1 : 1;
-    return a->written_at < b->written_at ? -1 : 1;
+    return a->step->written_at < b->step->written_at ? -1 : 1;
 }
 
 /* Cheap steps go first, to spare the costly ones work; among equals in an `and`, the one that
@@ -115,7 +114,7 @@ static enum bq_status order_children(struct plan *plan, struct step *parent)
         with_cost[parent->children[i]->cost]++;
     for (size_t i = 0; i < count; i++) {
         struct step *child = parent->children[i];
-        ranks[i] = (struct ranked_step){child, 0, i};
+        ranks[i] = (struct ranked_step){child, 0};
         if (parent->kind == STEP_AND && with_cost[child->cost] > 1) {
             TRY(view_check_deadline(plan->view));
             TRY(step_estimate(child));
@@ -135,6 +134,25 @@ static enum bq_status order_children(struct plan *plan, struct step *parent)
     return BQ_OK;
 }
 
+enum bq_status step_reorder(struct plan *plan, struct step *step)
+{
+    assert(step->child_count > 0);
+    struct step **children = step->children;
+    step->estimated = false;
+    step->cost = COST_LOOKUP;
+    step->nanoseconds = 0; /* Only subqueries have run so far. */
+    for (size_t i = 0; i < step->child_count; i++) {
+        step->nanoseconds += children[i]->nanoseconds;
+        step->cost = children[i]->cost > step->cost ? children[i]->cost : step->cost;
+    }
+    if (step->kind == STEP_NOT)
+        return BQ_OK;
+    TRY(order_children(plan, step));
+    if (step->kind == STEP_AND && children[0]->bounded && children[0]->cost == COST_LOOKUP)
+        step->cost = COST_LOOKUP;
+    return BQ_OK;
+}
+
 enum bq_status step_join(struct plan *plan, enum step_kind kind, struct step **steps, size_t count,
                          struct step **out)
 {
@@ -144,24 +162,16 @@ enum bq_status step_join(struct plan *plan, enum step_kind kind, struct step **s
     if (count == 1)
         return BQ_OK;
     size_t bounded = 0;
-    enum filter_cost cost = COST_LOOKUP;
-    int64_t spent = 0; /* On subqueries, which run as the plan is built. */
     for (size_t i = 0; i < count; i++) {
         bounded += steps[i]->bounded;
-        spent += steps[i]->nanoseconds;
-        cost = steps[i]->cost > cost ? steps[i]->cost : cost;
+        steps[i]->written_at = i;
     }
-    struct step joined = {kind,
-                          cost,
-                          kind == STEP_AND ? bounded > 0 : bounded == count,
+    struct step joined = {.kind = kind,
+                          .bounded = kind == STEP_AND ? bounded > 0 : bounded == count,
                           .children = steps,
-                          .child_count = count,
-                          .nanoseconds = spent};
+                          .child_count = count};
     TRY(new_step(plan, joined, out));
-    TRY(order_children(plan, *out));
-    if (kind == STEP_AND && steps[0]->bounded && steps[0]->cost == COST_LOOKUP)
-        (*out)->cost = COST_LOOKUP;
-    return BQ_OK;
+    return step_reorder(plan, *out);
 }
 
 enum bq_status step_describe(struct plan *plan, struct step *step, const char *format, ...)

@@ -2,6 +2,7 @@
  * they will run. Every language that selects objects builds one. It lives as long as its view,
  * which must not be written to while the plan is in use. */
 #pragma once
+#include "bfql/expression/regex.h"
 #include "storage/filter.h"
 
 enum step_kind { STEP_FILTER, STEP_AND, STEP_OR, STEP_NOT };
@@ -16,10 +17,14 @@ struct step {
     struct values only; /* If any: the filter holds for no other value. */
     struct step **children;
     size_t child_count;
+    size_t written_at; /* Its place among its siblings before they were ordered. */
+
+    /* For `links to`: what the targets must match. Until plan_run_subqueries has found them, the
+     * filter only names the tag. */
+    struct step *subquery;
 
     /* For `explain`. */
     struct slice condition;
-    struct step *subquery; /* What was run to make the filter. */
     bool estimated;
     uint64_t estimated_rows, actual_rows;
     int64_t nanoseconds; /* With those of the steps below it, and of its subquery. */
@@ -28,25 +33,31 @@ struct step {
     zone_number skips_from, skips_to;
 };
 
-/* It starts zeroed but for its view and the two switches. */
+/* Set the view and the two switches, and leave the rest zeroed. */
 struct plan {
     struct view *view;
     bool explain;
-    bool replays;      /* It is only for plan_narrow_at, so subqueries are not run beforehand. */
+    bool replays; /* It is only for plan_narrow_at, so its subqueries are not run beforehand. */
     struct step *root; /* Bounded. */
 
     /* Optional, and lets other cores share a run: builds the same plan on another thread. */
     enum bq_status (*rebuild)(const void *source, struct plan *plan);
     const void *source;
 
+    bool has_subqueries;
     struct filter *existing;
-    struct regex_engine *regexes;
-    size_t memory_elsewhere; /* Outside the view's arena. */
+    struct regex_pool regexes;
     struct step_room *room;
     uint64_t revision; /* That it is replaying. */
     struct past *past;
     const struct object_set *matches; /* Once plan_run has found them all. */
 };
+
+static inline struct regex_pool *plan_regexes(struct plan *plan)
+{
+    plan->regexes.view = plan->view;
+    return &plan->regexes;
+}
 
 /* A step on the ids holds only for objects that exist. */
 enum bq_status step_filter(struct plan *plan, struct filter *filter, struct step **out);
@@ -58,6 +69,9 @@ enum bq_status step_not(struct plan *plan, struct step *inner, struct step **out
 /* STEP_AND of one or more steps, or STEP_OR of any number. It keeps the array, and reorders it. */
 enum bq_status step_join(struct plan *plan, enum step_kind kind, struct step **steps, size_t count,
                          struct step **out);
+
+/* Works out the cost and the order of a step's children again, after one of them has changed. */
+enum bq_status step_reorder(struct plan *plan, struct step *step);
 
 /* Sets `estimated_rows`, here and below. */
 enum bq_status step_estimate(struct step *step);

@@ -1,7 +1,6 @@
 #include "bfql/plan/query.h"
 
 #include "base/number_map.h"
-#include "bfql/execute/execute.h"
 #include "bfql/expression/range.h"
 #include "bfql/plan/condition.h"
 
@@ -115,20 +114,13 @@ static enum bq_status build_links_to(struct condition *condition, struct step **
     if (condition->tag->type != TYPE_LINK)
         return condition_refuse_operator(condition, "links to");
     struct step *subquery = NULL;
-    const struct object_set *targets;
-    int64_t start = clock_monotonic_ns();
     TRY(build_other(condition, condition->syntax->first, &subquery));
     TRY(check_bounded(condition->syntax->first, view_error(plan->view)));
-    if (plan->replays) {
-        TRY(filter_present(plan->view, condition->tag, &condition->filter));
-        condition->filter->cost = COST_CUSTOM;
-    } else {
-        TRY(step_run(plan, subquery, &targets));
-        TRY(filter_links_into(plan->view, condition->tag, targets, &condition->filter));
-    }
+    TRY(filter_present(plan->view, condition->tag, &condition->filter));
+    condition->filter->cost = COST_CUSTOM;
     TRY(step_filter(plan, condition->filter, out));
     (*out)->subquery = subquery;
-    (*out)->nanoseconds = clock_monotonic_ns() - start;
+    plan->has_subqueries = true;
     return step_describe(plan, *out, "%.*s links to", SLICE_ARGS(condition->tag->path));
 }
 

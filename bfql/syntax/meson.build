@@ -5,6 +5,7 @@ bfql_sources += grammar
 bfql_sources += files(
   'lexer.c',
   'literal.c',
+  'parameters.c',
   'syntax.c',
   'syntax_error.c',
 )

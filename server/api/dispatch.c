@@ -12,11 +12,13 @@
 #include <assert.h>
 
 #include "server/api/exchange.h"
+#include "server/formats/problem.h"
 
 #define QUEUE_HINT "Try again shortly, or raise the server's max_queued_requests."
 
-enum { WAIT_STEP_MS = 100 };
+enum { WAIT_STEP_MS = 100, MAX_STALE_TRIES = 3 };
 
+static void start(struct exchange *exchange);
 static void start_after_waiting(struct exchange *exchange);
 static void start_after_syncing(struct exchange *exchange);
 
@@ -57,12 +59,14 @@ static enum bq_status run_write(struct change *change, void *context)
     return reply_check(&request->reply, &request->err);
 }
 
-/* How a value's body is read depends on its tag, which another node may just have defined. So a
- * refusal of the body stands only once this node has caught up and tried again. */
-static void answer_unless_stale(struct exchange *exchange, enum bq_status status)
+/* `work` reads a write's values by what their tags are, and another node may just have changed
+ * that. So its refusal stands only once this node has caught up and tried again. */
+static void refuse_unless_stale(struct exchange *exchange, enum bq_status status)
 {
-    if ((status == BQ_CONFLICT || status == BQ_INVALID_REQUEST || status == BQ_INVALID_VALUE) &&
-        exchange_admitted_unsynced(exchange))
+    const struct route *route = exchange->route;
+    bool has_parsed = route->body != BODY_JSON || exchange->request.json;
+    if (exchange->api->cluster && !exchange->has_synced && route->work && route->write &&
+        has_parsed && problem_http_status(status) < 500)
         start_after_syncing(exchange);
     else
         exchange_answer(exchange, status);
@@ -71,7 +75,12 @@ static void answer_unless_stale(struct exchange *exchange, enum bq_status status
 static void on_written(struct task *task)
 {
     struct exchange *exchange = exchange_of(task);
-    answer_unless_stale(exchange, exchange->job.status);
+    bool is_stale = exchange->job.status == BQ_CONFLICT && exchange->request.state_is_stale;
+    exchange->request.state_is_stale = exchange->needs_worker = false;
+    if (is_stale && ++exchange->stale_tries < MAX_STALE_TRIES)
+        start(exchange);
+    else
+        exchange_answer(exchange, exchange->job.status);
 }
 
 static void on_write_done(struct write_job *job)
@@ -89,7 +98,12 @@ static void finish(struct exchange *exchange, enum bq_status status)
         start_after_waiting(exchange);
         return;
     }
-    if (status == BQ_OK && route->write && !request->skips_write) {
+    if (status != BQ_OK) {
+        refuse_unless_stale(exchange, status);
+        return;
+    }
+    if (route->write && !request->skips_write) {
+        exchange_close_view(exchange); /* The one that `work` had. */
         deadline_start(&request->deadline, 0);
         exchange->task = (struct task){.done = on_written, .home = inbox_here()};
         exchange->job = (struct write_job){
@@ -107,7 +121,7 @@ static void finish(struct exchange *exchange, enum bq_status status)
             return;
         error_hint(&request->err, QUEUE_HINT);
     }
-    answer_unless_stale(exchange, status);
+    exchange_answer(exchange, status);
 }
 
 static enum bq_status run_handler(struct exchange *exchange)
@@ -268,7 +282,7 @@ static bool may_be_stale(const struct exchange *exchange, enum bq_status status)
                status == BQ_PRECONDITION_FAILED;
     /* The tag's type decides how large a body is accepted, and a body is sent only once. So catch
      * up before reading a large one. A small one is read at once, and checked again if it is
-     * refused (answer_unless_stale). */
+     * refused (refuse_unless_stale). */
     int64_t length = exchange->call->declared_length;
     return exchange_admitted_unsynced(exchange) &&
            (length == HTTP_LENGTH_UNKNOWN || length > SMALL_BODY_BYTES);
@@ -302,7 +316,7 @@ static void on_synced_with_body(struct task *task)
 {
     struct exchange *exchange = exchange_of(task);
     reply_clear(&exchange->request.reply);
-    if (exchange->status == BQ_OK)
+    if (exchange->status == BQ_OK && exchange->route->admit)
         exchange->status = exchange_check_body_again(exchange);
     on_waited(task);
 }
@@ -310,6 +324,7 @@ static void on_synced_with_body(struct task *task)
 static void start_after_syncing(struct exchange *exchange)
 {
     exchange->needs_worker = false;
+    exchange_close_view(exchange);
     hand_to(exchange, LANE_WAIT, wait_for_cluster, on_synced_with_body);
 }
 

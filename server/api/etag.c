@@ -14,7 +14,7 @@ struct spelling {
 };
 
 /* How much of an ETag has to be as the client gives it. */
-enum comparison { COMPARE_DIGEST, COMPARE_ALL };
+enum scope { DIGEST_ONLY, WITH_FIGURES };
 
 static char *add_hex(char *to, uint64_t number)
 {
@@ -79,32 +79,32 @@ bool request_is_conditional(const struct request *request)
 }
 
 /* Some proxies that compress a reply add a suffix to its ETag, as in "…-gzip". */
-static bool item_names(struct slice item, struct etag current, enum comparison comparison)
+static bool item_names(struct slice item, struct etag current, enum scope scope)
 {
     struct spelling room;
-    if (comparison == COMPARE_DIGEST)
+    if (scope == DIGEST_ONLY)
         current.figures = 0;
     struct slice start = spell(current, &room);
     start.size--; /* The closing quote. */
     if (!slice_starts_with(item, start) || item.size == start.size)
         return false;
     char next = item.data[start.size];
-    return item.data[item.size - 1] == '"' && (item.size == start.size + 1 || next == '-' ||
-                                               (next == '.' && comparison == COMPARE_DIGEST));
+    return item.data[item.size - 1] == '"' &&
+           (item.size == start.size + 1 || next == '-' || (next == '.' && scope == DIGEST_ONLY));
 }
 
 /* How a header's list names the resource as it now is. */
 enum match { MATCH_NONE, MATCH_WEAK, MATCH_STRONG };
 
 static enum bq_status match_list(struct request *request, const char *header, struct slice list,
-                                 struct etag current, enum comparison comparison, enum match *out)
+                                 struct etag current, enum scope scope, enum match *out)
 {
     *out = MATCH_NONE;
     for (struct slice item, rest = list; current.exists && choices_next(&rest, &item);) {
-        if (slice_equal(item, S("*")) || item_names(item, current, comparison))
+        if (slice_equal(item, S("*")) || item_names(item, current, scope))
             *out = MATCH_STRONG;
         else if (*out == MATCH_NONE && slice_starts_with(item, S("W/")) &&
-                 item_names(slice_after(item, 2), current, comparison))
+                 item_names(slice_after(item, 2), current, scope))
             *out = MATCH_WEAK;
     }
     if (slice_equal(list, S("*")) || (list.size && memchr(list.data, '"', list.size)))
@@ -124,14 +124,13 @@ static bool takes_compressed_replies(const struct request *request)
     return false;
 }
 
-static enum bq_status check_if_match(struct request *request, struct etag current,
-                                     enum comparison comparison)
+static enum bq_status check_if_match(struct request *request, struct etag current, enum scope scope)
 {
     struct error *err = &request->err;
     struct slice list = request_header(request, "If-Match");
     enum match match = MATCH_STRONG;
     if (list.data)
-        TRY(match_list(request, "If-Match", list, current, comparison, &match));
+        TRY(match_list(request, "If-Match", list, current, scope, &match));
     if (match == MATCH_STRONG || (match == MATCH_WEAK && takes_compressed_replies(request)))
         return BQ_OK;
     etag_send(&request->reply, current);
@@ -146,23 +145,22 @@ static enum bq_status check_if_match(struct request *request, struct etag curren
 }
 
 /* Fails if If-Match does not hold. `named` tells whether If-None-Match names the resource. */
-static enum bq_status evaluate(struct request *request, struct etag current,
-                               enum comparison comparison, bool *named)
+static enum bq_status evaluate(struct request *request, struct etag current, enum scope scope,
+                               bool *named)
 {
     struct slice list = request_header(request, "If-None-Match");
     enum match match = MATCH_NONE;
-    TRY(check_if_match(request, current, comparison));
+    TRY(check_if_match(request, current, scope));
     if (list.data)
-        TRY(match_list(request, "If-None-Match", list, current, comparison, &match));
+        TRY(match_list(request, "If-None-Match", list, current, scope, &match));
     *named = match != MATCH_NONE;
     return BQ_OK;
 }
 
-static enum bq_status check_write(struct request *request, struct etag current,
-                                  enum comparison comparison)
+static enum bq_status check_write(struct request *request, struct etag current, enum scope scope)
 {
     bool named;
-    TRY(evaluate(request, current, comparison, &named));
+    TRY(evaluate(request, current, scope, &named));
     if (!named)
         return BQ_OK;
     etag_send(&request->reply, current);
@@ -173,18 +171,18 @@ static enum bq_status check_write(struct request *request, struct etag current,
 
 enum bq_status etag_check_write(struct request *request, struct etag current)
 {
-    return check_write(request, current, COMPARE_DIGEST);
+    return check_write(request, current, DIGEST_ONLY);
 }
 
 enum bq_status etag_check_removal(struct request *request, struct etag current)
 {
-    return check_write(request, current, COMPARE_ALL);
+    return check_write(request, current, WITH_FIGURES);
 }
 
 enum bq_status etag_check_read(struct request *request, struct etag current)
 {
     bool named;
-    TRY(evaluate(request, current, COMPARE_ALL, &named));
+    TRY(evaluate(request, current, WITH_FIGURES, &named));
     etag_send(&request->reply, current);
     if (named) {
         request->reply.status = 304;

@@ -30,6 +30,7 @@ struct exchange {
     struct view *view;
     json_t *parsed_body;
     bool needs_worker, needs_revision; /* Why the handler has to be run again. */
+    unsigned stale_tries;              /* See the request's state_is_stale. */
     bool has_synced; /* The node has caught up with its cluster since the request came, or tried. */
 
     struct task task;

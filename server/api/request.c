@@ -51,56 +51,19 @@ enum bq_status request_number(struct request *request, const char *name, int64_t
     return error_hint(&request->err, "Give a whole number from 0 to %jd.", (intmax_t)most);
 }
 
-/* The `q` of an item in Accept. */
-static double quality_of(struct slice item)
+struct slice request_accept(struct request *request)
 {
-    double quality;
-    for (struct slice parameter; item.size;) {
-        slice_split(item, ';', &parameter, &item);
-        parameter = slice_trim(parameter);
-        if (slice_equal_caseless(slice_head(parameter, 2), S("q=")) &&
-            float_parse(slice_after(parameter, 2), &quality))
-            return quality;
-    }
-    return 1;
+    reply_add_header(&request->reply, S("Vary"), S("Accept"));
+    return request_header(request, "Accept");
 }
 
-static size_t accepted_format(struct slice accept, const struct reply_format *formats, size_t count)
+enum bq_status request_format(struct request *request, struct slice name, bool with_rdf,
+                              const struct format **format)
 {
-    size_t best = 0;
-    double best_quality = 0;
-    for (struct slice item; choices_next(&accept, &item);) {
-        for (size_t i = 0; i < count; i++) {
-            struct slice offered = mime_essence(slice_of(formats[i].content_type));
-            if (slice_equal_caseless(mime_essence(item), offered) &&
-                quality_of(item) > best_quality) {
-                best = i;
-                best_quality = quality_of(item);
-            }
-        }
-    }
-    return best;
-}
-
-enum bq_status request_format(struct request *request, struct slice name,
-                              const struct reply_format *formats, size_t count, size_t *out)
-{
-    if (!name.data) {
-        reply_add_header(&request->reply, S("Vary"), S("Accept"));
-        *out = accepted_format(request_header(request, "Accept"), formats, count);
-        return BQ_OK;
-    }
-    for (*out = 0; *out < count; ++*out)
-        if (slice_equal(name, slice_of(formats[*out].name)))
-            return BQ_OK;
-    struct buffer names = {0};
-    for (size_t i = 0; i < count; i++)
-        buffer_printf(&names, "%s,", formats[i].name);
-    error_set(&request->err, BQ_INVALID_REQUEST, "The format cannot be \"%.*s\".", SHOWN(name));
-    if (!names.failed)
-        choices_hint(buffer_slice(&names), name, "formats", &request->err);
-    buffer_free(&names);
-    return BQ_INVALID_REQUEST;
+    struct slice accept = name.data ? S("") : request_accept(request);
+    TRY(format_choose(name, accept, with_rdf, format, &request->err));
+    request->reply.content_type = (*format)->content_type;
+    return BQ_OK;
 }
 
 bool request_body_is_small(const struct request *request)

@@ -6,6 +6,7 @@
 #include <jansson.h>
 
 #include "server/config/settings.h"
+#include "server/formats/format.h"
 #include "server/http/body.h"
 #include "storage/change.h"
 
@@ -50,6 +51,10 @@ struct request {
     bool skips_write; /* Set by `work` that has made the whole reply itself. */
     void *state;      /* For the route's own use, from one of its steps to the next. */
 
+    /* Set by a `write` that fails because the store is no longer as `work` saw it. Both are then
+     * run again. */
+    bool state_is_stale;
+
     struct reply reply;
     struct exchange *exchange; /* The dispatcher's. */
 };
@@ -65,15 +70,13 @@ enum bq_status request_flag(struct request *request, const char *name, bool *out
 enum bq_status request_number(struct request *request, const char *name, int64_t most,
                               uint64_t *out);
 
-/* A form that a reply can take. */
-struct reply_format {
-    const char *name, *content_type;
-};
+/* The Accept header, for a reply that depends on it, and so says that it varies. */
+struct slice request_accept(struct request *request);
 
-/* Gives the place of the format called `name`. If `name.data` is NULL, that of the one that the
- * Accept header likes best, or else 0. */
-enum bq_status request_format(struct request *request, struct slice name,
-                              const struct reply_format *formats, size_t count, size_t *out);
+/* format_choose for this request, which also sets the reply's content type. `format` comes in as
+ * the default. */
+enum bq_status request_format(struct request *request, struct slice name, bool with_rdf,
+                              const struct format **format);
 
 /* A BODY_RAW body in memory, wherever it was; or parsed as one JSON value of any kind. Both last as
  * long as the request, and may be asked for again. Not on the loop, unless request_body_is_small.

@@ -5,9 +5,9 @@
 
 #include "base/json_text.h"
 #include "base/number.h"
-#include "server/formats/where_json.h"
 #include "server/formats/fields.h"
 #include "server/formats/object_json.h"
+#include "server/formats/where_json.h"
 
 /* A round ends after about this long, so that it lets go of its snapshot and its thread. */
 enum { ROUND_NS = 20000000 };
@@ -52,7 +52,10 @@ static enum bq_status open_feed(struct subscription *subscription, struct view *
     TRY(field_strings(subscription->fields, "select", view_arena(view), &patterns,
                       view_error(view)));
     TRY(selection_open(view, patterns.items, patterns.count, &selection));
-    TRY(where_plan(subscription->settings, subscription->fields, plan));
+    struct where where;
+    TRY(where_from_json(subscription->fields, subscription->settings, view_arena(view), &where,
+                        view_error(view)));
+    TRY(where_plan(&where, plan, NULL));
     if (subscription->epoch != view_epoch(view))
         return fail_gone(view, "The store has been restored from a backup since that event.");
     TRY(feed_open(plan, selection, &subscription->place, out));

@@ -8,7 +8,7 @@
 
 struct subscription {
     const struct settings *settings;
-    const json_t *fields; /* select, and those of where.h. */
+    const json_t *fields; /* select, and those of where_json.h. */
     uint64_t epoch;
     struct feed_place place;
     struct sketch interest; /* As of the last round. */

@@ -6,11 +6,6 @@
 #include "base/arena.h"
 #include "base/error.h"
 
-struct slice_list {
-    struct slice *items; /* Not NULL once read, even if empty. */
-    size_t count;
-};
-
 /* Refuses any field that is not in the comma-separated list, with a hint at a near one. */
 enum bq_status fields_only(const json_t *object, const char *known, struct error *err);
 

@@ -1,6 +1,7 @@
 server_sources += files(
   'events.c',
   'fields.c',
+  'format.c',
   'history_json.c',
   'json_load.c',
   'object_json.c',
@@ -13,6 +14,8 @@ server_sources += files(
   'relations_json.c',
   'report_json.c',
   'rows_csv.c',
+  'rows_json.c',
+  'rows_writer.c',
   'schema_json.c',
   'tableql_json.c',
   'term_json.c',

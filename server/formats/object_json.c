@@ -63,22 +63,3 @@ void json_add_tag(struct buffer *out, const struct tag *tag, struct values value
     buffer_add(out, S("\":"));
     json_add_values(out, tag, values);
 }
-
-enum bq_status json_add_object(struct buffer *out, struct view *view, struct selection *selection,
-                               object_number object)
-{
-    struct slice id;
-    TRY(object_id(view, object, &id));
-    buffer_add(out, S("{\"id\":"));
-    json_add_string(out, id);
-
-    struct tag_list tags;
-    TRY(selection_for_object(selection, object, &tags));
-    for (size_t i = 0; i < tags.count; i++) {
-        struct values values;
-        TRY(object_values(view, tags.items[i], object, &values));
-        json_add_tag(out, tags.items[i], values);
-    }
-    buffer_add_char(out, '}');
-    return buffer_check(out, view_error(view));
-}

@@ -1,6 +1,6 @@
 /* object_json.h: writes values and objects as JSON, straight into a buffer. */
 #pragma once
-#include "bfql/execute/selection.h"
+#include "storage/model/tag_shape.h"
 
 void json_add_value(struct buffer *out, enum value_type type, struct value value);
 
@@ -9,7 +9,3 @@ void json_add_values(struct buffer *out, const struct tag *tag, struct values va
 
 /* `,"path":value` for an object that has begun; nothing if there are no values. */
 void json_add_tag(struct buffer *out, const struct tag *tag, struct values values);
-
-/* {"id": …, path: value, …} */
-enum bq_status json_add_object(struct buffer *out, struct view *view, struct selection *selection,
-                               object_number object);

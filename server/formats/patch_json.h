@@ -1,12 +1,20 @@
-/* edits.h: turns the JSON that a client sends for a tag into an edit of it. */
+/* patch_json.h: reads what a client sends for tags into a patch. The view says what type each tag
+ * has, and whether the caller may write it. */
 #pragma once
-#include "server/api/request.h"
+#include <jansson.h>
 
-/* Takes null (remove), a value, an array, or {"add", "remove"}, and checks the right to write.
- * The bytes of a binary value are stored through the change. The edit lives as long as its view. */
-enum bq_status edit_from_json(struct request *request, struct change *change, const struct tag *tag,
-                              const json_t *json, struct edit *out);
+#include "bfql/statement/patch.h"
+
+struct patch_reader {
+    struct view *view;
+    struct arena *arena; /* What comes out lives here or in the JSON, and so outlasts the view. */
+    uint64_t max_binary_bytes;
+};
+
+/* Takes null (remove), a value, an array, or {"add", "remove"}. */
+enum bq_status assignment_from_json(const struct patch_reader *reader, const struct tag *tag,
+                                    const json_t *json, struct assignment *out);
 
 /* The same for each member of {path: value}. Two spellings of one path are an error. */
-enum bq_status edits_from_json(struct request *request, struct change *change, const json_t *patch,
-                               struct edit **out, size_t *count);
+enum bq_status patch_from_json(const struct patch_reader *reader, const json_t *patch,
+                               struct patch *out);

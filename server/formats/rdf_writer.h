@@ -5,8 +5,6 @@
 #include "bfql/graph/statements.h"
 #include "server/formats/rdf_syntax.h"
 
-#define NQUADS_MEDIA_TYPE "application/n-quads"
-
 /* Gives the next statement, which may lack its binary's text, or NULL at the end. */
 typedef enum bq_status statement_source(void *context, const struct statement **out);
 

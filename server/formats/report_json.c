@@ -3,6 +3,8 @@
 #include "base/number.h"
 #include "server/formats/members_json.h"
 #include "server/formats/object_json.h"
+#include "server/formats/problem.h"
+#include "server/formats/tableql_json.h"
 
 static void add_count(struct buffer *out, struct slice name, uint64_t count)
 {
@@ -29,7 +31,7 @@ static void open_item(struct buffer *out)
     buffer_add_char(out, '{');
 }
 
-void json_add_facet(struct buffer *out, const struct facet *facet)
+static void add_facet(struct buffer *out, const struct facet *facet)
 {
     buffer_add_char(out, '{');
     add_count(out, S("count"), facet->count);
@@ -73,13 +75,13 @@ static void open_stage(struct buffer *out, struct stage stage, struct slice cond
     float_print(out, (double)microseconds / 1000);
 }
 
-void json_add_stage(struct buffer *out, struct stage stage)
+static void add_stage(struct buffer *out, struct stage stage)
 {
     open_stage(out, stage, S(""));
     buffer_add_char(out, '}');
 }
 
-void json_add_step(struct buffer *out, const struct step *step)
+static void add_step(struct buffer *out, const struct step *step)
 {
     static const char *const names[] = {
         [STEP_FILTER] = "filter", [STEP_AND] = "and", [STEP_OR] = "or", [STEP_NOT] = "not"};
@@ -89,10 +91,50 @@ void json_add_step(struct buffer *out, const struct step *step)
     if (step->child_count || step->subquery) {
         buffer_add(out, S(",\"steps\":["));
         if (step->subquery)
-            json_add_step(out, step->subquery);
+            add_step(out, step->subquery);
         for (size_t i = 0; i < step->child_count; i++)
-            json_add_step(out, step->children[i]);
+            add_step(out, step->children[i]);
         buffer_add_char(out, ']');
     }
     buffer_add_char(out, '}');
+}
+
+static void add_reading(struct buffer *out, const struct tableql_reading *reading, bool explain)
+{
+    buffer_add(out, S(",\"warnings\":["));
+    for (const struct warning *warning = reading->warnings.first; warning; warning = warning->next)
+        problem_add_warning(out, &warning->error);
+    buffer_add_char(out, ']');
+    if (explain) {
+        json_add_key(out, S("parsed"));
+        json_add_tableql(out, &reading->syntax);
+    }
+}
+
+void json_add_select_summary(struct buffer *out, const struct select_summary *summary)
+{
+    if (summary->has_count)
+        json_add_count(out, S("count"), summary->count);
+    if (summary->next.size)
+        json_add_text(out, S("next"), summary->next);
+    else
+        json_add_null(out, S("next"));
+    json_add_count(out, S("revision"), summary->revision);
+    if (summary->tableql)
+        add_reading(out, summary->tableql, summary->plan != NULL);
+    if (summary->facets) {
+        buffer_add(out, S(",\"facets\":{"));
+        for (size_t i = 0; i < summary->facet_count; i++) {
+            json_add_key(out, summary->facets[i].tag->path);
+            add_facet(out, &summary->facets[i].facet);
+        }
+        buffer_add_char(out, '}');
+    }
+    if (summary->plan) {
+        buffer_add(out, S(",\"plan\":["));
+        add_step(out, summary->plan);
+        for (size_t i = 0; i < summary->stage_count; i++)
+            add_stage(out, summary->stages[i]);
+        buffer_add_char(out, ']');
+    }
 }

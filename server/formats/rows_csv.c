@@ -15,7 +15,7 @@ static bool needs_quotes(struct slice text)
     return false;
 }
 
-void csv_add_text(struct buffer *out, struct slice text, bool guard)
+static void add_text(struct buffer *out, struct slice text, bool guard)
 {
     bool quoted = needs_quotes(text);
     if (quoted)
@@ -32,48 +32,66 @@ void csv_add_text(struct buffer *out, struct slice text, bool guard)
         buffer_add_char(out, '"');
 }
 
-void csv_add_header(struct buffer *out, const struct csv_table *table)
+static enum bq_status add_header(struct rows_writer *writer)
 {
-    buffer_add(out, id_tag.path);
-    for (size_t i = 0; i < table->columns.count; i++) {
-        buffer_add_char(out, ',');
-        buffer_add(out, table->columns.items[i]->path);
+    struct tag_list columns;
+    TRY(select_columns(writer->select, &columns));
+    buffer_add(writer->out, id_tag.path);
+    for (size_t i = 0; i < columns.count; i++) {
+        buffer_add_char(writer->out, ',');
+        buffer_add(writer->out, columns.items[i]->path);
     }
-    buffer_add(out, S("\r\n"));
+    buffer_add(writer->out, S("\r\n"));
+    return BQ_OK;
 }
 
-enum bq_status csv_add_cell(struct buffer *out, struct csv_table *table, const struct tag *tag,
-                            struct values values)
+/* The cell is empty for no values, and JSON for a set or a binary. */
+static enum bq_status add_cell(struct rows_writer *writer, const struct tag *tag,
+                               struct values values)
 {
-    buffer_add_char(out, ',');
+    struct buffer *out = writer->out;
+    if (writer->has_fields)
+        buffer_add_char(out, ',');
     if (!values.count)
         return BQ_OK;
     if (tag->many || type_json_form(tag->type) == FORM_BLOB) {
-        buffer_clear(&table->cell);
-        json_add_values(&table->cell, tag, values);
-        csv_add_text(out, buffer_slice(&table->cell), false);
+        buffer_clear(&writer->scratch);
+        json_add_values(&writer->scratch, tag, values);
+        add_text(out, buffer_slice(&writer->scratch), false);
     } else if (type_is(tag->type, TRAIT_PACKED)) {
-        buffer_clear(&table->cell);
-        value_print(&table->cell, tag->type, values.items[0]);
-        csv_add_text(out, buffer_slice(&table->cell), false);
+        buffer_clear(&writer->scratch);
+        value_print(&writer->scratch, tag->type, values.items[0]);
+        add_text(out, buffer_slice(&writer->scratch), false);
     } else if (type_holds_text(tag->type)) {
-        csv_add_text(out, values.items[0].text, table->guard);
+        add_text(out, values.items[0].text, writer->options.guard);
     } else {
         value_print(out, tag->type, values.items[0]);
     }
-    return buffer_check(&table->cell, view_error(table->view));
+    return buffer_check(&writer->scratch, view_error(writer->view));
 }
 
-enum bq_status csv_add_object(struct buffer *out, struct csv_table *table, object_number object)
+static void end_row(struct rows_writer *writer)
 {
-    struct slice id;
-    TRY(object_id(table->view, object, &id));
-    csv_add_text(out, id, table->guard);
-    for (size_t i = 0; i < table->columns.count; i++) {
-        struct values values;
-        TRY(object_values(table->view, table->columns.items[i], object, &values));
-        TRY(csv_add_cell(out, table, table->columns.items[i], values));
-    }
-    buffer_add(out, S("\r\n"));
-    return buffer_check(out, view_error(table->view));
+    buffer_add(writer->out, S("\r\n"));
 }
+
+/* In a cell, the JSON of a binary is quoted, and so has its own quotes doubled. */
+static enum bq_status begin_bytes(struct rows_writer *writer, const struct tag *tag,
+                                  struct slice json_head)
+{
+    (void)tag;
+    buffer_add_char(writer->out, ',');
+    add_text(writer->out, json_head, false);
+    TRY(buffer_check(writer->out, view_error(writer->view)));
+    writer->out->size--; /* The cell's closing quote comes after the bytes. */
+    return BQ_OK;
+}
+
+const struct row_format csv_rows = {
+    .is_table = true,
+    .begin = add_header,
+    .add_field = add_cell,
+    .end_row = end_row,
+    .begin_bytes = begin_bytes,
+    .after_bytes = "\"\"}\"",
+};

@@ -14,3 +14,7 @@ enum bq_status tag_from_json(const json_t *object, struct arena *arena, struct t
 /* These append members to an object that the caller opens and closes. */
 void namespace_add_json(struct buffer *out, const struct namespace_info *info);
 enum bq_status tag_add_json(struct buffer *out, struct view *view, const struct tag *tag);
+
+/* Null counts as absent, so that it cannot make a private tag public. */
+enum bq_status field_flag(const json_t *object, const char *name, struct optional_flag *out,
+                          struct error *err);

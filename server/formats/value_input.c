@@ -5,7 +5,6 @@
 
 #include "server/formats/fields.h"
 #include "server/formats/term_json.h"
-#include "storage/blob.h"
 
 static enum bq_status refuse_kind(enum value_type type, const json_t *json, struct error *err)
 {
@@ -54,22 +53,23 @@ enum bq_status value_from_json(enum value_type type, const json_t *json, struct 
 }
 
 /* Takes either alphabet, with or without padding and line breaks. */
-static enum bq_status decode_base64(struct view *view, struct slice text, struct slice *out)
+static enum bq_status decode_base64(struct slice text, struct arena *arena, struct slice *out,
+                                    struct error *err)
 {
     static const int variants[] = {
         sodium_base64_VARIANT_ORIGINAL, sodium_base64_VARIANT_ORIGINAL_NO_PADDING,
         sodium_base64_VARIANT_URLSAFE, sodium_base64_VARIANT_URLSAFE_NO_PADDING};
-    unsigned char *bytes = view_alloc(view, text.size / 4 + 1, 3);
+    unsigned char *bytes = arena_array(arena, text.size / 4 + 1, 3);
     if (!bytes)
-        return BQ_NO_MEMORY;
+        return fail_no_memory(err);
     out->data = (const char *)bytes;
     bool has_nul = memchr(text.data, '\0', text.size); /* libsodium would skip it. */
     for (size_t i = 0; i < COUNT_OF(variants) && !has_nul; i++)
         if (sodium_base642bin(bytes, (text.size / 4 + 1) * 3, text.data, text.size, "\r\n",
                               &out->size, NULL, variants[i]) == 0)
             return BQ_OK;
-    error_set(view_error(view), BQ_INVALID_VALUE, "\"%.*s\" is not base64.", SHOWN(text));
-    error_hint(view_error(view), "Give the encoded bytes alone, without a data: prefix.");
+    error_set(err, BQ_INVALID_VALUE, "\"%.*s\" is not base64.", SHOWN(text));
+    error_hint(err, "Give the encoded bytes alone, without a data: prefix.");
     return BQ_INVALID_VALUE;
 }
 
@@ -82,30 +82,17 @@ static enum bq_status decode_hash(struct slice text, unsigned char *sha256, stru
     return error_hint(err, "Write it as 64 hexadecimal digits.");
 }
 
-static enum bq_status store_base64(struct change *change, struct slice text, uint64_t max_bytes,
-                                   struct binary *binary)
-{
-    struct view *view = change_view(change);
-    struct slice bytes;
-    TRY(decode_base64(view, text, &bytes));
-    if (bytes.size <= max_bytes)
-        return blob_put(change, bytes, binary);
-    error_set(view_error(view), BQ_TOO_LARGE, "The value is over the limit of %ju bytes.",
-              (uintmax_t)max_bytes);
-    return error_hint(view_error(view),
-                      "Send a smaller value, or raise the server's max_binary_bytes.");
-}
-
-static enum bq_status read_claims(const json_t *json, struct binary_claims *out, struct error *err)
+static enum bq_status read_claims(const json_t *json, struct binary_claims *out,
+                                  struct slice *base64, struct error *err)
 {
     struct slice *mime = &out->binary.mime, sha256 = {0};
     int64_t size = -1;
     TRY(fields_only(json, "mime,base64,sha256,size", err));
     TRY(field_string(json, "mime", mime, err));
-    TRY(field_string(json, "base64", &out->base64, err));
+    TRY(field_string(json, "base64", base64, err));
     TRY(field_string(json, "sha256", &sha256, err));
     TRY(field_integer(json, "size", 0, INT64_MAX, &size, err));
-    if (!mime->data || (!out->base64.data && !sha256.data)) {
+    if (!mime->data || (!base64->data && !sha256.data)) {
         error_set(err, BQ_INVALID_VALUE, "The binary value has no \"%s\".",
                   mime->data ? "base64" : "mime");
         return error_hint(err, "Write it like %s.", type_json_example(TYPE_BINARY));
@@ -118,34 +105,27 @@ static enum bq_status read_claims(const json_t *json, struct binary_claims *out,
 }
 
 enum bq_status binary_claims_from_json(const json_t *object, struct binary_claims *out,
-                                       struct error *err)
+                                       struct slice *base64, struct error *err)
 {
     *out = (struct binary_claims){0};
-    return read_claims(object, out, err) == BQ_OK ? BQ_OK : (err->status = BQ_INVALID_VALUE);
+    *base64 = (struct slice){0};
+    return read_claims(object, out, base64, err) == BQ_OK ? BQ_OK
+                                                          : (err->status = BQ_INVALID_VALUE);
 }
 
-enum bq_status binary_check_claims(const struct binary_claims *claims, const struct binary *actual,
-                                   struct error *err)
+enum bq_status binary_from_json(const json_t *json, uint64_t max_bytes, struct arena *arena,
+                                struct binary_input *out, struct error *err)
 {
-    if ((!claims->has_size || claims->binary.size == actual->size) &&
-        (!claims->has_hash || memcmp(claims->binary.sha256, actual->sha256, SHA256_BYTES) == 0))
-        return BQ_OK;
-    error_set(err, BQ_INVALID_VALUE, "The size or the sha256 does not fit the bytes.");
-    return error_hint(err, "Check that the value was copied whole.");
-}
-
-enum bq_status binary_from_json(struct change *change, const json_t *json, uint64_t max_bytes,
-                                struct value *out)
-{
-    struct view *view = change_view(change);
-    struct error *err = view_error(view);
+    struct slice base64;
     if (!json_is_object(json))
         return refuse_kind(TYPE_BINARY, json, err);
-    struct binary_claims claims;
-    TRY(binary_claims_from_json(json, &claims, err));
-    struct binary binary = claims.binary;
-    TRY(claims.base64.data ? store_base64(change, claims.base64, max_bytes, &binary)
-                           : blob_check_readable(view, &binary));
-    TRY(binary_check_claims(&claims, &binary, err));
-    return binary_pack(&binary, view_arena(view), out, err);
+    TRY(binary_claims_from_json(json, &out->claims, &base64, err));
+    out->source = base64.data ? BINARY_FROM_BYTES : BINARY_FROM_HASH;
+    if (!base64.data)
+        return BQ_OK;
+    TRY(decode_base64(base64, arena, &out->bytes, err));
+    if (out->bytes.size <= max_bytes)
+        return BQ_OK;
+    error_set(err, BQ_TOO_LARGE, "The value is over the limit of %ju bytes.", (uintmax_t)max_bytes);
+    return error_hint(err, "Send a smaller value, or raise the server's max_binary_bytes.");
 }

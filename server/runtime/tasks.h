@@ -6,9 +6,6 @@
 
 #include "base/error.h"
 
-/* The struct that `pointer` is the `member` of. */
-#define OWNER_OF(pointer, type, member) ((type *)(void *)((char *)(pointer)-offsetof(type, member)))
-
 /* Embedded in whatever it is about, which must last until `done` has been called. */
 struct task {
     void (*run)(struct task *task); /* On a thread of the pool. */

@@ -7,7 +7,7 @@ enum { REGEXES_MAX_BYTES = 64 << 20, TESTS_BETWEEN_CHECKS = 4096 };
 struct quad_filter {
     struct graph *graph;
     struct view *view;
-    struct plan regexes; /* Only for what they share. */
+    struct regex_pool regexes;
     unsigned max_regex_steps;
     struct quad_test *root;
     struct statements *statements;
@@ -33,7 +33,7 @@ static enum bq_status resolve_regex(struct quad_filter *filter, struct quad_test
     TRY(view_check_deadline(filter->view));
     TRY(regex_compile(&filter->regexes, syntax->text, syntax->caseless, filter->max_regex_steps,
                       &test->regex));
-    if (filter->regexes.memory_elsewhere > REGEXES_MAX_BYTES)
+    if (filter->regexes.bytes > REGEXES_MAX_BYTES)
         return fail(view_error(filter->view), BQ_QUERY_TOO_COMPLEX,
                     "The query's regexes take more than %d MiB.", REGEXES_MAX_BYTES >> 20);
     return BQ_OK;

@@ -57,8 +57,8 @@ enum bq_status text_test_open(struct table *table, const struct tag *tag, enum s
     *test = (struct text_test){table, tag, sign, operand, operand};
     if (sign != SIGN_REGEX)
         return table_fold(table, &test->folded);
-    enum bq_status status =
-        regex_compile(table->plan, operand, false, table->query->max_regex_steps, &test->regex);
+    enum bq_status status = regex_compile(plan_regexes(table->plan), operand, false,
+                                          table->query->max_regex_steps, &test->regex);
     if (status != BQ_INVALID_VALUE)
         return status;
     return error_hint(view_error(table->view), "Put a backslash before a sign that stands for "

@@ -26,7 +26,7 @@ enum bq_status versa_open(struct graph *graph, struct versa_limits limits, struc
     if (limits.memory > UINT32_MAX) /* So that any value's size fits its field. */
         limits.memory = UINT32_MAX;
     *versa = (struct versa){
-        graph, view, view_error(view), limits, .arena = &versa->results, .regex_plan = {view}};
+        graph, view, view_error(view), limits, .arena = &versa->results, .regex_pool = {view}};
     return BQ_OK;
 }
 
@@ -66,8 +66,8 @@ static enum bq_status refuse_memory(struct versa *versa)
 
 enum bq_status versa_check_memory(struct versa *versa, size_t more)
 {
-    size_t held = versa->used + versa->stack.size + view_arena(versa->view)->size +
-                  versa->regex_plan.memory_elsewhere;
+    size_t held =
+        versa->used + versa->stack.size + view_arena(versa->view)->size + versa->regex_pool.bytes;
     bool fits = more <= versa->limits.memory && held <= versa->limits.memory - more;
     return fits ? BQ_OK : refuse_memory(versa);
 }

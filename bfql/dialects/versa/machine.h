@@ -3,7 +3,7 @@
 #include "base/intern.h"
 #include "base/number_map.h"
 #include "bfql/dialects/versa/versa.h"
-#include "bfql/plan/plan.h"
+#include "bfql/expression/regex.h"
 
 enum { BYTES_IN_STEP = 32 }; /* Going through this much text counts as one step. */
 
@@ -31,8 +31,8 @@ struct versa {
     /* Results that are computed once for the query. None of them is ever in a scratch. */
     struct intern variable_names, patterns; /* Each has an index into its buffer. */
     struct buffer variables, regexes;       /* Of pointers. */
-    struct plan regex_plan;                 /* Only for what regexes share. */
-    struct number_map predicates;           /* By node. */
+    struct regex_pool regex_pool;
+    struct number_map predicates; /* By node. */
     struct filter *existing;
     struct node_set everything;
     bool has_everything;

@@ -132,7 +132,7 @@ static enum bq_status find_compiled(struct versa *versa, struct slice pattern, b
     if (!entry || !arena_keep(view_arena(versa->view), &pattern))
         return fail_no_memory(versa->err);
     enum bq_status status =
-        regex_compile(&versa->regex_plan, pattern, caseless, versa->limits.regex_steps, out);
+        regex_compile(&versa->regex_pool, pattern, caseless, versa->limits.regex_steps, out);
     if (status == BQ_INVALID_VALUE)
         error_hint(versa->err, "Put a backslash before a sign that stands for itself, or use "
                                "contains() to search for plain text.");

@@ -6,8 +6,7 @@
 #include "clients/cli/http/client.h"
 #include "clients/cli/output/page.h"
 #include "clients/cli/output/show.h"
-#include "server/api/routes/graph_query.h"
-#include "server/api/routes/select.h"
+#include "server/api/routes/query_fields.h"
 
 static enum bq_status post(struct cli *cli, const char *path, json_t **reply)
 {

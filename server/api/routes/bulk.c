@@ -1,17 +1,11 @@
-/* bulk.c: /v1/update and /v1/delete. A dry run takes the same steps on a dry run, away from the
- * writer. */
-#include "bfql/execute/execute.h"
-#include "server/formats/patch_json.h"
+/* bulk.c: /v1/update and /v1/delete. The statement is read away from the writer, and a dry run is
+ * made there too. */
+#include "bfql/statement/update.h"
 #include "server/api/routes/handlers.h"
-#include "server/formats/where_json.h"
-#include "server/formats/fields.h"
+#include "server/api/routes/query_fields.h"
+#include "server/api/routes/resource.h"
 
 #define BULK_FIELDS WHERE_FIELDS ",dry_run,expect"
-
-struct edits {
-    struct edit *items;
-    size_t count;
-};
 
 static enum bq_status require(struct request *request, const char *field, bool given,
                               const char *example)
@@ -23,109 +17,88 @@ static enum bq_status require(struct request *request, const char *field, bool g
     return error_hint(&request->err, "Nothing was changed.");
 }
 
-static enum bq_status read_updates(struct request *request, struct change *change,
-                                   struct edits *out)
+static enum bq_status read_targets(struct request *request, struct targets *out)
 {
+    struct error *err = &request->err;
+    out->expect = ANY_NUMBER;
+    TRY(field_integer(request->json, "expect", 0, INT64_MAX, &out->expect, err));
+    TRY(where_from_json(request->json, request->settings, &request->arena, &out->where, err));
+    return require(request, "where", out->where.query.text.data,
+                   "\"where\": \"has library/title\"");
+}
+
+static enum bq_status read_update(struct request *request, struct view *view)
+{
+    struct update_statement *statement = ARENA_NEW(&request->arena, struct update_statement);
     const json_t *patch = json_object_get(request->json, "update");
+    if (!(request->state = statement))
+        return fail_no_memory(&request->err);
     TRY(fields_only(request->json, "update," BULK_FIELDS, &request->err));
     TRY(require(request, "update", json_object_size(patch), "\"update\": {\"library/pages\": 12}"));
-    return edits_from_json(request, change, patch, &out->items, &out->count);
+    TRY(resource_read_patch(request, view, patch, &statement->patch));
+    return read_targets(request, &statement->targets);
 }
 
-static enum bq_status read_deletes(struct request *request, struct change *change,
-                                   struct edits *out)
+static enum bq_status read_delete(struct request *request, struct view *view)
 {
-    struct view *view = change_view(change);
-    struct slice_list paths = {0};
+    (void)view;
+    struct delete_statement *statement = ARENA_NEW(&request->arena, struct delete_statement);
+    if (!(request->state = statement))
+        return fail_no_memory(&request->err);
     TRY(fields_only(request->json, "delete," BULK_FIELDS, &request->err));
-    TRY(field_strings(request->json, "delete", view_arena(view), &paths, &request->err));
-    TRY(require(request, "delete", paths.count, "\"delete\": [\"library/pages\"]"));
-    struct tag_list tags = {view_alloc(view, paths.count, sizeof *tags.items), paths.count};
-    *out = (struct edits){view_alloc(view, paths.count, sizeof *out->items)};
-    if (!tags.items || !out->items)
-        return BQ_NO_MEMORY;
-    for (size_t i = 0; i < tags.count; i++) {
-        TRY(tag_find(view, paths.items[i], &tags.items[i]));
-        TRY(tag_check_write(view, tags.items[i]));
-    }
-    tag_list_sort(tags);
-    for (size_t i = 0; i < tags.count; i++)
-        if (!i || tags.items[i]->number != tags.items[i - 1]->number)
-            out->items[out->count++].tag = tags.items[i];
-    return BQ_OK;
+    TRY(field_strings(request->json, "delete", &request->arena, &statement->paths, &request->err));
+    TRY(require(request, "delete", statement->paths.count, "\"delete\": [\"library/pages\"]"));
+    return read_targets(request, &statement->targets);
 }
 
-static enum bq_status find_matches(struct request *request, struct plan *plan)
+static enum bq_status reply_counts(struct request *request, struct change *change,
+                                   struct write_counts counts)
 {
-    struct slice where = {0};
-    int64_t expected = -1;
-    TRY(field_string(request->json, "where", &where, &request->err));
-    TRY(field_integer(request->json, "expect", 0, INT64_MAX, &expected, &request->err));
-    TRY(require(request, "where", where.data, "\"where\": \"has library/title\""));
-    TRY(where_plan(request->settings, request->json, plan));
-    TRY(plan_run(plan));
-    if (expected < 0 || (uint64_t)expected == plan->matches->count)
-        return BQ_OK;
-    error_set(&request->err, BQ_CONFLICT, "The query matches %ju object%s, not the %jd expected.",
-              (uintmax_t)plan->matches->count, plan->matches->count == 1 ? "" : "s",
-              (intmax_t)expected);
-    return error_hint(&request->err, "Nothing was changed. Select with it to see what it matches.");
-}
-
-typedef enum bq_status edit_reader(struct request *, struct change *, struct edits *);
-
-static enum bq_status change_matches(struct request *request, struct change *change,
-                                     edit_reader *read_edits)
-{
-    struct view *view = change_view(change);
-    struct plan plan = {view};
-    struct edits edits;
-    TRY(read_edits(request, change, &edits));
-    TRY(find_matches(request, &plan));
-    const struct object_set *matches = plan.matches;
-    uint64_t changed = 0;
-    for (zone_number zone = 0; zone < matches->zone_count; zone++) {
-        size_t altered = 0;
-        if (matches->zones[zone])
-            TRY(change_zone(change, zone, matches->zones[zone], edits.items, edits.count,
-                            &altered));
-        changed += altered;
-    }
-    buffer_printf(&request->reply.body, "{\"matched\":%ju,\"changed\":%ju,\"revision\":%ju}\n",
-                  (uintmax_t)matches->count, (uintmax_t)changed, (uintmax_t)view_revision(view));
-    return BQ_OK;
-}
-
-static enum bq_status dry_run_if_asked(struct request *request, edit_reader *read_edits)
-{
-    TRY(field_boolean(request->json, "dry_run", &request->skips_write, &request->err));
-    if (!request->skips_write)
-        return BQ_OK;
-    if (request->on_loop)
-        return request_needs_worker(request);
-    struct view *view;
-    struct change *change;
-    TRY(request_view(request, &view));
-    TRY(change_dry_run(view, &change));
-    return change_matches(request, change, read_edits);
-}
-
-enum bq_status dry_run_update(struct request *request)
-{
-    return dry_run_if_asked(request, read_updates);
+    resource_open(&request->reply.body);
+    json_add_count(&request->reply.body, S("matched"), counts.matched);
+    json_add_count(&request->reply.body, S("changed"), counts.changed);
+    return resource_reply_written(request, change, false);
 }
 
 enum bq_status handle_update(struct request *request, struct change *change)
 {
-    return change_matches(request, change, read_updates);
-}
-
-enum bq_status dry_run_delete(struct request *request)
-{
-    return dry_run_if_asked(request, read_deletes);
+    struct update_statement *statement = request->state;
+    struct write_counts counts;
+    enum bq_status status = update_run(statement, change, &counts);
+    request->state_is_stale = statement->patch.is_stale;
+    return status == BQ_OK ? reply_counts(request, change, counts) : status;
 }
 
 enum bq_status handle_delete(struct request *request, struct change *change)
 {
-    return change_matches(request, change, read_deletes);
+    struct write_counts counts;
+    TRY(delete_run(request->state, change, &counts));
+    return reply_counts(request, change, counts);
+}
+
+static enum bq_status prepare(struct request *request,
+                              enum bq_status (*read)(struct request *, struct view *),
+                              enum bq_status (*write)(struct request *, struct change *))
+{
+    TRY(field_boolean(request->json, "dry_run", &request->skips_write, &request->err));
+    if (request->skips_write && request->on_loop)
+        return request_needs_worker(request);
+    struct view *view;
+    struct change *change;
+    TRY(request_view(request, &view));
+    TRY(request_read_within_budget(request, view, read));
+    if (!request->skips_write)
+        return BQ_OK;
+    TRY(change_dry_run(view, &change));
+    return write(request, change);
+}
+
+enum bq_status prepare_update(struct request *request)
+{
+    return prepare(request, read_update, handle_update);
+}
+
+enum bq_status prepare_delete(struct request *request)
+{
+    return prepare(request, read_delete, handle_delete);
 }

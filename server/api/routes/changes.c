@@ -1,7 +1,7 @@
 /* changes.c: the list of changes, and the edits of one. */
 #include "base/json_text.h"
-#include "server/api/routes/history_page.h"
 #include "server/api/routes/handlers.h"
+#include "server/api/routes/history_page.h"
 #include "server/formats/history_json.h"
 #include "storage/object.h"
 
@@ -83,7 +83,7 @@ static enum bq_status add_edit(struct edit_list *list, const struct tag *tag, ob
     json_add_string(out, id);
     TRY(json_add_edit(out, &list->reader, list->revision, tag, object));
     buffer_add_char(out, '}');
-    page->last = (struct bookmark){list->revision, tag->path};
+    page->last = (struct history_place){list->revision, tag->path};
     list->last_object = object;
     return view_check_deadline(page->view);
 }

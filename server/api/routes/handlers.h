@@ -12,6 +12,7 @@ enum bq_status handle_metrics(struct request *request);
 
 /* objects.c */
 enum bq_status handle_object_get(struct request *request, struct view *view);
+enum bq_status prepare_object_patch(struct request *request);
 enum bq_status handle_object_patch(struct request *request, struct change *change);
 enum bq_status handle_object_delete(struct request *request, struct change *change);
 
@@ -32,6 +33,7 @@ enum bq_status handle_tableql_module(struct request *request);
 
 /* select.c */
 enum bq_status handle_select(struct request *request, struct view *view);
+enum bq_status handle_export(struct request *request, struct view *view);
 
 /* watch.c */
 enum bq_status handle_watch(struct request *request, struct view *view);
@@ -43,23 +45,18 @@ enum bq_status handle_webhook_put(struct request *request, struct change *change
 enum bq_status handle_webhook_delete(struct request *request, struct change *change);
 
 /* bulk.c */
-enum bq_status dry_run_update(struct request *request);
+enum bq_status prepare_update(struct request *request);
 enum bq_status handle_update(struct request *request, struct change *change);
-enum bq_status dry_run_delete(struct request *request);
+enum bq_status prepare_delete(struct request *request);
 enum bq_status handle_delete(struct request *request, struct change *change);
 
-/* import.c and export.c */
+/* import.c */
 enum bq_status admit_import(struct request *request, struct view *view, uint64_t *max_body);
 enum bq_status handle_import(struct request *request);
-enum bq_status handle_export(struct request *request, struct view *view);
 
-/* paths.c */
+/* graph.c */
 enum bq_status handle_paths(struct request *request, struct view *view);
-
-/* quads.c */
 enum bq_status handle_quads(struct request *request, struct view *view);
-
-/* versa.c */
 enum bq_status handle_versa(struct request *request, struct view *view);
 
 /* changes.c */

@@ -1,7 +1,7 @@
 /* history.c: the routes of an object's history, /v1/history/{id}. */
 #include "base/json_text.h"
-#include "server/api/routes/history_page.h"
 #include "server/api/routes/handlers.h"
+#include "server/api/routes/history_page.h"
 #include "server/formats/history_json.h"
 #include "storage/expire.h"
 #include "storage/object.h"
@@ -27,7 +27,7 @@ static enum bq_status list_edits(struct history_page *page, object_number object
         json_add_revision(out, &revision);
         TRY(json_add_edit(out, &reader, revision.number, tag, object));
         buffer_add_char(out, '}');
-        page->last = (struct bookmark){revision.number, tag->path};
+        page->last = (struct history_place){revision.number, tag->path};
     }
 }
 

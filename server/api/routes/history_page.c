@@ -1,30 +1,25 @@
-/* Under its base64 a cursor is
+/* The body of a history listing's cursor (bfql/execute/cursor_text.h) is
  *
- *   check (4)   revision (8)   path's size (2)   path   id
- *
- * where the check also covers the listing and the store's epoch. */
+ *   revision (8)   path's size (2)   path   id */
 #include "server/api/routes/history_page.h"
 
-#include <sodium.h>
 #include <xxhash.h>
 
 #include "base/bytes.h"
 #include "base/number.h"
+#include "bfql/execute/cursor_text.h"
 
 enum {
     DEFAULT_LIMIT = 100,
     MAX_LIMIT = 100000,
     PAGE_MAX_BYTES = 16 << 20,
-    REVISION_AT = 4,
-    PATH_SIZE_AT = 12,
-    PATH_AT = 14,
-    BASE64 = sodium_base64_VARIANT_URLSAFE_NO_PADDING,
+    PATH_SIZE_AT = 8,
+    PATH_AT = 10,
 };
 
-static uint32_t check_of(const struct history_page *page, const char *cursor, size_t size)
+static uint64_t seed_of(const struct history_page *page)
 {
-    uint64_t seed = XXH64(page->listing.data, page->listing.size, view_epoch(page->view));
-    return (uint32_t)XXH64(cursor + REVISION_AT, size - REVISION_AT, seed);
+    return XXH64(page->listing.data, page->listing.size, view_epoch(page->view));
 }
 
 enum bq_status history_page_refuse_cursor(struct history_page *page)
@@ -37,18 +32,14 @@ enum bq_status history_page_refuse_cursor(struct history_page *page)
 
 static enum bq_status read_cursor(struct history_page *page, struct slice text)
 {
-    char *bytes = view_alloc(page->view, text.size, 1);
-    if (!bytes)
-        return BQ_NO_MEMORY;
-    size_t size;
-    if (sodium_base642bin((unsigned char *)bytes, text.size, text.data, text.size, NULL, &size,
-                          NULL, BASE64) != 0 ||
-        size < PATH_AT || load_u32(bytes) != check_of(page, bytes, size))
+    struct slice body;
+    TRY(cursor_text_read(page->view, seed_of(page), text, &body));
+    if (body.size < PATH_AT)
         return history_page_refuse_cursor(page);
-    struct slice names = {bytes + PATH_AT, size - PATH_AT};
-    size_t path_size = load_u16(bytes + PATH_SIZE_AT);
-    page->last = (struct bookmark){load_u64(bytes + REVISION_AT), slice_head(names, path_size),
-                                   slice_after(names, path_size)};
+    struct slice names = slice_after(body, PATH_AT);
+    size_t path_size = load_u16(body.data + PATH_SIZE_AT);
+    page->last = (struct history_place){load_u64(body.data), slice_head(names, path_size),
+                                        slice_after(names, path_size)};
     return BQ_OK;
 }
 
@@ -70,23 +61,21 @@ bool history_page_takes(struct history_page *page)
 
 static enum bq_status write_cursor(struct history_page *page, struct buffer *out)
 {
-    const struct bookmark *last = &page->last;
-    size_t size = PATH_AT + last->path.size + last->id.size;
-    size_t spelled = sodium_base64_encoded_len(size, BASE64);
+    const struct history_place *last = &page->last;
+    size_t size = CURSOR_CHECK_SIZE + PATH_AT + last->path.size + last->id.size;
     char *bytes = view_alloc(page->view, size, 1);
-    buffer_add_char(out, '"');
-    char *text = buffer_extend(out, spelled);
-    if (!bytes || !text)
-        return fail_no_memory(&page->request->err);
-    store_u64(bytes + REVISION_AT, last->revision);
-    store_u16(bytes + PATH_SIZE_AT, (uint16_t)last->path.size);
+    if (!bytes)
+        return BQ_NO_MEMORY;
+    char *body = bytes + CURSOR_CHECK_SIZE;
+    store_u64(body, last->revision);
+    store_u16(body + PATH_SIZE_AT, (uint16_t)last->path.size);
     if (last->path.size)
-        memcpy(bytes + PATH_AT, last->path.data, last->path.size);
+        memcpy(body + PATH_AT, last->path.data, last->path.size);
     if (last->id.size)
-        memcpy(bytes + PATH_AT + last->path.size, last->id.data, last->id.size);
-    store_u32(bytes, check_of(page, bytes, size));
-    sodium_bin2base64(text, spelled, (const unsigned char *)bytes, size, BASE64);
-    text[spelled - 1] = '"';
+        memcpy(body + PATH_AT + last->path.size, last->id.data, last->id.size);
+    buffer_add_char(out, '"');
+    cursor_text_write(out, seed_of(page), bytes, size);
+    buffer_add_char(out, '"');
     return BQ_OK;
 }
 

@@ -1,10 +1,10 @@
-/* bookmark.h: the paging of history: `limit`, and the cursors in `after` and `next`. */
+/* history_page.h: the paging of history: `limit`, and the cursors in `after` and `next`. */
 #pragma once
 #include "server/api/request.h"
 
 /* The last item of a page. It names things as the caller knows them, since numbers would count
  * hidden tags and objects. */
-struct bookmark {
+struct history_place {
     uint64_t revision; /* 0 on a first page. */
     struct slice path;
     struct slice id;
@@ -15,7 +15,7 @@ struct history_page {
     struct view *view;
     struct slice listing; /* Tells its cursors from others: an id, or a text that cannot be one. */
     uint64_t room;        /* For more items. */
-    struct bookmark last;
+    struct history_place last;
     bool more;
 };
 

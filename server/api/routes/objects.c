@@ -3,11 +3,12 @@
 #include "base/json_text.h"
 #include "base/number.h"
 #include "server/api/etag.h"
-#include "server/formats/patch_json.h"
 #include "server/api/routes/handlers.h"
 #include "server/api/routes/resource.h"
 #include "server/formats/fields.h"
 #include "server/formats/object_json.h"
+#include "server/formats/patch_json.h"
+#include "server/formats/rows_json.h"
 
 static enum bq_status find_named_object(struct request *request, struct view *view,
                                         object_number *out)
@@ -23,8 +24,8 @@ static enum bq_status no_such_object(struct request *request)
 }
 
 /* Reads every readable value for the ETag, and adds each to `json` too unless that is NULL. */
-static enum bq_status survey(struct view *view, object_number object, struct buffer *json,
-                             struct etag *etag)
+static enum bq_status read_all_values(struct view *view, object_number object, struct buffer *json,
+                                      struct etag *etag)
 {
     struct tag_list tags;
     TRY(object_tags(view, object, &tags));
@@ -64,11 +65,11 @@ static enum bq_status show_object(struct request *request, struct view *view)
     TRY(find_named_object(request, view, &object));
     if (select.data) {
         TRY(open_selection(view, select, &selection));
-        TRY(survey(view, object, NULL, &etag));
+        TRY(read_all_values(view, object, NULL, &etag));
     } else {
         buffer_add(out, S("{\"id\":"));
         json_add_string(out, request->path[0]);
-        TRY(survey(view, object, out, &etag));
+        TRY(read_all_values(view, object, out, &etag));
         buffer_add_char(out, '}');
     }
     if (!etag.exists)
@@ -89,7 +90,7 @@ static enum bq_status current_etag(struct request *request, struct view *view, s
 {
     object_number object;
     TRY(find_named_object(request, view, &object));
-    return survey(view, object, NULL, out);
+    return read_all_values(view, object, NULL, out);
 }
 
 /* A patch may repeat the id, so that a reply can be sent back. */
@@ -102,22 +103,37 @@ static enum bq_status drop_repeated_id(struct request *request)
     return BQ_OK;
 }
 
+static enum bq_status read_patch(struct request *request, struct view *view)
+{
+    if (!(request->state = ARENA_NEW(&request->arena, struct patch)))
+        return fail_no_memory(&request->err);
+    return resource_read_patch(request, view, request->json, request->state);
+}
+
+enum bq_status prepare_object_patch(struct request *request)
+{
+    struct view *view;
+    TRY(id_check(request->path[0], &request->err));
+    TRY(drop_repeated_id(request));
+    TRY(request_view(request, &view));
+    return request_read_within_budget(request, view, read_patch);
+}
+
 /* Only a client that sends an ETag gets the new one: it takes a read of the whole object. */
 enum bq_status handle_object_patch(struct request *request, struct change *change)
 {
     struct view *view = change_view(change);
     bool conditional = request_is_conditional(request);
     struct edit *edits;
-    size_t count, altered;
+    struct patch *patch = request->state;
+    size_t altered;
     struct etag etag;
-    TRY(id_check(request->path[0], &request->err));
-    TRY(drop_repeated_id(request));
-    TRY(edits_from_json(request, change, request->json, &edits, &count));
+    TRY(resource_bind_patch(request, patch, change, &edits));
     if (conditional) {
         TRY(current_etag(request, view, &etag));
         TRY(etag_check_write(request, etag));
     }
-    TRY(change_object(change, request->path[0], edits, count, &altered));
+    TRY(change_object(change, request->path[0], edits, patch->count, &altered));
     if (conditional) {
         TRY(current_etag(request, view, &etag));
         etag_send(&request->reply, etag);
@@ -147,7 +163,7 @@ enum bq_status handle_object_delete(struct request *request, struct change *chan
     }
     if (request_is_conditional(request)) {
         struct etag etag;
-        TRY(survey(view, object, NULL, &etag));
+        TRY(read_all_values(view, object, NULL, &etag));
         TRY(etag_check_write(request, etag));
     }
     TRY(change_object(change, request->path[0], removals, count, &removed));

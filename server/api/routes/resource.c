@@ -1,37 +1,9 @@
 #include "server/api/routes/resource.h"
 
-#include "base/datetime.h"
 #include "base/json_text.h"
 #include "base/number.h"
 #include "base/unicode.h"
 #include "server/formats/fields.h"
-
-enum bq_status resource_read_text(const json_t *object, const char *name, struct slice *out,
-                                  struct error *err)
-{
-    if (json_is_null(json_object_get(object, name)))
-        *out = S("");
-    return field_string(object, name, out, err);
-}
-
-enum bq_status resource_read_users(const json_t *object, const char *name, struct arena *arena,
-                                   struct user_names *out, struct error *err)
-{
-    static const struct slice nobody;
-    struct slice_list names = {0};
-    TRY(field_strings(object, name, arena, &names, err));
-    if (json_object_get(object, name))
-        *out = (struct user_names){names.items ? names.items : &nobody, names.count};
-    return BQ_OK;
-}
-
-enum bq_status resource_read_flag(const json_t *object, const char *name, struct optional_flag *out,
-                                  struct error *err)
-{
-    if (json_is_boolean(json_object_get(object, name)))
-        out->given = true;
-    return field_boolean(object, name, &out->value, err);
-}
 
 enum bq_status resource_find_tag(struct view *view, struct slice namespace_name, struct slice name,
                                  const struct tag **out)
@@ -41,6 +13,21 @@ enum bq_status resource_find_tag(struct view *view, struct slice namespace_name,
     enum bq_status status = tag_find(view, path, out);
     if (status == BQ_UNKNOWN_TAG)
         status = view_error(view)->status = BQ_NOT_FOUND;
+    return status;
+}
+
+enum bq_status resource_read_patch(struct request *request, struct view *view, const json_t *json,
+                                   struct patch *out)
+{
+    struct patch_reader reader = {view, &request->arena, request->settings->max_binary_bytes};
+    return patch_from_json(&reader, json, out);
+}
+
+enum bq_status resource_bind_patch(struct request *request, struct patch *patch,
+                                   struct change *change, struct edit **out)
+{
+    enum bq_status status = patch_bind(patch, change, out);
+    request->state_is_stale = patch->is_stale;
     return status;
 }
 
@@ -59,49 +46,6 @@ enum bq_status resource_check_name(struct request *request, const char *field, s
     }
     buffer_free(&normal);
     return status;
-}
-
-void resource_add_text(struct buffer *out, const char *name, struct slice text)
-{
-    json_add_key(out, slice_of(name));
-    json_add_string(out, text);
-}
-
-void resource_add_flag(struct buffer *out, const char *name, bool flag)
-{
-    json_add_key(out, slice_of(name));
-    buffer_add(out, flag ? S("true") : S("false"));
-}
-
-void resource_add_null(struct buffer *out, const char *name)
-{
-    json_add_key(out, slice_of(name));
-    buffer_add(out, S("null"));
-}
-
-void resource_add_instant(struct buffer *out, const char *name, int64_t instant)
-{
-    if (!instant) {
-        resource_add_null(out, name);
-        return;
-    }
-    json_add_key(out, slice_of(name));
-    buffer_add_char(out, '"');
-    datetime_print(out, instant);
-    buffer_add_char(out, '"');
-}
-
-void resource_add_users(struct buffer *out, const char *name, struct user_names users)
-{
-    if (!users.items)
-        return;
-    json_add_key(out, slice_of(name));
-    buffer_add_char(out, '[');
-    for (size_t i = 0; i < users.count; i++) {
-        json_add_comma(out);
-        json_add_string(out, users.items[i]);
-    }
-    buffer_add_char(out, ']');
 }
 
 void resource_open(struct buffer *out)

@@ -1,33 +1,26 @@
-/* resource.h: what the routes of users, tokens, namespaces, tags and objects share: the fields of
- * their bodies, and the shape of their replies. */
+/* resource.h: what the routes of users, tokens, namespaces, tags and objects share: finding what
+ * the URL names, and the shape of their replies. */
 #pragma once
 #include "server/api/etag.h"
+#include "server/formats/members_json.h"
+#include "server/formats/patch_json.h"
+#include "server/formats/schema_json.h"
 #include "storage/user.h"
-
-/* A field that is absent leaves `out` alone. Null empties a text or a list, and counts as absent
- * for a flag, so that it cannot make a private tag public. */
-enum bq_status resource_read_text(const json_t *object, const char *name, struct slice *out,
-                                  struct error *err);
-enum bq_status resource_read_users(const json_t *object, const char *name, struct arena *arena,
-                                   struct user_names *out, struct error *err);
-enum bq_status resource_read_flag(const json_t *object, const char *name, struct optional_flag *out,
-                                  struct error *err);
 
 /* A tag that the URL names is a missing resource, not a mistake in a query: BQ_NOT_FOUND. */
 enum bq_status resource_find_tag(struct view *view, struct slice namespace_name, struct slice name,
                                  const struct tag **out);
 
+/* Reads {path: value} into a patch that lasts as long as the request. */
+enum bq_status resource_read_patch(struct request *request, struct view *view, const json_t *json,
+                                   struct patch *out);
+
+/* patch_bind, which has the request prepared again if the patch is stale. */
+enum bq_status resource_bind_patch(struct request *request, struct patch *patch,
+                                   struct change *change, struct edit **out);
+
 /* A body may repeat the name, so that a reply can be sent back, but may not change it. */
 enum bq_status resource_check_name(struct request *request, const char *field, struct slice actual);
-
-/* Each appends one member of a JSON object. */
-void resource_add_text(struct buffer *out, const char *name, struct slice text);
-void resource_add_flag(struct buffer *out, const char *name, bool flag);
-void resource_add_null(struct buffer *out, const char *name);
-void resource_add_instant(struct buffer *out, const char *name, int64_t instant); /* 0 is null. */
-
-/* Appends nothing for a list that is left out. */
-void resource_add_users(struct buffer *out, const char *name, struct user_names users);
 
 /* Opens an object, as a whole reply or as the next item of a listing. */
 void resource_open(struct buffer *out);

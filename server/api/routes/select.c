@@ -1,67 +1,80 @@
-/* select.c: reads the fields of /v1/select, in a body or in the URL. */
-#include "server/api/routes/select.h"
-
+/* select.c: /v1/select, whose fields come in a body or in the URL, and /v1/export. */
 #include "server/api/routes/handlers.h"
+#include "server/api/routes/query_fields.h"
+#include "server/formats/rdf_writer.h"
 
-static const struct reply_format formats[] = {
-    [SELECT_JSON] = {"json", "application/json"},
-    [SELECT_NDJSON] = {"ndjson", "application/x-ndjson"},
-    [SELECT_CSV] = {"csv", "text/csv; charset=utf-8"},
-};
+enum { DEFAULT_LIMIT = 100, WHOLE_PAGE_BYTES = 4 << 20 };
 
-static enum bq_status read_format(struct select *select)
+static enum bq_status read_statement(struct request *request, struct arena *arena,
+                                     struct select_statement *out)
 {
-    struct request *request = select->request;
-    struct slice name = {0};
-    size_t format;
-    TRY(field_string(request->json, "format", &name, &request->err));
-    TRY(request_format(request, name, formats, COUNT_OF(formats), &format));
-    select->format = (enum select_format)format;
-    request->reply.content_type = formats[format].content_type;
+    const json_t *json = request->json;
+    struct error *err = &request->err;
+    TRY(field_strings(json, "select", arena, &out->patterns, err));
+    TRY(field_strings(json, "order_by", arena, &out->order_by, err));
+    TRY(field_strings(json, "facets", arena, &out->facets, err));
+    TRY(field_integer(json, "limit", 0, PAGE_MAX_OBJECTS, &out->limit, err));
+    TRY(field_string(json, "after", &out->after, err));
+    TRY(field_boolean(json, "count", &out->count, err));
+    TRY(field_boolean(json, "explain", &out->explain, err));
+    return where_from_json(json, request->settings, arena, &out->where, err);
+}
+
+/* For a format that has no room for the summary in its body. */
+static void add_summary_headers(struct reply *reply, const struct select_summary *summary)
+{
+    reply_header(reply, "Buffquill-Revision", "%ju", (uintmax_t)summary->revision);
+    if (summary->has_count)
+        reply_header(reply, "Buffquill-Count", "%ju", (uintmax_t)summary->count);
+    if (summary->tableql)
+        reply_header(reply, "Buffquill-Warnings", "%zu",
+                     WARNINGS_KEPT - summary->tableql->warnings.room);
+    if (summary->next.size)
+        reply_add_header(reply, S("Buffquill-Next"), summary->next);
+}
+
+/* A page of JSON is sent whole, with its length, unless it is very large. */
+static enum bq_status send_page(struct reply *reply, struct rows_writer *writer)
+{
+    bool finished;
+    TRY(rows_writer_write(writer, &reply->body, WHOLE_PAGE_BYTES, &finished));
+    if (!finished)
+        reply->stream = (struct stream){rows_writer_produce, writer, -1};
     return BQ_OK;
 }
 
-/* A query's own ORDER BY leads, and leaves order_by the ties. */
-static enum bq_status read_where(struct select *select)
+static enum bq_status answer(struct request *request, struct view *view)
 {
-    struct request *request = select->request;
-    TRY(where_plan_forgiving(request->settings, request->json, &select->plan, &select->tableql));
-    if (!select->tableql || !select->tableql->order_tag)
-        return BQ_OK;
-    if (request->on_loop)
-        return request_needs_worker(request);
-    return order_lead_with(&select->order, select->tableql->order_tag, select->tableql->sorting);
-}
-
-static enum bq_status read_fields(struct select *select)
-{
-    struct request *request = select->request;
-    const json_t *json = request->json;
     struct error *err = &request->err;
-    struct arena *arena = view_arena(select->view);
-    struct slice_list patterns = {0}, terms = {0};
-    struct slice cursor = {0};
-    TRY(read_format(select));
-    TRY(field_strings(json, "select", arena, &patterns, err));
-    TRY(field_strings(json, "order_by", arena, &terms, err));
-    TRY(field_strings(json, "facets", arena, &select->facets, err));
-    TRY(field_integer(json, "limit", 0, PAGE_MAX_OBJECTS, &select->limit, err));
-    TRY(field_string(json, "after", &cursor, err));
-    TRY(field_boolean(json, "count", &select->count, err));
-    TRY(field_boolean(json, "explain", &select->plan.explain, err));
-    TRY(field_boolean(json, "guard", &select->guard, err));
-    if (select->format != SELECT_JSON && (select->facets.count || select->plan.explain)) {
+    const struct format *format = &formats[FORMAT_ID_JSON];
+    struct row_options options = {.guard = true};
+    struct slice name = {0};
+    TRY(field_string(request->json, "format", &name, err));
+    TRY(request_format(request, name, false, &format));
+    bool is_page = format->rows->has_summary;
+
+    struct select_statement *statement = view_alloc(view, 1, sizeof *statement);
+    if (!statement)
+        return BQ_NO_MEMORY;
+    statement->limit = is_page ? DEFAULT_LIMIT : NO_LIMIT;
+    TRY(read_statement(request, view_arena(view), statement));
+    TRY(field_boolean(request->json, "guard", &options.guard, err));
+    if (!is_page && (statement->facets.count || statement->explain)) {
         error_set(err, BQ_INVALID_REQUEST, "The format %s has no room for facets or explain.",
-                  formats[select->format].name);
+                  format->name);
         return error_hint(err, "Ask for them in a request of their own, as json.");
     }
-    if (select->format != SELECT_JSON && request->on_loop)
+    if (!is_page && request->on_loop)
         return request_needs_worker(request);
-    TRY(selection_open(select->view, patterns.items, patterns.count, &select->selection));
-    TRY(order_open(select->view, terms.items, terms.count, &select->order));
-    TRY(read_where(select));
-    return pager_open(&select->plan, &select->order, cursor.size ? cursor : (struct slice){0},
-                      &select->pager);
+
+    struct select *select;
+    struct rows_writer *writer;
+    TRY(select_open(view, statement, &select));
+    TRY(rows_writer_open(view, format->rows, options, select, &writer));
+    if (is_page)
+        return send_page(&request->reply, writer);
+    add_summary_headers(&request->reply, select_summary(select));
+    return reply_start_stream(&request->reply, (struct stream){rows_writer_produce, writer, -1});
 }
 
 /* A short page of a short query may turn out to be little work. The rest seldom is. */
@@ -77,19 +90,6 @@ static bool may_be_small(const json_t *fields)
            json_number_value(limit) <= OBJECTS;
 }
 
-static enum bq_status answer(struct request *request, struct view *view)
-{
-    struct select *select = view_alloc(view, 1, sizeof *select);
-    if (!select)
-        return BQ_NO_MEMORY;
-    select->request = request;
-    select->view = select->plan.view = view;
-    select->limit = -1;
-    select->guard = true;
-    TRY(read_fields(select));
-    return select->format == SELECT_JSON ? select_reply_json(select) : select_reply_stream(select);
-}
-
 enum bq_status handle_select(struct request *request, struct view *view)
 {
     if (!request->json)
@@ -99,4 +99,32 @@ enum bq_status handle_select(struct request *request, struct view *view)
     TRY(fields_only(request->json, SELECT_FIELDS ",min_revision", &request->err));
     TRY(check_min_revision(request, view));
     return request_read_within_budget(request, view, answer);
+}
+
+static enum bq_status export_rdf(struct reply *reply, struct view *view, enum rdf_syntax syntax)
+{
+    struct graph *graph;
+    struct rdf_writer *writer;
+    TRY(graph_open(view, &graph));
+    TRY(rdf_writer_open(graph, syntax, NULL, NULL, &writer));
+    return reply_start_stream(reply, (struct stream){rdf_writer_produce, writer, -1});
+}
+
+enum bq_status handle_export(struct request *request, struct view *view)
+{
+    static const struct select_statement everything = {.limit = NO_LIMIT};
+    const struct format *format = &formats[FORMAT_ID_NDJSON];
+    struct row_options options = {.is_export = true};
+    TRY(request_format(request, request_parameter(request, "format"), true, &format));
+    TRY(request_flag(request, "guard", &options.guard));
+    options.guard |= !request_parameter(request, "guard").data;
+    reply_add_revision(&request->reply, view);
+    if (!format->rows)
+        return export_rdf(&request->reply, view, format->rdf);
+
+    struct select *select;
+    struct rows_writer *writer;
+    TRY(select_open(view, &everything, &select));
+    TRY(rows_writer_open(view, format->rows, options, select, &writer));
+    return reply_start_stream(&request->reply, (struct stream){rows_writer_produce, writer, -1});
 }

@@ -1,7 +1,7 @@
 #include "server/api/routes/table.h"
 
 #include "server/api/routes/handlers.h"
-#include "server/api/routes/select.h"
+#include "server/api/routes/query_fields.h"
 
 /* clang-format off */
 static const struct route routes[] = {
@@ -34,10 +34,10 @@ static const struct route routes[] = {
      .parameters = WHERE_FIELDS ",select,since", .needs = ACCESS_READ, .read = handle_watch},
     {.method = "POST", .path = "/v1/update", .summary = "Set tags on the objects that match",
      .needs = ACCESS_WRITE, .body = BODY_JSON, .kind = CHANGE_UPDATE, .quick = true,
-     .work = dry_run_update, .bulk = true, .write = handle_update},
+     .work = prepare_update, .bulk = true, .write = handle_update},
     {.method = "POST", .path = "/v1/delete", .summary = "Remove tags from the objects that match",
      .needs = ACCESS_WRITE, .body = BODY_JSON, .kind = CHANGE_DELETE, .quick = true,
-     .work = dry_run_delete, .bulk = true, .write = handle_delete},
+     .work = prepare_delete, .bulk = true, .write = handle_delete},
 
     {.method = "POST", .path = "/v1/import", .summary = "Load a file, all or nothing",
      .parameters = "format,id,namespace,create_tags,types,dry_run,encoding,decimal,date_order,"
@@ -59,7 +59,7 @@ static const struct route routes[] = {
      .has_etag = true, .read = handle_object_get},
     {.method = "PATCH", .path = "/v1/objects/{id}", .summary = "Set and remove an object's values",
      .needs = ACCESS_WRITE, .body = BODY_JSON, .kind = CHANGE_WRITE,
-     .has_etag = true, .write = handle_object_patch},
+     .has_etag = true, .quick = true, .work = prepare_object_patch, .write = handle_object_patch},
     {.method = "DELETE", .path = "/v1/objects/{id}", .summary = "Remove an object's values",
      .needs = ACCESS_WRITE, .kind = CHANGE_WRITE, .has_etag = true, .write = handle_object_delete},
 

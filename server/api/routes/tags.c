@@ -17,7 +17,7 @@ static enum bq_status open_tag(struct buffer *out, struct view *view, const stru
     resource_open(out);
     TRY(tag_add_json(out, view, tag));
     size_t figures_at = out->size;
-    resource_add_flag(out, "writable", writable);
+    json_add_flag(out, S("writable"), writable);
     json_add_key(out, S("count"));
     integer_print(out, (int64_t)count);
     if (etag)

@@ -13,10 +13,10 @@ static void open_token(struct buffer *out, const struct token *token)
     resource_open(out);
     json_add_key(out, S("id"));
     buffer_printf(out, "\"%" PRIu32 "\"", token->id);
-    resource_add_text(out, "name", token->name);
-    resource_add_flag(out, "read_only", token->read_only);
-    resource_add_instant(out, "created", token->created);
-    resource_add_instant(out, "expires", token->expires);
+    json_add_text(out, S("name"), token->name);
+    json_add_flag(out, S("read_only"), token->read_only);
+    json_add_instant(out, S("created"), token->created);
+    json_add_instant(out, S("expires"), token->expires);
 }
 
 enum bq_status handle_token_list(struct request *request, struct view *view)
@@ -63,7 +63,7 @@ enum bq_status handle_token_post(struct request *request, struct change *change)
     TRY(token_add(change, request->path[0], slice_of(text), &fields, &token));
     reply_header(&request->reply, "Cache-Control", "no-store");
     open_token(&request->reply.body, &token);
-    resource_add_text(&request->reply.body, "token", slice_of(text));
+    json_add_text(&request->reply.body, S("token"), slice_of(text));
     return resource_reply_written(request, change, true);
 }
 

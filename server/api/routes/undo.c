@@ -3,8 +3,8 @@
 
 #include "base/json_text.h"
 #include "server/api/etag.h"
-#include "server/api/routes/history_page.h"
 #include "server/api/routes/handlers.h"
+#include "server/api/routes/history_page.h"
 #include "server/formats/fields.h"
 #include "server/formats/problem.h"
 #include "storage/object.h"

@@ -7,8 +7,8 @@
 static void open_user(struct buffer *out, struct slice name, bool admin)
 {
     resource_open(out);
-    resource_add_text(out, "name", name);
-    resource_add_flag(out, "admin", admin);
+    json_add_text(out, S("name"), name);
+    json_add_flag(out, S("admin"), admin);
 }
 
 /* Starts the reply about one user, and gives its ETag. */
@@ -54,8 +54,8 @@ enum bq_status handle_me(struct request *request, struct view *view)
     struct buffer *out = &request->reply.body;
     const struct identity *identity = view_identity(view);
     open_user(out, identity->name, identity->admin);
-    resource_add_flag(out, "read_only", identity->read_only);
-    resource_add_instant(out, "expires", identity->expires);
+    json_add_flag(out, S("read_only"), identity->read_only);
+    json_add_instant(out, S("expires"), identity->expires);
     return resource_reply_end(request, S("}"));
 }
 
@@ -85,7 +85,7 @@ enum bq_status handle_user_put(struct request *request, struct change *change)
     struct user user;
     bool created;
     TRY(fields_only(request->json, "admin,name,revision,warnings", &request->err));
-    TRY(resource_read_flag(request->json, "admin", &admin, &request->err));
+    TRY(field_flag(request->json, "admin", &admin, &request->err));
     TRY(check_conditions(request, change_view(change)));
     TRY(user_put(change, request->path[0], admin, &user, &created));
     TRY(resource_check_name(request, "name", user.name));

@@ -1,10 +1,10 @@
 /* values.c: the routes of one value, /v1/objects/{id}/{namespace}/{tag}. */
 #include "base/number.h"
 #include "server/api/routes/download.h"
-#include "server/formats/patch_json.h"
 #include "server/api/routes/handlers.h"
 #include "server/api/routes/resource.h"
 #include "server/formats/object_json.h"
+#include "server/formats/patch_json.h"
 #include "storage/blob.h"
 
 /* How a value is spelt in a body. */
@@ -20,8 +20,10 @@ struct target {
 /* A PUT's state. It has none if its tag was unknown when the head came. */
 struct upload {
     enum spelling spelling;
-    bool stored;
-    struct binary binary;
+    struct binary_input binary;
+    struct value value;
+    struct assignment assignment;
+    struct patch patch;
 };
 
 /* The plain spelling of a set is its JSON array, as it is in CSV. */
@@ -97,7 +99,7 @@ enum bq_status handle_value_get(struct request *request, struct view *view)
     return request_read_within_budget(request, view, show_value);
 }
 
-/* The search for a hint is too long for the loop, so it is left to the write, unless that would
+/* The search for a hint is too long for the loop, so it is left for later, unless that would
  * mean taking a large body. */
 static enum bq_status admit_unknown_tag(struct request *request, struct slice path,
                                         uint64_t max_body)
@@ -144,7 +146,7 @@ enum bq_status admit_value_put(struct request *request, struct view *view, uint6
     if (upload->spelling != SPELT_AS_BYTES)
         return BQ_OK;
     *max_body = request->settings->max_binary_bytes;
-    return admit_bytes(request, view, tag, &upload->binary);
+    return admit_bytes(request, view, tag, &upload->binary.claims.binary);
 }
 
 static enum bq_status parse_value(struct request *request, json_t **out)
@@ -163,12 +165,63 @@ static enum bq_status parse_value(struct request *request, json_t **out)
     return error_hint(err, "To remove it, use DELETE.");
 }
 
-/* Does what takes long before the writer is asked. */
-enum bq_status prepare_value_put(struct request *request)
+/* `echo` ends a line, and only a string could want to keep that. */
+static struct slice without_line_end(enum value_type type, struct slice text)
+{
+    while (type != TYPE_STRING && text.size &&
+           (text.data[text.size - 1] == '\n' || text.data[text.size - 1] == '\r'))
+        text.size--;
+    return text;
+}
+
+static enum bq_status read_body(struct request *request, struct view *view, const struct tag *tag)
 {
     struct upload *upload = request->state;
+    struct assignment *assignment = &upload->assignment;
+    struct patch_reader reader = {view, &request->arena, request->settings->max_binary_bytes};
+    upload->patch = (struct patch){assignment, 1};
+    if (upload->spelling == SPELT_AS_JSON) {
+        json_t *json;
+        TRY(request_body_json(request, &json));
+        return assignment_from_json(&reader, tag, json, assignment);
+    }
+    TRY(assignment_begin(view, tag, &request->arena, assignment));
+    if (upload->spelling == SPELT_AS_BYTES) {
+        upload->binary.bytes = request->body.bytes;
+        assignment->binary = &upload->binary;
+        return BQ_OK;
+    }
+    assignment->add = (struct values){&upload->value, 1};
+    return value_parse(tag->type, without_line_end(tag->type, request->body.bytes), &request->arena,
+                       &upload->value, &request->err);
+}
+
+static enum bq_status read_value(struct request *request, struct view *view)
+{
+    struct upload *upload = request->state;
+    struct target target;
+    enum spelling spelling;
+    TRY(resource_find_tag(view, request->path[1], request->path[2], &target.tag));
+    TRY(tag_check_write(view, target.tag));
+    if (request_is_conditional(request)) { /* A false condition is reported before a bad value. */
+        TRY(read_target(request, view, &target));
+        TRY(etag_check_write(request, target.etag));
+    }
+    TRY(choose_spelling(request, target.tag, &spelling));
+    if (upload && upload->spelling == spelling)
+        return read_body(request, view, target.tag);
+    error_set(&request->err, BQ_CONFLICT, "The tag %.*s was defined anew during the request.",
+              SLICE_ARGS(target.tag->path));
+    return error_hint(&request->err, "Check its type, and send the value again.");
+}
+
+/* Brings the body into memory, or stores it if it is a large blob. */
+static enum bq_status take_body(struct request *request, struct upload *upload)
+{
     const struct body *body = &request->body;
-    if (!upload || (upload->spelling == SPELT_AS_BYTES && body->fd < 0))
+    struct binary_input *binary = &upload->binary;
+    if (upload->spelling == SPELT_AS_BYTES &&
+        (body->fd < 0 || binary->source == BINARY_FROM_UPLOAD))
         return BQ_OK;
     if (request->on_loop && !request_body_is_small(request))
         return request_needs_worker(request);
@@ -180,61 +233,35 @@ enum bq_status prepare_value_put(struct request *request)
     if (upload->spelling == SPELT_AS_TEXT)
         return request_body_bytes(request, &text);
     deadline_start(&request->deadline, 0); /* Its size is what limits it. */
-    upload->stored = true;
-    return blob_put_file(request->store, body->fd, body->size, &request->deadline, &upload->binary,
-                         &request->err);
+    request_close_view(request);           /* It would keep every page that is freed meanwhile. */
+    TRY(blob_put_file(request->store, body->fd, body->size, &request->deadline,
+                      &binary->claims.binary, &request->err));
+    binary->source = BINARY_FROM_UPLOAD;
+    return BQ_OK;
 }
 
-/* `echo` ends a line, and only a string could want to keep that. */
-static struct slice without_line_end(enum value_type type, struct slice text)
+enum bq_status prepare_value_put(struct request *request)
 {
-    while (type != TYPE_STRING && text.size &&
-           (text.data[text.size - 1] == '\n' || text.data[text.size - 1] == '\r'))
-        text.size--;
-    return text;
-}
-
-/* The edit may point at `value`. */
-static enum bq_status edit_from_body(struct request *request, struct change *change,
-                                     const struct tag *tag, struct value *value, struct edit *out)
-{
-    struct upload *upload = request->state;
-    enum spelling spelling;
-    TRY(choose_spelling(request, tag, &spelling));
-    if (!upload || upload->spelling != spelling) {
-        error_set(&request->err, BQ_CONFLICT, "The tag %.*s was defined anew during the request.",
-                  SLICE_ARGS(tag->path));
-        error_hint(&request->err, "Check its type, and send the value again.");
-        return BQ_CONFLICT;
-    }
-    if (spelling == SPELT_AS_JSON) {
-        json_t *json;
-        TRY(request_body_json(request, &json));
-        return edit_from_json(request, change, tag, json, out);
-    }
-    *out = (struct edit){.tag = tag, .add = {value, 1}};
-    struct slice bytes = request->body.bytes;
-    if (spelling == SPELT_AS_TEXT)
-        return value_parse(tag->type, without_line_end(tag->type, bytes),
-                           view_arena(change_view(change)), value, &request->err);
-    if (!upload->stored)
-        TRY(blob_put(change, bytes, &upload->binary));
-    return binary_pack(&upload->binary, view_arena(change_view(change)), value, &request->err);
+    struct view *view;
+    if (request->state)
+        TRY(take_body(request, request->state));
+    TRY(request_view(request, &view));
+    return request_read_within_budget(request, view, read_value);
 }
 
 enum bq_status handle_value_put(struct request *request, struct change *change)
 {
     struct view *view = change_view(change);
     struct target target;
-    struct value value;
-    struct edit edit;
+    struct upload *upload = request->state;
+    struct edit *edit;
     size_t altered;
     TRY(find_target(request, view, &target));
     TRY(tag_check_write(view, target.tag));
     TRY(etag_check_write(request, target.etag));
     bool existed = target.etag.exists;
-    TRY(edit_from_body(request, change, target.tag, &value, &edit));
-    TRY(change_object(change, request->path[0], &edit, 1, &altered));
+    TRY(resource_bind_patch(request, &upload->patch, change, &edit));
+    TRY(change_object(change, request->path[0], edit, 1, &altered));
 
     TRY(read_target(request, view, &target));
     etag_send(&request->reply, target.etag);

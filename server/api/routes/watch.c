@@ -1,7 +1,7 @@
 /* watch.c: /v1/watch, as Server-Sent Events. */
 #include "server/api/routes/handlers.h"
+#include "server/api/routes/query_fields.h"
 #include "server/api/watchers.h"
-#include "server/formats/where_json.h"
 #include "server/formats/events.h"
 #include "server/formats/problem.h"
 
@@ -82,10 +82,9 @@ static enum bq_status read_place(struct request *request, struct view *view,
 /* Every EventSource asks for the stream's type by name, which curl and fetch do not. */
 static enum bq_status detect_event_source(struct request *request, bool *out)
 {
-    static const struct reply_format formats[] = {{"any", "*/*"}, {"events", "text/event-stream"}};
-    size_t chosen;
-    TRY(request_format(request, (struct slice){0}, formats, COUNT_OF(formats), &chosen));
-    *out = chosen == 1;
+    struct slice accept = request_accept(request);
+    double quality = accept_quality(accept, S("text/event-stream"));
+    *out = quality > 0 && quality >= accept_quality(accept, S("*/*"));
     return BQ_OK;
 }
 

@@ -4,10 +4,10 @@
 #include "base/json_text.h"
 #include "server/api/routes/handlers.h"
 #include "server/api/routes/resource.h"
-#include "server/formats/where_json.h"
 #include "server/formats/events.h"
 #include "server/formats/fields.h"
 #include "server/formats/json_load.h"
+#include "server/formats/where_json.h"
 #include "server/webhooks/post.h"
 #include "server/webhooks/signature.h"
 
@@ -20,24 +20,24 @@ static struct etag open_webhook(struct buffer *out, const struct webhook *webhoo
     struct subscription subscription = {0};
     subscription_read_place(&subscription, progress->place);
     resource_open(out);
-    resource_add_text(out, "name", webhook->name);
-    resource_add_text(out, "url", webhook->url);
+    json_add_text(out, S("name"), webhook->name);
+    json_add_text(out, S("url"), webhook->url);
     if (webhook->query.size > 2) { /* Its members, without the braces. */
         json_add_comma(out);
         buffer_add(out, slice_after(slice_head(webhook->query, webhook->query.size - 1), 1));
     }
     if (with_secret)
-        resource_add_text(out, "secret", webhook->secret);
+        json_add_text(out, S("secret"), webhook->secret);
     size_t figures_at = out->size;
     buffer_printf(
         out, ",\"state\":{\"status\":\"%s\",\"revision\":%ju,\"delivered\":%ju,\"failures\":%u",
         progress->failures ? "failing" : "ok", (uintmax_t)subscription.place.revision,
         (uintmax_t)progress->delivered, progress->failures);
-    resource_add_instant(out, "retry_at", progress->retry_at);
+    json_add_instant(out, S("retry_at"), progress->retry_at);
     if (progress->failures)
-        resource_add_text(out, "error", progress->error);
+        json_add_text(out, S("error"), progress->error);
     else
-        resource_add_null(out, "error");
+        json_add_null(out, S("error"));
     buffer_add_char(out, '}');
     return resource_etag(out, figures_at);
 }

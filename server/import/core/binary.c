@@ -116,7 +116,8 @@ static enum bq_status read_claims(struct importer *importer, const struct item *
     }
     json_t *json;
     TRY(item_to_json(copy, &json, importer->err));
-    enum bq_status status = binary_claims_from_json(json, out, importer->err);
+    struct slice base64;
+    enum bq_status status = binary_claims_from_json(json, out, &base64, importer->err);
     if (status == BQ_OK && !arena_keep(&importer->value_arena, &out->binary.mime))
         status = fail_no_memory(importer->err);
     json_decref(json);

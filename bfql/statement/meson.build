@@ -1,0 +1,7 @@
+bfql_sources += files(
+  'patch.c',
+  'rows.c',
+  'select.c',
+  'update.c',
+  'where.c',
+)

@@ -1,0 +1,68 @@
+#include "server/api/routes/query_fields.h"
+
+#include "base/choices.h"
+#include "base/number.h"
+#include "server/api/url.h"
+
+enum bq_status check_min_revision(struct request *request, const struct view *view)
+{
+    int64_t revision = 0;
+    TRY(field_integer(request->json, "min_revision", 0, INT64_MAX, &revision, &request->err));
+    return request_needs_revision(request, view, (uint64_t)revision);
+}
+
+static json_t *json_text(struct slice text)
+{
+    return json_stringn_nocheck(text.size ? text.data : "", text.size);
+}
+
+static json_t *json_list(struct slice text)
+{
+    json_t *list = json_array();
+    for (struct slice item; list && text.size;) {
+        slice_split(text, ',', &item, &text);
+        if (json_array_append_new(list, json_text(slice_trim(item))) != 0) {
+            json_decref(list);
+            return NULL;
+        }
+    }
+    return list;
+}
+
+/* What cannot be read as its field's kind stays a string, for the field's reader to refuse. */
+static enum bq_status json_of_parameter(struct request *request, struct parameter parameter,
+                                        json_t **out)
+{
+    int64_t number;
+    if (choices_include(S(LIST_PARAMETERS), parameter.name)) {
+        *out = json_list(parameter.value);
+    } else if (choices_include(S("count,explain,guard"), parameter.name)) {
+        bool flag;
+        TRY(request_flag(request, parameter.name.data, &flag));
+        *out = json_boolean(flag);
+    } else if (choices_include(S("limit,min_revision"), parameter.name) &&
+               integer_parse(parameter.value, &number)) {
+        *out = json_integer(number);
+    } else if (slice_equal(parameter.name, S("params"))) {
+        TRY(request_parse_json(request, parameter.value, "The parameter \"params\"", out));
+        json_incref(*out);
+    } else {
+        *out = json_text(parameter.value);
+    }
+    return BQ_OK;
+}
+
+enum bq_status fields_from_url(struct request *request)
+{
+    json_t *fields = json_object();
+    if (!json_keep(&request->arena, fields))
+        return fail_no_memory(&request->err);
+    for (size_t i = 0; i < request->parameter_count; i++) {
+        json_t *value;
+        TRY(json_of_parameter(request, request->parameters[i], &value));
+        if (json_object_set_new(fields, request->parameters[i].name.data, value) != 0)
+            return fail_no_memory(&request->err);
+    }
+    request->json = fields;
+    return BQ_OK;
+}

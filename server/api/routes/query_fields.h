@@ -1,0 +1,14 @@
+/* query_fields.h: what the routes that take a query share, whether it comes in a body or a URL. */
+#pragma once
+#include "server/api/request.h"
+#include "server/formats/fields.h"
+#include "server/formats/where_json.h"
+
+#define SELECT_FIELDS WHERE_FIELDS ",select,order_by,limit,after,count,facets,explain,format,guard"
+#define GRAPH_QUERY_FIELDS "query,prefixes,min_revision"
+
+/* The dispatcher sees a min_revision in the URL by itself; this tells it of one in the body. */
+enum bq_status check_min_revision(struct request *request, const struct view *view);
+
+/* Makes `request->json` of the URL's parameters, as the same fields would be sent in a body. */
+enum bq_status fields_from_url(struct request *request);

@@ -1,0 +1,125 @@
+#include "server/formats/rows_json.h"
+
+#include "server/formats/object_json.h"
+#include "server/formats/report_json.h"
+#include "server/formats/schema_json.h"
+
+/* A field's name has nothing to escape. */
+static void add_name(struct rows_writer *writer, const struct tag *field)
+{
+    buffer_add(writer->out, writer->has_fields ? S(",\"") : S("{\""));
+    buffer_add(writer->out, field->path);
+    buffer_add(writer->out, S("\":"));
+}
+
+static enum bq_status add_member(struct rows_writer *writer, const struct tag *field,
+                                 struct values values)
+{
+    add_name(writer, field);
+    json_add_values(writer->out, field, values);
+    return BQ_OK;
+}
+
+static enum bq_status begin_bytes(struct rows_writer *writer, const struct tag *field,
+                                  struct slice json_head)
+{
+    add_name(writer, field);
+    buffer_add(writer->out, json_head);
+    return BQ_OK;
+}
+
+/* A select's rows stand in an object, beside its summary. An export is a bare array, with a row on
+ * each line. */
+static enum bq_status begin_document(struct rows_writer *writer)
+{
+    buffer_add(writer->out, writer->options.is_export ? S("[") : S("{\"objects\":["));
+    return BQ_OK;
+}
+
+static enum bq_status add_member_in_array(struct rows_writer *writer, const struct tag *field,
+                                          struct values values)
+{
+    if (!writer->has_fields && writer->has_rows)
+        buffer_add_char(writer->out, ',');
+    if (!writer->has_fields && writer->options.is_export)
+        buffer_add_char(writer->out, '\n');
+    return add_member(writer, field, values);
+}
+
+static void end_object(struct rows_writer *writer)
+{
+    buffer_add_char(writer->out, '}');
+}
+
+static void end_document(struct rows_writer *writer)
+{
+    if (writer->options.is_export) {
+        buffer_add(writer->out, S("\n]\n"));
+        return;
+    }
+    buffer_add_char(writer->out, ']');
+    json_add_select_summary(writer->out, select_summary(writer->select));
+    buffer_add(writer->out, S("}\n"));
+}
+
+const struct row_format json_rows = {
+    .has_summary = true,
+    .begin = begin_document,
+    .end = end_document,
+    .add_field = add_member_in_array,
+    .end_row = end_object,
+    .begin_bytes = begin_bytes,
+    .after_bytes = "\"}",
+};
+
+static enum bq_status add_schema(struct buffer *out, struct view *view, struct tag_list tags)
+{
+    struct namespace_list namespaces;
+    TRY(namespace_list(view, &namespaces));
+    buffer_add(out, S("{\"$schema\":{\"namespaces\":["));
+    for (size_t i = 0; i < namespaces.count; i++) {
+        buffer_add(out, i ? S(",{") : S("{"));
+        namespace_add_json(out, &namespaces.items[i]);
+        buffer_add_char(out, '}');
+    }
+    buffer_add(out, S("],\"tags\":["));
+    for (size_t i = 0; i < tags.count; i++) {
+        buffer_add(out, i ? S(",{") : S("{"));
+        TRY(tag_add_json(out, view, tags.items[i]));
+        buffer_add_char(out, '}');
+    }
+    buffer_add(out, S("]}}\n"));
+    return BQ_OK;
+}
+
+static enum bq_status begin_lines(struct rows_writer *writer)
+{
+    struct tag_list tags;
+    if (!writer->options.is_export)
+        return BQ_OK;
+    TRY(select_columns(writer->select, &tags));
+    return add_schema(writer->out, writer->view, tags);
+}
+
+static void end_line(struct rows_writer *writer)
+{
+    buffer_add(writer->out, S("}\n"));
+}
+
+const struct row_format ndjson_rows = {
+    .begin = begin_lines,
+    .add_field = add_member,
+    .end_row = end_line,
+    .begin_bytes = begin_bytes,
+    .after_bytes = "\"}",
+};
+
+enum bq_status json_add_object(struct buffer *out, struct view *view, struct selection *selection,
+                               object_number object)
+{
+    struct rows_writer *writer;
+    TRY(rows_writer_open(view, &json_rows, (struct row_options){0}, NULL, &writer));
+    writer->out = out;
+    TRY(rows_send(&(struct row_source){view, selection, {&object, 1}}, &writer->sink));
+    return buffer_check(out, view_error(view));
+}
