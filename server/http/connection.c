@@ -1,6 +1,32 @@
-/* connection.c: takes one connection through its states. Every event notes what happened and calls
- * connection_advance, which alone decides what comes next. */
+/* connection.c: takes one connection through its states.
+ *
+ * An event (bytes read, a write finished, an answer from the application, a timeout) only records
+ * what happened, and calls connection_advance. That runs one step after another until the
+ * connection has to wait. A request usually goes:
+ *
+ *     IDLE -> HEAD -> ASKING -> BODY -> ASKING -> ANSWERED -> IDLE, or LINGERING -> CLOSED
+ *
+ * The first ASKING is the application's `head`, and the second its `complete`. A large body goes
+ * back and forth between BODY and SPOOLING, and a streamed reply between ASKING and DRAINED.
+ * Whenever the socket does not take all of a write at once, SENDING comes before the next state.
+ * `legal_moves` below has every move.
+ *
+ * There are no locks. A connection stays on one event loop, and what the loops share is atomic.
+ * While a piece of a large body is written to disk the connection reads little, so a slow disk
+ * slows the sender.
+ *
+ * What always holds:
+ * 1. Only the connection's own loop changes its state.
+ * 2. A connection has one call at a time. Bytes of the next request wait in `unread`.
+ * 3. A connection that is lent out (ASKING, SPOOLING, YIELDING) is not closed, so whoever has it
+ *    may go on using it. A failure only sets `broken`, which takes effect when it comes back.
+ * 4. The application answers only in ASKING, and each answer ends that ASKING. Every call gets
+ *    exactly one `finished`.
+ * 5. connection_advance is not re-entered: an answer given from within a callback only changes the
+ *    state, and the loop that is already running goes on from there.
+ * 6. Between events, `unread` no longer points into the loop's `read_space`. */
 #include <stdlib.h>
+#include <sys/ioctl.h>
 
 #include "base/deadline.h"
 #include "server/http/internal.h"
@@ -8,9 +34,23 @@
 enum {
     READ_AHEAD_BYTES = 64 << 10,
     CALLS_PER_TURN = 16,
-    MIN_PROGRESS_BYTES = 16 << 10, /* In each transfer_timeout; a trickle counts as a stall. */
     LINGER_MS = 2000,
-    MAX_LINGER_ROUNDS = 15,
+};
+
+#define TO(state) (1U << CONNECTION_##state)
+
+/* A state that follows itself starts its timeout again, or for ASKING asks something else. */
+static const unsigned legal_moves[CONNECTION_CLOSED + 1] = {
+    [CONNECTION_IDLE] = TO(IDLE) | TO(HEAD) | TO(ASKING) | TO(LINGERING) | TO(CLOSED),
+    [CONNECTION_HEAD] = TO(ASKING) | TO(CLOSED),
+    [CONNECTION_BODY] = TO(BODY) | TO(ASKING) | TO(SPOOLING) | TO(CLOSED),
+    [CONNECTION_SENDING] = TO(SENDING) | TO(BODY) | TO(DRAINED) | TO(ANSWERED) | TO(CLOSED),
+    [CONNECTION_LINGERING] = TO(LINGERING) | TO(CLOSED),
+    [CONNECTION_ASKING] = TO(ASKING) | TO(BODY) | TO(SENDING) | TO(DRAINED) | TO(ANSWERED),
+    [CONNECTION_SPOOLING] = TO(BODY) | TO(ASKING),
+    [CONNECTION_YIELDING] = TO(IDLE),
+    [CONNECTION_DRAINED] = TO(ASKING) | TO(CLOSED),
+    [CONNECTION_ANSWERED] = TO(IDLE) | TO(YIELDING) | TO(LINGERING) | TO(CLOSED),
 };
 
 static uv_stream_t *stream_of(struct connection *connection)
@@ -24,8 +64,22 @@ static void expire_in(struct connection *connection, int64_t milliseconds)
         milliseconds ? uv_now(connection->socket.loop) + (uint64_t)milliseconds : 0;
 }
 
+/* Includes what the kernel holds, which may be megabytes: it asks libuv for more only now and then.
+ */
+uint64_t connection_unsent_bytes(struct connection *connection)
+{
+    int in_kernel = 0;
+    uv_os_fd_t fd;
+    if (uv_fileno((uv_handle_t *)&connection->socket, &fd) != 0 ||
+        ioctl(fd, TIOCOUTQ, &in_kernel) != 0)
+        in_kernel = 0;
+    return uv_stream_get_write_queue_size((uv_stream_t *)&connection->socket) + (uint64_t)in_kernel;
+}
+
 void connection_enter(struct connection *connection, enum connection_state state)
 {
+    assert(is_on_loop(connection->home));
+    assert(legal_moves[connection->state] & (1U << state));
     const struct settings *settings = connection->server->settings;
     connection->state = state;
     switch (state) {
@@ -40,7 +94,7 @@ void connection_enter(struct connection *connection, enum connection_state state
         expire_in(connection, settings->transfer_timeout_ms);
         break;
     case CONNECTION_SENDING:
-        connection->progress_mark = reply_bytes_untaken(connection);
+        connection->progress_mark = connection_unsent_bytes(connection);
         expire_in(connection, settings->transfer_timeout_ms);
         break;
     case CONNECTION_LINGERING:
@@ -52,7 +106,7 @@ void connection_enter(struct connection *connection, enum connection_state state
     }
 }
 
-static bool is_lent(const struct connection *connection)
+static bool is_lent_out(const struct connection *connection)
 {
     return connection->state == CONNECTION_ASKING || connection->state == CONNECTION_SPOOLING ||
            connection->state == CONNECTION_YIELDING;
@@ -67,6 +121,7 @@ static const struct http_application *ask(struct connection *connection)
 
 static bool begin_call(struct connection *connection)
 {
+    assert(!connection->call);
     struct call *call = connection->call = malloc(sizeof *call);
     if (!call)
         return false;
@@ -74,7 +129,7 @@ static bool begin_call(struct connection *connection)
         .connection = connection,
         .shown = {.client = connection->client, .began_ns = clock_monotonic_ns(), .body.fd = -1},
     };
-    reply_choose_id(call);
+    spell_hexadecimal(call->shown.id, connection->server->next_request_id++);
     return true;
 }
 
@@ -96,13 +151,14 @@ static void on_closed(uv_handle_t *socket)
 {
     struct connection *connection = OWNER_OF(socket, struct connection, socket);
     end_call(connection);
-    branch_forget(connection);
+    loop_connections_remove(connection);
     buffer_free(&connection->kept);
     free(connection);
 }
 
-/* A reset keeps a reply that only the connection's end delimits from passing for a whole one, and
- * frees what the kernel holds for a client that does not read. */
+/* Some connections are reset instead of closed. An HTTP/1.0 reply may end where the connection
+ * does, so a plain close would make a cut reply look whole. A reset also frees what the kernel
+ * holds for a client that does not read. */
 static void close_socket(struct connection *connection)
 {
     bool resets = connection->state == CONNECTION_SENDING ||
@@ -134,6 +190,42 @@ static void linger(struct connection *connection)
         connection_enter(connection, CONNECTION_LINGERING);
     else
         connection->broken = true;
+}
+
+static void on_disk_thread(struct task *task)
+{
+    struct call *call = OWNER_OF(task, struct connection, task)->call;
+    call->intake.status = intake_write_pending(call, call->intake.err);
+}
+
+static void on_spooled(struct task *task)
+{
+    struct connection *connection = OWNER_OF(task, struct connection, task);
+    struct intake *intake = &connection->call->intake;
+    if (connection->call->received)
+        buffer_free(&intake->pending);
+    else
+        buffer_clear(&intake->pending);
+
+    if (intake->status != BQ_OK) {
+        connection_refuse(connection, intake->err);
+        return;
+    }
+    connection_enter(connection, CONNECTION_BODY);
+    connection_advance(connection);
+}
+
+static enum bq_status start_spooling(struct call *call, struct error *err)
+{
+    struct connection *connection = call->connection;
+    if (!call->intake.err)
+        call->intake.err = ARENA_NEW(&call->shown.arena, struct error);
+    if (!call->intake.err)
+        return fail_no_memory(err);
+    connection_enter(connection, CONNECTION_SPOOLING);
+    connection->task = (struct task){.run = on_disk_thread, .done = on_spooled};
+    pool_submit(connection->server->disk, &connection->task);
+    return BQ_OK;
 }
 
 /* Each step does the work of one state, and returns false if it has to wait. */
@@ -180,7 +272,7 @@ static bool step_body(struct connection *connection)
     if (parse_body(call, &err) != BQ_OK) {
         connection_refuse(connection, &err);
     } else if (intake_needs_disk(call)) {
-        if (intake_start_writing(call, &err) != BQ_OK)
+        if (start_spooling(call, &err) != BQ_OK)
             connection_refuse(connection, &err);
     } else if (call->received) {
         call->shown.body.bytes =
@@ -213,7 +305,7 @@ static bool step_answered(struct connection *connection, unsigned calls_this_tur
     } else if (connection->unread.size && calls_this_turn >= CALLS_PER_TURN) {
         connection_enter(connection, CONNECTION_YIELDING);
         connection->task.done = on_turn;
-        inbox_post(&connection->branch->loop->inbox, &connection->task);
+        inbox_post(&connection->home->loop->inbox, &connection->task);
     } else {
         connection_enter(connection, CONNECTION_IDLE);
     }
@@ -230,7 +322,7 @@ static bool step_lingering(struct connection *connection)
 
 static bool step(struct connection *connection, unsigned *calls_this_turn)
 {
-    if (is_lent(connection) || connection->state == CONNECTION_CLOSED)
+    if (is_lent_out(connection) || connection->state == CONNECTION_CLOSED)
         return false;
     if (connection->broken) {
         close_socket(connection);
@@ -273,8 +365,8 @@ static bool keep_unread(struct connection *connection, struct slice more)
 static void on_space_wanted(uv_handle_t *socket, size_t suggested, uv_buf_t *out)
 {
     (void)suggested;
-    struct branch *branch = OWNER_OF(socket, struct connection, socket)->branch;
-    *out = uv_buf_init(branch->read_space, sizeof branch->read_space);
+    struct loop_connections *list = OWNER_OF(socket, struct connection, socket)->home;
+    *out = uv_buf_init(list->read_space, sizeof list->read_space);
 }
 
 static void on_read(uv_stream_t *socket, ssize_t size, const uv_buf_t *space)
@@ -290,7 +382,8 @@ static void on_read(uv_stream_t *socket, ssize_t size, const uv_buf_t *space)
     connection_advance(connection);
 }
 
-/* Reading goes on while a call is being answered: it costs no system call, and shows a reset. */
+/* Reading goes on while a call is being answered. Stopping would cost a system call, and a read is
+ * what shows that the client has reset the connection. */
 static void adjust_reading(struct connection *connection)
 {
     bool wanted =
@@ -348,62 +441,4 @@ void connection_start(struct connection *connection)
         connection->broken = true;
     }
     connection_advance(connection);
-}
-
-static bool has_made_progress(struct connection *connection)
-{
-    uint64_t mark = connection->progress_mark;
-    switch (connection->state) {
-    case CONNECTION_BODY:
-        return connection->call->shown.body.size >= mark + MIN_PROGRESS_BYTES;
-    case CONNECTION_SENDING:
-        return reply_bytes_untaken(connection) + MIN_PROGRESS_BYTES <= mark;
-    case CONNECTION_LINGERING: /* Many clients send all of a body before they look for a reply. */
-        return mark >= MIN_PROGRESS_BYTES && ++connection->linger_rounds < MAX_LINGER_ROUNDS;
-    default:
-        return false;
-    }
-}
-
-static void time_out(struct connection *connection)
-{
-    bool in_head = connection->state == CONNECTION_HEAD;
-    if (!in_head && connection->state != CONNECTION_BODY) {
-        connection_break(connection);
-        return;
-    }
-    struct error err;
-    error_set(&err, BQ_TIMEOUT, "The request's %s too long to arrive.",
-              in_head ? "headers took" : "body took");
-    error_hint(&err, "Send it without pausing, or raise the server's %s.",
-               in_head ? "header_timeout" : "transfer_timeout");
-    connection->call->refusal_status = HTTP_STATUS_REQUEST_TIMEOUT;
-    connection_refuse(connection, &err);
-}
-
-static bool was_reset(struct connection *connection)
-{
-    struct sockaddr_storage peer;
-    int size = sizeof peer;
-    return uv_tcp_getpeername(&connection->socket, (struct sockaddr *)&peer, &size) != 0;
-}
-
-void connection_sweep(struct connection *connection, uint64_t now)
-{
-    if (connection->broken)
-        return;
-    if (connection->stream_expires && now >= connection->stream_expires) {
-        connection_break(connection);
-    } else if (connection->state == CONNECTION_ASKING && !connection->reading) {
-        /* A client that has gone looks like one that only closed its own half, until it is sent
-         * something: then it answers with a reset. */
-        reply_probe(connection->call);
-        if (was_reset(connection))
-            connection_break(connection);
-    } else if (connection->expires && now >= connection->expires) {
-        if (has_made_progress(connection))
-            connection_enter(connection, connection->state);
-        else
-            time_out(connection);
-    }
 }

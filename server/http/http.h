@@ -1,6 +1,6 @@
-/* http.h: an HTTP/1.1 server that knows no route. All that befalls a call happens on its
- * connection's event loop, but another thread may read a call while the application owes it an
- * answer.
+/* http.h: an HTTP/1.1 server that knows no route. Every callback runs on the
+ * connection's event loop, and every answer must be given there. But another thread may read a call
+ * while the application owes it an answer.
  *
  * A connection carries one call at a time, so pipelined requests are answered in order:
  *
@@ -72,7 +72,7 @@ struct http_reply {
 /* `data` is NULL when the request has none of that name. */
 struct slice http_header(const struct http_call *call, struct slice name);
 
-/* Takes the body. If it is over the limit the call is refused, with `hint`. */
+/* Reads the body. If it is over the limit the call is refused, with `hint`. */
 void http_accept(struct http_call *shown, uint64_t max_body, const char *hint);
 
 void http_reply(struct http_call *shown, const struct http_reply *reply);
@@ -80,7 +80,8 @@ void http_reply(struct http_call *shown, const struct http_reply *reply);
 /* Sends the next piece of a streamed reply, which must last as a reply's body does. */
 void http_send(struct http_call *shown, struct slice piece, bool last);
 
-/* Answers in place of either, by cutting the connection in a way that the client will notice. */
+/* Answers in place of http_reply or http_send, by cutting the connection in a way that the client
+ * will notice. */
 void http_abort(struct http_call *shown);
 
 struct http_server;

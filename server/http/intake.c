@@ -1,5 +1,4 @@
-/* intake.c: takes a request's body. A large one goes to a scratch file a piece at a time, on
- * another thread; the connection reads little meanwhile, so a slow disk slows the sender. */
+/* intake.c: keeps a request's body. A large one goes to a scratch file, a piece at a time. */
 #include <stdlib.h>
 #include <unistd.h>
 
@@ -36,34 +35,13 @@ enum bq_status intake_admit(struct call *call, uint64_t size, struct error *err)
     return BQ_OK;
 }
 
-void http_accept(struct http_call *shown, uint64_t max_body, const char *hint)
-{
-    struct call *call = call_of(shown);
-    call->max_body = max_body;
-    call->max_body_hint = hint;
-
-    struct error err;
-    if (shown->declared_length > 0 &&
-        intake_admit(call, (uint64_t)shown->declared_length, &err) != BQ_OK) {
-        connection_refuse(call->connection, &err);
-        return;
-    }
-    call->body_accepted = true;
-    if (call->expects_continue && !call->received) {
-        reply_continue(call);
-    } else {
-        connection_enter(call->connection, CONNECTION_BODY);
-        connection_advance(call->connection);
-    }
-}
-
 bool intake_needs_disk(const struct call *call)
 {
     size_t pending = call->intake.pending.size;
     return pending > IN_MEMORY_BYTES || (pending && call->received && call->shown.body.fd >= 0);
 }
 
-static enum bq_status write_pending(struct call *call, struct error *err)
+enum bq_status intake_write_pending(struct call *call, struct error *err)
 {
     int *fd = &call->shown.body.fd;
     if (*fd < 0)
@@ -71,42 +49,6 @@ static enum bq_status write_pending(struct call *call, struct error *err)
     TRY(file_write(*fd, buffer_slice(&call->intake.pending), err));
     if (call->received)
         lseek(*fd, 0, SEEK_SET);
-    return BQ_OK;
-}
-
-static void on_disk_thread(struct task *task)
-{
-    struct call *call = OWNER_OF(task, struct connection, task)->call;
-    call->intake.status = write_pending(call, call->intake.err);
-}
-
-static void on_written(struct task *task)
-{
-    struct connection *connection = OWNER_OF(task, struct connection, task);
-    struct intake *intake = &connection->call->intake;
-    if (connection->call->received)
-        buffer_free(&intake->pending);
-    else
-        buffer_clear(&intake->pending);
-
-    if (intake->status != BQ_OK) {
-        connection_refuse(connection, intake->err);
-        return;
-    }
-    connection_enter(connection, CONNECTION_BODY);
-    connection_advance(connection);
-}
-
-enum bq_status intake_start_writing(struct call *call, struct error *err)
-{
-    struct connection *connection = call->connection;
-    if (!call->intake.err)
-        call->intake.err = ARENA_NEW(&call->shown.arena, struct error);
-    if (!call->intake.err)
-        return fail_no_memory(err);
-    connection_enter(connection, CONNECTION_SPOOLING);
-    connection->task = (struct task){.run = on_disk_thread, .done = on_written};
-    pool_submit(connection->server->disk, &connection->task);
     return BQ_OK;
 }
 

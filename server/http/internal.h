@@ -1,5 +1,15 @@
-/* internal.h: what the files of server/http share. */
+/* internal.h: what the files of server/http share. Each file uses only those above it:
+ *
+ *     address.c           listening, and the spelling of addresses
+ *     intake.c            where a request's body is kept: in memory, or in a scratch file
+ *     parser.c            a request's bytes, to its head and body
+ *     loop_connections.c  the list of one event loop's connections
+ *     connection.c        one connection's states; start here
+ *     reply.c             the application's answers, and their framing
+ *     timeouts.c          connections that have stalled, and clients that have left
+ *     server.c            accepting, the loops' timers, and stopping */
 #pragma once
+#include <assert.h>
 #include <llhttp.h>
 #include <netinet/in.h>
 #include <stdatomic.h>
@@ -8,20 +18,22 @@
 
 enum {
     READ_BYTES = 64 << 10,
+    HEXADECIMAL_DIGITS = 16,
     ADDRESS_TEXT_SIZE = INET6_ADDRSTRLEN + sizeof "[]:65535",
 };
 
-/* The part of the server that one event loop has to itself. */
-struct branch {
+/* The part of the server that one event loop has to itself. Other loops use only `load`. */
+struct loop_connections {
     struct http_server *server;
     struct loop *loop;
     struct connection *connections;
-    atomic_uint load; /* Those, and the ones on their way here. */
-    uv_timer_t sweeper;
+    atomic_uint load;   /* Counts those, and the ones on their way from the first loop. */
+    uv_timer_t sweeper; /* Checks every connection for timeouts. */
 
+    /* The first order lets requests finish, and the second cuts them short. */
     struct stop_order {
         struct task task;
-        struct branch *branch;
+        struct loop_connections *list;
     } stop_orders[2];
     unsigned stops_heard;
     uint64_t stop_by; /* On the loop's clock, like all times here; 0 for never. */
@@ -42,14 +54,14 @@ struct http_server {
     uv_tcp_t listener;
     bool accept_owed; /* Memory ran out, and libuv offers no other client until one is taken. */
 
-    atomic_uint stops; /* How often it has been told to. */
+    atomic_uint stops; /* How many times http_stop has been called. */
     atomic_uint admitted_count;
     atomic_uint surplus_count;
     _Atomic uint64_t spooled_bytes;
     _Atomic uint64_t next_request_id;
 
-    unsigned branch_count;
-    struct branch branches[];
+    unsigned loop_count;
+    struct loop_connections per_loop[];
 };
 
 enum connection_state {
@@ -75,8 +87,8 @@ enum connection_state {
 struct connection {
     uv_tcp_t socket;
     struct http_server *server;
-    struct branch *branch;
-    int moving_fd; /* The socket, on its way there from the first loop. */
+    struct loop_connections *home;
+    int moving_fd; /* The socket, while it moves from the first loop to its home. */
     struct connection *previous;
     struct connection *next;
     struct task task;
@@ -84,17 +96,17 @@ struct connection {
 
     enum connection_state state;
     enum connection_state after_sending;
-    uint64_t expires;        /* The state does; 0 for never. */
-    uint64_t stream_expires; /* Whatever the state. */
-    uint64_t progress_mark;  /* A count of bytes, to tell whether any moved before it expired. */
+    uint64_t expires;        /* When the state times out; 0 for never. */
+    uint64_t stream_expires; /* When a streamed reply times out, in any state. */
+    uint64_t progress_mark;  /* A count of bytes when the timeout began, to measure progress. */
     unsigned linger_rounds;
     struct call *call;
 
-    struct slice unread; /* In the branch's read_space while advancing, else in `kept`. */
+    struct slice unread; /* In the loop's read_space while advancing, else in `kept`. */
     struct buffer kept;
     uint64_t to_skip; /* What is left of the body of a request that was answered without it. */
 
-    bool surplus;     /* Over max_connections: it is only told so. */
+    bool surplus;     /* Over max_connections, so it only gets a 503. */
     bool reading;     /* libuv watches the socket. */
     bool input_ended; /* The client has closed at least its own half. */
     bool broken;      /* To be closed as soon as it is not lent out. */
@@ -110,7 +122,7 @@ struct intake {
 };
 
 struct call {
-    struct http_call shown;
+    struct http_call shown; /* The part that the application sees. */
     struct connection *connection;
     llhttp_t parser;
     int refusal_status;
@@ -131,7 +143,7 @@ struct call {
     bool framing_ends_in_cr;
     const char *framing_fault;
     bool body_accepted;
-    bool received; /* To its very end. */
+    bool received; /* All of the request has been read. */
 
     struct buffer reply_head;
     uv_write_t write;
@@ -146,41 +158,60 @@ static inline struct call *call_of(struct http_call *shown)
     return OWNER_OF(shown, struct call, shown);
 }
 
+/* Fills all the digits. The slice leaves out the zeros in front. */
+static inline struct slice spell_hexadecimal(char digits[HEXADECIMAL_DIGITS], uint64_t number)
+{
+    size_t first = HEXADECIMAL_DIGITS;
+    memset(digits, '0', HEXADECIMAL_DIGITS);
+    do {
+        digits[--first] = "0123456789abcdef"[number & 15];
+        number >>= 4;
+    } while (number);
+    return (struct slice){digits + first, HEXADECIMAL_DIGITS - first};
+}
+
+static inline bool is_on_loop(const struct loop_connections *list)
+{
+    return inbox_here() == &list->loop->inbox;
+}
+
 /* address.c */
 enum bq_status address_listen(uv_tcp_t *listener, const char *address, uv_connection_cb on_client,
                               char bound[ADDRESS_TEXT_SIZE], struct error *err);
 void address_of_client(uv_tcp_t *socket, char out[ADDRESS_TEXT_SIZE]); /* Empty if it has gone. */
 
-/* server.c */
-void server_accept(struct http_server *server);
-void server_uncount(const struct connection *connection);
-
-/* branch.c: all on the branch's own loop, but for the stop. */
-void branch_take(struct branch *branch, struct connection *connection);
-void branch_forget(struct connection *connection);
-void branch_adjust_sweeper(struct branch *branch);
-void branch_stop(struct branch *branch, unsigned times_before);
-
-/* connection.c */
-void connection_start(struct connection *connection);
-void connection_enter(struct connection *connection, enum connection_state state);
-void connection_advance(struct connection *connection); /* Does all that it can without waiting. */
-void connection_break(struct connection *connection);
-void connection_refuse(struct connection *connection, const struct error *err);
-void connection_sweep(struct connection *connection, uint64_t now);
+/* intake.c */
+enum bq_status intake_admit(struct call *call, uint64_t size, struct error *err);
+bool intake_needs_disk(const struct call *call);
+enum bq_status intake_write_pending(struct call *call, struct error *err); /* It blocks. */
+void intake_release(struct call *call);
 
 /* parser.c: these take from the connection's unread bytes. */
 enum bq_status parse_head(struct call *call, bool *whole, struct error *err);
 enum bq_status parse_body(struct call *call, struct error *err);
 
-/* intake.c */
-enum bq_status intake_admit(struct call *call, uint64_t size, struct error *err);
-bool intake_needs_disk(const struct call *call);
-enum bq_status intake_start_writing(struct call *call, struct error *err);
-void intake_release(struct call *call);
+/* loop_connections.c: each on the list's own loop. Removing also takes it off the counts. */
+void loop_connections_add(struct loop_connections *list, struct connection *connection);
+void loop_connections_remove(struct connection *connection);
+void loop_connections_set_timer(struct loop_connections *list);
+
+/* The server's count that the connection belongs in. */
+static inline atomic_uint *count_for(const struct connection *connection)
+{
+    struct http_server *server = connection->server;
+    return connection->surplus ? &server->surplus_count : &server->admitted_count;
+}
+
+/* connection.c */
+void connection_start(struct connection *connection);
+void connection_enter(struct connection *connection, enum connection_state state);
+void connection_advance(struct connection *connection); /* Does all that it can without waiting. */
+void connection_break(struct connection *connection);   /* Closes it, once it is not lent out. */
+void connection_refuse(struct connection *connection, const struct error *err);
+uint64_t connection_unsent_bytes(struct connection *connection);
 
 /* reply.c */
-void reply_choose_id(struct call *call);
-void reply_continue(struct call *call);
 void reply_probe(struct call *call);
-uint64_t reply_bytes_untaken(struct connection *connection);
+
+/* timeouts.c */
+void timeouts_check(struct connection *connection, uint64_t now);

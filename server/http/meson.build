@@ -6,4 +6,5 @@ server_sources += files(
   'parser.c',
   'reply.c',
   'server.c',
+  'timeouts.c',
 )

@@ -107,8 +107,8 @@ static enum bq_status head_too_large(struct call *call, struct error *err)
                       in_target ? "Send a long query in the body of a POST, or raise" : "Raise");
 }
 
-/* Takes the line without its LF. What passes gives llhttp at most one header, as parse_head has
- * room for. */
+/* Takes the line without its LF. A line that passes gives llhttp at most one header, which is all
+ * that parse_head makes room for. */
 static enum bq_status check_line(struct slice line, bool is_first, struct error *err)
 {
     if (!line.size || line.data[line.size - 1] != '\r')
@@ -248,7 +248,8 @@ static enum bq_status read_framing(struct call *call, struct error *err)
     if (!call->is_http_1_0 && !http_header(shown, S("Host")).data)
         return malformed(err, "it has no Host header");
 
-    /* To llhttp, what follows its head is a tunnel, so a body would pass for the next request. */
+    /* llhttp treats what follows a CONNECT as a tunnel, so a body would pass for the next request.
+     */
     if (call->parser.method == HTTP_CONNECT)
         call->keep_alive = false;
 

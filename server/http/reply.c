@@ -1,6 +1,5 @@
-/* reply.c: frames a reply and sends it: in one system call if the socket takes it, and always from
- * the application's own memory. */
-#include <sys/ioctl.h>
+/* reply.c: the application's answers to a call. A reply is sent in one system call if the socket
+ * takes it, and its body is never copied. */
 #include <time.h>
 
 #include "base/number.h"
@@ -8,8 +7,16 @@
 
 enum {
     MAX_SKIPPED_BYTES = 64 << 10, /* Dropping such a body is cheaper than a new connection. */
-    HEXADECIMAL_DIGITS = 16,
 };
+
+/* Every answer starts here, since only a call that is waiting for one may be given one. */
+static struct call *call_to_answer(struct http_call *shown)
+{
+    struct call *call = call_of(shown);
+    assert(is_on_loop(call->connection->home));
+    assert(call->connection->state == CONNECTION_ASKING);
+    return call;
+}
 
 static uv_buf_t piece_of(struct slice bytes)
 {
@@ -21,6 +28,7 @@ static void on_sent(uv_write_t *write, int status)
     struct connection *connection = OWNER_OF(write, struct call, write)->connection;
     if (connection->state == CONNECTION_CLOSED)
         return;
+    assert(connection->state == CONNECTION_SENDING);
     if (status != 0)
         connection->broken = true;
     connection_enter(connection, connection->after_sending);
@@ -42,7 +50,7 @@ static bool drop_sent(uv_buf_t *pieces, unsigned count, size_t size)
     return some_remain;
 }
 
-/* Gives the connection back, to be in the state `next` once the pieces have gone. */
+/* Takes the connection back from the application. It enters `next` once the pieces are sent. */
 static void send_pieces(struct call *call, uv_buf_t *pieces, unsigned count,
                         enum connection_state next)
 {
@@ -63,10 +71,32 @@ static void send_pieces(struct call *call, uv_buf_t *pieces, unsigned count,
     connection_advance(connection);
 }
 
-void reply_continue(struct call *call)
+static void reply_continue(struct call *call)
 {
     uv_buf_t piece = piece_of(S("HTTP/1.1 100 Continue\r\n\r\n"));
     send_pieces(call, &piece, 1, CONNECTION_BODY);
+}
+
+void http_accept(struct http_call *shown, uint64_t max_body, const char *hint)
+{
+    struct call *call = call_to_answer(shown);
+    assert(!call->body_accepted && !call->replying);
+    call->max_body = max_body;
+    call->max_body_hint = hint;
+
+    struct error err;
+    if (shown->declared_length > 0 &&
+        intake_admit(call, (uint64_t)shown->declared_length, &err) != BQ_OK) {
+        connection_refuse(call->connection, &err);
+        return;
+    }
+    call->body_accepted = true;
+    if (call->expects_continue && !call->received) {
+        reply_continue(call);
+    } else {
+        connection_enter(call->connection, CONNECTION_BODY);
+        connection_advance(call->connection);
+    }
 }
 
 /* Sends the first byte of the reply, which is the same whatever the reply turns out to be. */
@@ -76,17 +106,6 @@ void reply_probe(struct call *call)
     if (call->received && !call->replying && !call->sent_early &&
         uv_try_write((uv_stream_t *)&call->connection->socket, &piece, 1) == 1)
         call->sent_early = 1;
-}
-
-/* The kernel's share counts too: it may hold megabytes, and asks for more only now and then. */
-uint64_t reply_bytes_untaken(struct connection *connection)
-{
-    int in_kernel = 0;
-    uv_os_fd_t fd;
-    if (uv_fileno((uv_handle_t *)&connection->socket, &fd) != 0 ||
-        ioctl(fd, TIOCOUTQ, &in_kernel) != 0)
-        in_kernel = 0;
-    return uv_stream_get_write_queue_size((uv_stream_t *)&connection->socket) + (uint64_t)in_kernel;
 }
 
 static const char *reason_phrase(int status)
@@ -122,32 +141,15 @@ static const char *reason_phrase(int status)
     return (size_t)status < COUNT_OF(phrases) && phrases[status] ? phrases[status] : "";
 }
 
-/* The slice leaves out the zeros in front. */
-static struct slice spell_hexadecimal(char digits[HEXADECIMAL_DIGITS], uint64_t number)
-{
-    size_t first = HEXADECIMAL_DIGITS;
-    memset(digits, '0', HEXADECIMAL_DIGITS);
-    do {
-        digits[--first] = "0123456789abcdef"[number & 15];
-        number >>= 4;
-    } while (number);
-    return (struct slice){digits + first, HEXADECIMAL_DIGITS - first};
-}
-
-void reply_choose_id(struct call *call)
-{
-    spell_hexadecimal(call->shown.id, call->connection->server->next_request_id++);
-}
-
-static struct slice current_date(struct branch *branch)
+static struct slice current_date(struct loop_connections *list)
 {
     time_t now = time(NULL);
     struct tm parts;
-    if (now != branch->date_second && gmtime_r(&now, &parts)) {
-        strftime(branch->date, sizeof branch->date, "%a, %d %b %Y %H:%M:%S GMT", &parts);
-        branch->date_second = now;
+    if (now != list->date_second && gmtime_r(&now, &parts)) {
+        strftime(list->date, sizeof list->date, "%a, %d %b %Y %H:%M:%S GMT", &parts);
+        list->date_second = now;
     }
-    return slice_of(branch->date);
+    return slice_of(list->date);
 }
 
 static void add_opening(struct call *call, int status)
@@ -158,7 +160,7 @@ static void add_opening(struct call *call, int status)
     buffer_add_char(out, ' ');
     buffer_add(out, slice_of(reason_phrase(status)));
     buffer_add(out, S("\r\nDate: "));
-    buffer_add(out, current_date(call->connection->branch));
+    buffer_add(out, current_date(call->connection->home));
     buffer_add(out, S("\r\nBuffquill-Request-Id: "));
     buffer_add(out, slice_of(call->shown.id));
     buffer_add(out, S("\r\n"));
@@ -216,12 +218,12 @@ static void send_body(struct call *call, struct slice piece, bool last)
         tail = S("0\r\n\r\n");
     }
 
-    bool keeps_its_word = true;
+    bool matches_length = true;
     if (call->length_owed != HTTP_LENGTH_UNKNOWN) {
         call->length_owed -= (int64_t)piece.size;
-        keeps_its_word = last ? call->length_owed == 0 : call->length_owed >= 0;
+        matches_length = last ? call->length_owed == 0 : call->length_owed >= 0;
     }
-    if (head->failed || !keeps_its_word) {
+    if (head->failed || !matches_length) {
         http_abort(&call->shown);
         return;
     }
@@ -234,9 +236,10 @@ static void send_body(struct call *call, struct slice piece, bool last)
 
 void http_reply(struct http_call *shown, const struct http_reply *reply)
 {
-    struct call *call = call_of(shown);
+    struct call *call = call_to_answer(shown);
     bool has_content =
         reply->status != HTTP_STATUS_NO_CONTENT && reply->status != HTTP_STATUS_NOT_MODIFIED;
+    assert(!call->replying);
     call->replying = true;
 
     struct connection *connection = call->connection;
@@ -262,14 +265,15 @@ void http_reply(struct http_call *shown, const struct http_reply *reply)
 
 void http_send(struct http_call *shown, struct slice piece, bool last)
 {
-    struct call *call = call_of(shown);
+    struct call *call = call_to_answer(shown);
+    assert(call->replying);
     buffer_clear(&call->reply_head);
     send_body(call, piece, last);
 }
 
 void http_abort(struct http_call *shown)
 {
-    struct connection *connection = call_of(shown)->connection;
+    struct connection *connection = call_to_answer(shown)->connection;
     connection->broken = true;
     connection_enter(connection, CONNECTION_ANSWERED);
     connection_advance(connection);

@@ -1,4 +1,5 @@
-/* server.c: accepts connections, deals them out to the event loops, and stops. */
+/* server.c: accepts connections on the first loop, gives each to the loop that has the fewest, runs
+ * the loops' timers, and stops. */
 #include <fcntl.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -15,46 +16,36 @@ enum {
     LOOP_DESCRIPTORS = 5, /* libuv's own: to poll, to be woken, for signals, and one in reserve. */
 };
 
-static atomic_uint *count_for(const struct connection *connection)
+static void start_here(struct connection *connection, bool usable)
 {
-    struct http_server *server = connection->server;
-    return connection->surplus ? &server->surplus_count : &server->admitted_count;
-}
-
-void server_uncount(const struct connection *connection)
-{
-    connection->branch->load--;
-    --*count_for(connection);
-}
-
-static void settle_in(struct connection *connection, bool usable)
-{
-    branch_take(connection->branch, connection);
+    loop_connections_add(connection->home, connection);
     (usable ? connection_start : connection_break)(connection);
 }
 
 static void on_arrival(struct task *task)
 {
     struct connection *connection = OWNER_OF(task, struct connection, task);
-    uv_tcp_init(&connection->branch->loop->uv, &connection->socket);
+    uv_tcp_init(&connection->home->loop->uv, &connection->socket);
     bool opened = uv_tcp_open(&connection->socket, connection->moving_fd) == 0;
     if (!opened)
         close(connection->moving_fd);
-    settle_in(connection, opened && !connection->branch->stops_heard);
+    start_here(connection, opened && !connection->home->stops_heard);
 }
 
 static void on_departure(uv_handle_t *socket)
 {
     struct connection *connection = OWNER_OF(socket, struct connection, socket);
     connection->task.done = on_arrival;
-    inbox_post(&connection->branch->loop->inbox, &connection->task);
+    inbox_post(&connection->home->loop->inbox, &connection->task);
 }
 
-/* A handle cannot change loops, so a copy of its descriptor goes ahead of it. */
-static struct branch *choose_branch(struct http_server *server, struct connection *connection)
+/* A libuv handle cannot change loops. So for another loop, the descriptor is duplicated into
+ * `moving_fd`; the handle is then closed here, and opened again there. */
+static struct loop_connections *choose_loop(struct http_server *server,
+                                            struct connection *connection)
 {
-    struct branch *first = server->branches, *idlest = first;
-    for (unsigned i = 1; i < server->branch_count; i++)
+    struct loop_connections *first = server->per_loop, *idlest = first;
+    for (unsigned i = 1; i < server->loop_count; i++)
         if (first[i].load < idlest->load)
             idlest = &first[i];
     uv_os_fd_t fd;
@@ -64,12 +55,12 @@ static struct branch *choose_branch(struct http_server *server, struct connectio
     return connection->moving_fd >= 0 ? idlest : first;
 }
 
-void server_accept(struct http_server *server)
+static void server_accept(struct http_server *server)
 {
     struct connection *connection = calloc(1, sizeof *connection);
     server->accept_owed = !connection;
     if (!connection) {
-        branch_adjust_sweeper(server->branches);
+        loop_connections_set_timer(server->per_loop);
         return;
     }
     connection->server = server;
@@ -79,10 +70,10 @@ void server_accept(struct http_server *server)
     bool usable =
         uv_accept((uv_stream_t *)&server->listener, (uv_stream_t *)&connection->socket) == 0 &&
         (!connection->surplus || server->surplus_count <= MAX_SURPLUS);
-    connection->branch = usable ? choose_branch(server, connection) : server->branches;
-    connection->branch->load++;
-    if (connection->branch == server->branches)
-        settle_in(connection, usable);
+    connection->home = usable ? choose_loop(server, connection) : server->per_loop;
+    connection->home->load++;
+    if (connection->home == server->per_loop)
+        start_here(connection, usable);
     else
         uv_close((uv_handle_t *)&connection->socket, on_departure);
 }
@@ -91,6 +82,36 @@ static void on_client(uv_stream_t *listener, int status)
 {
     if (status == 0)
         server_accept(OWNER_OF(listener, struct http_server, listener));
+}
+
+static void break_all(struct loop_connections *list, bool only_idle)
+{
+    for (struct connection *each = list->connections; each; each = each->next)
+        if (!only_idle || each->state == CONNECTION_IDLE)
+            connection_break(each);
+}
+
+/* A connection leaves the list only in its close callback, so the list does not change meanwhile.
+ */
+static void on_sweep(uv_timer_t *sweeper)
+{
+    struct loop_connections *list = OWNER_OF(sweeper, struct loop_connections, sweeper);
+    uint64_t now = uv_now(sweeper->loop);
+    if (list->stop_by && now >= list->stop_by)
+        break_all(list, false);
+    for (struct connection *each = list->connections; each; each = each->next)
+        timeouts_check(each, now);
+    if (list == list->server->per_loop && list->server->accept_owed)
+        server_accept(list->server);
+    loop_connections_set_timer(list);
+}
+
+/* The timer is left stopped. From now on loop_connections_set_timer runs it as the list needs. */
+static void init_sweeper(struct loop_connections *list)
+{
+    uv_timer_init(&list->loop->uv, &list->sweeper);
+    uv_timer_start(&list->sweeper, on_sweep, 0, 0);
+    uv_timer_stop(&list->sweeper);
 }
 
 /* Raises the limit on open files as far as it goes, and says how many connections then fit. */
@@ -115,7 +136,7 @@ enum bq_status http_open(struct loops *loops, const struct settings *settings,
                          struct error *err)
 {
     struct http_server *server = *out =
-        calloc(1, sizeof *server + loops->count * sizeof server->branches[0]);
+        calloc(1, sizeof *server + loops->count * sizeof server->per_loop[0]);
     if (!server)
         return fail_no_memory(err);
     server->settings = settings;
@@ -123,11 +144,11 @@ enum bq_status http_open(struct loops *loops, const struct settings *settings,
     server->max_connections = connections_that_fit(settings->max_connections, loops->count);
     /* No run answers a thousand requests a microsecond, so ids do not repeat after a restart. */
     server->next_request_id = (uint64_t)clock_wall_us() * 1000;
-    server->branch_count = loops->count;
+    server->loop_count = loops->count;
     for (unsigned i = 0; i < loops->count; i++) {
-        server->branches[i].server = server;
-        server->branches[i].loop = &loops->each[i];
-        uv_timer_init(&loops->each[i].uv, &server->branches[i].sweeper);
+        server->per_loop[i].server = server;
+        server->per_loop[i].loop = &loops->each[i];
+        init_sweeper(&server->per_loop[i]);
     }
     uv_tcp_init(&loops->each[0].uv, &server->listener);
 
@@ -145,22 +166,47 @@ struct http_load http_load(const struct http_server *server)
     return (struct http_load){server->admitted_count, server->spooled_bytes};
 }
 
+static void on_stop(struct task *task)
+{
+    struct loop_connections *list = OWNER_OF(task, struct stop_order, task)->list;
+    const struct http_server *server = list->server;
+    bool is_first = list->stops_heard++ == 0;
+    if (is_first) {
+        int64_t timeout = server->settings->shutdown_timeout_ms;
+        list->stop_by = timeout ? uv_now(&list->loop->uv) + (uint64_t)timeout : 0;
+        server->application.stopping(server->application.context);
+    }
+    break_all(list, is_first);
+    loop_connections_set_timer(list);
+}
+
+static void order_stop(struct loop_connections *list, unsigned times_before)
+{
+    struct stop_order *order = &list->stop_orders[times_before];
+    *order = (struct stop_order){{.done = on_stop}, list};
+    if (list->loop == loop_here())
+        on_stop(&order->task);
+    else
+        inbox_post(&list->loop->inbox, &order->task);
+}
+
 void http_stop(struct http_server *server)
 {
-    if (!server || server->stops == COUNT_OF(server->branches->stop_orders))
+    if (!server || server->stops == COUNT_OF(server->per_loop->stop_orders))
         return;
+    assert(is_on_loop(server->per_loop));
     unsigned times_before = server->stops++;
     if (!times_before)
         uv_close((uv_handle_t *)&server->listener, NULL);
     server->accept_owed = false;
-    for (unsigned i = 0; i < server->branch_count; i++)
-        branch_stop(&server->branches[i], times_before);
+    for (unsigned i = 0; i < server->loop_count; i++)
+        order_stop(&server->per_loop[i], times_before);
 }
 
 static void on_sweeper_closed(uv_handle_t *sweeper)
 {
-    struct http_server *server = OWNER_OF(sweeper, struct branch, sweeper)->server;
-    if (--server->branch_count == 0)
+    struct http_server *server = OWNER_OF(sweeper, struct loop_connections, sweeper)->server;
+    if (--server->loop_count == 0)
         free(server);
 }
 
@@ -168,7 +214,8 @@ void http_close(struct http_server *server)
 {
     if (!server)
         return;
+    assert(is_on_loop(server->per_loop) && server->stops);
     pool_close(server->disk);
-    for (unsigned i = 0; i < server->branch_count; i++)
-        uv_close((uv_handle_t *)&server->branches[i].sweeper, on_sweeper_closed);
+    for (unsigned i = 0; i < server->loop_count; i++)
+        uv_close((uv_handle_t *)&server->per_loop[i].sweeper, on_sweeper_closed);
 }
