@@ -27,7 +27,7 @@ struct api {
     struct store *store;
     const struct http_server *http;
     struct cluster *cluster; /* NULL on a single node. */
-    struct courier *courier;
+    struct delivery *delivery;
 
     struct logger *log;
     struct request_counts *request_counts;

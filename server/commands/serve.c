@@ -94,7 +94,7 @@ static enum bq_status start(struct service *service, struct error *err)
         TRY(first_start(api->store, err));
     }
     TRY(trimmer_start(&service->trimmer, api, err));
-    TRY(courier_start(api->store, settings, &api->courier, err));
+    TRY(delivery_start(api->store, settings, &api->delivery, err));
     TRY(watch_signals(service, err));
     return loops_start(&service->loops, err);
 }
@@ -117,7 +117,7 @@ static enum bq_status run(struct service *service, struct error *err)
         http_stop(service->http);
     loops_run(&service->loops);
 
-    courier_stop(service->api.courier);
+    delivery_stop(service->api.delivery);
     state_log_stop(&service->state_log);
     trimmer_stop(&service->trimmer);
     http_close(service->http);

@@ -3,14 +3,14 @@
 #include "server/config/settings.h"
 #include "storage/store.h"
 
-struct courier;
+struct delivery;
 
-enum bq_status courier_start(struct store *store, const struct settings *settings,
-                             struct courier **out, struct error *err);
+enum bq_status delivery_start(struct store *store, const struct settings *settings,
+                              struct delivery **out, struct error *err);
 
 /* Whether this node of a cluster is the one that delivers. For any thread. */
-bool courier_holds_lease(const struct courier *courier);
+bool delivery_holds_lease(const struct delivery *delivery);
 
 /* Drops the POSTs under way, which the next start sends again, and saves how far each webhook has
  * got. The store must still be open. Takes NULL. */
-void courier_stop(struct courier *courier);
+void delivery_stop(struct delivery *delivery);

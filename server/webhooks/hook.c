@@ -1,5 +1,6 @@
 #include "server/webhooks/hook.h"
 
+#include <assert.h>
 #include <stdio.h>
 #include <stdlib.h>
 
@@ -34,7 +35,8 @@ struct hook *hook_new(const struct webhook *webhook, struct store *store,
     struct hook *hook = calloc(1, sizeof *hook);
     if (!hook)
         return NULL;
-    *hook = (struct hook){NULL, store, settings, multi, .webhook = *webhook};
+    *hook =
+        (struct hook){NULL, store, settings, multi, .thread = pthread_self(), .webhook = *webhook};
     sem_init(&hook->saving.ended, 0, 0);
     snprintf(hook->place, sizeof hook->place, "%.*s", SLICE_ARGS(webhook->progress.place));
     error_set(&hook->failure, BQ_UNAVAILABLE, "%.*s", SLICE_ARGS(webhook->progress.error));
@@ -50,6 +52,11 @@ struct hook *hook_new(const struct webhook *webhook, struct store *store,
     return NULL;
 }
 
+static bool is_on_own_thread(const struct hook *hook)
+{
+    return pthread_equal(hook->thread, pthread_self());
+}
+
 static void await_saving(struct saving *saving)
 {
     while (sem_wait(&saving->ended) != 0) /* A signal interrupts it. */
@@ -58,6 +65,7 @@ static void await_saving(struct saving *saving)
 
 void hook_free(struct hook *hook)
 {
+    assert(is_on_own_thread(hook));
     if (hook->saving.under_way)
         await_saving(&hook->saving);
     sem_destroy(&hook->saving.ended);
@@ -103,6 +111,7 @@ static void on_saved(struct write_job *job)
 
 static void start_saving(struct hook *hook)
 {
+    assert(!hook->saving.under_way);
     struct saving *saving = &hook->saving;
     struct webhook_progress *progress = &saving->webhook.progress;
     saving->webhook = hook->webhook;
@@ -123,6 +132,7 @@ static void start_saving(struct hook *hook)
 
 void hook_save(struct hook *hook, bool last)
 {
+    assert(is_on_own_thread(hook));
     struct saving *saving = &hook->saving;
     if (saving->under_way) {
         if (last)
@@ -162,9 +172,9 @@ struct filling {
     struct view *view;
 };
 
-/* A receiver drops a message whose id it has seen. So the id is made only of what is stored, which
- * a retry, a restart or another node finds unchanged. The time tells apart the events of two copies
- * of one data directory. A reset has no time, and is told from another by its data. */
+/* A receiver drops a message whose id it has seen. So the id is made only of stored facts, which
+ * are the same after a retry, after a restart and on another node. The event's time tells apart the
+ * events of two copies of one data directory. A reset has no time, so its data is used instead. */
 static void make_message_id(const struct filling *filling, const struct event *event,
                             char out[MESSAGE_ID_SIZE])
 {
@@ -216,7 +226,8 @@ static enum bq_status enqueue_reset(struct hook *hook, struct view *view, uint64
     return status;
 }
 
-/* The feed stops before a revision that drops a tag or brings one back. Later ones are whole. */
+/* The feed cannot cross a revision that drops a tag or brings one back. Only that revision is
+ * skipped: the events of later ones are complete. */
 static enum bq_status skip_next_revision(struct hook *hook, struct view *view)
 {
     struct revision next;
@@ -260,8 +271,8 @@ static enum bq_status run_query(struct hook *hook, struct view *view, struct web
 
     if (status == BQ_GONE)
         return skip_next_revision(hook, view);
-    /* An edit must be a way out of a query that cannot run, so a replaced one is not tried again.
-     */
+    /* Editing the webhook must get it past a query that cannot run. So once that query has been
+     * replaced, its revisions are skipped with a reset instead of being tried again. */
     if (query.replaced_at &&
         (is_query_broken(status) || status == BQ_TIMEOUT || status == BQ_QUERY_TOO_COMPLEX)) {
         error_prefix(err, "The query was replaced, and the old one could not be run. ");
@@ -275,7 +286,7 @@ static enum bq_status fill_queue(struct hook *hook, struct view *view, bool *cau
     struct webhook stored;
     TRY(webhook_lookup(view, hook->webhook.name, &stored));
     if (stored.version != hook->webhook.version)
-        return BQ_OK; /* The courier is about to replace this hook. */
+        return BQ_OK; /* delivery.c is about to replace this hook. */
     if (hook->subscription.epoch != view_epoch(view))
         return enqueue_reset(hook, view, view_revision(view),
                              "The store has been restored from a backup.");
@@ -291,6 +302,7 @@ static enum bq_status fill_queue(struct hook *hook, struct view *view, bool *cau
 
 static void refill(struct hook *hook)
 {
+    assert(!hook->post.under_way); /* A POST's body lies in the queue. */
     buffer_clear(&hook->queue);
     hook->queue_used = 0;
     hook->query_fault.status = BQ_OK;
@@ -321,6 +333,7 @@ static void refill(struct hook *hook)
 
 static struct queued first_queued(const struct hook *hook)
 {
+    assert(hook->queue_used + sizeof(struct queued) <= hook->queue.size);
     struct queued queued;
     memcpy(&queued, hook->queue.data + hook->queue_used, sizeof queued);
     return queued;
@@ -349,6 +362,7 @@ static bool is_behind(const struct hook *hook)
 
 bool hook_advance(struct hook *hook)
 {
+    assert(is_on_own_thread(hook));
     if (hook->post.under_way || clock_wall_us() < hook->webhook.progress.retry_at)
         return false;
     if (is_queue_empty(hook) && (is_behind(hook) || hook->webhook.progress.failures))
@@ -361,6 +375,7 @@ bool hook_advance(struct hook *hook)
 
 void hook_posted(struct hook *hook, CURLcode outcome)
 {
+    assert(is_on_own_thread(hook));
     if (!post_end(&hook->post, hook->multi, outcome)) {
         error_set(&hook->failure, BQ_UNAVAILABLE, "%s", hook->post.failure);
         back_off(hook);

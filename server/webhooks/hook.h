@@ -1,18 +1,24 @@
-/* hook.h: one webhook at work. It sends one event at a time, and the next only once that one has
- * been taken. For the courier's thread only.
+/* hook.h: one webhook at work. It sends one event at a time, and the next only once the receiver
+ * has taken that one. For the delivery thread only.
  *
+ * A hook's "place" is how far in the change log it has delivered. A "reset" is the event which
+ * tells the receiver that some events are missing.
+ *
+ * What always holds:
  * 1. The place moves past an event only when the receiver has taken that event, or a reset that
- *    says it is missing. A reset covers no more revisions than it must.
+ *    covers it. A reset covers no more revisions than it must.
  * 2. A revision's events come from the query that the webhook had at that revision.
- * 3. A failure stands until the receiver takes an event, or until nothing is owed. */
+ * 3. A failure stays on record until the receiver takes an event, or no event is left to send. */
 #pragma once
+#include <pthread.h>
 #include <semaphore.h>
 
 #include "server/formats/events.h"
 #include "server/webhooks/post.h"
 #include "storage/writer.h"
 
-/* A copy of the progress. While it is under way it is the writer's, which may be long about it. */
+/* A copy of the progress, for the writer to save. While `under_way` it belongs to the writer,
+ * which may take a long time to get to it. */
 struct saving {
     bool under_way;
     sem_t ended;
@@ -28,6 +34,7 @@ struct hook {
     struct store *store;
     const struct settings *settings;
     CURLM *multi;
+    pthread_t thread; /* The one that made it. Only for assertions. */
 
     struct arena arena;
     struct webhook webhook; /* Its progress is that of the events taken so far. */
@@ -59,6 +66,6 @@ bool hook_advance(struct hook *hook);
 /* Its POST has ended. */
 void hook_posted(struct hook *hook, CURLcode outcome);
 
-/* Hands its progress to the writer, if that is due or this is the `last` time. Only then does it
- * wait for the save before. */
+/* Hands the hook's progress to the writer, if a save is due. If an earlier save is still under way
+ * it does nothing, unless this is the `last` call: that one waits, and saves whatever is new. */
 void hook_save(struct hook *hook, bool last);

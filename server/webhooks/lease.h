@@ -1,27 +1,27 @@
 /* lease.h: takes and keeps the lease that lets one node of a cluster deliver the webhooks.
- * For the courier's thread only. */
+ * For the delivery thread only. */
 #pragma once
 #include "storage/lease.h"
 #include "storage/store.h"
 
 /* Times are on the monotonic clock. */
-struct tenure {
+struct lease_keeper {
     struct store *store;
     int64_t duration_ms;
-    uint64_t node;
-    uint64_t renewals; /* As last seen, */
-    int64_t seen_ns;   /* and since when. */
-    _Atomic int64_t renewed_ns;
-    int64_t retry_ns;
+    uint64_t node;              /* This node's id: random, and never 0. */
+    uint64_t renewals;          /* The stored lease's count, as last read, */
+    int64_t seen_ns;            /* and when this node first saw that count. */
+    _Atomic int64_t renewed_ns; /* When this node's last successful renewal began. */
+    int64_t retry_ns;           /* No try is made before then. */
     uint64_t terms; /* Rises whenever the lease comes to this node, perhaps from another. */
 };
 
-void tenure_init(struct tenure *tenure, struct store *store, int64_t duration_ms);
+void lease_keeper_init(struct lease_keeper *keeper, struct store *store, int64_t duration_ms);
 
 /* Takes or renews the lease if it is time to, and says whether this node may deliver now. */
-bool tenure_keep(struct tenure *tenure);
+bool lease_keeper_renew(struct lease_keeper *keeper);
 
-bool tenure_holds(const struct tenure *tenure); /* For any thread. */
+bool lease_keeper_holds(const struct lease_keeper *keeper); /* For any thread. */
 
 /* Lets another node take over without waiting. */
-void tenure_resign(struct tenure *tenure);
+void lease_keeper_release(struct lease_keeper *keeper);

@@ -1,5 +1,6 @@
 #include "server/webhooks/post.h"
 
+#include <assert.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <time.h>
@@ -12,7 +13,7 @@
 /* A mistaken Retry-After must not stop a webhook until the events that it owes have expired. */
 enum { MAX_RETRY_AFTER_SECONDS = 60 * 60 };
 
-/* libcurl decodes any other by the locale, which fails in the server's "C" one. */
+/* libcurl decodes a host name that is not ASCII by the locale, which fails in the server's "C". */
 static CURLUcode check_ascii_host(CURLU *url)
 {
     char *host = NULL;
@@ -92,6 +93,7 @@ static bool set_route(CURL *curl, const char *url)
 bool post_start(struct post *post, CURLM *multi, const struct webhook *webhook, const char *id,
                 struct slice body, int64_t timeout_ms, void *owner)
 {
+    assert(!post->under_way);
     CURL *curl = post->curl = post->curl ? post->curl : curl_easy_init();
     post->failure[0] = '\0';
     post->under_way = curl && add_headers(post, webhook->secret, id, body) &&
@@ -131,6 +133,7 @@ static int64_t read_retry_after(CURL *curl)
 
 bool post_end(struct post *post, CURLM *multi, CURLcode outcome)
 {
+    assert(post->under_way);
     long status = 0;
     curl_easy_getinfo(post->curl, CURLINFO_RESPONSE_CODE, &status);
     post->not_before = status == 429 || status == 503 ? read_retry_after(post->curl) : 0;

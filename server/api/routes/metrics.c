@@ -127,7 +127,7 @@ static void add_cluster(struct buffer *out, const struct api *api)
               "Entries that it knows of and has yet to apply.");
     add_gauge(out, "buffquill_cluster_contact_age_seconds", (double)figures.contact_age_ns / 1e9,
               "The time since it last saw how the log ends.");
-    add_gauge(out, "buffquill_cluster_delivers_webhooks", courier_holds_lease(api->courier),
+    add_gauge(out, "buffquill_cluster_delivers_webhooks", delivery_holds_lease(api->delivery),
               "1 while it is the node that delivers the webhooks.");
     add_counter(out, "buffquill_cluster_conflicts_total", figures.conflicts,
                 "Times that another node wrote first.");
