@@ -1,11 +1,13 @@
 #include "server/commands/trimmer.h"
 
+#include <assert.h>
+
 #include "storage/expire.h"
 
 enum {
     MAX_PAUSE_MS = 60 * 1000,
-    /* An upload's bytes are stored first and its value set next, which may wait behind an import.
-     */
+    /* An upload's bytes are stored first and its value is set next, perhaps only after another
+     * client's import. So bytes that no value names are kept for this long. */
     UPLOAD_GRACE_SECONDS = 60 * 60,
 };
 
@@ -27,8 +29,9 @@ static void on_step_written(struct write_job *job)
 
 static void submit_step(uv_timer_t *timer);
 
-/* For a tenth of the retention, which is how much longer than that a change may be kept. */
-static void rest(struct trimmer *trimmer)
+/* Waits for a tenth of the retention, or a minute if that is less. A change may outlive the
+ * retention by that long. */
+static void schedule_next(struct trimmer *trimmer)
 {
     int64_t pause = trimmer->retention * 100;
     uv_timer_start(&trimmer->timer, submit_step,
@@ -44,7 +47,7 @@ static void submit_step(uv_timer_t *timer)
                                       .run = run_step,
                                       .done = on_step_written};
     if (writer_submit(trimmer->api->store, &trimmer->job) != BQ_OK)
-        rest(trimmer);
+        schedule_next(trimmer);
 }
 
 static void on_step_done(struct task *task)
@@ -62,11 +65,12 @@ static void on_step_done(struct task *task)
     if (trimmer->job.status == BQ_OK && trimmer->more)
         submit_step(&trimmer->timer);
     else
-        rest(trimmer);
+        schedule_next(trimmer);
 }
 
 enum bq_status trimmer_start(struct trimmer *trimmer, struct api *api, struct error *err)
 {
+    assert(!trimmer->api && loop_here()->number == 0);
     int failure = uv_timer_init(&loop_here()->uv, &trimmer->timer);
     if (failure)
         return fail_errno(err, -failure, "start a timer");
@@ -75,7 +79,7 @@ enum bq_status trimmer_start(struct trimmer *trimmer, struct api *api, struct er
     trimmer->task.home = inbox_here();
     trimmer->retention = api->settings->history_retention;
     trimmer->task.done = on_step_done;
-    rest(trimmer);
+    schedule_next(trimmer);
     return BQ_OK;
 }
 

@@ -328,7 +328,7 @@ enum bq_status settings_complete(struct settings *settings, struct arena *arena,
     for (size_t row = 0; row < COUNT_OF(table); row++) {
         const struct setting *setting = &table[row];
         if (setting->kind->parse != setting_path.parse && setting->kind != &setting_urls)
-            continue; /* Only the plain texts are of use to them. */
+            continue; /* The other commands need only the settings that are plain texts. */
         char name[NAME_SIZE];
         const char **field = (const char **)(void *)((char *)settings + setting->offset);
         const char *variable = getenv(spell(setting, AS_VARIABLE, name));

@@ -108,7 +108,8 @@ struct first_admin {
     char token[TOKEN_TEXT_SIZE];
 };
 
-/* The token is chosen in the node's turn, so that the others seldom save one. */
+/* The token is chosen inside the write, when this node has its turn and has caught up. So a node
+ * that loses the race to create the admin has seldom saved a token file. */
 static enum bq_status add_admin_if_first(struct change *change, void *context)
 {
     struct first_admin *first = context;
@@ -133,7 +134,7 @@ enum bq_status first_start_in_cluster(struct store *store, struct error *err)
     enum bq_status status = writer_run(store, &job);
     if (status != BQ_OK && status != BQ_OUTCOME_UNKNOWN && *first.token) {
         char path[PATH_MAX];
-        TRY(remove_token(store, path, err)); /* It opens nothing. */
+        TRY(remove_token(store, path, err)); /* The write failed, so it is not valid. */
     }
     TRY(status);
     return announce_token(store, first.token);

@@ -1,5 +1,6 @@
 #include "server/runtime/logger.h"
 
+#include <assert.h>
 #include <errno.h>
 #include <poll.h>
 #include <pthread.h>
@@ -23,16 +24,18 @@ struct logger {
     bool as_json;
     _Atomic uint64_t dropped;
 
-    pthread_mutex_t line_lock; /* Guards these two. */
+    pthread_mutex_t line_lock; /* Guards these two, from logger_begin to logger_end. */
     struct buffer line;
     uint64_t dropped_and_told;
 
     pthread_t thread;
-    pthread_mutex_t lock; /* Guards all below. */
+    pthread_mutex_t lock; /* Guards all below. Taken after line_lock. */
     pthread_cond_t changed;
     struct buffer waiting;
     bool closing;
 };
+
+static _Thread_local bool has_open_line; /* Only for assertions. */
 
 /* Another process may have made the descriptor non-blocking, as Node.js does to its pipes. */
 static void write_all(struct slice text)
@@ -98,6 +101,8 @@ enum bq_status logger_open(enum log_format format, struct logger **out, struct e
 /* Hands the line to the thread, if there is room for it. */
 static bool post_line(struct logger *log)
 {
+    assert(has_open_line);
+    has_open_line = false;
     struct buffer *line = &log->line;
     buffer_add(line, log->as_json ? S("}\n") : S("\n"));
 
@@ -116,6 +121,7 @@ static bool post_line(struct logger *log)
 
 static void begin_line(struct logger *log, struct slice event)
 {
+    has_open_line = true;
     struct buffer *line = &log->line;
     buffer_clear(line);
     buffer_add(line, log->as_json ? S("{\"time\":\"") : S("time="));
@@ -159,12 +165,14 @@ void logger_close(struct logger *log)
 
 void logger_begin(struct logger *log, struct slice event)
 {
+    assert(!has_open_line);
     pthread_mutex_lock(&log->line_lock);
     begin_line(log, event);
 }
 
 static void add_name(struct logger *log, struct slice name)
 {
+    assert(has_open_line);
     buffer_add(&log->line, log->as_json ? S(",\"") : S(" "));
     buffer_add(&log->line, name);
     buffer_add(&log->line, log->as_json ? S("\":") : S("="));

@@ -1,4 +1,5 @@
-/* loopback.h: tells the URLs of this machine, which a proxy would take for its own. */
+/* loopback.h: recognises URLs that name this machine. Those must not be sent through a proxy, which
+ * would take them to mean its own machine. */
 #pragma once
 #include <stdbool.h>
 

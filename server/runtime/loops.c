@@ -1,5 +1,6 @@
 #include "server/runtime/loops.h"
 
+#include <assert.h>
 #include <stdlib.h>
 
 #include "base/thread.h"
@@ -29,26 +30,26 @@ enum bq_status loops_open(struct loops *loops, unsigned most, struct error *err)
     return BQ_OK;
 }
 
-static void *run_until_dismissed(void *argument)
+static void *run_until_stopped(void *argument)
 {
     struct loop *loop = argument;
     pthread_setname_np(pthread_self(), "loop");
     inbox_adopt(&loop->inbox);
-    uv_ref((uv_handle_t *)&loop->inbox.bell);
+    uv_ref((uv_handle_t *)&loop->inbox.wakeup);
     uv_run(&loop->uv, UV_RUN_DEFAULT);
     return NULL;
 }
 
-static void on_dismissal(struct task *task)
+static void on_stop(struct task *task)
 {
-    uv_unref((uv_handle_t *)&OWNER_OF(task, struct loop, dismissal)->inbox.bell);
+    uv_unref((uv_handle_t *)&OWNER_OF(task, struct loop, stop)->inbox.wakeup);
 }
 
 enum bq_status loops_start(struct loops *loops, struct error *err)
 {
     for (; loops->started + 1 < loops->count; loops->started++) {
         struct loop *loop = &loops->each[loops->started + 1];
-        int failure = thread_start(&loop->thread, run_until_dismissed, loop);
+        int failure = thread_start(&loop->thread, run_until_stopped, loop);
         if (failure)
             return fail_errno(err, failure, "start a thread");
     }
@@ -57,17 +58,19 @@ enum bq_status loops_start(struct loops *loops, struct error *err)
 
 void loops_run(struct loops *loops)
 {
+    assert(loop_here() == loops->each);
     uv_run(&loops->each[0].uv, UV_RUN_DEFAULT);
     for (; loops->started; loops->started--) {
         struct loop *loop = &loops->each[loops->started];
-        loop->dismissal.done = on_dismissal;
-        inbox_post(&loop->inbox, &loop->dismissal);
+        loop->stop.done = on_stop;
+        inbox_post(&loop->inbox, &loop->stop);
         pthread_join(loop->thread, NULL);
     }
 }
 
 void loops_close(struct loops *loops)
 {
+    assert(!loops->started);
     for (unsigned i = 0; i < loops->count; i++) {
         inbox_close(&loops->each[i].inbox);
         uv_run(&loops->each[i].uv, UV_RUN_DEFAULT);

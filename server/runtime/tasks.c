@@ -1,5 +1,6 @@
 #include "server/runtime/tasks.h"
 
+#include <assert.h>
 #include <stdlib.h>
 
 #include "base/thread.h"
@@ -36,9 +37,9 @@ static struct task *queue_pop(struct task_queue *queue)
     return task;
 }
 
-static void on_bell(uv_async_t *bell)
+static void on_wakeup(uv_async_t *wakeup)
 {
-    struct inbox *inbox = OWNER_OF(bell, struct inbox, bell);
+    struct inbox *inbox = OWNER_OF(wakeup, struct inbox, wakeup);
     pthread_mutex_lock(&inbox->lock);
     struct task_queue arrived = inbox->tasks;
     inbox->tasks.first = NULL;
@@ -50,10 +51,10 @@ static void on_bell(uv_async_t *bell)
 enum bq_status inbox_open(struct inbox *inbox, uv_loop_t *loop, struct error *err)
 {
     *inbox = (struct inbox){.lock = PTHREAD_MUTEX_INITIALIZER};
-    int failure = uv_async_init(loop, &inbox->bell, on_bell);
+    int failure = uv_async_init(loop, &inbox->wakeup, on_wakeup);
     if (failure)
         return fail_errno(err, -failure, "start an event loop");
-    uv_unref((uv_handle_t *)&inbox->bell);
+    uv_unref((uv_handle_t *)&inbox->wakeup);
     return BQ_OK;
 }
 
@@ -69,15 +70,16 @@ struct inbox *inbox_here(void)
 
 void inbox_post(struct inbox *inbox, struct task *task)
 {
+    assert(task->done);
     pthread_mutex_lock(&inbox->lock);
     queue_push(&inbox->tasks, task);
     pthread_mutex_unlock(&inbox->lock);
-    uv_async_send(&inbox->bell);
+    uv_async_send(&inbox->wakeup);
 }
 
 void inbox_close(struct inbox *inbox)
 {
-    uv_close((uv_handle_t *)&inbox->bell, NULL);
+    uv_close((uv_handle_t *)&inbox->wakeup, NULL);
 }
 
 /* NULL once the pool is closing and has nothing left. */
@@ -144,6 +146,8 @@ enum bq_status pool_open(const char *name, unsigned max_threads, struct pool **o
 
 void pool_submit(struct pool *pool, struct task *task)
 {
+    assert(task->run);
+    assert(!task->done || own_inbox); /* Only an event loop can be told of the outcome. */
     task->home = own_inbox;
     pthread_mutex_lock(&pool->lock);
     queue_push(&pool->tasks, task);

@@ -8,9 +8,12 @@
 
 /* Embedded in whatever it is about, which must last until `done` has been called. */
 struct task {
-    void (*run)(struct task *task); /* On a thread of the pool. */
-    void (*done)(
-        struct task *task); /* On the loop that submitted it. If NULL, `run` may free it. */
+    /* Called on a thread of the pool. If `done` is NULL, it may free the task. */
+    void (*run)(struct task *task);
+
+    /* Called afterwards, on the loop that submitted the task. */
+    void (*done)(struct task *task);
+
     struct inbox *home;
     struct task *next;
 };
@@ -22,14 +25,15 @@ struct task_queue {
 
 /* Where finished tasks wait for the loop. It does not keep the loop alive. */
 struct inbox {
-    uv_async_t bell;
+    uv_async_t wakeup;
     pthread_mutex_t lock;
     struct task_queue tasks;
 };
 
 enum bq_status inbox_open(struct inbox *inbox, uv_loop_t *loop, struct error *err);
 
-/* Makes it the calling thread's own, which runs its loop. Other threads have none. */
+/* Makes it the inbox of the calling thread, which must be the one that runs its loop. On a thread
+ * that runs no loop, inbox_here gives NULL. */
 void inbox_adopt(struct inbox *inbox);
 struct inbox *inbox_here(void);
 
@@ -39,7 +43,7 @@ void inbox_post(struct inbox *inbox, struct task *task);
 /* Only once every thread that posts has ended. The loop must then turn once more. */
 void inbox_close(struct inbox *inbox);
 
-/* Adds to what several threads share, unless that would take it past the limit. */
+/* Adds to a count that several threads share, unless that would take it past the limit. */
 bool budget_take(_Atomic uint64_t *taken, uint64_t more, uint64_t limit);
 
 /* Threads, started as they are needed, that run tasks in order of arrival. */
@@ -56,5 +60,5 @@ struct pool_load {
 
 struct pool_load pool_load(struct pool *pool);
 
-/* Runs what is queued first. Takes NULL. */
+/* Waits until all queued tasks have run. Takes NULL. */
 void pool_close(struct pool *pool);
