@@ -15,10 +15,12 @@ enum bq_status catalog_each(struct view *view, struct slice prefix, catalog_visi
                             void *context)
 {
     struct entry entry;
+    uint64_t writes = view->txn->writes;
     TRY(kv_seek(view->txn, TABLE_CATALOG, prefix, prefix.size, &entry));
     while (entry.key.data) {
         bool stop = false;
         TRY(visit(context, entry.key, entry.record, &stop));
+        assert(view->txn->writes == writes);
         if (stop)
             break;
         if (!kv_can_step(view->txn, TABLE_CATALOG, &entry))

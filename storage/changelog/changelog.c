@@ -83,6 +83,7 @@ enum bq_status changelog_replaced(struct txn *txn, uint64_t revision, const stru
 enum bq_status changelog_catalog_edit(struct txn *txn, uint64_t revision, uint32_t index,
                                       struct slice key, struct slice old)
 {
+    assert(revision == txn->head.revision);
     struct key place = key_u32(tag_key(revision, TAG_CATALOG), index);
     struct buffer record = {0};
     buffer_append(&record, &(uint16_t){(uint16_t)key.size}, 2);

@@ -10,6 +10,7 @@ struct blob_key {
 static struct slice make_key(struct blob_key *key, struct key before, const unsigned char *sha256,
                              struct key after)
 {
+    assert((size_t)before.size + SHA256_BYTES + after.size <= sizeof key->bytes);
     memcpy(key->bytes, before.bytes, before.size);
     memcpy(key->bytes + before.size, sha256, SHA256_BYTES);
     memcpy(key->bytes + before.size + SHA256_BYTES, after.bytes, after.size);
@@ -114,6 +115,7 @@ enum bq_status blobs_count_uses(struct txn *txn, tag_number tag, struct rows old
 
 enum bq_status blobs_count_logged(struct txn *txn, struct rows rows, int sign)
 {
+    assert(sign == 1 || sign == -1);
     return count_rows(txn, BLOB_IN_CHANGELOG, rows, sign);
 }
 

@@ -1,5 +1,6 @@
 #include "storage/column/block.h"
 
+#include <assert.h>
 #include <math.h>
 
 #include "base/vector.h"
@@ -544,6 +545,7 @@ static size_t encode_texts(struct rows all, size_t limit, struct buffer *out)
 
 size_t block_encode(enum layout layout, struct rows rows, size_t limit, struct buffer *out)
 {
+    assert(rows.count);
     return layout == LAYOUT_TEXT ? encode_texts(rows, limit, out)
                                  : encode_numbers(layout == LAYOUT_FLOAT, rows, limit, out);
 }

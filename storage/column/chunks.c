@@ -7,6 +7,7 @@ static struct key chunk_key(uint64_t serial, uint64_t offset)
 
 enum bq_status chunks_write(struct txn *txn, uint64_t serial, uint64_t offset, struct slice bytes)
 {
+    assert(offset % CHUNK_SIZE == 0);
     for (; bytes.size; bytes = slice_after(bytes, CHUNK_SIZE), offset += CHUNK_SIZE) {
         struct key key = chunk_key(serial, offset);
         TRY(kv_put(txn, TABLE_CHUNKS, key_slice(&key), slice_head(bytes, CHUNK_SIZE)));
@@ -59,6 +60,7 @@ enum bq_status chunks_delete_one(struct txn *txn, uint64_t serial, bool *found)
 
 enum bq_status row_set_apart(struct txn *txn, struct row *row, struct arena *arena)
 {
+    assert(!row->apart);
     char *stub = arena_alloc(arena, STUB_SIZE);
     if (!stub)
         return fail_no_memory(txn->err);

@@ -371,9 +371,19 @@ static enum bq_status rewrite_runs(struct rewrite *rewrite)
     return BQ_OK;
 }
 
+static inline bool rows_fit_touched(struct rows rows, const struct zone_set *touched)
+{
+    for (size_t i = 0; i < rows.count; i++)
+        if (!zone_set_has(touched, rows.items[i].offset) ||
+            (i && rows.items[i].offset < rows.items[i - 1].offset))
+            return false;
+    return true;
+}
+
 enum bq_status column_write(struct txn *txn, const struct column *column, zone_number zone,
                             const struct zone_set *touched, struct rows rows)
 {
+    assert(rows_fit_touched(rows, touched));
     struct rewrite rewrite = {txn, column, zone, touched, rows};
     enum bq_status status = rewrite_runs(&rewrite);
     arena_free(&rewrite.copies);

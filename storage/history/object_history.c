@@ -35,6 +35,7 @@ static enum bq_status add_cursor(struct object_history *history, tag_number numb
 enum bq_status object_history_open(struct view *view, object_number object, uint64_t revision,
                                    struct slice path, struct object_history **out)
 {
+    assert(!view->indexes_lag); /* See change_update_indexes. */
     struct object_history *history = *out = view_alloc(view, 1, sizeof *history);
     if (!history)
         return BQ_NO_MEMORY;

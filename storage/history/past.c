@@ -53,6 +53,7 @@ enum bq_status past_open(struct view *view, struct past **out)
 static enum bq_status select_column(struct past *past, uint64_t revision, const struct tag *tag,
                                     object_number object)
 {
+    assert(!past->view->indexes_lag); /* See change_update_indexes. */
     uint64_t replaced_at;
     TRY(history_next_change(past->view->txn, tag->number, object, revision, &replaced_at));
     struct column column = changelog_values_until(replaced_at, tag);
@@ -94,6 +95,7 @@ enum bq_status past_tags(struct past *past, uint64_t revision, object_number obj
     if (object == NO_OBJECT)
         return BQ_OK;
     struct view *view = past->view;
+    assert(!view->indexes_lag);
     struct zone_set only = {0};
     zone_set_add(&only, zone_offset(object));
     TRY(history_tags_since(view->txn, revision, zone_of(object), &only, &past->changed));

@@ -43,11 +43,11 @@ enum bq_status equals_first(struct txn *txn, tag_number tag, uint32_t digest, ob
     return BQ_OK;
 }
 
-enum bq_status equals_next(struct txn *txn, uint32_t digest, object_number *out)
+enum bq_status equals_next(struct txn *txn, uint32_t digest, object_number *object)
 {
-    uint64_t entry;
+    uint64_t entry = equals_entry(digest, *object);
     TRY(kv_member_next(txn, TABLE_EQUALS, &entry));
-    *out = object_if(digest, entry);
+    *object = object_if(digest, entry);
     return BQ_OK;
 }
 

@@ -20,11 +20,11 @@ static inline uint64_t equals_entry(uint32_t digest, object_number object)
     return (uint64_t)digest << 32 | object;
 }
 
-/* Walks the objects with a digest, ascending from `from`, up to NO_OBJECT. Nothing else may use
- * the table in between. */
+/* Walks the objects that have a digest, ascending from `from`, and gives NO_OBJECT at the end.
+ * equals_next replaces `object` with the next. Nothing else may use the table in between. */
 enum bq_status equals_first(struct txn *txn, tag_number tag, uint32_t digest, object_number from,
                             object_number *out);
-enum bq_status equals_next(struct txn *txn, uint32_t digest, object_number *out);
+enum bq_status equals_next(struct txn *txn, uint32_t digest, object_number *object);
 
 /* Entries to add to one tag's set, and to remove from it. Sorting them first turns a bulk change's
  * scattered writes into one pass over the set. Zero it before use. */

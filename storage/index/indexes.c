@@ -106,6 +106,7 @@ enum bq_status indexes_after_write(struct change *change, const struct index_del
 {
     struct view *view = change->view;
     struct index_backlog *backlog = &change->index_backlog;
+    assert(change->revised && delta->revision == view_revision(view));
     view->indexes_lag = true;
     if (backlog->in_use) {
         char room[ZONE_PACKED_MAX];

@@ -70,6 +70,9 @@ static enum bq_status measure_rows(struct txn *txn, struct words_update *update,
         for (size_t i = 0; i < rows.count && *bytes <= FRESH_MAX_BYTES; i++) {
             struct row row = rows.items[i];
             struct slice text = row_bytes(&row);
+            struct rows copies = rows_in(&update->copies);
+            if (copies.count && row.offset < copies.items[copies.count - 1].offset)
+                return fail_damaged(txn, "a block of values");
             *bytes += row_text_size(&row) + 2;
             if (copy && !arena_keep(&update->arena, &text))
                 return fail_no_memory(txn->err);
@@ -123,8 +126,9 @@ static bool covers(const struct tag *tag)
     return tag->number != TAG_IDS && words_cover(tag->type);
 }
 
-/* Compares a tag's word index with its texts. Postings of objects that are fresh, or that have lost
- * the tag, are out of date by design, and so are words that no text has any more. */
+/* The rest of this file compares a tag's word index with its texts. Postings of objects that are
+ * fresh, or that have lost the tag, are out of date by design, and so are words that no text has
+ * any more. */
 
 /* Steps through the blocks of an index's column, whose rows replace those in `check->rows`. It
  * gives NO_ZONE at the end. */
@@ -275,9 +279,9 @@ static enum bq_status next_zone(struct view *view, const struct tag *tag, zone_n
     return BQ_OK;
 }
 
-static enum bq_status words_check(struct check *check, struct postings_builder *builder,
-                                  const struct tag *tag)
+static enum bq_status check_one(struct check *check, void *state, const struct tag *tag)
 {
+    struct postings_builder *builder = &((struct words_update *)state)->builder;
     uint64_t fresh_sum = 0;
     TRY(check_vocabulary(check, tag));
     TRY(sum_fresh(check, tag, &fresh_sum));
@@ -294,11 +298,6 @@ static enum bq_status words_check(struct check *check, struct postings_builder *
     }
     check_agreement(check, TABLE_FRESH, fresh_sum == 0);
     return BQ_OK;
-}
-
-static enum bq_status check_one(struct check *check, void *state, const struct tag *tag)
-{
-    return words_check(check, &((struct words_update *)state)->builder, tag);
 }
 
 static enum bq_status check_all(struct check *check, void *state)

@@ -291,19 +291,28 @@ enum bq_status kv_member_remove(struct txn *txn, enum table table, struct slice 
     return delete_found(txn, table, move(txn, table, &name, &record, MDB_GET_BOTH), 0);
 }
 
+static uint64_t note_member(struct txn *txn, enum table table, int code, const MDB_val *record)
+{
+    assert(table == TABLE_EQUALS);
+    txn->member = code == 0 ? load_u64(record->mv_data) : NO_MEMBER;
+    txn->member_moves = txn->moves[table];
+    return txn->member;
+}
+
 enum bq_status kv_member_seek(struct txn *txn, enum table table, struct slice key, uint64_t from,
                               uint64_t *out)
 {
     MDB_val name = to_lmdb(key), record = {sizeof from, &from};
     int code = move(txn, table, &name, &record, MDB_GET_BOTH_RANGE);
-    *out = code == 0 ? load_u64(record.mv_data) : NO_MEMBER;
+    *out = note_member(txn, table, code, &record);
     return *out < from ? fail_damaged(txn, "a table") : unless_missing(txn, code);
 }
 
-enum bq_status kv_member_next(struct txn *txn, enum table table, uint64_t *out)
+enum bq_status kv_member_next(struct txn *txn, enum table table, uint64_t *member)
 {
+    assert(*member == txn->member && txn->member_moves == txn->moves[table]);
     MDB_val name, record;
     int code = move(txn, table, &name, &record, MDB_NEXT_DUP);
-    *out = code == 0 ? load_u64(record.mv_data) : NO_MEMBER;
+    *member = note_member(txn, table, code, &record);
     return unless_missing(txn, code);
 }

@@ -42,10 +42,11 @@ struct txn {
     struct head head;  /* Changes to it are stored only by txn_save_head. */
     struct error *err; /* Takes the errors of every function that is given the transaction. */
 
-    uint64_t writes;             /* If this has changed, records read earlier are stale. */
-    uint64_t committed_writes;   /* The value of `writes` at the last checkpoint. */
-    uint64_t moves[TABLE_COUNT]; /* Each cursor's moves, to detect a disturbed walk. */
-    uint64_t budget;             /* The steps of reading left, plus one; 0 for no limit. */
+    uint64_t writes;               /* If this has changed, records read earlier are stale. */
+    uint64_t committed_writes;     /* The value of `writes` at the last checkpoint. */
+    uint64_t moves[TABLE_COUNT];   /* Each cursor's moves, to detect a disturbed walk. */
+    uint64_t member, member_moves; /* Where the latest walk of members stands. */
+    uint64_t budget;               /* The steps of reading left, plus one; 0 for no limit. */
 
     struct write_hook on_write; /* Both hooks are optional. */
     struct progress_hook on_progress;
@@ -114,8 +115,8 @@ static inline bool kv_can_step(const struct txn *txn, enum table table, const st
     return entry->moves == txn->moves[table];
 }
 
-/* In TABLE_EQUALS a key holds an ordered set of 64-bit numbers.
- * A walk gives NO_MEMBER at its end. */
+/* In TABLE_EQUALS a key holds an ordered set of 64-bit numbers, its members. A walk of them starts
+ * with kv_member_seek, and gives NO_MEMBER at its end. */
 #define NO_MEMBER UINT64_MAX
 enum bq_status kv_member_add(struct txn *txn, enum table table, struct slice key,
                              const uint64_t *ascending, size_t count);
@@ -123,7 +124,10 @@ enum bq_status kv_member_remove(struct txn *txn, enum table table, struct slice 
                                 uint64_t member);
 enum bq_status kv_member_seek(struct txn *txn, enum table table, struct slice key, uint64_t from,
                               uint64_t *out);
-enum bq_status kv_member_next(struct txn *txn, enum table table, uint64_t *out);
+
+/* Replaces `member`, which the last seek or step gave, with the next. Nothing else may have moved
+ * the table's cursor since. */
+enum bq_status kv_member_next(struct txn *txn, enum table table, uint64_t *member);
 
 /* Says that stored bytes make no sense. `owner` is a transaction or a view. */
 #define fail_damaged(owner, what) \

@@ -20,9 +20,18 @@ static object_number target_of(uint64_t key)
     return (object_number)integer_of_key(key);
 }
 
+static inline bool are_ascending(struct objects objects)
+{
+    for (size_t i = 1; i < objects.count; i++)
+        if (objects.items[i] <= objects.items[i - 1])
+            return false;
+    return true;
+}
+
 enum bq_status links_from(struct view *view, const struct tag *tag, struct objects sources,
                           struct buffer *out)
 {
+    assert(are_ascending(sources));
     struct column_reader reader = {column_in(TABLE_COLUMNS, tag)};
     for (size_t i = 0; i < sources.count; i++) {
         if (i % STEPS_BETWEEN_CHECKS == 0)
@@ -103,7 +112,7 @@ static enum bq_status scan_targets(struct view *view, const struct tag *tag, str
 enum bq_status links_to(struct view *view, const struct tag *tag, struct objects targets,
                         struct buffer *out)
 {
-    assert(!view->indexes_lag);
+    assert(!view->indexes_lag && are_ascending(targets));
     uint64_t owners = UINT64_MAX;
     if (targets.count > 1)
         TRY(objects_with_tag(view, tag, &owners));

@@ -97,7 +97,10 @@ enum bq_status object_tags(struct view *view, object_number object, struct tag_l
     buffer_clear(tags);
     struct directory_walk walk = {.group = object / 64};
     do {
+        tag_number before = walk.tag;
         TRY(directory_step(view->txn, &walk));
+        if (walk.tag && walk.tag <= before)
+            return fail_damaged(view, "the directory of tags");
         const struct tag *tag = NULL;
         if (walk.tag && walk.objects >> object % 64 & 1)
             TRY(tag_by_number(view, walk.tag, &tag));
@@ -149,6 +152,7 @@ enum bq_status object_values(struct view *view, const struct tag *tag, object_nu
 enum bq_status objects_read_ahead(struct view *view, const struct tag *tag,
                                   const object_number *objects, size_t count)
 {
+    assert(count <= READ_AHEAD_OBJECTS);
     if (tag->type == TYPE_LINK) /* Most of the wait is for their targets' ids. */
         return BQ_OK;
     struct tag_reader *reader;

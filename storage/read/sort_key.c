@@ -14,6 +14,7 @@ struct sorter {
     const struct tag *tag;
     struct sorting sorting;
     struct column_reader reader;
+    uint64_t writes; /* The transaction's count at opening. A later write would spoil the keys. */
     struct buffer left, right, folded; /* Room for a caseless comparison. */
 };
 
@@ -24,7 +25,8 @@ enum bq_status sorter_open(struct view *view, const struct tag *tag, struct sort
     if (!sorter)
         return BQ_NO_MEMORY;
     sorting.caseless = sorting.caseless && type_holds_text(tag->type);
-    *sorter = (struct sorter){view, tag, sorting, {column_in(TABLE_COLUMNS, tag)}};
+    *sorter =
+        (struct sorter){view, tag, sorting, {column_in(TABLE_COLUMNS, tag)}, view->txn->writes};
     if (!sorting.caseless)
         return BQ_OK;
     TRY(view_own_buffer(view, &sorter->left));
@@ -34,6 +36,7 @@ enum bq_status sorter_open(struct view *view, const struct tag *tag, struct sort
 
 enum bq_status sorter_copy(struct view *view, const struct sorter *sorter, struct sorter **out)
 {
+    assert(view_revision(view) == view_revision(sorter->view));
     return sorter_open(view, sorter->tag, sorter->sorting, out);
 }
 
@@ -53,6 +56,7 @@ static enum bq_status key_of_row(struct sorter *sorter, struct row row, struct s
 static enum bq_status read_key(struct sorter *sorter, struct column_reader *reader,
                                object_number object, struct sort_key *out)
 {
+    assert(sorter->writes == sorter->view->txn->writes);
     uint32_t first, count;
     TRY(column_find(sorter->view->txn, reader, object, &first, &count));
     *out = (struct sort_key){0};

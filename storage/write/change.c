@@ -75,9 +75,21 @@ static enum bq_status check_rights(struct change *change, const struct edit *edi
     return BQ_OK;
 }
 
+/* For an assertion. It compares only the first edits, since the work is quadratic. */
+static inline bool tags_are_distinct(const struct edit *edits, size_t count)
+{
+    enum { MAX_COMPARED = 64 };
+    for (size_t i = 1; i < count && i < MAX_COMPARED; i++)
+        for (size_t j = 0; j < i; j++)
+            if (edits[i].tag->number == edits[j].tag->number)
+                return false;
+    return true;
+}
+
 enum bq_status change_object(struct change *change, struct slice id, const struct edit *edits,
                              size_t edit_count, size_t *altered)
 {
+    assert(tags_are_distinct(edits, edit_count));
     TRY(check_rights(change, edits, edit_count));
     bool adds = false;
     for (size_t i = 0; i < edit_count; i++)
@@ -101,6 +113,7 @@ enum bq_status change_object(struct change *change, struct slice id, const struc
 enum bq_status change_zone(struct change *change, zone_number zone, const struct zone_set *objects,
                            const struct edit *edits, size_t edit_count, size_t *altered)
 {
+    assert(tags_are_distinct(edits, edit_count));
     TRY(check_rights(change, edits, edit_count));
     struct zone_set differs = {0};
     for (size_t i = 0; i < edit_count && !zone_set_is_empty(objects); i++)

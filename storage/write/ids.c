@@ -68,10 +68,12 @@ static enum bq_status append_rows(struct id_writer *writer)
 static enum bq_status write_column(struct id_writer *writer, const struct intern *known)
 {
     struct view *view = writer->view;
-    object_number first_new = view_object_limit(view);
+    object_number first_new = view_object_limit(view), next = first_new;
     for (const struct interned *id = NULL; (id = intern_next(known, id));) {
         if (id->number < first_new)
             continue;
+        if (id->number != next++) /* A stored id has a number that the head has not given out. */
+            return fail_damaged(view, "an object's id");
         if (zone_offset(id->number) == 0)
             TRY(append_rows(writer));
         struct row row = {(uint16_t)zone_offset(id->number), .size = id->size, .bytes = id->bytes};

@@ -274,7 +274,7 @@ enum bq_status row_writer_edit(struct row_writer *writer, uint32_t offset,
                                const struct row_edit *edit)
 {
     struct error *err = writer->change->view->err;
-    assert(writer->offset == NO_OFFSET || offset >= writer->offset);
+    assert(offset < ZONE_OBJECTS && (writer->offset == NO_OFFSET || offset >= writer->offset));
     /* An import may add to one set a member at a time, and a merge for each would be quadratic. */
     bool appends = offset == writer->offset && edit->keep && edit->add.count && !edit->remove.count;
     if (offset != writer->offset) {

@@ -62,6 +62,15 @@ static enum bq_status step_disturbed_cursor(struct txn *txn)
     return step_after_seeking_in(txn, TABLE_STATE);
 }
 
+static enum bq_status step_disturbed_member_walk(struct txn *txn)
+{
+    uint64_t member;
+    struct entry other;
+    TRY(kv_member_seek(txn, TABLE_EQUALS, S("key"), 0, &member));
+    TRY(kv_seek(txn, TABLE_EQUALS, S(""), 0, &other));
+    return kv_member_next(txn, TABLE_EQUALS, &member);
+}
+
 static enum bq_status write_while_reading(struct txn *txn)
 {
     return txn_save_head(txn);
@@ -72,6 +81,7 @@ static void stepping_a_disturbed_cursor_aborts(void **state)
     (void)state;
     assert_int_equal(signal_from(step_undisturbed_cursor), 0);
     assert_int_equal(signal_from(step_disturbed_cursor), SIGABRT);
+    assert_int_equal(signal_from(step_disturbed_member_walk), SIGABRT);
 }
 
 static void writing_in_a_read_transaction_aborts(void **state)

@@ -89,6 +89,7 @@ static enum bq_status collect(struct txn *txn, struct postings_builder *builder,
 
 enum bq_status postings_builder_finish(struct txn *txn, struct postings_builder *builder)
 {
+    assert(!builder->texts.size || builder->writes == txn->writes);
     size_t count = partition_count(builder);
     parallel_for(count, build_partition, builder);
     enum bq_status status = buffer_check(&builder->texts, txn->err);
@@ -107,6 +108,8 @@ enum bq_status postings_builder_finish(struct txn *txn, struct postings_builder 
 enum bq_status postings_builder_add(struct txn *txn, struct postings_builder *builder,
                                     enum value_type type, const struct row *row)
 {
+    if (!builder->texts.size)
+        builder->writes = txn->writes;
     struct slice text;
     TRY(row_text(txn, row, &builder->long_text, &text));
     text = searched_text(type, text);

@@ -20,6 +20,7 @@ struct postings_builder {
 
     struct buffer texts; /* The queued texts, as struct row. */
     size_t text_bytes;
+    uint64_t writes; /* The transaction's count when the first of them was queued. */
     struct buffer long_text;
     struct arena long_texts;
     struct postings_partition partitions[POSTINGS_PARTITIONS];
