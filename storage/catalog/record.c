@@ -2,7 +2,6 @@
 
 #include <sodium.h>
 
-#include "base/bytes.h"
 #include "base/unicode.h"
 #include "storage/changelog/changelog.h"
 

@@ -4,7 +4,6 @@
 
 #include <sodium.h>
 
-#include "base/bytes.h"
 #include "storage/catalog/authenticate.h"
 #include "storage/catalog/rights.h"
 

@@ -4,7 +4,6 @@
 
 #include <stdlib.h>
 
-#include "base/bytes.h"
 #include "base/unicode.h"
 
 enum bq_status user_by_number(struct view *view, user_number number, struct user *out)

@@ -1,5 +1,6 @@
 #include "storage/column/blob_store.h"
 
+#include "base/deadline.h"
 #include "storage/column/chunks.h"
 
 struct blob_key {

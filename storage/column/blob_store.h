@@ -20,7 +20,7 @@
 #pragma once
 #include "storage/column/block.h"
 #include "storage/kv/txn.h"
-#include "storage/tag.h"
+#include "storage/model/tag_shape.h"
 
 enum {
     BLOB_BY_HASH = 'h',

@@ -7,7 +7,6 @@
 #include "storage/history.h"
 #include "storage/index/directory.h"
 #include "storage/index/history_index.h"
-#include "storage/object.h"
 
 struct past {
     struct view *view;

@@ -4,7 +4,6 @@
  *   object / 64, tag / 128   ->   for each tag in use, ascending: tag % 128 (1), its objects (8) */
 #pragma once
 #include "storage/index/index.h"
-#include "storage/tag.h"
 
 extern const struct index directory_index;
 

@@ -9,7 +9,7 @@
 #include <unistd.h>
 
 #include "base/file.h"
-#include "storage/kv/txn.h"
+#include "storage/kv/file.h"
 
 static enum bq_status sync_parent(char *path, struct error *err)
 {

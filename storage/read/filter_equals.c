@@ -2,7 +2,6 @@
  * common ones are left to a scan, or to the index a zone at a time. */
 #include "base/intern.h"
 #include "base/sort.h"
-#include "base/unicode.h"
 #include "storage/column/values.h"
 #include "storage/index/equals.h"
 #include "storage/object.h"

@@ -1,7 +1,6 @@
 /* The filter for links whose target's id contains a substring. It looks up each link's id until
  * that has cost as much as one scan of all ids, and then makes that scan. The plan that a user sees
  * is the same either way, since the choice depends on ids that they may not read. */
-#include "storage/column/values.h"
 #include "storage/read/object.h"
 #include "storage/read/scan.h"
 

@@ -1,6 +1,6 @@
 /* object.h: what the filters and sort keys share with the reading of objects. */
 #pragma once
-#include "storage/column/values.h"
+#include "storage/column/block.h"
 #include "storage/context/view.h"
 #include "storage/object.h"
 

@@ -2,7 +2,6 @@
  * The column of ids leads from a number to its id, and the equals index from an id to its
  * number. */
 #pragma once
-#include "storage/column/column.h"
 #include "storage/context/change.h"
 
 /* Like object_find, but it also knows the numbers that the change has yet to write. */

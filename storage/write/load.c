@@ -10,7 +10,6 @@
 #include <sodium.h>
 #include <stdlib.h>
 
-#include "base/bytes.h"
 #include "base/sort.h"
 #include "base/spool.h"
 #include "storage/column/blob_store.h"
