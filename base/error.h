@@ -30,6 +30,7 @@ enum bq_status {
     BQ_STORAGE_FULL,
     BQ_NO_MEMORY,
     BQ_CORRUPT,
+    BQ_STATUS_COUNT,
 };
 
 /* A place in a query or a file, counted in characters from 1. Zero means unknown. */

@@ -91,9 +91,11 @@ static enum bq_status store_flag(struct cli *cli, const struct flag *flag, const
     snprintf(what, sizeof what, "The value of --%s", flag->name);
     json_t *owner = flag->is_local ? cli->options : cli->fields;
     json_t *value = json_object_get(owner, flag_respell(slice_of(flag->name), '_', key));
-    if (value && flag->kind < FLAG_LIST)
+    bool may_repeat =
+        flag->kind == FLAG_LIST || flag->kind == FLAG_TEXTS || flag->kind == FLAG_PAIRS;
+    if (value && !may_repeat)
         return fail(&cli->err, BQ_INVALID_REQUEST, "--%s is given twice.", flag->name);
-    if (!value && flag->kind >= FLAG_LIST) {
+    if (!value && may_repeat) {
         value = flag->kind == FLAG_PAIRS ? json_object() : json_array();
         TRY(cli_set(cli, owner, key, value));
     }

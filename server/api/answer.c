@@ -37,8 +37,10 @@ static void send_reply(struct exchange *exchange)
     if (reply_check(reply, &request->err) != BQ_OK) {
         /* If the write is already on disk, an error reply would wrongly say that it failed. Cutting
          * the connection leaves the outcome open instead. */
-        bool has_written = exchange->failure == BQ_OK && exchange->route &&
-                           exchange->route->needs >= ACCESS_WRITE && !exchange->route->read;
+        bool has_written =
+            exchange->failure == BQ_OK && exchange->route &&
+            (exchange->route->needs == ACCESS_WRITE || exchange->route->needs == ACCESS_ADMIN) &&
+            !exchange->route->read;
         exchange->failure = BQ_NO_MEMORY;
         reply->status = 503;
         (has_written ? http_abort : answer_out_of_memory)(exchange->call);

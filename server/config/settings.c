@@ -95,7 +95,8 @@ enum spelling { AS_KEY, AS_FLAG, AS_VARIABLE };
 
 static const char *spell(const struct setting *setting, enum spelling spelling, char out[NAME_SIZE])
 {
-    static const char *const prefixes[] = {"", "--", VARIABLE_PREFIX};
+    static const char *const prefixes[] = {
+        [AS_KEY] = "", [AS_FLAG] = "--", [AS_VARIABLE] = VARIABLE_PREFIX};
     snprintf(out, NAME_SIZE, "%s%s", prefixes[spelling], setting->name);
     for (char *c = out; *c; c++) {
         if (spelling == AS_FLAG && *c == '_')

@@ -32,7 +32,7 @@ static const struct {
     [BQ_NO_MEMORY] = {503, "unavailable", "Unavailable"},
     [BQ_CORRUPT] = {500, "corrupt", "Damaged store"},
 };
-_Static_assert(COUNT_OF(problems) == BQ_CORRUPT + 1, "every status needs a row");
+_Static_assert(COUNT_OF(problems) == BQ_STATUS_COUNT, "every status needs a row");
 
 int problem_http_status(enum bq_status status)
 {

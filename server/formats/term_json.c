@@ -39,8 +39,8 @@ static enum bq_status read_fields(const json_t *json, struct term *term, struct 
         *graph = (struct term){TERM_BLANK, slice_after(graph->text, 2)};
     else if (graph->text.data)
         graph->kind = TERM_IRI;
-    for (enum term_kind each = TERM_BLANK; each <= TERM_LITERAL; each++)
-        if (slice_equal(kind, slice_of(kinds[each])))
+    for (enum term_kind each = 0; each < COUNT_OF(kinds); each++)
+        if (kinds[each] && slice_equal(kind, slice_of(kinds[each])))
             term->kind = each;
     if (term->kind != TERM_DEFAULT_GRAPH && term->text.data)
         return BQ_OK;

@@ -14,8 +14,8 @@ static enum exit_status exit_status_of(long http_status)
 
 static enum bq_status status_of(struct slice code)
 {
-    for (enum bq_status status = BQ_OK + 1; status <= BQ_CORRUPT; status++)
-        if (slice_equal(code, slice_of(problem_code(status))))
+    for (enum bq_status status = 0; status < BQ_STATUS_COUNT; status++)
+        if (status != BQ_OK && slice_equal(code, slice_of(problem_code(status))))
             return status;
     return BQ_UNAVAILABLE;
 }

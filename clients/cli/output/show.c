@@ -9,7 +9,11 @@
 
 enum show_format show_format(const struct cli *cli)
 {
-    static const char *const names[] = {"table", "records", "ndjson", "json", "csv"};
+    static const char *const names[] = {[SHOW_TABLE] = "table",
+                                        [SHOW_RECORDS] = "records",
+                                        [SHOW_NDJSON] = "ndjson",
+                                        [SHOW_JSON] = "json",
+                                        [SHOW_CSV] = "csv"};
     const char *name = cli_option(cli, "format");
     if (!name)
         return isatty(STDOUT_FILENO) ? SHOW_TABLE : SHOW_NDJSON;

@@ -10,7 +10,8 @@ enum show_format show_format(const struct cli *cli);
 
 static inline bool show_is_for_people(const struct cli *cli)
 {
-    return show_format(cli) <= SHOW_RECORDS;
+    enum show_format format = show_format(cli);
+    return format == SHOW_TABLE || format == SHOW_RECORDS;
 }
 
 /* Prints one line of JSON. */

@@ -14,13 +14,25 @@ static enum bq_status refuse(struct request *request, const char *name, const ch
     return error_hint(&request->err, "%s", hint);
 }
 
-/* The place of the text in the list, or NOT_GIVEN. */
-static int place_in(struct slice list, struct slice text)
+/* A word that a parameter takes, and what it stands for. A list of them ends with a NULL word. */
+struct keyword {
+    const char *word;
+    int meaning;
+};
+
+static const struct keyword decimal_marks[] = {
+    {"point", MARK_POINT}, {".", MARK_POINT}, {"comma", MARK_COMMA}, {",", MARK_COMMA}, {0}};
+static const struct keyword date_orders[] = {
+    {"dmy", ORDER_DMY}, {"mdy", ORDER_MDY}, {"ymd", ORDER_YMD}, {0}};
+static const struct keyword separators[] = {
+    {"comma", ','}, {"semicolon", ';'}, {"tab", '\t'}, {"pipe", '|'}, {0}};
+
+/* Gives NOT_GIVEN for a text that is none of the words. */
+static int meaning_of(const struct keyword *keywords, struct slice text)
 {
-    struct slice choice;
-    for (int place = 0; choices_next(&list, &choice); place++)
-        if (slice_equal(choice, text))
-            return place;
+    for (; keywords->word; keywords++)
+        if (slice_equal(text, slice_of(keywords->word)))
+            return keywords->meaning;
     return NOT_GIVEN;
 }
 
@@ -34,14 +46,12 @@ static bool read_count(struct slice text, int64_t most, int64_t *out)
 static enum bq_status read_conventions(struct request *request, struct import_options *out)
 {
     struct slice decimal = request_parameter(request, "decimal");
-    out->decimal = slice_equal(decimal, S(","))   ? MARK_COMMA
-                   : slice_equal(decimal, S(".")) ? MARK_POINT
-                                                  : place_in(S("point,comma"), decimal);
+    out->decimal = meaning_of(decimal_marks, decimal);
     if (decimal.data && out->decimal == NOT_GIVEN)
         return refuse(request, "decimal", "Write decimal=point or decimal=comma.");
 
     struct slice order = request_parameter(request, "date_order");
-    out->date_order = place_in(S("dmy,mdy,ymd"), order);
+    out->date_order = meaning_of(date_orders, order);
     if (order.data && out->date_order == NOT_GIVEN)
         return refuse(request, "date_order", "Write dmy, mdy or ymd.");
 
@@ -55,8 +65,8 @@ static enum bq_status read_conventions(struct request *request, struct import_op
 static enum bq_status read_separator(struct request *request, char *out)
 {
     struct slice text = request_parameter(request, "separator");
-    int place = place_in(S("comma,semicolon,tab,pipe"), text);
-    *out = place != NOT_GIVEN ? ",;\t|"[place] : text.size == 1 ? text.data[0] : '\0';
+    int named = meaning_of(separators, text);
+    *out = (char)(named != NOT_GIVEN ? named : text.size == 1 ? text.data[0] : '\0');
     if (!text.data || (!(*out & 0x80) && !ascii_is_alnum_or(*out, "\" \r\n") && *out))
         return BQ_OK;
     return refuse(request, "separator", "Write comma, semicolon, tab, pipe, or one ASCII sign.");
