@@ -6,8 +6,15 @@
 #include "storage/object_set.h"
 #include "storage/tag.h"
 
-/* Roughly what it costs to test a zone, cheapest first. */
-enum filter_cost { COST_LOOKUP, COST_NUMBERS, COST_INDEX, COST_TEXT, COST_CUSTOM };
+/* Roughly what it costs to test a zone. The numbers are ranks, which the planner compares. */
+enum filter_cost {
+    COST_LOOKUP = 0,
+    COST_NUMBERS = 1,
+    COST_INDEX = 2,
+    COST_TEXT = 3,
+    COST_CUSTOM = 4,
+    COST_COUNT
+};
 
 struct filter {
     struct view *view;

@@ -10,11 +10,12 @@
 #include "bfql/execute/cursor_text.h"
 #include "storage/object.h"
 
+/* The numbers are written into cursors, which clients keep. */
 enum key_form {
-    KEY_ABSENT,
-    KEY_NUMBER,   /* 8 bytes. */
-    KEY_TEXT,     /* A byte for its size, and the text. */
-    KEY_REVISION, /* 8 bytes: when the object had a text that is too long for a URL. */
+    KEY_ABSENT = 0,
+    KEY_NUMBER = 1,   /* 8 bytes. */
+    KEY_TEXT = 2,     /* A byte for its size, and the text. */
+    KEY_REVISION = 3, /* 8 bytes: when the object had a text that is too long for a URL. */
 };
 
 enum {

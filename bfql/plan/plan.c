@@ -106,7 +106,7 @@ static int compare_ranks(const void *left, const void *right)
  * leaves least. The order cannot change an answer. */
 static enum bq_status order_children(struct plan *plan, struct step *parent)
 {
-    size_t count = parent->child_count, with_cost[COST_CUSTOM + 1] = {0};
+    size_t count = parent->child_count, with_cost[COST_COUNT] = {0};
     struct ranked_step *ranks = view_alloc(plan->view, count, sizeof *ranks);
     if (!ranks)
         return BQ_NO_MEMORY;

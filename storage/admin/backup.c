@@ -32,10 +32,12 @@ enum bq_status backup_begin(struct view *view, struct backup **out)
 static enum bq_status add_record(struct backup *backup, struct buffer *out)
 {
     struct entry *entry = &backup->next;
-    if (!entry->key.data)
-        return ++backup->table == FIRST_INDEX
+    if (!entry->key.data) {
+        backup->table = next_data_table(backup->table);
+        return backup->table == TABLE_COUNT
                    ? BQ_OK
                    : kv_seek(backup->view->txn, backup->table, S(""), 0, entry);
+    }
     buffer_add_char(out, (char)backup->table);
     buffer_append(out, &(uint16_t){(uint16_t)entry->key.size}, 2);
     buffer_append(out, &(uint32_t){(uint32_t)entry->record.size}, 4);
@@ -52,9 +54,9 @@ enum bq_status backup_continue(struct backup *backup, struct buffer *out, bool *
         buffer_append(out, &backup->view->txn->head.format, 4);
         backup->begun = true;
     }
-    while (backup->table < FIRST_INDEX && out->size - start < PIECE_BYTES && !out->failed)
+    while (backup->table != TABLE_COUNT && out->size - start < PIECE_BYTES && !out->failed)
         TRY(add_record(backup, out));
-    *finished = backup->table == FIRST_INDEX;
+    *finished = backup->table == TABLE_COUNT;
     if (*finished)
         buffer_add_char(out, (char)END);
     TRY(buffer_check(out, backup->view->err));

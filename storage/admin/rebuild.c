@@ -9,8 +9,9 @@
 static enum bq_status clear(struct view *view, void *context)
 {
     (void)context;
-    for (unsigned table = FIRST_INDEX; table < TABLE_COUNT; table++)
-        TRY(kv_clear(view->txn, table));
+    for (enum table table = 0; table < TABLE_COUNT; table++)
+        if (!table_holds_data(table))
+            TRY(kv_clear(view->txn, table));
     view->txn->head.index_version = 0;
     return txn_save_head(view->txn);
 }

@@ -91,7 +91,7 @@ static enum bq_status read_records(struct view *view, void *context)
         unsigned char table = (unsigned char)bytes.data[0];
         if (table == END)
             return read_end(restore);
-        if (table >= FIRST_INDEX)
+        if (!table_holds_data(table))
             return refuse(restore, "damaged");
         TRY(read_exactly(restore, SIZES_BYTES, &bytes));
         size_t key_size = load_u16(bytes.data);
@@ -105,7 +105,7 @@ static enum bq_status read_records(struct view *view, void *context)
 
 static enum bq_status copy_tables(struct view *view, void *source)
 {
-    for (enum table table = 0; table < FIRST_INDEX; table++) {
+    for (enum table table = TABLE_STATE; table != TABLE_COUNT; table = next_data_table(table)) {
         struct entry entry;
         TRY(kv_seek(source, table, S(""), 0, &entry));
         while (entry.key.data) {

@@ -48,14 +48,14 @@ bool block_parse(struct slice bytes, struct block *out)
     out->last = load_u16(header + 6);
     out->rows = load_u32(header + 8);
     out->places = bytes.data + BLOCK_HEADER;
-    if (out->encoding > ENCODING_CODED_TEXTS || out->placement > PLACEMENT_SINGLE ||
+    if (out->encoding >= ENCODING_COUNT || out->placement >= PLACEMENT_COUNT ||
         out->first > out->last || out->last >= ZONE_OBJECTS || !out->rows ||
         (out->placement != PLACEMENT_SINGLE && out->rows > BLOCK_MAX_ROWS) ||
         (out->placement == PLACEMENT_DENSE && out->rows != out->last - out->first + 1))
         return false;
     struct slice rest = slice_after(
         bytes, BLOCK_HEADER + places_size(out->placement, out->first, out->last, out->rows));
-    return out->encoding < ENCODING_TEXTS ? parse_numbers(rest, out) : parse_texts(rest, out);
+    return block_holds_texts(out) ? parse_texts(rest, out) : parse_numbers(rest, out);
 }
 
 static uint32_t listed_offset(const struct block *block, uint32_t row)
@@ -225,7 +225,7 @@ static bool texts_are_sound(const struct block *block)
 
 bool block_is_sound(const struct block *block, enum layout layout)
 {
-    bool texts = block->encoding >= ENCODING_TEXTS;
+    bool texts = block_holds_texts(block);
     if (texts != (layout == LAYOUT_TEXT) ||
         (block->encoding == ENCODING_DECIMALS && layout != LAYOUT_FLOAT) ||
         (block->placement == PLACEMENT_SINGLE && block->first != block->last) ||

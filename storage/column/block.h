@@ -19,18 +19,22 @@
 #include "storage/model/type.h"
 #include "storage/model/zone.h"
 
+/* The numbers of both these enums are stored. */
 enum encoding {
-    ENCODING_KEYS,
-    ENCODING_DECIMALS, /* Floats, as the keys of the integers that are 10^decimals times them. */
-    ENCODING_TEXTS,    /* An entry for each row. */
-    ENCODING_CODED_TEXTS,
+    ENCODING_KEYS = 0,
+    ENCODING_DECIMALS =
+        1,              /* Floats, as the keys of the integers that are 10^decimals times them. */
+    ENCODING_TEXTS = 2, /* An entry for each row. */
+    ENCODING_CODED_TEXTS = 3,
+    ENCODING_COUNT,
 };
 
 enum placement {
-    PLACEMENT_DENSE,  /* No places: a row for each offset from first to last. */
-    PLACEMENT_BITMAP, /* The zone's words that hold first to last. */
-    PLACEMENT_LIST,   /* A 16-bit offset for each row; they repeat for a set. */
-    PLACEMENT_SINGLE, /* No places: all rows are one object's. */
+    PLACEMENT_DENSE = 0,  /* No places: a row for each offset from first to last. */
+    PLACEMENT_BITMAP = 1, /* The zone's words that hold first to last. */
+    PLACEMENT_LIST = 2,   /* A 16-bit offset for each row; they repeat for a set. */
+    PLACEMENT_SINGLE = 3, /* No places: all rows are one object's. */
+    PLACEMENT_COUNT,
 };
 
 enum {
@@ -73,6 +77,11 @@ struct block {
     const char *ends;
     struct slice bytes;
 };
+
+static inline bool block_holds_texts(const struct block *block)
+{
+    return block->encoding == ENCODING_TEXTS || block->encoding == ENCODING_CODED_TEXTS;
+}
 
 extern const double powers_of_ten[MAX_DECIMALS + 1];
 
@@ -161,7 +170,7 @@ static inline void block_prefetch_row(const struct block *block, uint32_t row)
 /* A row's value. Its offset is left 0. */
 static inline struct row block_row(const struct block *block, uint32_t row)
 {
-    if (block->encoding < ENCODING_TEXTS)
+    if (!block_holds_texts(block))
         return (struct row){.key = block_key(block, row)};
     return block_entry(block,
                        block->encoding == ENCODING_TEXTS ? row : (unsigned char)block->codes[row]);

@@ -195,7 +195,7 @@ enum bq_status column_fetch(struct txn *txn, struct fetch *fetches, size_t count
         if (!block || records[i].data != records[i - 1].data) {
             block = &blocks[i];
             if (!block_parse(records[i], block) ||
-                (block->encoding >= ENCODING_TEXTS) != (fetches[i].column->layout == LAYOUT_TEXT))
+                block_holds_texts(block) != (fetches[i].column->layout == LAYOUT_TEXT))
                 return fail_damaged(txn, "a block of values");
         }
         fetches[i].count = block_find(block, zone_offset(fetches[i].object), &first_row[i]);

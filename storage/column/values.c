@@ -18,7 +18,7 @@ enum bq_status id_row(struct txn *txn, struct column_reader *reader, object_numb
         reader->column = column_in(TABLE_COLUMNS, &id_tag);
     uint32_t first, count;
     TRY(column_find(txn, reader, object, &first, &count));
-    if (count != 1 || reader->found.block.encoding < ENCODING_TEXTS)
+    if (count != 1 || !block_holds_texts(&reader->found.block))
         return fail_damaged(txn, "an object's id");
     *out = block_row(&reader->found.block, first);
     return BQ_OK;
@@ -55,7 +55,7 @@ enum bq_status values_read(struct txn *txn, enum value_type type, struct column_
     if (object != NO_OBJECT)
         TRY(column_find(txn, reader, object, &first, &count));
     const struct block *block = &reader->found.block;
-    if (count && (block->encoding >= ENCODING_TEXTS) != (reader->column.layout == LAYOUT_TEXT))
+    if (count && block_holds_texts(block) != (reader->column.layout == LAYOUT_TEXT))
         return fail_damaged(txn, "a block of values");
     struct value *values = &room->only;
     if (count > 1) {

@@ -316,12 +316,12 @@ static int compare_keys(const MDB_val *a, const MDB_val *b)
 
 static enum bq_status open_table(struct kv *kv, MDB_txn *txn, enum table table, struct error *err)
 {
-    bool create = kv->mode == KV_DRAFT || (kv->mode == KV_LIVE && table >= FIRST_INDEX);
+    bool create = kv->mode == KV_DRAFT || (kv->mode == KV_LIVE && !table_holds_data(table));
     int code = mdb_dbi_open(txn, tables[table].name,
                             tables[table].flags | (create ? MDB_CREATE : 0), &kv->handles[table]);
     if (code == MDB_NOTFOUND) {
         kv->lacks_indexes = true;
-        return table >= FIRST_INDEX ? BQ_OK : refuse_unknown_file(kv, err);
+        return table_holds_data(table) ? refuse_unknown_file(kv, err) : BQ_OK;
     }
     return kv_translate(kv, code ? code : mdb_set_compare(txn, kv->handles[table], compare_keys),
                         err);

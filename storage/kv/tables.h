@@ -8,26 +8,40 @@
 /* docs/format.md has the keys and records of the data, and architecture.md of the indexes. */
 enum table {
     /* The data. Backups and a cluster's messages name all these tables by number. */
-    TABLE_STATE,
-    TABLE_CATALOG,
-    TABLE_COLUMNS,
-    TABLE_CHUNKS,
-    TABLE_BLOBS,
-    TABLE_CHANGELOG,
+    TABLE_STATE = 0,
+    TABLE_CATALOG = 1,
+    TABLE_COLUMNS = 2,
+    TABLE_CHUNKS = 3,
+    TABLE_BLOBS = 4,
+    TABLE_CHANGELOG = 5,
     /* Indexes: all can be made again from the data. */
-    TABLE_COUNTS,
-    TABLE_HISTORY,
-    TABLE_DIRECTORY,
-    TABLE_PRESENCE,
-    TABLE_EQUALS,
-    TABLE_VOCABULARY,
-    TABLE_WORDS,
-    TABLE_POSTINGS,
-    TABLE_FRESH,
+    TABLE_COUNTS = 6,
+    TABLE_HISTORY = 7,
+    TABLE_DIRECTORY = 8,
+    TABLE_PRESENCE = 9,
+    TABLE_EQUALS = 10,
+    TABLE_VOCABULARY = 11,
+    TABLE_WORDS = 12,
+    TABLE_POSTINGS = 13,
+    TABLE_FRESH = 14,
     TABLE_COUNT,
 };
 
-#define FIRST_INDEX TABLE_COUNTS /* The numbers below this are those of the data's tables. */
+/* False for an index's table, and for a number that names no table. */
+static inline bool table_holds_data(enum table table)
+{
+    return table == TABLE_STATE || table == TABLE_CATALOG || table == TABLE_COLUMNS ||
+           table == TABLE_CHUNKS || table == TABLE_BLOBS || table == TABLE_CHANGELOG;
+}
+
+/* Steps through the data's tables, starting from TABLE_STATE. Gives TABLE_COUNT after the last. */
+static inline enum table next_data_table(enum table table)
+{
+    do
+        table++;
+    while (table < TABLE_COUNT && !table_holds_data(table));
+    return table;
+}
 
 enum {
     /* Records are kept to one page wherever possible. LMDB finds a single free page at once, but

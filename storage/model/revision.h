@@ -9,14 +9,14 @@ typedef uint32_t user_number;
 
 /* The numbers are stored. */
 enum change_kind {
-    CHANGE_WRITE,  /* Of one object. */
-    CHANGE_UPDATE, /* By query. */
-    CHANGE_DELETE, /* By query. */
-    CHANGE_IMPORT,
-    CHANGE_SCHEMA, /* Namespaces and tags. */
-    CHANGE_USERS,  /* Users, tokens and webhooks. */
-    CHANGE_UNDO,
-    CHANGE_PURGE,
+    CHANGE_WRITE = 0,  /* Of one object. */
+    CHANGE_UPDATE = 1, /* By query. */
+    CHANGE_DELETE = 2, /* By query. */
+    CHANGE_IMPORT = 3,
+    CHANGE_SCHEMA = 4, /* Namespaces and tags. */
+    CHANGE_USERS = 5,  /* Users, tokens and webhooks. */
+    CHANGE_UNDO = 6,
+    CHANGE_PURGE = 7,
     CHANGE_KIND_COUNT,
 };
 

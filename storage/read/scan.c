@@ -56,7 +56,7 @@ static enum block_result spread_to_rows(const struct block *block, uint64_t *mas
 static enum bq_status mark_block(struct scan *scan, const struct block *block, uint64_t *mask,
                                  enum block_result *outcome)
 {
-    bool texts = block->encoding >= ENCODING_TEXTS;
+    bool texts = block_holds_texts(block);
     uint32_t count = texts ? block->entries : block->rows;
     size_t mask_size = ((size_t)count + 63) / 64 * 8;
     if (texts)

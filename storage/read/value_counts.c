@@ -50,7 +50,7 @@ static enum bq_status visit_row(struct counter *counter, uint32_t index, uint32_
 static enum bq_status count_block(struct counter *counter)
 {
     const struct block *block = &counter->walk.at.block;
-    if ((block->encoding >= ENCODING_TEXTS) != (counter->walk.column.layout == LAYOUT_TEXT))
+    if (block_holds_texts(block) != (counter->walk.column.layout == LAYOUT_TEXT))
         return fail_damaged(counter->view, "a block of values");
     uint32_t end = block->last + 1;
     for (uint32_t at = block->first;

@@ -32,7 +32,7 @@ static enum bq_status release_rows(struct eraser *eraser, enum value_type type, 
     buffer_clear(&eraser->block);
     buffer_add(&eraser->block, bytes); /* The original may move with the first write. */
     TRY(buffer_check(&eraser->block, view->err));
-    if (!block_parse(buffer_slice(&eraser->block), &block) || block.encoding < ENCODING_TEXTS)
+    if (!block_parse(buffer_slice(&eraser->block), &block) || !block_holds_texts(&block))
         return fail_damaged(view, "a block of old values");
     buffer_clear(&eraser->rows);
     block_decode(&block, &eraser->rows);

@@ -16,9 +16,9 @@ struct group {
 
 struct node_pattern {
     struct group *root;
-    struct buffer mentioned; /* Of node_number: every id. */
-    struct buffer anchors;   /* Likewise, outside any `not`. */
-    bool has[PATH_NOT + 1];  /* The combinators in it. */
+    struct buffer mentioned;   /* Of node_number: every id. */
+    struct buffer anchors;     /* Likewise, outside any `not`. */
+    bool has[PATH_KIND_COUNT]; /* The combinators in it. */
 };
 
 static enum bq_status look_up_ids(struct graph *graph, struct node_pattern *pattern,

@@ -50,10 +50,10 @@ static enum bq_status close_list(struct parser *parser)
 /* PATH_ID if the token is none. */
 static enum path_kind combinator_of(const struct path_token *token)
 {
-    static const char *const names[] = {
+    static const char *const names[PATH_KIND_COUNT] = {
         [PATH_OR] = "or", [PATH_AND] = "and", [PATH_ONLY] = "only", [PATH_NOT] = "not"};
-    for (enum path_kind kind = PATH_OR; kind <= PATH_NOT; kind++)
-        if (slice_equal_caseless(token->spelling, slice_of(names[kind])))
+    for (enum path_kind kind = 0; kind < PATH_KIND_COUNT; kind++)
+        if (names[kind] && slice_equal_caseless(token->spelling, slice_of(names[kind])))
             return kind;
     return PATH_ID;
 }

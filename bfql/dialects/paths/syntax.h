@@ -3,7 +3,7 @@
 #include "base/arena.h"
 #include "base/error.h"
 
-enum path_kind { PATH_ID, PATH_OR, PATH_AND, PATH_ONLY, PATH_NOT };
+enum path_kind { PATH_ID, PATH_OR, PATH_AND, PATH_ONLY, PATH_NOT, PATH_KIND_COUNT };
 
 struct path_expression {
     enum path_kind kind;

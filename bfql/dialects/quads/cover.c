@@ -70,7 +70,8 @@ static void push(struct cover *cover, const struct quad_test *test)
         return;
     }
     const struct term *fixed[QUAD_PLACES] = {0};
-    if (kind >= QUAD_IRI && kind <= QUAD_DEFAULT_GRAPH)
+    if (kind == QUAD_IRI || kind == QUAD_BLANK || kind == QUAD_LITERAL ||
+        kind == QUAD_DEFAULT_GRAPH)
         fixed[test->syntax->place] = &test->term;
     struct pattern pattern = {fixed[QUAD_SUBJECT], fixed[QUAD_PREDICATE], fixed[QUAD_OBJECT]};
     size_t left = height(cover);

@@ -4,7 +4,14 @@
 #include "base/arena.h"
 #include "base/error.h"
 
-enum quad_place { QUAD_SUBJECT, QUAD_PREDICATE, QUAD_OBJECT, QUAD_GRAPH, QUAD_PLACES };
+/* The numbers are positions in a quad: each `;` of a filter steps to the next. */
+enum quad_place {
+    QUAD_SUBJECT = 0,
+    QUAD_PREDICATE = 1,
+    QUAD_OBJECT = 2,
+    QUAD_GRAPH = 3,
+    QUAD_PLACES
+};
 
 /* What `{…}` chooses among, as bits. */
 enum term_class {

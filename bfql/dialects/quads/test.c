@@ -146,7 +146,10 @@ static enum bq_status read_regex(struct quad_parser *parser, struct quad_syntax 
 
 static enum bq_status read_reference(struct quad_parser *parser, struct quad_syntax *node)
 {
-    static const char *const names[QUAD_PLACES] = {"subject", "predicate", "object", "graph"};
+    static const char *const names[QUAD_PLACES] = {[QUAD_SUBJECT] = "subject",
+                                                   [QUAD_PREDICATE] = "predicate",
+                                                   [QUAD_OBJECT] = "object",
+                                                   [QUAD_GRAPH] = "graph"};
     struct slice rest = slice_after(parser->rest, 1), word = take_word(&rest, "_");
     for (node->other = 0; node->other < QUAD_PLACES; node->other++) {
         struct slice name = slice_of(names[node->other]);

@@ -64,7 +64,8 @@ enum bq_status term_scalar_filter(struct view *view, const struct tag *tag, enum
 
 static inline bool sign_orders(enum sign sign)
 {
-    return sign >= SIGN_LESS && sign <= SIGN_GREATER_OR_EQUAL;
+    return sign == SIGN_LESS || sign == SIGN_LESS_OR_EQUAL || sign == SIGN_GREATER ||
+           sign == SIGN_GREATER_OR_EQUAL;
 }
 
 /* The BFQL operator that compares as the sign does. SIGN_REGEX has none. */

@@ -65,7 +65,7 @@ static enum bq_status find_or_add(struct txn *txn, struct vocabulary_writer *wri
 bool vocabulary_find_cached(const struct vocabulary_writer *writer, enum word_use use,
                             struct slice word, word_number *out)
 {
-    const struct interned *entry = intern_find(&writer->known[use - 1], word);
+    const struct interned *entry = intern_find(&writer->known[use], word);
     *out = entry ? entry->number : UNLISTED_WORD;
     return entry || word_is_long(word);
 }
@@ -79,7 +79,7 @@ enum bq_status vocabulary_number(struct txn *txn, struct vocabulary_writer *writ
     if (*out == UNLISTED_WORD)
         return BQ_OK;
     bool added;
-    struct interned *entry = intern_add(&writer->known[use - 1], word, &added);
+    struct interned *entry = intern_add(&writer->known[use], word, &added);
     if (!entry)
         return fail_no_memory(txn->err);
     entry->number = *out;

@@ -12,12 +12,12 @@ enum { UNLISTED_WORD = 0 };
 /* Which searches a word serves. Most texts fold just by lowering ASCII letters, so one set of their
  * words serves both exact and caseless searches. Any other text gives two sets: its own words, and
  * those of its folded form. The numbers are stored. */
-enum word_use { WORD_FOR_BOTH = 1, WORD_FOR_EXACT, WORD_FOR_CASELESS };
+enum word_use { WORD_FOR_BOTH = 1, WORD_FOR_EXACT = 2, WORD_FOR_CASELESS = 3, WORD_USE_LIMIT };
 
 /* Numbers words for one tag at a time. It starts zeroed. */
 struct vocabulary_writer {
     tag_number tag;
-    struct intern known[WORD_FOR_CASELESS]; /* By use. */
+    struct intern known[WORD_USE_LIMIT]; /* By use. */
     word_number first_unwritten;
     struct buffer unwritten; /* Rows, whose bytes are the use and then the word. */
     struct arena arena;
