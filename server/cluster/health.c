@@ -16,7 +16,9 @@ enum {
 };
 
 const char *const cluster_state_names[CLUSTER_STATE_COUNT] = {
-    "joining", "ready", "behind", "cut_off", "diverged", "refused", "full", "blocked",
+    [CLUSTER_JOINING] = "joining", [CLUSTER_READY] = "ready",       [CLUSTER_BEHIND] = "behind",
+    [CLUSTER_CUT_OFF] = "cut_off", [CLUSTER_DIVERGED] = "diverged", [CLUSTER_REFUSED] = "refused",
+    [CLUSTER_FULL] = "full",       [CLUSTER_BLOCKED] = "blocked",
 };
 
 void health_init(struct health *health, struct node *node)

@@ -251,7 +251,8 @@ enum bq_status indexes_check(struct check *check)
     /* A walk that a fault cut short has not counted all that it would have. */
     if (check->findings->faults[DAMAGE_DERIVED])
         return BQ_OK;
-    for (unsigned table = FIRST_INDEX; table < TABLE_COUNT; table++)
-        TRY(check_no_strays(check, table, DAMAGE_DERIVED));
+    for (enum table table = 0; table < TABLE_COUNT; table++)
+        if (!table_holds_data(table))
+            TRY(check_no_strays(check, table, DAMAGE_DERIVED));
     return BQ_OK;
 }
