@@ -1,6 +1,9 @@
 #include "clients/cli/command_table.h"
 
+#include <assert.h>
+
 #include "clients/cli/commands/handlers.h"
+#include "server/formats/format.h"
 
 #define LOCAL .is_local = true
 #define FLAGS(...) ((const struct flag[]){__VA_ARGS__, {0}})
@@ -87,7 +90,9 @@ static const struct flag bulk_flags[] = {
     {0},
 };
 
+/* The names in format.h, as the help shows them. The table needs them as one constant text. */
 #define FILE_FORMATS "ndjson|json|csv|turtle|trig|ntriples|nquads"
+static_assert(FORMAT_ID_COUNT == 7, "Add the new format to FILE_FORMATS.");
 
 static const struct flag import_flags[] = {
     {"format", FLAG_CHOICE, FILE_FORMATS, "What the file is, if that is not plain to see"},

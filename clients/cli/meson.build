@@ -11,7 +11,6 @@ cli_sources += files(
   'command_table.c',
   'completion.c',
   'help.c',
-  'main.c',
   'manual.c',
 )
 

@@ -6,13 +6,19 @@
 #include "server/formats/rows_json.h"
 
 const struct format formats[FORMAT_ID_COUNT] = {
-    [FORMAT_ID_JSON] = {"json", "application/json", &json_rows},
-    [FORMAT_ID_NDJSON] = {"ndjson", "application/x-ndjson", &ndjson_rows},
-    [FORMAT_ID_CSV] = {"csv", "text/csv; charset=utf-8", &csv_rows},
-    [FORMAT_ID_NQUADS] = {"nquads", "application/n-quads", .rdf = RDF_NQUADS},
-    [FORMAT_ID_NTRIPLES] = {"ntriples", "application/n-triples", .rdf = RDF_NTRIPLES},
-    [FORMAT_ID_TURTLE] = {"turtle", "text/turtle; charset=utf-8", .rdf = RDF_TURTLE},
-    [FORMAT_ID_TRIG] = {"trig", "application/trig", .rdf = RDF_TRIG},
+    [FORMAT_ID_JSON] = {"json", "application/json", &json_rows, .extension = ".json",
+                        .other_names = "jsonl"},
+    [FORMAT_ID_NDJSON] = {"ndjson", "application/x-ndjson", &ndjson_rows,
+                          .other_media_types = "application/ndjson,application/jsonl"},
+    [FORMAT_ID_CSV] = {"csv", "text/csv; charset=utf-8", &csv_rows, .extension = ".csv",
+                       .other_names = "tsv",
+                       .other_media_types = "application/csv,text/tab-separated-values"},
+    [FORMAT_ID_NQUADS] = {"nquads", "application/n-quads", .rdf = RDF_NQUADS, .extension = ".nq"},
+    [FORMAT_ID_NTRIPLES] = {"ntriples", "application/n-triples", .rdf = RDF_NTRIPLES,
+                            .extension = ".nt"},
+    [FORMAT_ID_TURTLE] = {"turtle", "text/turtle; charset=utf-8", .rdf = RDF_TURTLE,
+                          .extension = ".ttl"},
+    [FORMAT_ID_TRIG] = {"trig", "application/trig", .rdf = RDF_TRIG, .extension = ".trig"},
 };
 
 /* The `q` of an item in Accept. */

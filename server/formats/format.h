@@ -10,6 +10,11 @@ struct format {
     /* One of these: how it spells rows of fields, or which syntax of RDF it is. */
     const struct row_format *rows;
     enum rdf_syntax rdf;
+
+    const char *extension; /* Of a file name that the command line takes for it, or NULL. */
+
+    /* What else an import accepts for it, separated by commas. Either may be NULL. */
+    const char *other_names, *other_media_types;
 };
 
 enum format_id {

@@ -1,10 +1,12 @@
 #include "server/import/import.h"
 
+#include <assert.h>
 #include <errno.h>
 #include <unistd.h>
 
 #include "base/choices.h"
 #include "base/unicode.h"
+#include "server/formats/format.h"
 #include "server/import/commit.h"
 #include "server/import/core/infer.h"
 #include "server/import/core/type_choices.h"
@@ -12,52 +14,65 @@
 #include "server/import/records/json_records.h"
 #include "server/import/records/rdf_records.h"
 
-static const struct format {
-    const char *names;
-    const char *media_types;
+/* The pass that reads each format, in the order in which a hint lists them. The syntaxes of RDF
+ * need none of their own, since import_rdf reads them all. */
+static const struct format_reader {
+    const struct format *format;
     enum bq_status (*read)(struct importer *importer);
-} formats[] = {
-    {"csv,tsv", "text/csv,application/csv,text/tab-separated-values", import_csv},
-    {"ndjson,json,jsonl",
-     "application/json,application/x-ndjson,application/ndjson,application/jsonl", import_json},
-    {"turtle", "text/turtle", import_turtle},
-    {"trig", "application/trig", import_trig},
-    {"ntriples", "application/n-triples", import_ntriples},
-    {"nquads", "application/n-quads", import_nquads},
+} readers[] = {
+    {&formats[FORMAT_ID_CSV], import_csv},
+    {&formats[FORMAT_ID_NDJSON], import_json},
+    {&formats[FORMAT_ID_JSON], import_json},
+    {&formats[FORMAT_ID_TURTLE]},
+    {&formats[FORMAT_ID_TRIG]},
+    {&formats[FORMAT_ID_NTRIPLES]},
+    {&formats[FORMAT_ID_NQUADS]},
 };
 
-static const struct format *format_named(struct slice name)
+static_assert(COUNT_OF(readers) == FORMAT_ID_COUNT, "Each format needs a reader.");
+
+static const struct format_reader *reader_named(struct slice name)
 {
-    for (size_t i = 0; i < COUNT_OF(formats); i++)
-        if (choices_include(slice_of(formats[i].names), name))
-            return &formats[i];
+    for (size_t i = 0; i < COUNT_OF(readers); i++) {
+        const struct format *format = readers[i].format;
+        if (slice_equal(name, slice_of(format->name)) ||
+            (format->other_names && choices_include(slice_of(format->other_names), name)))
+            return &readers[i];
+    }
     return NULL;
 }
 
-static const struct format *format_of_media_type(struct slice media_type)
+static bool has_media_type(const struct format *format, struct slice essence)
 {
-    for (size_t i = 0; i < COUNT_OF(formats); i++)
-        for (struct slice list = slice_of(formats[i].media_types), name;
-             choices_next(&list, &name);)
-            if (slice_equal_caseless(name, mime_essence(media_type)))
-                return &formats[i];
+    struct slice others = format->other_media_types ? slice_of(format->other_media_types) : S("");
+    for (struct slice other; choices_next(&others, &other);)
+        if (slice_equal_caseless(other, essence))
+            return true;
+    return slice_equal_caseless(mime_essence(slice_of(format->content_type)), essence);
+}
+
+static const struct format_reader *reader_of_media_type(struct slice media_type)
+{
+    for (size_t i = 0; i < COUNT_OF(readers); i++)
+        if (has_media_type(readers[i].format, mime_essence(media_type)))
+            return &readers[i];
     return NULL;
 }
 
 /* JSON starts with a brace or a comment, or with a bracket that is not part of a heading. */
-static const struct format *format_by_looks(struct source *source)
+static const struct format_reader *reader_by_looks(struct source *source)
 {
     enum { LOOKED_AT = 4096 };
     static const char space[] = " \t\r\n";
     source_has(source, LOOKED_AT);
     enum rdf_syntax syntax;
     if (rdf_guess_syntax(source_text(source), &syntax))
-        return format_named(syntax == RDF_NQUADS ? S("nquads") : S("trig"));
+        return reader_named(syntax == RDF_NQUADS ? S("nquads") : S("trig"));
     const char *at = source->at + strspn(source->at, space);
     bool is_json = *at == '{' || (at[0] == '/' && (at[1] == '/' || at[1] == '*'));
     if (*at == '[')
         is_json = strchr("{[]\"", at[1 + strspn(at + 1, space)]);
-    return format_named(is_json ? S("json") : S("csv"));
+    return reader_named(is_json ? S("json") : S("csv"));
 }
 
 static struct slice charset_of(struct slice media_type)
@@ -76,8 +91,11 @@ static struct slice charset_of(struct slice media_type)
 static enum bq_status refuse_format(struct slice name, struct error *err)
 {
     struct buffer names = {0};
-    for (size_t i = 0; i < COUNT_OF(formats); i++)
-        buffer_printf(&names, "%s,", formats[i].names);
+    for (size_t i = 0; i < COUNT_OF(readers); i++) {
+        buffer_printf(&names, "%s,", readers[i].format->name);
+        if (readers[i].format->other_names)
+            buffer_printf(&names, "%s,", readers[i].format->other_names);
+    }
     error_set(err, BQ_INVALID_REQUEST, "There is no format \"%.*s\" to import.", SHOWN(name));
     choices_hint(buffer_slice(&names), name, "formats", err);
     buffer_free(&names);
@@ -86,7 +104,7 @@ static enum bq_status refuse_format(struct slice name, struct error *err)
 
 enum bq_status import_check_options(const struct import_options *options, struct error *err)
 {
-    if (options->format.data && !format_named(options->format))
+    if (options->format.data && !reader_named(options->format))
         return refuse_format(options->format, err);
     struct arena arena = {0};
     struct buffer choices = {0};
@@ -99,14 +117,14 @@ enum bq_status import_check_options(const struct import_options *options, struct
     return status;
 }
 
-static enum bq_status make_pass(struct importer *importer, const struct format *format)
+static enum bq_status make_pass(struct importer *importer, const struct format_reader *reader)
 {
     importer->records = importer->adding_records = 0;
     for (size_t i = 0; i < column_count(importer); i++)
         column_at(importer, i)->last_record = 0;
     source_rewind(&importer->source);
     TRY(load_open(importer->store, importer->err, &importer->load));
-    return format->read(importer);
+    return reader->read ? reader->read(importer) : import_rdf(importer, reader->format->rdf);
 }
 
 static enum bq_status read_file(struct importer *importer, struct body body)
@@ -117,18 +135,19 @@ static enum bq_status read_file(struct importer *importer, struct body body)
     type_choice_take(importer, &options->id, 1);
     TRY(source_open(source, body,
                     options->encoding.size ? options->encoding : charset_of(options->media_type)));
-    const struct format *format = options->format.data ? format_named(options->format)
-                                                       : format_of_media_type(options->media_type);
-    if (!format)
-        format = format_by_looks(source);
+    const struct format_reader *reader = options->format.data
+                                             ? reader_named(options->format)
+                                             : reader_of_media_type(options->media_type);
+    if (!reader)
+        reader = reader_by_looks(source);
 
     importer->is_first_pass = true;
-    TRY(make_pass(importer, format));
+    TRY(make_pass(importer, reader));
     TRY(type_choices_check_used(importer));
     TRY(infer_columns(importer));
     importer->is_first_pass = false;
     if (!importer->load)
-        TRY(make_pass(importer, format));
+        TRY(make_pass(importer, reader));
 
     if (source->guessed)
         importer_warn(importer,

@@ -9,25 +9,20 @@
 #include "clients/cli/core/terminal.h"
 #include "clients/cli/http/client.h"
 #include "clients/cli/output/show.h"
+#include "server/formats/format.h"
 
-/* The server tells CSV, JSON and NDJSON apart by looking, which a file's name cannot fool. */
-static const struct {
-    const char *extension, *format;
-    bool is_recognised;
-} formats[] = {
-    {".csv", "csv", true}, {".json", "json", true}, {".ttl", "turtle"},
-    {".trig", "trig"},     {".nt", "ntriples"},     {".nq", "nquads"},
-};
-
+/* An import takes only a syntax of RDF from the file's name. The server tells CSV, JSON and NDJSON
+ * apart by their contents, which is safer, because a name can be wrong. */
 static enum bq_status take_format_from_name(struct cli *cli, const char *path, bool is_import)
 {
     const char *extension = strrchr(path, '.');
     if (!extension || json_object_get(cli->fields, "format"))
         return BQ_OK;
-    for (size_t i = 0; i < COUNT_OF(formats); i++)
-        if (slice_equal_caseless(slice_of(extension), slice_of(formats[i].extension)) &&
-            !(is_import && formats[i].is_recognised))
-            return cli_set(cli, cli->fields, "format", json_string(formats[i].format));
+    for (const struct format *format = formats; format < formats + FORMAT_ID_COUNT; format++)
+        if (format->extension &&
+            slice_equal_caseless(slice_of(extension), slice_of(format->extension)) &&
+            !(is_import && format->rows))
+            return cli_set(cli, cli->fields, "format", json_string(format->name));
     return BQ_OK;
 }
 

@@ -168,7 +168,7 @@ static void free_import(void *argument)
     buffer_free(&rdf->next_id);
 }
 
-static enum bq_status import_rdf(struct importer *importer, enum rdf_syntax syntax)
+enum bq_status import_rdf(struct importer *importer, enum rdf_syntax syntax)
 {
     struct rdf_import *rdf = importer->rdf = ARENA_NEW(&importer->arena, struct rdf_import);
     if (!rdf || !arena_defer(&importer->arena, free_import, rdf))
@@ -185,26 +185,6 @@ static enum bq_status import_rdf(struct importer *importer, enum rdf_syntax synt
     if (status != BQ_OK && importer->source.status == BQ_OK)
         error_prefix(importer->err, "Line %ju: ", (uintmax_t)importer->err->position.line);
     return status;
-}
-
-enum bq_status import_turtle(struct importer *importer)
-{
-    return import_rdf(importer, RDF_TURTLE);
-}
-
-enum bq_status import_trig(struct importer *importer)
-{
-    return import_rdf(importer, RDF_TRIG);
-}
-
-enum bq_status import_ntriples(struct importer *importer)
-{
-    return import_rdf(importer, RDF_NTRIPLES);
-}
-
-enum bq_status import_nquads(struct importer *importer)
-{
-    return import_rdf(importer, RDF_NQUADS);
 }
 
 /* Others have been writing while the file was read, so each tag is looked up afresh. */

@@ -4,11 +4,8 @@
 #include "server/formats/rdf_reader.h"
 #include "server/import/core/importer.h"
 
-/* Each makes the one pass over the source, and sets `importer->rdf`. */
-enum bq_status import_turtle(struct importer *importer);
-enum bq_status import_trig(struct importer *importer);
-enum bq_status import_ntriples(struct importer *importer);
-enum bq_status import_nquads(struct importer *importer);
+/* Makes the one pass over the source, and sets `importer->rdf`. */
+enum bq_status import_rdf(struct importer *importer, enum rdf_syntax syntax);
 
 /* On the writer: makes the new tags, appends them to `created` as JSON members, and applies all. */
 enum bq_status rdf_apply(struct importer *importer, struct change *change, struct buffer *created,
