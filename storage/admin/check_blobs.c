@@ -121,7 +121,7 @@ enum bq_status check_next_orphan(struct check *check, uint64_t after, uint64_t *
         struct entry entry = {0};
         if (*out < UINT64_MAX)
             TRY(kv_seek(check->view->txn, TABLE_CHUNKS, key_slice(&key), 0, &entry));
-        *out = entry.key.size >= key.size ? load_be64(entry.key.data) : 0;
+        *out = entry.key.data && entry.key.size >= key.size ? load_be64(entry.key.data) : 0;
     } while (*out && is_owned(check, *out));
     return BQ_OK;
 }

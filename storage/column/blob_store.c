@@ -173,7 +173,9 @@ enum bq_status blob_next_tag(struct txn *txn, const unsigned char *sha256, tag_n
     struct entry entry = {0};
     if (after < UINT32_MAX)
         TRY(kv_seek(txn, TABLE_BLOBS, key, key.size - sizeof after, &entry));
-    *out = entry.key.size == key.size ? load_be32(entry.key.data + key.size - sizeof after) : 0;
+    *out = entry.key.data && entry.key.size == key.size
+               ? load_be32(entry.key.data + key.size - sizeof after)
+               : 0;
     return BQ_OK;
 }
 

@@ -112,7 +112,7 @@ enum bq_status column_next_tag(struct txn *txn, enum table table, tag_number aft
     struct entry entry = {0};
     if (after < UINT32_MAX)
         TRY(kv_seek(txn, table, key_slice(&key), 0, &entry));
-    *out = entry.key.size >= key.size ? load_be32(entry.key.data) : 0;
+    *out = entry.key.data && entry.key.size >= key.size ? load_be32(entry.key.data) : 0;
     return BQ_OK;
 }
 
