@@ -26,8 +26,8 @@ base_lib = static_library('base',
   'turtle_text.c',
   'unicode.c',
   'unicode_forms.c',
-  'vector.c',
   'vector_avx2.c',
+  'vector_portable.c',
   include_directories: top, implicit_include_directories: false, dependencies: base_deps)
 
 base_dep = declare_dependency(link_with: base_lib, include_directories: top, dependencies: base_deps)
