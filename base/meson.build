@@ -25,7 +25,7 @@ base_lib = static_library('base',
   'thread.c',
   'turtle_text.c',
   'unicode.c',
-  'unicode_forms.c',
+  'vector.c',
   'vector_avx2.c',
   'vector_portable.c',
   include_directories: top, implicit_include_directories: false, dependencies: base_deps)

@@ -80,10 +80,3 @@ static size_t skip_zeros(const uint64_t *words, size_t count)
 
 const struct vector_loops vector_portable = {mark_range, find,    count_bits,
                                              deal_bits,  combine, skip_zeros};
-const struct vector_loops *vector = &vector_portable;
-
-__attribute__((constructor)) static void choose_loops(void)
-{
-    if (vector_avx2())
-        vector = vector_avx2();
-}

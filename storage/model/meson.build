@@ -1,7 +1,5 @@
 storage_sources += files(
   'term.c',
-  'term_id.c',
-  'term_text.c',
   'term_xsd.c',
   'type.c',
   'value.c',

@@ -51,15 +51,15 @@ struct slice term_packed_text(struct slice packed);
  */
 struct slice term_packed_head(struct slice packed);
 
-/* term_id.c: ids as nodes. Each result points into the argument, or replaces what `room` held. */
-
+/* Each id is one node, and each node is at most one id. An id that is not an IRI or a blank node's
+ * label gets OBJECT_IRI_PREFIX. The result of either function points into its argument, or into
+ * `room`, whose contents it replaces. */
 struct term term_of_id(struct slice id, struct buffer *room);
 
 /* For a node in normal form. Only an IRI too long or too odd to be an id fails id_check. */
 struct slice id_of_term(const struct term *node, struct buffer *room);
 
-/* term_text.c: the spelling of N-Quads. */
-
+/* Appends the term as N-Quads spells it. */
 void term_print(struct buffer *out, const struct term *term);
 
 /* A value's plain spelling is its term and then, unless it is the default one, its graph. */
