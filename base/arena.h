@@ -1,4 +1,4 @@
-/* arena.h: memory grouped by lifetime and dropped at once.
+/* arena.h: memory grouped by lifetime and freed all at once.
  * A zeroed arena is ready for use. It belongs to one thread at a time. */
 #pragma once
 #include "base/slice.h"
@@ -19,9 +19,11 @@ void *arena_array(struct arena *arena, size_t count, size_t item_size); /* Zeroe
 /* Points `text` at a copy of itself, which has a NUL after its end. */
 bool arena_keep(struct arena *arena, struct slice *text);
 
-/* Calls `cleanup` when the arena is dropped, newest first; at once, if this fails. */
+/* Has `cleanup` called when the arena is reset or freed, the newest first. If memory runs out, it
+ * calls `cleanup` at once and returns false. */
 bool arena_defer(struct arena *arena, void (*cleanup)(void *), void *argument);
 
-/* Drops everything and leaves the arena ready for use. A reset keeps a block to use again. */
+/* Both free every allocation and leave the arena ready for use. arena_reset keeps one block, so
+ * that an arena which is reset in a loop seldom calls malloc. */
 void arena_reset(struct arena *arena);
 void arena_free(struct arena *arena);

@@ -20,8 +20,8 @@ static inline bool ascii_is_alnum_or(char c, const char *others)
     return ascii_is_letter(c) || ascii_is_digit(c) || (c && strchr(others, c));
 }
 
-/* These two step `rest` past what they take. A letter is given in lower case and taken in either.
- */
+/* Each take_ function moves `rest` past what it matched. Give take_char a letter in lower case,
+ * and it matches either case. */
 static inline bool take_char(struct slice *rest, char c)
 {
     if (!rest->size || ascii_lower(rest->data[0]) != c)

@@ -18,7 +18,7 @@ bool buffer_grow(struct buffer *buffer, size_t more);
 void buffer_printf(struct buffer *buffer, const char *format, ...) PRINTF_LIKE(2);
 void buffer_free(struct buffer *buffer);
 
-/* Room for `more` bytes at the end, or NULL. The caller adds what it wrote to `size`. */
+/* Returns room for `more` bytes at the end, or NULL. The caller adds what it wrote to `size`. */
 static inline char *buffer_reserve(struct buffer *buffer, size_t more)
 {
     if (more >= buffer->capacity - buffer->size && !buffer_grow(buffer, more))

@@ -1,4 +1,4 @@
-/* choices.h: lists of the names that something takes, separated by commas. */
+/* choices.h: comma-separated lists of allowed names, such as the fields of a request. */
 #pragma once
 #include "base/error.h"
 

@@ -95,7 +95,7 @@ static bool take_seconds(struct slice *rest, struct reading *reading)
     return digits.size > 0;
 }
 
-/* Whether the text is all of an offset but its sign. */
+/* Whether the text is a whole offset from UTC, except that its sign is missing. */
 static bool read_offset(struct slice text, struct reading *reading)
 {
     return take_hours_and_minutes(&text, &reading->offset_hours, &reading->offset_minutes) &&

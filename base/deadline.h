@@ -1,4 +1,4 @@
-/* deadline.h: lets long work notice that its time is up, or that nobody waits for it. */
+/* deadline.h: lets long work notice that its time is up, or that its client has gone. */
 #pragma once
 #include <stdatomic.h>
 

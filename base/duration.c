@@ -7,7 +7,7 @@
 
 enum { MINUTE = 60, HOUR = 60 * MINUTE, DAY = 24 * HOUR, WEEK = 7 * DAY };
 
-/* A longer fraction of any unit, not ending in zero, is never whole seconds. */
+/* A fraction with more decimal places than this is never whole seconds, even of a week. */
 enum { LONGEST_FRACTION = 7 };
 
 /* The sum of the parts read so far. */
@@ -88,7 +88,8 @@ static bool read_plain(struct slice text, struct sum *sum)
     return digits.size && (days || !text.size || slice_equal(text, S("s")));
 }
 
-/* `text` has no sign. One such as 1h30m is refused, but its meaning is plain enough for a hint. */
+/* Hints at how to write a refused duration, given without its sign. For one such as 1h30m, whose
+ * meaning is plain, the hint gives the accepted spelling. */
 static enum bq_status hint_at_form(struct slice text, int64_t sign, struct error *err)
 {
     struct sum meant = {.sign = sign};

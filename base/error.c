@@ -7,7 +7,7 @@
 
 enum { EXCERPT_SIZE = 160 };
 
-/* Messages quote raw input and get cut at any byte, yet must be fit to go into JSON. */
+/* A message may quote raw input and be cut at any byte, yet JSON needs it to be valid UTF-8. */
 static void replace_bad_utf8(char *text)
 {
     size_t size = strlen(text);

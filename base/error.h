@@ -61,7 +61,8 @@ struct error {
 /* The arguments for "%.*s" that show a user's text, cut short enough for a message. */
 #define SHOWN(text) SLICE_ARGS(error_excerpt(text))
 
-/* Starts a new error, and evaluates to its status. A macro so that analysers see that. */
+/* Starts a new error, and evaluates to its status. It is a macro so that static analysers can see
+ * which status is returned. */
 #define fail(err, status, ...) (error_set(err, status, __VA_ARGS__), (status))
 #define fail_no_memory(err) fail(err, BQ_NO_MEMORY, "The server ran out of memory.")
 

@@ -1,5 +1,6 @@
 #include "base/intern.h"
 
+#include <assert.h>
 #include <stdlib.h>
 #include <sys/random.h>
 #define XXH_INLINE_ALL
@@ -59,6 +60,7 @@ static bool is_full(const struct intern *table)
 
 static bool grow(struct intern *table)
 {
+    assert(table->capacity || !table->entries.size); /* It has not been sealed. */
     size_t capacity = table->capacity ? table->capacity * 2 : FIRST_CAPACITY;
     struct intern_slot *slots = calloc(capacity, sizeof *slots);
     if (!slots)

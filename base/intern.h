@@ -16,17 +16,17 @@ struct interned {
     char bytes[];
 };
 
-/* Finds or adds the text. The entry lasts until the next addition. NULL when memory runs out. */
+/* Finds or adds the text. The entry is valid until the next addition. NULL when memory runs out. */
 struct interned *intern_add(struct intern *table, struct slice text, bool *added);
 struct interned *intern_find(const struct intern *table, struct slice text);
 
 /* Walks the entries in the order they were added: start with NULL, and stop at NULL. */
 struct interned *intern_next(const struct intern *table, const struct interned *previous);
 
-/* The most that it takes before the next addition has returned. */
+/* The bytes that the table uses, plus the larger array of slots if the next addition needs one. */
 size_t intern_memory(const struct intern *table);
 
-/* Frees all that intern_next does not need. Nothing can be found or added afterwards. */
+/* Frees the hash slots and keeps the entries. Only intern_next and intern_free work afterwards. */
 void intern_seal(struct intern *table);
 void intern_free(struct intern *table);
 

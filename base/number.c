@@ -12,12 +12,12 @@
 __extension__ typedef unsigned __int128 uint128;
 
 enum {
-    SAFE_DIGITS = 19,      /* So many always fit in 64 bits. */
-    DECISIVE_DIGITS = 768, /* No midpoint between two doubles has more. */
+    SAFE_DIGITS = 19,      /* This many digits always fit in 64 bits. */
+    DECISIVE_DIGITS = 768, /* No midpoint between two doubles has more digits. */
     LARGEST_POWER_OF_5 = 27,
 };
 
-/* Far beyond any double, and any text's count of digits. */
+/* Exponents are capped here, far beyond that of any double and the length of any text. */
 #define HUGE_EXPONENT INT64_C(1000000000000000)
 
 /* digits × 10^exponent */
@@ -142,13 +142,13 @@ static double library_nearest(const struct numeral *numeral)
     struct slice whole = slice_head(numeral->whole, DECISIVE_DIGITS);
     struct slice fraction = slice_head(numeral->fraction, DECISIVE_DIGITS - whole.size);
     size_t dropped = numeral->whole.size - whole.size + numeral->fraction.size - fraction.size;
-    /* What was dropped is not zero, and one digit is enough to say so. */
+    /* Dropped digits are never all zeros, so a final 1 in their place rounds the same way. */
     snprintf(text, sizeof text, "%.*s%.*s%de%lld", SLICE_ARGS(whole), SLICE_ARGS(fraction),
              dropped > 0, (long long)numeral->exponent + (long long)dropped - 1);
     return strtod(text, NULL);
 }
 
-/* Each way rounds just once. The digits are not zero. */
+/* The nearest double, for digits that are not zero. No branch rounds more than once. */
 static double exact_nearest(struct decimal number)
 {
     int tens = (int)llabs(number.exponent);
@@ -217,8 +217,10 @@ static inline void drop_digits(struct candidates *range, uint64_t power, int cou
     }
 }
 
-/* For 2^-36 <= number < 2^53. Scales it, and the midpoints to its neighbours, to 17 or 18 digits,
- * drops digits while a decimal still lies between the midpoints, and takes the nearest such. */
+/* The shortest decimal that reads back as the number, for 2^-36 <= number < 2^53. Any decimal
+ * between the midpoints to the neighbouring doubles reads back correctly. So scale the number and
+ * both midpoints to 17 or 18 digits, drop digits while a decimal still lies between the midpoints,
+ * and take the one nearest to the number. */
 static struct decimal exact_shortest(double number)
 {
     int twos;
@@ -262,7 +264,7 @@ static bool reads_back(struct decimal decimal, double number)
     return library_nearest(&numeral) == number;
 }
 
-/* May end in zeros. */
+/* Does what exact_shortest does, for any number, by trial. Its digits may end in zeros. */
 static struct decimal library_shortest(double number)
 {
     for (int count = number < DBL_MIN ? 1 : DBL_DIG; count < DBL_DECIMAL_DIG; count++) {
@@ -282,7 +284,7 @@ static void add_zeros(struct buffer *out, int64_t count)
         buffer_add_char(out, '0');
 }
 
-/* The decimal point comes after `point` digits, which may be fewer than none or more than all. */
+/* The decimal point comes after `point` digits, which may be negative or past the last digit. */
 static void add_positional(struct buffer *out, struct slice digits, int64_t point)
 {
     size_t whole = point > 0 ? (size_t)point : 0;

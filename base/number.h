@@ -24,8 +24,8 @@ static inline void digits_write(char *to, size_t count, uint64_t number)
         to[--count] = (char)('0' + number % 10);
 }
 
-/* The fewest digits that read back the same, always with a `.` or an exponent. It must be finite.
- */
+/* Appends the fewest digits that read back as the same number, always with a `.` or an exponent.
+ * The number must be finite. */
 void float_print(struct buffer *out, double number);
 
 /* The same digits as JavaScript lays them out: 20, 0.000001, 1e-7, 1e+21, and 0 for -0. */

@@ -1,9 +1,12 @@
 #include "base/number_map.h"
 
+#include <assert.h>
+
 enum { FIRST_CAPACITY = 32 };
 
 bool number_map_put(struct number_map *map, struct arena *arena, uint32_t key, void *value)
 {
+    assert(value);
     if (map->count >= map->capacity / 2) {
         struct number_map bigger = {.capacity = map->capacity ? map->capacity * 2 : FIRST_CAPACITY,
                                     .count = map->count};

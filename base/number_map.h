@@ -1,4 +1,5 @@
-/* number_map.h: pointers found by a small number, in an arena. A zeroed map is empty. */
+/* number_map.h: a hash map from 32-bit numbers to pointers, kept in an arena.
+ * A zeroed map is empty. */
 #pragma once
 #include <stdint.h>
 

@@ -1,15 +1,17 @@
 #include "base/parallel.h"
 
+#include <assert.h>
 #include <pthread.h>
 #include <sched.h>
 
 #include "base/deadline.h"
 #include "base/thread.h"
 
-/* A job that is being joined has mostly a few microseconds left, and sleeping takes more. */
+/* parallel_join spins for this long before it sleeps. A job usually ends within microseconds of
+ * being joined, which is less than the cost of sleeping and waking. */
 enum { SPIN_NS = 100000 };
 
-enum worker_state { WORKER_FREE, WORKER_OFFERED, WORKER_RUNNING, WORKER_DONE };
+enum worker_state { WORKER_IDLE, WORKER_OFFERED, WORKER_RUNNING, WORKER_DONE };
 
 struct parallel_worker {
     bool started;
@@ -30,7 +32,8 @@ void parallel_start_work(void)
 
 void parallel_end_work(void)
 {
-    atomic_fetch_sub(&busy_cores, 1);
+    int were_busy = atomic_fetch_sub(&busy_cores, 1);
+    assert(were_busy > 0);
 }
 
 static void *run_jobs(void *argument)
@@ -50,7 +53,7 @@ static void *run_jobs(void *argument)
     return NULL;
 }
 
-/* Its thread lasts as long as the process. */
+/* A worker's thread is started on first use, and lasts as long as the process. */
 static bool start_worker(struct parallel_worker *worker)
 {
     pthread_t thread;
@@ -61,13 +64,13 @@ static bool start_worker(struct parallel_worker *worker)
     return worker->started;
 }
 
-static struct parallel_worker *free_worker(void)
+static struct parallel_worker *find_idle_worker(void)
 {
     cpu_set_t allowed;
     if (!cores)
         cores = sched_getaffinity(0, sizeof allowed, &allowed) == 0 ? CPU_COUNT(&allowed) : 1;
     for (int i = 0; i < PARALLEL_MAX_WORKERS && busy_cores < cores; i++)
-        if (workers[i].state == WORKER_FREE)
+        if (workers[i].state == WORKER_IDLE)
             return workers[i].started || start_worker(&workers[i]) ? &workers[i] : NULL;
     return NULL;
 }
@@ -75,7 +78,7 @@ static struct parallel_worker *free_worker(void)
 bool parallel_offer(struct parallel_job *job)
 {
     pthread_mutex_lock(&lock);
-    struct parallel_worker *worker = job->worker = free_worker();
+    struct parallel_worker *worker = job->worker = find_idle_worker();
     if (worker) {
         parallel_start_work();
         worker->job = job;
@@ -90,6 +93,7 @@ bool parallel_offer(struct parallel_job *job)
 bool parallel_join(struct parallel_job *job)
 {
     struct parallel_worker *worker = job->worker;
+    assert(worker && worker->job == job && worker->state != WORKER_IDLE);
     int64_t until = clock_monotonic_ns() + SPIN_NS;
     while (worker->state == WORKER_RUNNING && clock_monotonic_ns() < until)
         continue;
@@ -97,44 +101,45 @@ bool parallel_join(struct parallel_job *job)
     while (worker->state == WORKER_RUNNING)
         pthread_cond_wait(&worker->changed, &lock);
     bool ran = worker->state == WORKER_DONE;
-    worker->state = WORKER_FREE;
+    worker->state = WORKER_IDLE;
     pthread_mutex_unlock(&lock);
     parallel_end_work();
     return ran;
 }
 
-struct division {
+/* One call of parallel_for. Each thread takes the next part until none is left. */
+struct loop {
     size_t count;
     void (*work)(void *context, size_t part);
     void *context;
     atomic_size_t next;
 };
 
-struct portion {
-    struct parallel_job job; /* First, so that its address is the portion's. */
-    struct division *division;
+struct loop_job {
+    struct parallel_job job; /* First, so that run_parts can cast back from it. */
+    struct loop *loop;
 };
 
-static void take_parts(struct parallel_job *job)
+static void run_parts(struct parallel_job *job)
 {
-    struct division *division = ((struct portion *)job)->division;
-    for (size_t part; (part = division->next++) < division->count;)
-        division->work(division->context, part);
+    struct loop *loop = ((struct loop_job *)job)->loop;
+    for (size_t part; (part = loop->next++) < loop->count;)
+        loop->work(loop->context, part);
 }
 
 void parallel_for(size_t count, void (*work)(void *context, size_t part), void *context)
 {
-    struct division division = {count, work, context};
-    struct portion portions[PARALLEL_MAX_WORKERS + 1];
-    for (size_t i = 0; i < COUNT_OF(portions); i++)
-        portions[i] = (struct portion){{take_parts}, &division};
+    struct loop loop = {count, work, context};
+    struct loop_job jobs[PARALLEL_MAX_WORKERS + 1];
+    for (size_t i = 0; i < COUNT_OF(jobs); i++)
+        jobs[i] = (struct loop_job){{run_parts}, &loop};
     parallel_start_work();
-    size_t helped = 0;
-    while (helped < PARALLEL_MAX_WORKERS && helped + 1 < count &&
-           parallel_offer(&portions[helped + 1].job))
-        helped++;
-    take_parts(&portions[0].job);
-    for (; helped; helped--)
-        parallel_join(&portions[helped].job);
+    size_t offered = 0;
+    while (offered < PARALLEL_MAX_WORKERS && offered + 1 < count &&
+           parallel_offer(&jobs[offered + 1].job))
+        offered++;
+    run_parts(&jobs[0].job);
+    for (; offered; offered--)
+        parallel_join(&jobs[offered].job);
     parallel_end_work();
 }

@@ -1,27 +1,32 @@
-/* parallel.h: lends idle cores to work that can be split. Help is only ever an offer: whoever asks
- * for it must be able to do all of the work alone. Any thread may call these. */
+/* parallel.h: runs parts of one piece of work on idle cores, with a small pool of worker threads.
+ * A worker is never guaranteed, so the caller must be able to do all of the work itself.
+ * Any thread may call these functions. */
 #pragma once
 #include <stdbool.h>
 #include <stddef.h>
 
-/* Embedded in whatever it is about, which must last until it has been joined. */
+/* A function to run on a worker. Embed it in the struct that holds the job's data, and keep that
+ * struct alive until parallel_join has returned. */
 struct parallel_job {
     void (*run)(struct parallel_job *job);
     struct parallel_worker *worker; /* Set by parallel_offer. */
 };
 
-/* How many jobs one piece of work can have under way at most. */
+/* The size of the pool, and so the most jobs that can be under way at once. */
 enum { PARALLEL_MAX_WORKERS = 7 };
 
-/* Brackets work that keeps a core busy, so that no help is lent while all of them are. */
+/* Call these in pairs, around work that keeps the calling thread's core busy. The pool counts the
+ * busy cores, and takes no job while they are all busy. */
 void parallel_start_work(void);
 void parallel_end_work(void);
 
-/* False if no core is idle. Otherwise the job may start at any time, until it is joined. */
+/* Gives the job to a worker, or returns false if no core is idle. After true, the job may start at
+ * any moment, and the caller must join it exactly once. */
 bool parallel_offer(struct parallel_job *job);
 
-/* Takes the job back if it has not started, and else waits for it. True if it ran. */
+/* Waits for the job if it has started, and cancels it if it has not. Returns true if it ran. */
 bool parallel_join(struct parallel_job *job);
 
-/* Calls `work` for each part below `count`, here and on any idle cores, and waits for them all. */
+/* Calls `work` once for each part from 0 to count - 1, on this thread and on any idle cores.
+ * Returns when all of the calls have. */
 void parallel_for(size_t count, void (*work)(void *context, size_t part), void *context);

@@ -1,5 +1,6 @@
 #include "base/sort.h"
 
+#include <assert.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -16,7 +17,7 @@ static void insertion_sort(uint64_t *numbers, size_t count, unsigned shift)
     }
 }
 
-static void deal_by_byte(const uint64_t *from, uint64_t *to, size_t count, unsigned shift)
+static void counting_sort(const uint64_t *from, uint64_t *to, size_t count, unsigned shift)
 {
     size_t starts[257] = {0};
     for (size_t i = 0; i < count; i++)
@@ -29,6 +30,7 @@ static void deal_by_byte(const uint64_t *from, uint64_t *to, size_t count, unsig
 
 bool sort_numbers(uint64_t *numbers, size_t count, unsigned lowest_byte)
 {
+    assert(lowest_byte < sizeof *numbers);
     unsigned lowest = 8 * lowest_byte;
     if (count <= FEW) {
         insertion_sort(numbers, count, lowest);
@@ -50,7 +52,7 @@ bool sort_numbers(uint64_t *numbers, size_t count, unsigned lowest_byte)
         if (!(varying >> shift & 0xFF))
             continue;
         uint64_t *other = current == numbers ? spare : numbers;
-        deal_by_byte(current, other, count, shift);
+        counting_sort(current, other, count, shift);
         current = other;
     }
     if (current != numbers)

@@ -2,14 +2,14 @@
 #pragma once
 #include "base/buffer.h"
 
-/* Sorts by the bytes from `lowest_byte` up, and keeps the order of numbers that agree in those.
+/* A stable radix sort that ignores the bytes below `lowest_byte`, which is from 0 to 7.
  * False when memory runs out. */
 bool sort_numbers(uint64_t *numbers, size_t count, unsigned lowest_byte);
 
 /* Keeps one of each run of equal numbers, and gives how many are left. */
 size_t drop_repeats(uint64_t *numbers, size_t count);
 
-/* Does both to a buffer of uint64_t, and reports a failed append to it. */
+/* Sorts a buffer of uint64_t and drops its repeats. Fails if an append to the buffer had failed. */
 enum bq_status sort_distinct(struct buffer *numbers, unsigned lowest_byte, struct error *err);
 
 /* The index of the first of the sorted numbers that is not less than `wanted`. */

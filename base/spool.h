@@ -1,4 +1,5 @@
-/* spool.h: bytes written once and read back in order: in memory while few, else in a scratch file.
+/* spool.h: bytes that are written once and read back in order. They stay in memory while they are
+ * few, and then go to a scratch file.
  * A spool belongs to one thread at a time. */
 #pragma once
 #include "base/buffer.h"
@@ -7,9 +8,10 @@ struct spool {
     const char *directory;
     int fd;             /* -1 until it spills. */
     uint64_t spilled;   /* Bytes in the file. */
-    struct buffer tail; /* The bytes after those. Append to this, and call spool_spill at times. */
+    struct buffer tail; /* The bytes after those. Append here, then call spool_spill. */
 };
 
+/* Set `spool` and zero the rest to start reading. Free `window` when done. */
 struct spool_reader {
     const struct spool *spool;
     uint64_t fetched; /* Where the window ends. */
@@ -20,7 +22,7 @@ struct spool_reader {
 void spool_init(struct spool *spool, const char *directory);
 void spool_free(struct spool *spool);
 
-/* Reports a failed append, and moves a long tail to the file. */
+/* Moves the tail to the file if it has grown long. Fails if an append to the tail had failed. */
 enum bq_status spool_spill(struct spool *spool, struct error *err);
 
 static inline uint64_t spool_size(const struct spool *spool)
@@ -28,7 +30,6 @@ static inline uint64_t spool_size(const struct spool *spool)
     return spool->spilled + spool->tail.size;
 }
 
-/* A reader starts zeroed but for its spool, and ends with buffer_free of its window. */
 static inline bool spool_has_more(const struct spool_reader *reader)
 {
     return reader->used < reader->window.size || reader->fetched < spool_size(reader->spool);
@@ -36,7 +37,7 @@ static inline bool spool_has_more(const struct spool_reader *reader)
 
 enum bq_status spool_refill(struct spool_reader *reader, size_t size, struct error *err);
 
-/* Takes the next `size` bytes, which last until the next call. */
+/* Takes the next `size` bytes, which are valid until the next call. */
 static inline enum bq_status spool_read(struct spool_reader *reader, size_t size, const char **out,
                                         struct error *err)
 {

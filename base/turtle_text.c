@@ -1,11 +1,13 @@
 #include "base/turtle_text.h"
 
+#include <assert.h>
+
 #include <utf8proc.h>
 
 #include "base/ascii.h"
 #include "base/unicode.h"
 
-/* Each character that has a short escape, above its letter. */
+/* The characters that have a short escape, and at the same index the letter of each escape. */
 static const char escaped[] = "\b\t\n\f\r\"\\'";
 static const char letters[] = "btnfr\"\\'";
 
@@ -167,7 +169,7 @@ static int32_t take_escape(struct slice *rest, bool in_string)
     return point > 0x10FFFF || (point >= 0xD800 && point <= 0xDFFF) ? -1 : (int32_t)point;
 }
 
-/* On failure `fault` is the backslash. No escape is shorter than its character. */
+/* On failure, `fault` points at the backslash. The result is never longer than the text. */
 static enum bq_status undo_escapes(struct slice *text, bool in_string, struct arena *arena,
                                    const char **fault, struct error *err)
 {
@@ -211,6 +213,7 @@ static enum bq_status take_inside(struct slice *rest, size_t width, size_t end, 
 enum bq_status turtle_take_iri(struct slice *rest, struct arena *arena, struct slice *out,
                                struct error *err)
 {
+    assert(slice_starts_with(*rest, S("<")));
     size_t end = 1;
     while (end < rest->size && (rest->data[end] == '\\' || !iri_bars_byte(rest->data[end])))
         end++;
@@ -223,6 +226,7 @@ enum bq_status turtle_take_iri(struct slice *rest, struct arena *arena, struct s
 enum bq_status turtle_take_string(struct slice *rest, struct arena *arena, struct slice *out,
                                   struct error *err)
 {
+    assert(slice_starts_with(*rest, S("\"")) || slice_starts_with(*rest, S("'")));
     struct slice quote = rest->data[0] == '"' ? S("\"\"\"") : S("'''");
     if (!slice_starts_with(*rest, quote))
         quote.size = 1;

@@ -83,7 +83,7 @@ bool unicode_is_space(int32_t point)
 enum { LONGEST_EXPANSION = 8, COMBINING_CLASSES = 256 };
 
 /* True for the common characters that NFC never alters, moves, or joins to what comes before. */
-static bool is_settled(int32_t point)
+static bool is_nfc_stable(int32_t point)
 {
     return point < 0x300 ||                        /* Latin */
            (point >= 0x400 && point <= 0x482) ||   /* Cyrillic */
@@ -93,11 +93,11 @@ static bool is_settled(int32_t point)
            point == 0x11A7; /* Not for speed: utf8proc 2.8 drops it after a Hangul syllable. */
 }
 
-/* Where the first character that is, or is not, settled starts; else the size of the text. */
-static size_t find_settled(struct slice text, size_t from, bool settled)
+/* Where the first character that is, or is not, stable starts; else the size of the text. */
+static size_t find_stable(struct slice text, size_t from, bool stable)
 {
     for (size_t next = from; from < text.size; from = next)
-        if (is_settled(utf8_next(text, &next)) == settled)
+        if (is_nfc_stable(utf8_next(text, &next)) == stable)
             break;
     return from;
 }
@@ -110,7 +110,7 @@ static void add_utf8(struct buffer *out, const int32_t *points, size_t count)
         out->size += (size_t)utf8proc_encode_char(points[i], (uint8_t *)out->data + out->size);
 }
 
-/* Decomposes or folds one character, and gives the number that it became. */
+/* Decomposes or folds one character, and returns how many characters it became. */
 static size_t expand(int32_t point, utf8proc_option_t how, int32_t out[LONGEST_EXPANSION])
 {
     utf8proc_ssize_t count = utf8proc_decompose_char(point, out, LONGEST_EXPANSION, how, NULL);
@@ -175,8 +175,8 @@ static void add_composed(struct buffer *out, struct slice text, struct buffer *s
 void unicode_nfc(struct buffer *out, struct slice text)
 {
     struct buffer scratch = {0};
-    for (size_t start; (start = find_settled(text, 0, false)) < text.size;) {
-        size_t end = find_settled(text, start, true);
+    for (size_t start; (start = find_stable(text, 0, false)) < text.size;) {
+        size_t end = find_stable(text, start, true);
         /* The character before may take a mark. */
         while (start && (text.data[--start] & 0xC0) == 0x80)
             continue;
@@ -222,7 +222,7 @@ static void add_case_folded(struct buffer *out, struct slice text)
 /* The text itself if it is plainly in NFC, else its NFC form, in `spare`. */
 static struct slice in_nfc(struct slice text, struct buffer *spare)
 {
-    if (find_settled(text, 0, false) == text.size)
+    if (find_stable(text, 0, false) == text.size)
         return text;
     spare->size = 0;
     unicode_nfc(spare, text);
@@ -248,7 +248,8 @@ void unicode_fold(struct buffer *out, struct slice text)
     buffer_free(&spare);
 }
 
-/* Whether the byte at `at`, if there is one, folds by itself: a mark after it could change it. */
+/* Whether the byte at `at` can be folded by itself. It and the next byte must be ASCII or past the
+ * end, since a combining mark after it could change it. */
 static bool folds_alone(struct slice text, size_t at)
 {
     return (at >= text.size || !(text.data[at] & 0x80)) &&

@@ -20,7 +20,7 @@ void unicode_nfc(struct buffer *out, struct slice text);
 /* Appends the form that `iis` and `imatches` compare: fully case-folded, in NFC. */
 void unicode_fold(struct buffer *out, struct slice text);
 
-/* The byte order of the two folded forms. It may use `room`, which the caller then checks. */
+/* The byte order of the two folded forms. The caller must then check `room` for failure. */
 int unicode_compare_folded(struct slice a, struct slice b, struct buffer *room);
 
 /* A letter, mark, digit, `_` or `-`. */

@@ -23,7 +23,8 @@ struct vector_loops {
 
     size_t (*count_bits)(const void *words, size_t count);
 
-    /* Deals the mask's bits out to the set bits of `places`, in order, and ORs those into `out`.
+    /* For each n, copies bit n of the mask to where `places` has its nth set bit, as x86's PDEP
+     * does, and ORs the result into `out`.
      * It may read one word past the mask's last. */
     void (*deal_bits)(const uint64_t *mask, const char *places, size_t word_count, uint64_t *out);
 
@@ -35,7 +36,7 @@ struct vector_loops {
 
 extern const struct vector_loops vector_portable;
 
-/* The best that this processor runs. */
+/* The fastest version that this processor can run. */
 extern const struct vector_loops *vector;
 
 /* The AVX2 versions, or NULL where they cannot run. */

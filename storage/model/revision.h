@@ -4,7 +4,7 @@
 
 #include "base/slice.h"
 
-/* Never used again once given, so rights cannot pass to a later user of the same name. */
+/* A user's number is never reused, so rights cannot pass to a later user of the same name. */
 typedef uint32_t user_number;
 
 /* The numbers are stored. */
@@ -24,7 +24,7 @@ struct revision {
     uint64_t number; /* 0 where there is none. */
     int64_t time;    /* A datetime. */
     enum change_kind kind;
-    struct slice user; /* The name that they had; empty for the server itself. */
+    struct slice user; /* The user's name at the time; empty for the server itself. */
     user_number user_number;
     uint64_t purged; /* How many of its edits have been erased. */
 };

@@ -3,7 +3,7 @@
 #pragma once
 #include "storage/model/type.h"
 
-/* Never used again once given. Those below FIRST_TAG name the store's own columns. */
+/* A tag's number is never reused. Those below FIRST_TAG name the store's own columns. */
 typedef uint32_t tag_number;
 enum { TAG_IDS = 0, TAG_CATALOG = 1, FIRST_TAG = 16 };
 

@@ -2,9 +2,13 @@
  *
  *   rank (1)   [key (8)]   text   0   mark (1)   language or datatype   [space, mark (1), graph]
  *
- * so that the order of the bytes is the order of the terms: by rank, numbers and instants by their
- * key, and then by text. No zero byte follows the one that ends the text. */
+ * Sorting the bytes thus sorts the terms: first by rank, then numbers and instants by their key,
+ * and then by text. The first mark is @ for a language or ^ for a datatype. The second is _ for a
+ * blank node or < for an IRI. The text may hold zero bytes, but nothing after it does, so the last
+ * zero byte is where the text ends. */
 #include "storage/model/term.h"
+
+#include <assert.h>
 
 #include "base/ascii.h"
 #include "base/turtle_text.h"
@@ -76,6 +80,7 @@ static enum bq_status check_iri(struct slice iri, size_t limit, struct error *er
                            "any of <>\"{}|^`\\.");
 }
 
+/* Percent-encoding gives an object's IRI many spellings. This picks the one of term_of_id. */
 static enum bq_status respell_object(struct term *node, struct arena *arena, struct error *err)
 {
     struct buffer decoded = {0}, encoded = {0};
@@ -136,13 +141,15 @@ enum bq_status term_normalize(struct term *term, struct arena *arena, struct err
                                                                : BQ_OK;
 }
 
+/* This names types rather than traits, because a new type must not change a stored rank. */
 static enum rank rank_of(const struct term *term, uint64_t *key)
 {
     if (term_is_node(term))
         return term->kind == TERM_BLANK ? RANK_BLANK : RANK_IRI;
     enum value_type type;
     struct value value;
-    if (!term_scalar(term, &type, &value) || type == TYPE_BOOLEAN || type == TYPE_DURATION)
+    if (!term_scalar(term, &type, &value) ||
+        (type != TYPE_INTEGER && type != TYPE_FLOAT && type != TYPE_DATETIME))
         return RANK_OTHER;
     *key = type == TYPE_DATETIME  ? key_of_integer(value.integer)
            : type == TYPE_INTEGER ? key_of_float((double)value.integer)
@@ -163,6 +170,7 @@ static char *put(char *to, struct slice text)
 enum bq_status term_pack(struct term term, struct term graph, struct arena *arena,
                          struct value *out, struct error *err)
 {
+    assert(arena);
     if (term.kind == TERM_DEFAULT_GRAPH || graph.kind == TERM_LITERAL)
         return fail(err, BQ_INVALID_VALUE, "A graph is named by an IRI or a blank node.");
     TRY(term_normalize(&term, arena, err));
@@ -251,7 +259,7 @@ void term_value_print(struct buffer *out, struct value value)
     term_print(out, &graph);
 }
 
-/* Takes nothing where no term starts. */
+/* If no term starts here, it succeeds and leaves `out` as it was. */
 static enum bq_status take_term(struct slice *rest, struct arena *arena, struct term *out,
                                 struct error *err)
 {

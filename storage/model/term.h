@@ -1,4 +1,4 @@
-/* term.h: RDF terms: the values of type `term`, and what ids and other values are as terms.
+/* term.h: RDF terms, which are the values of type `term`, and the terms that stand for ids.
  * A term only points at its texts, which are valid UTF-8. */
 #pragma once
 #include "storage/model/type.h"
@@ -47,8 +47,8 @@ struct term term_unpack(struct value value, struct term *graph);
 /* The `text` of a packed term. */
 struct slice term_packed_text(struct slice packed);
 
-/* What orders a packed term before its text does: its kind, and a number's or an instant's value.
- */
+/* The bytes before a packed term's text, which sort first: its kind, and the value of a number or
+ * an instant. */
 struct slice term_packed_head(struct slice packed);
 
 /* Each id is one node, and each node is at most one id. An id that is not an IRI or a blank node's
@@ -56,13 +56,14 @@ struct slice term_packed_head(struct slice packed);
  * `room`, whose contents it replaces. */
 struct term term_of_id(struct slice id, struct buffer *room);
 
-/* For a node in normal form. Only an IRI too long or too odd to be an id fails id_check. */
+/* The node must be in normal form. The result can still fail id_check, if the node is an IRI that
+ * is too long or has a character that an id cannot. */
 struct slice id_of_term(const struct term *node, struct buffer *room);
 
 /* Appends the term as N-Quads spells it. */
 void term_print(struct buffer *out, const struct term *term);
 
-/* A value's plain spelling is its term and then, unless it is the default one, its graph. */
+/* A value's plain spelling is its term, followed by its graph unless that is the default graph. */
 void term_value_print(struct buffer *out, struct value value);
 enum bq_status term_value_parse(struct slice text, struct arena *arena, struct value *out,
                                 struct error *err);

@@ -28,7 +28,7 @@ static bool any_character(struct slice text, bool (*test)(int32_t point))
     return false;
 }
 
-/* Only speeds things up: it spares most ids a look at each character. */
+/* Most ids pass this quick test, which saves decoding them a character at a time. */
 static bool is_printable_ascii(struct slice text)
 {
     unsigned char unprintable = 0;

@@ -16,7 +16,7 @@ enum {
     SHA256_BYTES = 32,
 };
 
-/* The tag knows the type, so a value does not. */
+/* A value does not record its type. That comes from its tag. */
 struct value {
     union {
         int64_t integer;   /* Also boolean (0, 1), datetime (microseconds), duration (seconds). */
@@ -31,7 +31,7 @@ struct values {
     size_t count;
 };
 
-/* What a binary value says about its blob. */
+/* A binary value, unpacked. Its bytes are in the blob that has this hash. */
 struct binary {
     unsigned char sha256[SHA256_BYTES];
     uint64_t size;

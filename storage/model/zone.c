@@ -1,5 +1,7 @@
 #include "storage/model/zone.h"
 
+#include <assert.h>
+
 #include "base/bytes.h"
 #include "base/sort.h"
 #include "base/vector.h"
@@ -25,6 +27,7 @@ void zone_set_add_range(struct zone_set *set, uint32_t from, uint32_t to)
 {
     if (from >= to)
         return;
+    assert(to <= ZONE_OBJECTS);
     uint32_t first = from / 64, last = (to - 1) / 64;
     uint64_t head = UINT64_MAX << (from % 64), tail = UINT64_MAX >> (63 - (to - 1) % 64);
     if (first == last) {
@@ -71,6 +74,7 @@ uint32_t zone_set_count_range(const struct zone_set *set, uint32_t from, uint32_
 {
     if (from >= to)
         return 0;
+    assert(to <= ZONE_OBJECTS);
     uint32_t first = from / 64, last = (to - 1) / 64;
     uint64_t outside[2] = {set->words[first] & ~(UINT64_MAX << (from % 64)),
                            set->words[last] & ~(UINT64_MAX >> (63 - (to - 1) % 64))};

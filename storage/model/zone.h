@@ -1,17 +1,22 @@
-/* zone.h: objects have dense numbers, and all work on many objects goes one zone at a time. */
+/* zone.h: object numbers, zones, and sets of objects.
+ *
+ * Objects are numbered densely from 0. A zone is a run of ZONE_OBJECTS numbers, and an offset is an
+ * object's place in its zone. Work on many objects goes one zone at a time, on a bitmap of offsets.
+ * A member's offset must be below ZONE_OBJECTS, and the end of a range at most ZONE_OBJECTS. The
+ * inline functions run once for each row, so they do not assert it. */
 #pragma once
 #include <stdint.h>
 
 #include "base/vector.h"
 
-/* Given in the order that the store first saw the ids, and never taken back. */
+/* Numbers are given out in the order that the store first saw the ids, and are never reused. */
 typedef uint32_t object_number;
 typedef uint32_t zone_number;
 
 #define NO_OBJECT UINT32_MAX
 #define NO_ZONE UINT32_MAX
 
-/* As many as lets a zone's bitmap share one 4 KiB page with LMDB's header and ours. */
+/* The most that lets a zone's bitmap fit one 4 KiB page, along with LMDB's header and ours. */
 enum { ZONE_OBJECTS = 32000, ZONE_WORDS = ZONE_OBJECTS / 64 };
 
 /* A set of one zone's objects, by their offsets in it. */
@@ -55,7 +60,8 @@ static inline bool zone_set_has(const struct zone_set *set, uint32_t offset)
     return set->words[offset / 64] >> (offset % 64) & 1;
 }
 
-/* The first member at or after `from`. Where that is not before `end`, it gives `end` or more. */
+/* The first member at or after `from`. If there is none before `end`, the result is `end` or more.
+ */
 static inline uint32_t zone_set_next_before(const struct zone_set *set, uint32_t from, uint32_t end)
 {
     if (from >= end)
@@ -98,10 +104,12 @@ uint32_t zone_set_count(const struct zone_set *set);
 uint32_t zone_set_count_range(const struct zone_set *set, uint32_t from, uint32_t to);
 uint32_t zone_set_end(const struct zone_set *set); /* One past the last member. */
 
+/* Adds those of the listed objects that are in the zone. */
 void zone_set_add_listed(struct zone_set *set, zone_number zone, const uint64_t *ascending,
-                         size_t count); /* Those of the objects that are in the zone. */
+                         size_t count);
 
-/* A stored set is its ascending 16-bit offsets, or its bitmap once that is no longer. */
+/* A set is stored as its 16-bit offsets in ascending order, or as its bitmap if the offsets would
+ * take at least as many bytes. The size tells which. */
 enum { ZONE_PACKED_MAX = sizeof(struct zone_set) };
 struct slice zone_set_pack(const struct zone_set *set, char room[ZONE_PACKED_MAX]);
 void zone_set_add_packed(struct zone_set *set, struct slice packed);
