@@ -14,6 +14,7 @@ unit_tests = [
   'rdf_reader',
   'syntax',
   'tableql',
+  'types',
   'unicode',
   'vector',
 ]
