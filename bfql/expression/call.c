@@ -1,0 +1,88 @@
+/* call.c: what checks and kernels call. It is apart from the table, which calls them. */
+#include <assert.h>
+#include <math.h>
+
+#include "bfql/expression/scalar.h"
+
+/* A kernel looks at the clock each time that it has made about this much text. */
+enum { DEADLINE_STRIDE_BYTES = 1 << 18 };
+
+enum bq_status call_refuse(struct call *call, size_t argument, const char *wanted)
+{
+    assert(argument < call->count);
+    struct error *err = view_error(call->view);
+    const struct function *function = call->function;
+    const char *found = type_name(call->arguments[argument].type);
+    const char *article = strchr("aeiou", found[0]) ? "an" : "a";
+    call->culprit = argument;
+    if (function_is_operator(function))
+        error_set(err, BQ_TYPE_MISMATCH, "\"%s\" needs %s here, not %s %s.", function->name, wanted,
+                  article, found);
+    else
+        error_set(err, BQ_TYPE_MISMATCH, "%s() needs %s here, not %s %s.", function->name, wanted,
+                  article, found);
+    error_hint(err, "Write %s. A cast, such as float(x), string(x) or datetime(x), changes a type.",
+               function->usage);
+    return BQ_TYPE_MISMATCH;
+}
+
+enum bq_status call_take_floats(struct call *call)
+{
+    for (size_t i = 0; i < call->count; i++) {
+        if (!type_is(call->arguments[i].type, TRAIT_NUMERIC))
+            return call_refuse(call, i, "a number");
+        call->arguments[i].type = TYPE_FLOAT;
+    }
+    return BQ_OK;
+}
+
+enum bq_status kernel_overflow(const struct kernel_run *run)
+{
+    struct error *err = kernel_error(run);
+    const char *name = run->call->function->name;
+    if (run->call->type == TYPE_DATETIME) {
+        error_set(err, BQ_INVALID_VALUE, "The result of \"%s\" is outside the years 1 to 9999.",
+                  name);
+        return error_hint(err, "Leave such values out with a condition, or with if().");
+    }
+    error_set(err, BQ_INVALID_VALUE, "The result of \"%s\" overflows a 64-bit %s.", name,
+              type_name(run->call->type));
+    return error_hint(err, "Use float(x) for larger numbers, which are then not exact.");
+}
+
+enum bq_status kernel_keep_finite(struct kernel_run *run)
+{
+    double *results = run->results;
+    for (size_t i = 0; i < run->count; i++) {
+        if (!isfinite(results[i])) {
+            results[i] = 0;
+            kernel_no_value(run, i);
+        }
+    }
+    return BQ_OK;
+}
+
+enum bq_status kernel_text(struct kernel_run *run, size_t size, char **out)
+{
+    struct error *err = kernel_error(run);
+    if (size > STRING_MAX_BYTES) {
+        error_set(err, BQ_TOO_LARGE, "The result of %s() is longer than %d bytes.",
+                  run->call->function->name, STRING_MAX_BYTES);
+        error_hint(err, "Shorten its arguments with substring().");
+        return BQ_TOO_LARGE;
+    }
+    size_t room = run->text_room;
+    if (size > room) {
+        run->is_over_budget = true;
+        error_set(err, BQ_TOO_LARGE, "The expression makes too much text for one object.");
+        error_hint(err, "Shorten the texts with substring(), or use fewer of them.");
+        return BQ_TOO_LARGE;
+    }
+    *out = arena_alloc(run->texts, size);
+    if (!*out)
+        return fail_no_memory(err);
+    run->text_room -= size;
+    if (room / DEADLINE_STRIDE_BYTES != run->text_room / DEADLINE_STRIDE_BYTES)
+        return view_check_deadline(run->call->view);
+    return BQ_OK;
+}
