@@ -89,6 +89,7 @@ static enum bq_status respell_object(struct term *node, struct arena *arena, str
     if (status == BQ_OK)
         status = id_check(id, err);
     if (status == BQ_OK) {
+        assert(id.data); /* id_check refuses an empty id. */
         struct term spelt = term_of_id(id, &encoded);
         if (encoded.failed || (!term_equal(&spelt, node) && !arena_keep(arena, &spelt.text)))
             status = fail_no_memory(err);
