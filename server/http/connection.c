@@ -40,7 +40,7 @@ enum {
 #define TO(state) (1U << CONNECTION_##state)
 
 /* A state that follows itself starts its timeout again, or for ASKING asks something else. */
-static const unsigned legal_moves[CONNECTION_CLOSED + 1] = {
+static const unsigned legal_moves[] = {
     [CONNECTION_IDLE] = TO(IDLE) | TO(HEAD) | TO(ASKING) | TO(LINGERING) | TO(CLOSED),
     [CONNECTION_HEAD] = TO(ASKING) | TO(CLOSED),
     [CONNECTION_BODY] = TO(BODY) | TO(ASKING) | TO(SPOOLING) | TO(CLOSED),
@@ -51,6 +51,7 @@ static const unsigned legal_moves[CONNECTION_CLOSED + 1] = {
     [CONNECTION_YIELDING] = TO(IDLE),
     [CONNECTION_DRAINED] = TO(ASKING) | TO(CLOSED),
     [CONNECTION_ANSWERED] = TO(IDLE) | TO(YIELDING) | TO(LINGERING) | TO(CLOSED),
+    [CONNECTION_CLOSED] = 0,
 };
 
 static uv_stream_t *stream_of(struct connection *connection)
