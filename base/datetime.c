@@ -2,17 +2,10 @@
 #include "base/datetime.h"
 
 #include "base/ascii.h"
+#include "base/calendar.h"
 #include "base/number.h"
 
-#define MICROSECONDS INT64_C(1000000)
-#define DAY (86400 * MICROSECONDS)
-
-/* Days are counted from 1 March of the year 0, which puts each leap day at the end of a year. */
-enum { DAYS_BEFORE_1970 = 719468, DAYS_IN_400_YEARS = 146097, DAYS_IN_4_YEARS = 1461 };
-
-struct date {
-    int year, month, day;
-};
+#define DAY (SECONDS_IN_DAY * MICROSECONDS)
 
 /* A datetime as written; it may not exist. */
 struct reading {
@@ -21,34 +14,18 @@ struct reading {
     int offset_sign, offset_hours, offset_minutes;
 };
 
-static int days_in_month(int year, int month)
-{
-    static const int days[] = {31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31};
-    return days[month - 1] + (month == 2 && year % 4 == 0 && (year % 100 || year % 400 == 0));
-}
-
 bool datetime_from_date(int year, int month, int day, int64_t *out)
 {
     if (year < 1 || year > 9999 || month < 1 || month > 12 || day < 1 ||
         day > days_in_month(year, month))
         return false;
-    int years = year - (month < 3), months = (month + 9) % 12;
-    int days = 365 * years + years / 4 - years / 100 + years / 400 + (153 * months + 2) / 5 + day;
-    *out = (days - 1 - DAYS_BEFORE_1970) * DAY;
+    *out = day_of_date((struct date){year, month, day}) * DAY;
     return true;
 }
 
 static struct date date_of(int64_t instant)
 {
-    unsigned days = (unsigned)((instant + DAYS_BEFORE_1970 * DAY) / DAY);
-    unsigned centuries = (4 * days + 3) / DAYS_IN_400_YEARS;
-    days -= centuries * DAYS_IN_400_YEARS / 4;
-    unsigned years = (4 * days + 3) / DAYS_IN_4_YEARS;
-    days -= years * DAYS_IN_4_YEARS / 4;
-    unsigned months = (5 * days + 2) / 153;
-    return (struct date){.year = (int)(100 * centuries + years + (months >= 10)),
-                         .month = (int)((months + 2) % 12 + 1),
-                         .day = (int)(days - (153 * months + 2) / 5 + 1)};
+    return date_of_day(floor_divide(instant, DAY));
 }
 
 static int64_t time_of_day(int64_t instant)

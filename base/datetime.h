@@ -3,6 +3,7 @@
 #pragma once
 #include "base/buffer.h"
 
+#define MICROSECONDS INT64_C(1000000)                     /* In a second. */
 #define FIRST_INSTANT (-719162 * INT64_C(86400000000))    /* 0001-01-01 */
 #define LAST_INSTANT (2932897 * INT64_C(86400000000) - 1) /* The end of 9999-12-31. */
 

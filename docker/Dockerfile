@@ -20,7 +20,7 @@ ENTRYPOINT ["nats-server"]
 FROM $BASE
 COPY --from=build /depends /tmp/
 RUN apt-get update \
-    && apt-get satisfy -y --no-install-recommends "$(cat /tmp/depends)" ca-certificates curl \
+    && apt-get satisfy -y --no-install-recommends "$(cat /tmp/depends)" ca-certificates curl tzdata \
     && apt-get clean && rm -rf /var/lib/apt/lists/* /tmp/depends \
     && useradd --uid 8420 --no-create-home --shell /usr/sbin/nologin buffquill \
     && install -d -o buffquill -g buffquill -m 700 /data

@@ -14,6 +14,7 @@ unit_tests = [
   'rdf_reader',
   'syntax',
   'tableql',
+  'time_zone',
   'types',
   'unicode',
   'vector',
