@@ -256,12 +256,12 @@ static struct decimal library_rounded(double number, int count)
                             strtol(letter + 1, NULL, 10) - (count - 1)};
 }
 
-static bool reads_back(struct decimal decimal, double number)
+static double library_nearest_to(struct decimal decimal)
 {
     char room[SAFE_DIGITS + 1];
     struct numeral numeral = {.whole = spell_backwards(room + sizeof room, decimal.digits),
                               .exponent = decimal.exponent};
-    return library_nearest(&numeral) == number;
+    return library_nearest(&numeral);
 }
 
 /* Does what exact_shortest does, for any number, by trial. Its digits may end in zeros. */
@@ -269,13 +269,58 @@ static struct decimal library_shortest(double number)
 {
     for (int count = number < DBL_MIN ? 1 : DBL_DIG; count < DBL_DECIMAL_DIG; count++) {
         struct decimal decimal = library_rounded(number, count);
-        if (reads_back(decimal, number))
+        if (library_nearest_to(decimal) == number)
             return decimal;
         decimal.digits++; /* A power of two has more room above it than below. */
-        if (reads_back(decimal, number))
+        if (library_nearest_to(decimal) == number)
             return decimal;
     }
     return library_rounded(number, DBL_DECIMAL_DIG);
+}
+
+static struct decimal shortest_decimal(double magnitude)
+{
+    if (magnitude >= 0x1p-36 && magnitude < 0x1p53)
+        return exact_shortest(magnitude);
+    return magnitude == 0 ? (struct decimal){0} : library_shortest(magnitude);
+}
+
+/* Drops the digits that come after `places`, and rounds halves up. */
+static struct decimal round_decimal(struct decimal number, int64_t places)
+{
+    if (places >= -number.exponent)
+        return number;
+    if (places < -number.exponent - SAFE_DIGITS)
+        return (struct decimal){0};
+    int64_t dropped = -number.exponent - places;
+    uint64_t unit = power_of_5(dropped) << dropped;
+    return (struct decimal){number.digits / unit + (number.digits % unit >= unit / 2), -places};
+}
+
+bool integer_round(int64_t number, int64_t places, int64_t *out)
+{
+    uint64_t magnitude = number < 0 ? 0 - (uint64_t)number : (uint64_t)number;
+    struct decimal rounded = round_decimal((struct decimal){magnitude, 0}, places);
+    return with_sign(rounded.digits * power_of_5(rounded.exponent) << rounded.exponent, number < 0,
+                     out);
+}
+
+double float_round(double number, int64_t places)
+{
+    struct decimal rounded = round_decimal(shortest_decimal(fabs(number)), places);
+    if (!rounded.digits)
+        return copysign(0, number);
+    if (llabs(rounded.exponent) <= LARGEST_POWER_OF_5)
+        return copysign(exact_nearest(rounded), number);
+    return copysign(library_nearest_to(rounded), number);
+}
+
+bool float_to_integer(double number, int64_t *out)
+{
+    if (!(number >= -0x1p63 && number < 0x1p63))
+        return false;
+    *out = (int64_t)round(number);
+    return true;
 }
 
 static void add_zeros(struct buffer *out, int64_t count)
@@ -306,12 +351,7 @@ static void add_float(struct buffer *out, double number, struct float_style styl
 {
     if (signbit(number))
         buffer_add_char(out, '-');
-    number = fabs(number);
-    struct decimal decimal = {0};
-    if (number >= 0x1p-36 && number < 0x1p53)
-        decimal = exact_shortest(number);
-    else if (number != 0)
-        decimal = library_shortest(number);
+    struct decimal decimal = shortest_decimal(fabs(number));
 
     char room[SAFE_DIGITS + 1];
     struct slice digits = spell_backwards(room + sizeof room, decimal.digits);

@@ -15,6 +15,15 @@ bool float_parse(struct slice text, double *out);
 /* Whether it is spelt as float_parse wants, however large it is. */
 bool number_is_well_formed(struct slice text);
 
+/* These round to `places` digits after the point, or before it if that is negative. Halves go away
+ * from zero. A float is rounded as float_print spells it, so 2.675 gives 2.68 although the double
+ * is a little less. A result that does not fit gives false, or an infinity. */
+bool integer_round(int64_t number, int64_t places, int64_t *out);
+double float_round(double number, int64_t places);
+
+/* The nearest integer, with halves away from zero. False if it does not fit. */
+bool float_to_integer(double number, int64_t *out);
+
 void integer_print(struct buffer *out, int64_t number);
 
 /* Writes the last `count` digits of the number, with zeros before it if it has fewer. */

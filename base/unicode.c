@@ -77,6 +77,35 @@ bool unicode_is_space(int32_t point)
     return category >= UTF8PROC_CATEGORY_ZS && category <= UTF8PROC_CATEGORY_ZP;
 }
 
+static bool continues_character(char byte)
+{
+    return (byte & 0xC0) == 0x80;
+}
+
+size_t utf8_length(struct slice text)
+{
+    size_t length = 0;
+    for (size_t i = 0; i < text.size; i++)
+        length += !continues_character(text.data[i]);
+    return length;
+}
+
+struct slice unicode_trim(struct slice text)
+{
+    for (size_t size = 0; text.size && unicode_is_space(utf8_next(text, &size)); size = 0)
+        text = slice_after(text, size);
+    while (text.size) {
+        size_t last = text.size - 1;
+        while (last && continues_character(text.data[last]))
+            last--;
+        size_t at = last;
+        if (!unicode_is_space(utf8_next(text, &at)))
+            break;
+        text.size = last;
+    }
+    return text;
+}
+
 /* NFC and case folding. utf8proc supplies the tables and composes the characters. The combining
  * marks are sorted here, because utf8proc's own sort takes quadratic time on a long run of them. */
 
@@ -178,7 +207,7 @@ void unicode_nfc(struct buffer *out, struct slice text)
     for (size_t start; (start = find_stable(text, 0, false)) < text.size;) {
         size_t end = find_stable(text, start, true);
         /* The character before may take a mark. */
-        while (start && (text.data[--start] & 0xC0) == 0x80)
+        while (start && continues_character(text.data[--start]))
             continue;
         buffer_add(out, slice_head(text, start));
         add_composed(out, slice_after(slice_head(text, end), start), &scratch);
@@ -246,6 +275,67 @@ void unicode_fold(struct buffer *out, struct slice text)
     }
     out->failed = out->failed || spare.failed;
     buffer_free(&spare);
+}
+
+void unicode_lower(struct buffer *out, struct slice text)
+{
+    for (size_t at = 0; at < text.size;) {
+        if (text.data[at] & 0x80)
+            add_utf8(out, &(int32_t){utf8proc_tolower(utf8_next(text, &at))}, 1);
+        else
+            at += add_lower_ascii(out, slice_after(text, at));
+    }
+}
+
+void unicode_upper(struct buffer *out, struct slice text)
+{
+    for (size_t at = 0; at < text.size;) {
+        int32_t point = utf8_next(text, &at);
+        if (point < 0x80)
+            buffer_add_char(out, (char)(point >= 'a' && point <= 'z' ? point - 'a' + 'A' : point));
+        else
+            add_utf8(out, &(int32_t){utf8proc_toupper(point)}, 1);
+    }
+}
+
+/* The blocks of combining diacritical marks, less the slash that turns = into ≠. */
+static bool is_accent(int32_t point)
+{
+    return (point >= 0x300 && point <= 0x36F && point != 0x338) ||
+           (point >= 0x1AB0 && point <= 0x1AFF) || (point >= 0x1DC0 && point <= 0x1DFF) ||
+           (point >= 0xFE20 && point <= 0xFE2F);
+}
+
+/* Unicode does not decompose these letters, but people read them as accented ones. */
+static int32_t without_stroke(int32_t point)
+{
+    static const int32_t pairs[][2] = {{U'ø', 'o'}, {U'đ', 'd'}, {U'ħ', 'h'},
+                                       {U'ı', 'i'}, {U'ł', 'l'}, {U'ŧ', 't'}};
+    for (size_t i = 0; i < COUNT_OF(pairs); i++)
+        if (point == pairs[i][0])
+            return pairs[i][1];
+    return point;
+}
+
+void unicode_fold_accents(struct buffer *out, struct slice text)
+{
+    if (text_is_ascii(text)) {
+        add_lower_ascii(out, text);
+        return;
+    }
+    struct buffer folded = {0}, bare = {0};
+    unicode_fold(&folded, text);
+    for (size_t at = 0; at < folded.size && !folded.failed;) {
+        int32_t parts[LONGEST_EXPANSION];
+        size_t count = expand(utf8_next(buffer_slice(&folded), &at), UTF8PROC_DECOMPOSE, parts);
+        for (size_t i = 0; i < count; i++)
+            if (!is_accent(parts[i]))
+                add_utf8(&bare, &(int32_t){without_stroke(parts[i])}, 1);
+    }
+    unicode_nfc(out, buffer_slice(&bare));
+    out->failed = out->failed || folded.failed || bare.failed;
+    buffer_free(&folded);
+    buffer_free(&bare);
 }
 
 /* Whether the byte at `at` can be folded by itself. It and the next byte must be ASCII or past the

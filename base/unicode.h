@@ -15,10 +15,23 @@ size_t utf8_valid_size(struct slice text); /* How many bytes come before the fir
 /* Decodes the character at *at and steps past it. A malformed byte reads as U+FFFD. */
 int32_t utf8_next(struct slice text, size_t *at);
 
+size_t utf8_length(struct slice text); /* In characters. */
+
+/* Drops white space, of any script, at both ends. */
+struct slice unicode_trim(struct slice text);
+
+/* These change each character by itself, into one character. */
+void unicode_lower(struct buffer *out, struct slice text);
+void unicode_upper(struct buffer *out, struct slice text);
+
 void unicode_nfc(struct buffer *out, struct slice text);
 
 /* Appends the form that `iis` and `imatches` compare: fully case-folded, in NFC. */
 void unicode_fold(struct buffer *out, struct slice text);
+
+/* Like unicode_fold, but it also drops accents and the strokes of letters such as ø. The marks that
+ * belong to one script, such as the vowels of Hindi, stay. */
+void unicode_fold_accents(struct buffer *out, struct slice text);
 
 /* The byte order of the two folded forms. The caller must then check `room` for failure. */
 int unicode_compare_folded(struct slice a, struct slice b, struct buffer *room);
