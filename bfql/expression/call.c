@@ -26,13 +26,21 @@ enum bq_status call_refuse(struct call *call, size_t argument, const char *wante
     return BQ_TYPE_MISMATCH;
 }
 
-enum bq_status call_take_floats(struct call *call)
+enum bq_status call_refuse_binary(struct call *call, size_t argument)
 {
-    for (size_t i = 0; i < call->count; i++) {
-        if (!type_is(call->arguments[i].type, TRAIT_NUMERIC))
-            return call_refuse(call, i, "a number");
-        call->arguments[i].type = TYPE_FLOAT;
-    }
+    call_refuse(call, argument, "a value that can be written as text");
+    return error_hint(view_error(call->view), "Of a binary value, ask for size(x) or mime(x).");
+}
+
+enum bq_status kernel_copy(struct kernel_run *run)
+{
+    size_t width = type_holds_text(run->call->type) ? sizeof(struct slice) : sizeof(int64_t);
+    const char *values = run->inputs[0].values;
+    if (run->inputs[0].step && run->count)
+        memcpy(run->results, values, run->count * width);
+    else
+        for (size_t i = 0; i < run->count; i++)
+            memcpy((char *)run->results + i * width, values, width);
     return BQ_OK;
 }
 

@@ -4,4 +4,9 @@ bfql_sources += files(
   'range.c',
   'regex.c',
   'scalar_arithmetic.c',
+  'scalar_cast.c',
+  'scalar_number.c',
+  'scalar_store.c',
+  'scalar_text.c',
+  'scalar_time.c',
 )

@@ -3,9 +3,8 @@
 #include <math.h>
 
 #include "base/datetime.h"
+#include "base/number.h"
 #include "bfql/expression/scalar.h"
-
-#define SECOND INT64_C(1000000)
 
 /* The loops copy the inputs, since the compiler must assume that a result could overwrite them. */
 #define EXACT_KERNEL(name, overflows)                                           \
@@ -54,7 +53,7 @@ static double quotient(double a, double b)
 /* These are like the compiler's __builtin_add_overflow: true means that the result does not fit. */
 static bool move_later(int64_t instant, int64_t seconds, int64_t *out)
 {
-    return __builtin_mul_overflow(seconds, SECOND, out) ||
+    return __builtin_mul_overflow(seconds, MICROSECONDS, out) ||
            __builtin_add_overflow(instant, *out, out) || *out < FIRST_INSTANT ||
            *out > LAST_INSTANT;
 }
@@ -72,7 +71,7 @@ static bool move_earlier(int64_t instant, int64_t seconds, int64_t *out)
 /* The part of a second is dropped, so a - b is the negation of b - a. */
 static bool seconds_between(int64_t later, int64_t earlier, int64_t *out)
 {
-    *out = (later - earlier) / SECOND;
+    *out = (later - earlier) / MICROSECONDS;
     return false;
 }
 
@@ -105,22 +104,13 @@ static enum bq_status negate_floats(struct kernel_run *run)
     return BQ_OK;
 }
 
-/* Rounds to whole seconds. False if they do not fit a duration. */
-static bool round_seconds(double seconds, int64_t *out)
-{
-    if (!(seconds >= -0x1p63 && seconds < 0x1p63))
-        return false;
-    *out = (int64_t)round(seconds);
-    return true;
-}
-
 static enum bq_status scale_duration(struct kernel_run *run)
 {
     size_t duration = run->call->arguments[0].type == TYPE_DURATION ? 0 : 1;
     int64_t *results = run->results;
     for (size_t i = 0; i < run->count; i++) {
         double seconds = (double)kernel_integer(run, duration, i);
-        if (!round_seconds(seconds * kernel_real(run, 1 - duration, i), &results[i]))
+        if (!float_to_integer(seconds * kernel_real(run, 1 - duration, i), &results[i]))
             return kernel_overflow(run);
     }
     return BQ_OK;
@@ -134,7 +124,7 @@ static enum bq_status divide_duration_by_float(struct kernel_run *run)
         results[i] = 0;
         if (divisor == 0)
             kernel_no_value(run, i);
-        else if (!round_seconds((double)kernel_integer(run, 0, i) / divisor, &results[i]))
+        else if (!float_to_integer((double)kernel_integer(run, 0, i) / divisor, &results[i]))
             return kernel_overflow(run);
     }
     return BQ_OK;
