@@ -22,7 +22,8 @@ struct filter {
     const char *index;     /* The name of what the filter reads, as a plan shows it. */
     enum filter_cost cost;
 
-    /* Takes out of the set the objects for which the condition does not hold. */
+    /* Takes out of the set the objects for which the condition does not hold at the view's
+     * revision. */
     enum bq_status (*narrow)(struct filter *filter, zone_number zone, struct zone_set *set);
 
     /* If a look-up has already found every object that may pass: those objects, ascending.
@@ -32,6 +33,10 @@ struct filter {
 
     /* Whether the filter tests values (read/scan.h), or only asks if an object has any. */
     bool is_scan;
+
+    /* For storage/ itself: like `narrow`, but by the store's latest values, which are all that the
+     * indexes and `candidates` know. `narrow` calls it for objects that have not changed since. */
+    enum bq_status (*narrow_latest)(struct filter *filter, zone_number zone, struct zone_set *set);
 };
 
 /* The first zone, from `from` on, in which the condition may hold; or NO_ZONE. */

@@ -16,6 +16,14 @@ enum bq_status history_check(struct view *view, uint64_t revision);
 enum bq_status history_next(struct view *view, uint64_t after, struct revision *out);
 enum bq_status history_previous(struct view *view, uint64_t before, struct revision *out);
 
+/* The last revision that has not expired and is stamped at or before a datetime, or 0. Only for a
+ * view that view_open made. */
+enum bq_status history_last_until(struct view *view, int64_t time, uint64_t *out);
+
+/* The revision that the store had at a datetime, which is 0 before its first. Fails with BQ_GONE if
+ * that may be one that has expired. */
+enum bq_status history_revision_at(struct view *view, int64_t time, uint64_t *out);
+
 /* Finds a revision by its number. Fails as history_check does, and with BQ_NOT_FOUND unless the
  * revision has an edit that the caller may read. */
 enum bq_status history_find(struct view *view, uint64_t number, struct revision *out);

@@ -17,6 +17,7 @@ enum bq_status links_to(struct view *view, const struct tag *tag, struct objects
                         struct buffer *out);
 
 /* For strings, pointers, links and terms: all the objects that have a value with this text, and
- * perhaps a few that do not. It gives up, and clears *whole, once `out` holds `limit` objects. */
+ * perhaps a few that do not. It gives up, and clears *whole, once `out` holds `limit` objects, and
+ * at once in a view of the past. */
 enum bq_status holders_of_text(struct view *view, const struct tag *tag, struct slice text,
                                size_t limit, struct buffer *out, bool *whole);

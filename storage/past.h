@@ -10,6 +10,12 @@ enum bq_status past_check(struct view *view, uint64_t revision);
 /* The first revision that past_check accepts. */
 uint64_t past_earliest(const struct view *view);
 
+/* Turns a view that view_open has just made into one of an earlier revision, under today's rights
+ * and schema. All that reads values through the view then gives the past: objects, filters, sort
+ * keys, value counts and links. Nothing of that kind may have been made on the view before.
+ * Fails as past_check does, and with BQ_GONE for a number that a restore has skipped. */
+enum bq_status view_rewind(struct view *view, uint64_t revision);
+
 /* Reads objects at any revision. It lives as long as the view. */
 struct past;
 enum bq_status past_open(struct view *view, struct past **out);
@@ -33,7 +39,7 @@ enum bq_status past_split(struct view *view, uint64_t revision, const struct tag
                           zone_number zone, const struct zone_set *objects, past_visit *visit,
                           void *context);
 
-/* What filter->narrow would have left of the set at that revision. A filter's candidates, and so
- * filter_next_zone, know only the present; the targets of filter_links_into are taken as given. */
+/* What filter->narrow would have left of the set at that revision. filter_next_zone knows only the
+ * view's own revision; the targets of filter_links_into are taken as given. */
 enum bq_status filter_narrow_at(struct filter *filter, uint64_t revision, zone_number zone,
                                 struct zone_set *set);

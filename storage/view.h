@@ -43,7 +43,8 @@ void view_close(struct view *view); /* Takes NULL. */
 /* What another thread needs to open a view just like one that is open. */
 struct snapshot_ref {
     struct store *store;
-    uint64_t revision;
+    uint64_t latest;   /* The store's revision. */
+    uint64_t revision; /* The view's, which is earlier after view_rewind. */
     struct identity identity;
     int64_t deadline_at;
 };
@@ -69,7 +70,9 @@ void view_set_budget(struct view *view, uint64_t steps);
 /* Counts work against the budget. A step is about one look-up. */
 enum bq_status view_spend(struct view *view, uint64_t steps);
 
-/* In a change's view, this counts the change itself once it has altered something. */
+/* The revision whose values the view gives: the store's latest, unless view_rewind (past.h) has
+ * chosen another. In a change's view, it counts the change itself once that has altered
+ * something. */
 uint64_t view_revision(const struct view *view);
 
 /* Differs after a restore, so that cursors from before it can be refused. */

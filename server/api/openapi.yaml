@@ -73,6 +73,14 @@ x-parts:
   after: &after {name: after, in: query, schema: *string, description: The last page's `next`.}
   select: &select
     {<<: *list, name: select, description: "Tags to show: paths, `namespace/*` or `*`."}
+  at: &at
+    name: at
+    in: query
+    schema: *string
+    description: "A revision or a datetime: read the store as it then was."
+  at-field: &at-field
+    type: [integer, string]
+    description: "A revision or a datetime: read the store as it then was."
   where: &where {name: where, in: query, schema: *string, description: The query.}
   params: &params
     {name: params, in: query, schema: *string, description: "The values of `$names`, as JSON."}
@@ -282,6 +290,7 @@ paths:
         - {name: explain, in: query, schema: *flag}
         - {name: format, in: query, schema: {$ref: "#/components/schemas/RowFormat"}}
         - *guard
+        - *at
         - *min-revision
       responses: *selected
     post:
@@ -307,6 +316,7 @@ paths:
                 explain: {type: boolean, description: Adds the plan.}
                 format: {$ref: "#/components/schemas/RowFormat"}
                 guard: *flag
+                at: *at-field
                 min_revision: *revision
       responses: *selected
   /v1/update:
@@ -369,7 +379,7 @@ paths:
       summary: Read an object
       tags: [Objects]
       security: *readers
-      parameters: [*select, *min-revision]
+      parameters: [*select, *at, *min-revision]
       responses:
         200:
           description: Its readable values.
@@ -409,6 +419,7 @@ paths:
       parameters:
         - *value-format
         - {name: Range, in: header, schema: *string, description: One range of a binary value.}
+        - *at
         - *min-revision
       responses:
         200:
@@ -495,7 +506,7 @@ paths:
       summary: Stream all that the caller can read
       tags: [Files]
       security: *readers
-      parameters: [*file-format, *guard, *min-revision]
+      parameters: [*file-format, *guard, *at, *min-revision]
       responses: {200: {description: The file., content: *files}, <<: *errors}
   /v1/backup:
     get:

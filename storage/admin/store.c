@@ -104,6 +104,7 @@ enum bq_status store_open(const struct store_options *options, struct store **ou
     if (!store)
         return fail_no_memory(err);
     database_init(&store->database, options->max_views ? options->max_views : DEFAULT_MAX_VIEWS);
+    pthread_mutex_init(&store->clock_steps.mutex, NULL);
 
     enum bq_status status = start(store, options, err);
     if (status == BQ_OK)
@@ -120,5 +121,7 @@ void store_close(struct store *store)
     writer_close(store);
     database_close(&store->database);
     data_directory_close(&store->directory);
+    buffer_free(&store->clock_steps.steps);
+    pthread_mutex_destroy(&store->clock_steps.mutex);
     free(store);
 }

@@ -54,7 +54,7 @@ enum bq_status view_spend(struct view *view, uint64_t steps)
 
 uint64_t view_revision(const struct view *view)
 {
-    return view->txn->head.revision;
+    return view->in_past ? view->past_revision : view->txn->head.revision;
 }
 
 uint64_t view_epoch(const struct view *view)

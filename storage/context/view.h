@@ -18,6 +18,11 @@ struct view {
 
     /* Its change has written values that the deferred indexes have not followed yet. */
     bool indexes_lag;
+
+    /* Set by view_rewind: values are read as they were at `past_revision`, which is before the
+     * head's revision. The tables and indexes still hold the present. */
+    bool in_past;
+    uint64_t past_revision;
 };
 
 /* The view starts as an anonymous caller's; see view_authenticate. `deadline` may be NULL. */

@@ -2,4 +2,6 @@ storage_sources += files(
   'history.c',
   'object_history.c',
   'past.c',
+  'past_columns.c',
+  'revision_time.c',
 )

@@ -31,6 +31,31 @@ uint64_t past_earliest(const struct view *view)
     return horizon > view->txn->head.purged ? horizon : view->txn->head.purged;
 }
 
+/* A restore goes on from a much higher number, which has no record of its own. The numbers in
+ * between may have been given by the store that was lost, to values that this one never had. */
+static enum bq_status check_not_skipped(struct view *view, uint64_t revision)
+{
+    if (revision == view->txn->head.revision || revision == history_horizon(view))
+        return BQ_OK;
+    struct revision next;
+    TRY(history_next(view, revision - 1, &next));
+    if (next.number == revision || next.number == revision + 1)
+        return BQ_OK;
+    error_set(view->err, BQ_GONE, "Revision %ju is not in the backup that this store came from.",
+              (uintmax_t)revision);
+    return error_hint(view->err, "Use a revision that GET /v1/changes lists, or a datetime.");
+}
+
+enum bq_status view_rewind(struct view *view, uint64_t revision)
+{
+    assert(view->store && !view->in_past);
+    TRY(past_check(view, revision));
+    TRY(check_not_skipped(view, revision));
+    view->in_past = revision < view->txn->head.revision;
+    view->past_revision = revision;
+    return BQ_OK;
+}
+
 static void free_past(void *argument)
 {
     struct past *past = argument;

@@ -195,7 +195,7 @@ enum bq_status filter_contains(struct view *view, const struct tag *tag, struct 
     if (tag != &id_tag)
         choose_parts(contains);
     if (contains->part_count) {
-        (*out)->narrow = narrow_by_words;
+        (*out)->narrow_latest = narrow_by_words;
         (*out)->index = "word index";
         (*out)->cost = COST_INDEX;
     }

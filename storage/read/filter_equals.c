@@ -135,7 +135,7 @@ static enum bq_status choose_index(struct texts_scan *list)
         return BQ_OK;
     TRY(look_up(filter, list->digests));
     if (filter->candidates) {
-        filter->narrow = verify_candidates;
+        filter->narrow_latest = verify_candidates;
         filter->index = "hash index";
         return BQ_OK;
     }
@@ -147,7 +147,7 @@ static enum bq_status choose_index(struct texts_scan *list)
         first.block.rows >= 16 * first.block.entries) {
         filter->cost = COST_NUMBERS;
     } else {
-        filter->narrow = narrow_by_index;
+        filter->narrow_latest = narrow_by_index;
         filter->index = "hash index";
         filter->cost = COST_INDEX;
     }
@@ -179,7 +179,7 @@ static enum bq_status filter_targets(struct view *view, const struct tag *tag,
     TRY(filter_keys(view, tag, targets.items, targets.count, out));
     TRY(look_up(*out, targets)); /* The low half of a key is still its target. */
     if ((*out)->candidates) {
-        (*out)->narrow = keep_candidates;
+        (*out)->narrow_latest = keep_candidates;
         (*out)->index = "link index";
     }
     return BQ_OK;

@@ -2,6 +2,7 @@
 
 #include <stdlib.h>
 
+#include "storage/history/past_columns.h"
 #include "storage/index/equals.h"
 #include "storage/object.h"
 
@@ -32,14 +33,17 @@ enum bq_status links_from(struct view *view, const struct tag *tag, struct objec
                           struct buffer *out)
 {
     assert(are_ascending(sources));
-    struct column_reader reader = {column_in(TABLE_COLUMNS, tag)};
+    struct column_reader latest = {column_in(TABLE_COLUMNS, tag)}, old = {0}, *reader = &latest;
     for (size_t i = 0; i < sources.count; i++) {
         if (i % STEPS_BETWEEN_CHECKS == 0)
             TRY(view_check_deadline(view));
         uint32_t first, count;
-        TRY(column_find(view->txn, &reader, (object_number)sources.items[i], &first, &count));
+        object_number source = (object_number)sources.items[i];
+        if (view->in_past)
+            TRY(past_choose_reader(view, tag, source, &latest, &old, &reader));
+        TRY(column_find(view->txn, reader, source, &first, &count));
         for (uint32_t row = first; row < first + count; row++)
-            add_link(out, sources.items[i], target_of(block_key(&reader.found.block, row)));
+            add_link(out, source, target_of(block_key(&reader->found.block, row)));
     }
     return buffer_check(out, view->err);
 }
@@ -61,40 +65,54 @@ static enum bq_status look_up_targets(struct view *view, const struct tag *tag,
     return BQ_OK;
 }
 
-/* The targets, as a bit for each of the `span` objects from `low` on. */
 struct target_scan {
-    uint64_t *bits;
+    struct view *view;
+    const struct tag *tag;
+    struct buffer *out;
+    uint64_t *bits; /* The targets: a bit for each of the `span` objects from `low` on. */
     uint64_t low, span;
+    zone_number zone;
     struct buffer rows;
 };
 
-static enum bq_status scan_for_targets(struct view *view, const struct tag *tag,
-                                       struct target_scan *scan, struct buffer *out)
+static enum bq_status scan_part(void *context, const struct column *old, struct zone_set *sources)
 {
-    struct column column = column_in(TABLE_COLUMNS, tag);
-    for (object_number from = 0;;) {
-        struct found_block found;
-        TRY(view_check_deadline(view));
-        TRY(column_seek(view->txn, &column, from, &found));
-        if (found.zone == NO_ZONE)
+    struct target_scan *scan = context;
+    struct column_walk walk = {old ? *old : column_in(TABLE_COLUMNS, scan->tag), scan->zone,
+                               sources};
+    for (bool found;;) {
+        TRY(view_check_deadline(scan->view));
+        TRY(column_step(scan->view->txn, &walk, &found));
+        if (!found)
             return BQ_OK;
         scan->rows.size = 0;
-        block_decode(&found.block, &scan->rows);
-        TRY(buffer_check(&scan->rows, view->err));
+        block_decode(&walk.at.block, &scan->rows);
+        TRY(buffer_check(&scan->rows, scan->view->err));
         struct rows rows = rows_in(&scan->rows);
-        for (size_t i = 0; i < rows.count; i++) {
-            uint64_t bit = target_of(rows.items[i].key) - scan->low;
-            if (bit < scan->span && scan->bits[bit / 64] >> bit % 64 & 1)
-                add_link(out, zone_start(found.zone) + rows.items[i].offset, scan->low + bit);
+        for (const struct row *row = rows.items; row < rows.items + rows.count; row++) {
+            uint64_t bit = target_of(row->key) - scan->low;
+            if (bit < scan->span && scan->bits[bit / 64] >> bit % 64 & 1 &&
+                zone_set_has(sources, row->offset))
+                add_link(scan->out, zone_start(scan->zone) + row->offset, scan->low + bit);
         }
-        from = zone_start(found.zone) + found.block.last + 1;
+    }
+}
+
+static enum bq_status scan_for_targets(struct target_scan *scan)
+{
+    for (scan->zone = 0;; scan->zone++) {
+        TRY(past_next_zone(scan->view, scan->tag, scan->zone, &scan->zone));
+        if (scan->zone == NO_ZONE)
+            return BQ_OK;
+        TRY(past_columns(scan->view, view_revision(scan->view), scan->tag, scan->zone,
+                         zone_set_all(), scan_part, scan));
     }
 }
 
 static enum bq_status scan_targets(struct view *view, const struct tag *tag, struct objects targets,
                                    struct buffer *out)
 {
-    struct target_scan scan = {.low = targets.items[0]};
+    struct target_scan scan = {view, tag, out, .low = targets.items[0]};
     scan.span = targets.items[targets.count - 1] - scan.low + 1;
     scan.bits = calloc(scan.span / 64 + 1, sizeof *scan.bits);
     if (!scan.bits)
@@ -103,7 +121,7 @@ static enum bq_status scan_targets(struct view *view, const struct tag *tag, str
         uint64_t bit = targets.items[i] - scan.low;
         scan.bits[bit / 64] |= UINT64_C(1) << bit % 64;
     }
-    enum bq_status status = scan_for_targets(view, tag, &scan, out);
+    enum bq_status status = scan_for_targets(&scan);
     free(scan.bits);
     buffer_free(&scan.rows);
     return status;
@@ -114,7 +132,9 @@ enum bq_status links_to(struct view *view, const struct tag *tag, struct objects
 {
     assert(!view->indexes_lag && are_ascending(targets));
     uint64_t owners = UINT64_MAX;
-    if (targets.count > 1)
+    if (view->in_past)
+        owners = 0; /* The index knows only the present. */
+    else if (targets.count > 1)
         TRY(objects_with_tag(view, tag, &owners));
     TRY(targets.count > owners / ROWS_FOR_ONE_LOOKUP ? scan_targets(view, tag, targets, out)
                                                      : look_up_targets(view, tag, targets, out));
@@ -136,6 +156,9 @@ enum bq_status holders_of_text(struct view *view, const struct tag *tag, struct 
                                size_t limit, struct buffer *out, bool *whole)
 {
     assert(!view->indexes_lag);
+    *whole = false;
+    if (view->in_past) /* The index knows only the present. */
+        return BQ_OK;
     uint32_t digest;
     object_number holder;
     TRY(digest_of(view, tag, text, &digest));

@@ -1,5 +1,6 @@
 storage_sources += files(
   'blob.c',
+  'existence.c',
   'filter.c',
   'filter_contains.c',
   'filter_equals.c',

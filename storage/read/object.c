@@ -2,9 +2,10 @@
 
 #include "storage/column/chunks.h"
 #include "storage/column/values.h"
+#include "storage/history/past_columns.h"
 #include "storage/index/directory.h"
 #include "storage/index/equals.h"
-#include "storage/index/presence.h"
+#include "storage/past.h"
 #include "storage/tag.h"
 
 _Static_assert((int)READ_AHEAD_OBJECTS <= (int)MAX_FETCHES, "one fetch must cover them");
@@ -19,6 +20,7 @@ struct tag_reader {
     struct rows_ahead ahead;
     struct fetch *room_ahead; /* For many objects. */
     struct column_reader column;
+    struct column_reader *old; /* Only in a view of the past. */
     struct value_room room;
     struct tag_reader *next;
 };
@@ -31,6 +33,7 @@ struct object_scratch {
     struct buffer tags;
     struct number_map readers;
     struct tag_reader *first_reader;
+    struct past *past; /* Only in a view of the past. */
 };
 
 static void free_scratch(void *argument)
@@ -93,6 +96,10 @@ enum bq_status object_tags(struct view *view, object_number object, struct tag_l
     if (object == NO_OBJECT)
         return BQ_OK;
     TRY(need_scratch(view));
+    if (view->in_past && !view->objects->past)
+        TRY(past_open(view, &view->objects->past));
+    if (view->in_past)
+        return past_tags(view->objects->past, view->past_revision, object, out);
     struct buffer *tags = &view->objects->tags;
     buffer_clear(tags);
     struct directory_walk walk = {.group = object / 64};
@@ -119,6 +126,8 @@ static enum bq_status add_reader(struct view *view, const struct tag *tag, struc
     TRY(need_scratch(view));
     struct object_scratch *scratch = view->objects;
     struct tag_reader *reader = ARENA_NEW(&view->arena, struct tag_reader);
+    if (reader && view->in_past && !(reader->old = ARENA_NEW(&view->arena, struct column_reader)))
+        return fail_no_memory(view->err);
     if (!reader || !number_map_put(&scratch->readers, &view->arena, tag->number, reader))
         return fail_no_memory(view->err);
     reader->column.column = column_in(TABLE_COLUMNS, tag);
@@ -138,10 +147,14 @@ enum bq_status object_values(struct view *view, const struct tag *tag, object_nu
 {
     struct tag_reader *reader;
     TRY(find_reader(view, tag, &reader));
+    struct column_reader *rows = &reader->column;
+    if (view->in_past)
+        TRY(past_choose_reader(view, tag, object, &reader->column, reader->old, &rows));
+    /* Only the latest values are read ahead. */
     const struct fetch *fetched = take_ahead(view, &reader->ahead, object);
-    if (!fetched)
-        return values_read(view->txn, tag->type, &reader->column, &view->objects->ids, object,
-                           &reader->room, out);
+    if (!fetched || rows == reader->old)
+        return values_read(view->txn, tag->type, rows, &view->objects->ids, object, &reader->room,
+                           out);
     reader->room.only = reader->column.column.layout == LAYOUT_TEXT
                             ? (struct value){.text = row_bytes(&fetched->row)}
                             : value_of_key(tag->type, fetched->row.key);
@@ -204,5 +217,5 @@ enum bq_status object_find(struct view *view, struct slice id, object_number *ou
 
 enum bq_status objects_with_tag(struct view *view, const struct tag *tag, uint64_t *out)
 {
-    return presence_count(view->txn, tag, out);
+    return past_count_owners(view, tag, out);
 }

@@ -2,7 +2,9 @@
 
 #include "base/unicode.h"
 #include "base/vector.h"
-#include "storage/column/column.h"
+#include "storage/history/past_columns.h"
+#include "storage/past.h"
+#include "storage/read/existence.h"
 
 enum {
     MASK_WORDS = BLOCK_MAX_ROWS / 64 + 1,
@@ -136,6 +138,51 @@ static enum bq_status narrow_by_scan(struct filter *filter, zone_number zone, st
     return scan_table((struct scan *)filter, TABLE_COLUMNS, zone, set);
 }
 
+/* Collects the objects for which a scan held, over the columns that have their values. */
+struct past_matches {
+    struct scan *scan;
+    zone_number zone;
+    struct zone_set held;
+};
+
+static enum bq_status match_part(void *context, const struct column *old, struct zone_set *part)
+{
+    struct past_matches *matches = context;
+    struct filter *filter = &matches->scan->filter;
+    TRY(old ? scan_column(matches->scan, old, matches->zone, part)
+            : filter->narrow_latest(filter, matches->zone, part));
+    zone_set_unite(&matches->held, part);
+    return BQ_OK;
+}
+
+static enum bq_status scan_past(struct scan *scan, uint64_t revision, zone_number zone,
+                                struct zone_set *set)
+{
+    struct past_matches matches = {scan, zone};
+    TRY(past_columns(scan->filter.view, revision, scan->filter.tag, zone, set, match_part,
+                     &matches));
+    *set = matches.held;
+    return BQ_OK;
+}
+
+enum bq_status filter_narrow_at(struct filter *filter, uint64_t revision, zone_number zone,
+                                struct zone_set *set)
+{
+    struct view *view = filter->view;
+    assert(filter->narrow_latest);
+    if (filter->tag == &id_tag || revision >= view->txn->head.revision)
+        return filter->narrow_latest(filter, zone, set);
+    if (!filter->tag)
+        return keep_existing_at(view, revision, zone, set);
+    return filter->is_scan ? scan_past((struct scan *)filter, revision, zone, set)
+                           : past_keep_owners(view, revision, filter->tag, zone, set);
+}
+
+enum bq_status filter_narrow_in_view(struct filter *filter, zone_number zone, struct zone_set *set)
+{
+    return filter_narrow_at(filter, view_revision(filter->view), zone, set);
+}
+
 static void free_room(void *argument)
 {
     struct scan *scan = argument;
@@ -152,8 +199,9 @@ void *scan_new(struct view *view, const struct tag *tag, size_t size)
         return NULL;
     }
     bool texts = layout_of(tag->type) == LAYOUT_TEXT;
-    scan->filter =
-        (struct filter){view, tag, "column scan", texts ? COST_TEXT : COST_NUMBERS, narrow_by_scan};
+    scan->filter = (struct filter){view, tag, "column scan", texts ? COST_TEXT : COST_NUMBERS,
+                                   filter_narrow_in_view};
+    scan->filter.narrow_latest = narrow_by_scan;
     scan->filter.is_scan = true;
     return scan;
 }

@@ -20,7 +20,8 @@ struct scan {
     enum block_result (*mark)(struct scan *scan, const struct block *block, uint64_t *mask);
 };
 
-/* A zeroed filter of `size` bytes, whose `narrow` scans the tag's column. NULL without memory. */
+/* A zeroed filter of `size` bytes, whose `narrow_latest` scans the tag's column. NULL without
+ * memory. */
 void *scan_new(struct view *view, const struct tag *tag, size_t size);
 
 /* Narrows the set by a column of the tag's values, or by the one in a table. */
@@ -28,6 +29,9 @@ enum bq_status scan_column(struct scan *scan, const struct column *column, zone_
                            struct zone_set *set);
 enum bq_status scan_table(struct scan *scan, enum table table, zone_number zone,
                           struct zone_set *set);
+
+/* The `narrow` of every filter that has a `narrow_latest`. */
+enum bq_status filter_narrow_in_view(struct filter *filter, zone_number zone, struct zone_set *set);
 
 /* A row's searched text (value.h), folded if asked. It lasts until the next call. */
 enum bq_status scan_text(struct scan *scan, const struct row *row, bool folded, struct slice *out);

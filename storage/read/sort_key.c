@@ -2,8 +2,8 @@
 
 #include "base/unicode.h"
 #include "storage/column/values.h"
+#include "storage/history/past_columns.h"
 #include "storage/index/history_index.h"
-#include "storage/index/presence.h"
 #include "storage/model/term.h"
 #include "storage/past.h"
 #include "storage/read/object.h"
@@ -16,6 +16,7 @@ struct sorter {
     struct column_reader reader;
     uint64_t writes; /* The transaction's count at opening. A later write would spoil the keys. */
     struct buffer left, right, folded; /* Room for a caseless comparison. */
+    struct column_reader old;
 };
 
 enum bq_status sorter_open(struct view *view, const struct tag *tag, struct sorting sorting,
@@ -79,7 +80,11 @@ static enum bq_status read_key(struct sorter *sorter, struct column_reader *read
 
 enum bq_status sorter_key(struct sorter *sorter, object_number object, struct sort_key *out)
 {
-    return read_key(sorter, &sorter->reader, object, out);
+    struct column_reader *reader = &sorter->reader;
+    if (sorter->view->in_past)
+        TRY(past_choose_reader(sorter->view, sorter->tag, object, &sorter->reader, &sorter->old,
+                               &reader));
+    return read_key(sorter, reader, object, out);
 }
 
 enum bq_status sorter_past_key(struct sorter *sorter, object_number object, uint64_t revision,
@@ -92,7 +97,7 @@ enum bq_status sorter_past_key(struct sorter *sorter, object_number object, uint
         TRY(history_next_change(view->txn, sorter->tag->number, object, revision, &replaced_at));
     }
     if (!replaced_at)
-        return sorter_key(sorter, object, out);
+        return read_key(sorter, &sorter->reader, object, out);
     struct column_reader old = {changelog_old_values(replaced_at, sorter->tag)};
     return read_key(sorter, &old, object, out);
 }
@@ -193,7 +198,7 @@ static enum bq_status keep_absent_too(struct filter *filter, zone_number zone, s
 {
     const struct or_absent *both = (const struct or_absent *)filter;
     struct zone_set present = *set;
-    TRY(presence_intersect(filter->view->txn, both->tag, zone, &present));
+    TRY(past_keep_owners(filter->view, view_revision(filter->view), both->tag, zone, &present));
     zone_set_subtract(set, &present);
     TRY(both->inner->narrow(both->inner, zone, &present));
     zone_set_unite(set, &present);

@@ -4,7 +4,7 @@
 
 #include "storage/column/chunks.h"
 #include "storage/column/values.h"
-#include "storage/context/view.h"
+#include "storage/history/past_columns.h"
 
 enum { MAX_CODES = 2048 };
 
@@ -15,6 +15,8 @@ struct sample {
 
 struct counter {
     struct view *view;
+    const struct tag *tag;
+    zone_number zone;
     value_counts_visitor *visit;
     void *context;
     struct column_walk walk;
@@ -72,8 +74,11 @@ static enum bq_status count_block(struct counter *counter)
     return BQ_OK;
 }
 
-static enum bq_status count_blocks(struct counter *counter)
+static enum bq_status count_part(void *context, const struct column *old, struct zone_set *part)
 {
+    struct counter *counter = context;
+    struct column column = old ? *old : column_in(TABLE_COLUMNS, counter->tag);
+    counter->walk = (struct column_walk){column, counter->zone, part};
     for (bool found;;) {
         TRY(view_check_deadline(counter->view));
         TRY(column_step(counter->view->txn, &counter->walk, &found));
@@ -87,8 +92,9 @@ enum bq_status value_counts_visit(struct view *view, const struct tag *tag, zone
                                   const struct zone_set *objects, value_counts_visitor *visit,
                                   void *context)
 {
-    struct counter counter = {view, visit, context, {column_in(TABLE_COLUMNS, tag), zone, objects}};
-    enum bq_status status = count_blocks(&counter);
+    struct counter counter = {view, tag, zone, visit, context};
+    enum bq_status status =
+        past_columns(view, view_revision(view), tag, zone, objects, count_part, &counter);
     buffer_free(&counter.long_text);
     return status;
 }

@@ -42,8 +42,8 @@ void view_close(struct view *view)
 
 bool view_snapshot_ref(const struct view *view, struct snapshot_ref *out)
 {
-    *out = (struct snapshot_ref){view->store, view->txn->head.revision, view->identity,
-                                 view->deadline ? view->deadline->at : 0};
+    *out = (struct snapshot_ref){view->store, view->txn->head.revision, view_revision(view),
+                                 view->identity, view->deadline ? view->deadline->at : 0};
     return view->store && !view->txn->budget;
 }
 
@@ -53,7 +53,9 @@ enum bq_status view_open_snapshot(const struct snapshot_ref *snapshot,
 {
     TRY(view_open(snapshot->store, &(struct caller){.kind = CALLER_SYSTEM}, deadline, err, out));
     (*out)->identity = snapshot->identity;
-    if (view_revision(*out) == snapshot->revision)
+    (*out)->in_past = snapshot->revision < snapshot->latest;
+    (*out)->past_revision = snapshot->revision;
+    if ((*out)->txn->head.revision == snapshot->latest)
         return BQ_OK;
     view_close(*out);
     return fail(err, BQ_CONFLICT, "The store has changed.");

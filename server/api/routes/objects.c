@@ -4,6 +4,7 @@
 #include "base/number.h"
 #include "server/api/etag.h"
 #include "server/api/routes/handlers.h"
+#include "server/api/routes/query_fields.h"
 #include "server/api/routes/resource.h"
 #include "server/formats/fields.h"
 #include "server/formats/object_json.h"
@@ -62,6 +63,7 @@ static enum bq_status show_object(struct request *request, struct view *view)
     struct selection *selection = NULL;
     object_number object;
     struct etag etag;
+    TRY(apply_at(request, view));
     TRY(find_named_object(request, view, &object));
     if (select.data) {
         TRY(open_selection(view, select, &selection));

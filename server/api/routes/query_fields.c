@@ -1,14 +1,58 @@
 #include "server/api/routes/query_fields.h"
 
 #include "base/choices.h"
+#include "base/datetime.h"
 #include "base/number.h"
 #include "server/api/url.h"
+#include "storage/history.h"
+#include "storage/past.h"
 
 enum bq_status check_min_revision(struct request *request, const struct view *view)
 {
     int64_t revision = 0;
     TRY(field_integer(request->json, "min_revision", 0, INT64_MAX, &revision, &request->err));
     return request_needs_revision(request, view, (uint64_t)revision);
+}
+
+static enum bq_status refuse_moment(const char *name, struct error *err)
+{
+    error_set(err, BQ_INVALID_REQUEST, "\"%s\" is neither a revision nor a datetime.", name);
+    return error_hint(err, "Give a whole number from 0, or a time such as 2026-03-01T12:00:00Z. In "
+                           "a URL, write a + as %%2B.");
+}
+
+enum bq_status moment_parse(struct slice text, const char *name, struct moment *out,
+                            struct error *err)
+{
+    *out = (struct moment){0};
+    if (integer_parse(text, &out->number))
+        return out->number < 0 ? refuse_moment(name, err) : BQ_OK;
+    out->is_time = true;
+    struct error ignored = {0};
+    return datetime_parse(text, &out->number, &ignored) == BQ_OK ? BQ_OK : refuse_moment(name, err);
+}
+
+enum bq_status apply_at(struct request *request, struct view *view)
+{
+    const json_t *field = json_object_get(request->json, "at");
+    struct slice text =
+        json_is_string(field) ? json_slice(field) : request_parameter(request, "at");
+    struct moment moment = {0};
+    if (text.data)
+        TRY(moment_parse(text, "at", &moment, &request->err));
+    else if (!field || json_is_null(field))
+        return BQ_OK;
+    else if (!json_whole_number(field, &moment.number) || moment.number < 0)
+        return refuse_moment("at", &request->err);
+
+    /* The first read of a revision may be long. And a handler that moved to a worker later would be
+     * run again with this view, which can be rewound only once. */
+    if (request->on_loop)
+        return request_needs_worker(request);
+    uint64_t revision = (uint64_t)moment.number;
+    if (moment.is_time)
+        TRY(history_revision_at(view, moment.number, &revision));
+    return view_rewind(view, revision);
 }
 
 static json_t *json_text(struct slice text)

@@ -69,6 +69,7 @@ static enum bq_status answer(struct request *request, struct view *view)
 
     struct select *select;
     struct rows_writer *writer;
+    TRY(apply_at(request, view));
     TRY(select_open(view, statement, &select));
     TRY(rows_writer_open(view, format->rows, options, select, &writer));
     if (is_page)
@@ -118,6 +119,7 @@ enum bq_status handle_export(struct request *request, struct view *view)
     TRY(request_format(request, request_parameter(request, "format"), true, &format));
     TRY(request_flag(request, "guard", &options.guard));
     options.guard |= !request_parameter(request, "guard").data;
+    TRY(apply_at(request, view));
     reply_add_revision(&request->reply, view);
     if (!format->rows)
         return export_rdf(&request->reply, view, format->rdf);

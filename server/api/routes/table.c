@@ -45,7 +45,7 @@ static const struct route routes[] = {
      .needs = ACCESS_WRITE, .body = BODY_RAW, .kind = CHANGE_IMPORT, .admit = admit_import,
      .work = handle_import},
     {.method = "GET", .path = "/v1/export", .summary = "Stream all that the caller can read",
-     .parameters = "format,guard", .needs = ACCESS_READ, .read = handle_export},
+     .parameters = "format,guard,at", .needs = ACCESS_READ, .read = handle_export},
 
     {.method = "POST", .path = "/v1/paths", .summary = "Find relations with a path selector",
      .needs = ACCESS_READ, .body = BODY_JSON, .read = handle_paths},
@@ -55,7 +55,7 @@ static const struct route routes[] = {
      .needs = ACCESS_READ, .body = BODY_JSON, .read = handle_versa},
 
     {.method = "GET", .path = "/v1/objects/{id}", .summary = "Read an object",
-     .parameters = "select", .needs = ACCESS_READ, .quick = true,
+     .parameters = "select,at", .needs = ACCESS_READ, .quick = true,
      .has_etag = true, .read = handle_object_get},
     {.method = "PATCH", .path = "/v1/objects/{id}", .summary = "Set and remove an object's values",
      .needs = ACCESS_WRITE, .body = BODY_JSON, .kind = CHANGE_WRITE,
@@ -64,7 +64,7 @@ static const struct route routes[] = {
      .needs = ACCESS_WRITE, .kind = CHANGE_WRITE, .has_etag = true, .write = handle_object_delete},
 
     {.method = "GET", .path = "/v1/objects/{id}/{namespace}/{tag}", .summary = "Read one value",
-     .parameters = "format", .needs = ACCESS_READ, .quick = true,
+     .parameters = "format,at", .needs = ACCESS_READ, .quick = true,
      .has_etag = true, .read = handle_value_get},
     {.method = "PUT", .path = "/v1/objects/{id}/{namespace}/{tag}", .summary = "Set one value",
      .parameters = "format", .needs = ACCESS_WRITE, .body = BODY_RAW, .kind = CHANGE_WRITE,

@@ -2,6 +2,7 @@
 #include "base/number.h"
 #include "server/api/routes/download.h"
 #include "server/api/routes/handlers.h"
+#include "server/api/routes/query_fields.h"
 #include "server/api/routes/resource.h"
 #include "server/formats/object_json.h"
 #include "server/formats/patch_json.h"
@@ -71,6 +72,7 @@ static enum bq_status show_value(struct request *request, struct view *view)
     struct reply *reply = &request->reply;
     struct target target;
     enum spelling spelling;
+    TRY(apply_at(request, view));
     TRY(find_target(request, view, &target));
     TRY(choose_spelling(request, target.tag, &spelling));
     TRY(check_present(request, &target));
