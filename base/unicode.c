@@ -325,7 +325,7 @@ void unicode_fold_accents(struct buffer *out, struct slice text)
     }
     struct buffer folded = {0}, bare = {0};
     unicode_fold(&folded, text);
-    for (size_t at = 0; at < folded.size && !folded.failed;) {
+    for (size_t at = 0; folded.data && !folded.failed && at < folded.size;) {
         int32_t parts[LONGEST_EXPANSION];
         size_t count = expand(utf8_next(buffer_slice(&folded), &at), UTF8PROC_DECOMPOSE, parts);
         for (size_t i = 0; i < count; i++)
