@@ -34,6 +34,11 @@ struct filter {
     /* Whether the filter tests values (read/scan.h), or only asks if an object has any. */
     bool is_scan;
 
+    /* For storage/ itself, in a view of the past: the objects that may pass by values which have
+     * been replaced since, ascending. NULL if they are not known. */
+    const uint64_t *old_candidates;
+    size_t old_candidate_count;
+
     /* For storage/ itself: like `narrow`, but by the store's latest values, which are all that the
      * indexes and `candidates` know. `narrow` calls it for objects that have not changed since. */
     enum bq_status (*narrow_latest)(struct filter *filter, zone_number zone, struct zone_set *set);

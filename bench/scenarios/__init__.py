@@ -3,7 +3,8 @@
 from collections.abc import Callable
 
 from bench.options import Options
-from bench.scenarios import age, cluster, generate, graph, growth, mixed, peers, text, watch, width
+from bench.scenarios import (age, cluster, generate, graph, growth, mixed, past, peers, text, watch,
+                             width)
 from bench.table import Table
 
 SCENARIOS: dict[str, Callable[[Options], Table]] = {
@@ -11,6 +12,7 @@ SCENARIOS: dict[str, Callable[[Options], Table]] = {
     "growth": growth.run,
     "width": width.run,
     "age": age.run,
+    "past": past.run,
     "mixed": mixed.run,
     "text": text.run,
     "graph": graph.run,

@@ -9,6 +9,7 @@
 #include "storage/admin/rebuild.h"
 #include "storage/column/blob_store.h"
 #include "storage/context/store.h"
+#include "storage/history/past_cache.h"
 #include "storage/index/indexes.h"
 #include "storage/write/replica.h"
 #include "storage/write/writer.h"
@@ -106,7 +107,8 @@ enum bq_status store_open(const struct store_options *options, struct store **ou
     database_init(&store->database, options->max_views ? options->max_views : DEFAULT_MAX_VIEWS);
     pthread_mutex_init(&store->clock_steps.mutex, NULL);
 
-    enum bq_status status = start(store, options, err);
+    store->past_cache = past_cache_new();
+    enum bq_status status = store->past_cache ? start(store, options, err) : fail_no_memory(err);
     if (status == BQ_OK)
         *out = store;
     else
@@ -121,6 +123,7 @@ void store_close(struct store *store)
     writer_close(store);
     database_close(&store->database);
     data_directory_close(&store->directory);
+    past_cache_free(store->past_cache);
     buffer_free(&store->clock_steps.steps);
     pthread_mutex_destroy(&store->clock_steps.mutex);
     free(store);

@@ -217,6 +217,39 @@ enum bq_status changelog_walk_touches(struct txn *txn, uint64_t *revision, struc
     return BQ_OK;
 }
 
+/* A small change is quicker to step through, and a large one to seek past. */
+static enum bq_status leave_tag(struct txn *txn, uint64_t revision, tag_number tag,
+                                struct entry *entry)
+{
+    enum { STEPS_BEFORE_SEEKING = 4 };
+    struct key key = tag_key(revision, tag);
+    for (int steps = 0; steps < STEPS_BEFORE_SEEKING; steps++) {
+        TRY(kv_next(txn, TABLE_CHANGELOG, S(""), entry));
+        if (!entry->key.data || !slice_starts_with(entry->key, key_slice(&key)))
+            return BQ_OK;
+    }
+    key = tag == CHANGELOG_HEADER ? tag_key(revision + 1, 0) : tag_key(revision, tag + 1);
+    return kv_seek(txn, TABLE_CHANGELOG, key_slice(&key), 0, entry);
+}
+
+enum bq_status changelog_each_tag(struct txn *txn, uint64_t after, changelog_tag_visit *visit,
+                                  void *context)
+{
+    struct key key = key_u64(NO_KEY, after + 1);
+    struct entry entry;
+    TRY(kv_seek(txn, TABLE_CHANGELOG, key_slice(&key), 0, &entry));
+    for (bool stop = false; entry.key.data && !stop;) {
+        if (entry.key.size < CHANGELOG_PART_AT)
+            return fail_damaged(txn, "the record of a change");
+        uint64_t revision = load_be64(entry.key.data);
+        tag_number tag = load_be32(entry.key.data + CHANGELOG_TAG_AT);
+        if (tag >= FIRST_TAG)
+            TRY(visit(context, revision, tag, &stop));
+        TRY(leave_tag(txn, revision, tag, &entry));
+    }
+    return BQ_OK;
+}
+
 enum bq_status changelog_seek_touch(struct txn *txn, uint64_t revision, tag_number tag,
                                     zone_number zone, struct touch *touch)
 {

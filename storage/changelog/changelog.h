@@ -97,6 +97,13 @@ enum bq_status changelog_next_touch(struct txn *txn, uint64_t revision, struct t
  * `revision` is 0 again. */
 enum bq_status changelog_walk_touches(struct txn *txn, uint64_t *revision, struct touch *touch);
 
+/* Visits, in order, each tag whose values each revision after `after` altered. At a revision's end
+ * it visits CHANGELOG_HEADER. A visit may not read the change log, and ends the walk with *stop. */
+typedef enum bq_status changelog_tag_visit(void *context, uint64_t revision, tag_number tag,
+                                           bool *stop);
+enum bq_status changelog_each_tag(struct txn *txn, uint64_t after, changelog_tag_visit *visit,
+                                  void *context);
+
 /* Makes the set hold the objects of one touch, or none. */
 enum bq_status changelog_touched(struct txn *txn, uint64_t revision, tag_number tag,
                                  zone_number zone, struct zone_set *out);

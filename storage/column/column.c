@@ -12,12 +12,33 @@ static enum bq_status parse_entry(struct txn *txn, const struct column *column,
     return BQ_OK;
 }
 
+/* The entry of the first block that ends at or after an object. */
+static enum bq_status seek_entry(struct txn *txn, const struct column *column, object_number object,
+                                 struct entry *out)
+{
+    if (!column->held) {
+        struct key key = key_u32(column->prefix, object);
+        return kv_seek(txn, column->table, key_slice(&key), column->prefix.size, out);
+    }
+    size_t low = 0;
+    for (size_t high = column->held_count; low < high;) {
+        size_t middle = low + (high - low) / 2;
+        if (load_be32(column->held[middle].key + column->prefix.size) < object)
+            low = middle + 1;
+        else
+            high = middle;
+    }
+    const struct held_block *block = column->held + low;
+    *out = low < column->held_count ? (struct entry){{block->key, sizeof block->key}, block->bytes}
+                                    : (struct entry){0};
+    return BQ_OK;
+}
+
 enum bq_status column_seek(struct txn *txn, const struct column *column, object_number object,
                            struct found_block *out)
 {
-    struct key key = key_u32(column->prefix, object);
     struct entry entry;
-    TRY(kv_seek(txn, column->table, key_slice(&key), column->prefix.size, &entry));
+    TRY(seek_entry(txn, column, object, &entry));
     return parse_entry(txn, column, &entry, out);
 }
 
@@ -41,12 +62,11 @@ static enum bq_status look_ahead(struct txn *txn, struct column_walk *walk)
     walk->ahead_used = walk->ahead_count = 0;
     while (walk->ahead_count < WALK_AHEAD) {
         uint32_t offset = zone_set_next(walk->wanted, walk->searched_to);
-        struct key key = key_u32(column->prefix, start + offset);
         entry.key = (struct slice){0};
         if (offset < ZONE_OBJECTS)
-            TRY(offset - walk->searched_to < span
+            TRY(offset - walk->searched_to < span && !column->held
                     ? kv_next(txn, column->table, key_slice(&column->prefix), &entry)
-                    : kv_seek(txn, column->table, key_slice(&key), column->prefix.size, &entry));
+                    : seek_entry(txn, column, start + offset, &entry));
         object_number last = last_object(column, &entry);
         if (zone_of(last) != walk->zone) {
             walk->searched_to = ZONE_OBJECTS;
@@ -128,6 +148,7 @@ enum bq_status column_next_zone(struct txn *txn, const struct tag *tag, zone_num
 
 enum bq_status column_end(struct txn *txn, const struct column *column, object_number *out)
 {
+    assert(!column->held);
     struct key key = key_u32(column->prefix, NO_OBJECT);
     struct entry entry;
     struct found_block last;
@@ -169,8 +190,7 @@ static enum bq_status find_records(struct txn *txn, const struct fetch *fetches,
         object_number object = fetches[i].object;
         if (!i || column != fetches[i - 1].column || object < fetches[i - 1].object ||
             object > last_object(column, &entry)) {
-            struct key key = key_u32(column->prefix, object);
-            TRY(kv_seek(txn, column->table, key_slice(&key), column->prefix.size, &entry));
+            TRY(seek_entry(txn, column, object, &entry));
             prefetch_bytes(slice_head(entry.record, 128));
         }
         bool in_zone = zone_of(last_object(column, &entry)) == zone_of(object);
@@ -383,7 +403,7 @@ static inline bool rows_fit_touched(struct rows rows, const struct zone_set *tou
 enum bq_status column_write(struct txn *txn, const struct column *column, zone_number zone,
                             const struct zone_set *touched, struct rows rows)
 {
-    assert(rows_fit_touched(rows, touched));
+    assert(!column->held && rows_fit_touched(rows, touched));
     struct rewrite rewrite = {txn, column, zone, touched, rows};
     enum bq_status status = rewrite_runs(&rewrite);
     arena_free(&rewrite.copies);

@@ -18,11 +18,22 @@
 #include "storage/kv/txn.h"
 #include "storage/model/tag_shape.h"
 
+/* A block that is held in memory, with the key that it would have in a table. */
+struct held_block {
+    char key[8];
+    struct slice bytes;
+};
+
 struct column {
     enum table table;
     enum layout layout;
     struct key prefix;
     enum value_type type; /* Where it holds a tag's values. */
+
+    /* If set, the column is read from these blocks and not from its table, and cannot be written.
+     * Its prefix is then a tag's number. */
+    const struct held_block *held;
+    size_t held_count;
 };
 
 static inline struct column column_in(enum table table, const struct tag *tag)

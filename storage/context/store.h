@@ -17,6 +17,7 @@ struct clock_steps {
 struct store {
     struct data_directory directory;
     struct database database;
-    struct writer *writer; /* See write/writer.c. */
+    struct writer *writer;         /* See write/writer.c. */
+    struct past_cache *past_cache; /* See history/past_cache.h. */
     struct clock_steps clock_steps;
 };

@@ -23,6 +23,7 @@ struct view {
      * head's revision. The tables and indexes still hold the present. */
     bool in_past;
     uint64_t past_revision;
+    struct past_holdings *past_holdings; /* See history/past_cache.c. */
 };
 
 /* The view starts as an anonymous caller's; see view_authenticate. `deadline` may be NULL. */

@@ -1,7 +1,9 @@
 storage_sources += files(
   'history.c',
   'object_history.c',
+  'old_rows.c',
   'past.c',
+  'past_cache.c',
   'past_columns.c',
   'revision_time.c',
 )

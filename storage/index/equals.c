@@ -68,6 +68,19 @@ static enum bq_status digest_of_row(struct txn *txn, struct equals_update *updat
     return equals_digest(txn, searched_text(column->type, text), &update->folded, out);
 }
 
+enum bq_status equals_list_rows(struct txn *txn, struct equals_update *update,
+                                const struct column *column, zone_number zone, struct rows rows,
+                                struct buffer *entries)
+{
+    for (const struct row *row = rows.items; row < rows.items + rows.count; row++) {
+        uint32_t digest;
+        TRY(digest_of_row(txn, update, column, row, &digest));
+        uint64_t entry = equals_entry(digest, zone_start(zone) + row->offset);
+        buffer_append(entries, &entry, sizeof entry);
+    }
+    return buffer_check(entries, txn->err);
+}
+
 /* Appends the index entries for the rows that some objects of a zone have in a column. */
 static enum bq_status gather(struct txn *txn, struct equals_update *update,
                              const struct column *column, zone_number zone,
@@ -76,15 +89,9 @@ static enum bq_status gather(struct txn *txn, struct equals_update *update,
     struct column_walk walk = {*column, zone, objects};
     do {
         TRY(column_take_rows(txn, &walk, &update->rows));
-        struct rows rows = rows_in(&update->rows);
-        for (size_t i = 0; i < rows.count; i++) {
-            uint32_t digest;
-            TRY(digest_of_row(txn, update, column, &rows.items[i], &digest));
-            uint64_t entry = equals_entry(digest, zone_start(zone) + rows.items[i].offset);
-            buffer_append(entries, &entry, sizeof entry);
-        }
+        TRY(equals_list_rows(txn, update, column, zone, rows_in(&update->rows), entries));
     } while (update->rows.size);
-    return buffer_check(entries, txn->err);
+    return BQ_OK;
 }
 
 enum bq_status equals_apply(struct txn *txn, struct equals_update *update, tag_number tag)

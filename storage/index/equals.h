@@ -33,6 +33,11 @@ struct equals_update {
     struct buffer rows, text, folded;
 };
 
+/* Appends the entries for some rows that a zone has in a column. `update` lends it room. */
+enum bq_status equals_list_rows(struct txn *txn, struct equals_update *update,
+                                const struct column *column, zone_number zone, struct rows rows,
+                                struct buffer *entries);
+
 /* Stores the entries, and leaves the update empty. One that is in both lists stays. */
 enum bq_status equals_apply(struct txn *txn, struct equals_update *update, tag_number tag);
 void equals_update_free(struct equals_update *update);

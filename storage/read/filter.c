@@ -11,12 +11,20 @@
 
 enum { SAMPLE_SIZE = 96 };
 
+static zone_number next_listed_zone(const uint64_t *objects, size_t count, zone_number from)
+{
+    size_t at = search_numbers(objects, count, (uint64_t)from * ZONE_OBJECTS);
+    return at < count ? zone_of(objects[at]) : NO_ZONE;
+}
+
 enum bq_status filter_next_zone(struct filter *filter, zone_number from, zone_number *out)
 {
-    if (filter->candidates && (!filter->view->in_past || filter->tag == &id_tag)) {
-        size_t at = search_numbers(filter->candidates, filter->candidate_count,
-                                   (uint64_t)from * ZONE_OBJECTS);
-        *out = at < filter->candidate_count ? zone_of(filter->candidates[at]) : NO_ZONE;
+    if (filter->candidates &&
+        (filter->old_candidates || !filter->view->in_past || filter->tag == &id_tag)) {
+        zone_number now = next_listed_zone(filter->candidates, filter->candidate_count, from);
+        zone_number old =
+            next_listed_zone(filter->old_candidates, filter->old_candidate_count, from);
+        *out = old < now ? old : now;
         return BQ_OK;
     }
     *out = from;

@@ -3,6 +3,7 @@
 #include "base/intern.h"
 #include "base/sort.h"
 #include "storage/column/values.h"
+#include "storage/history/past_cache.h"
 #include "storage/index/equals.h"
 #include "storage/object.h"
 #include "storage/read/scan.h"
@@ -14,12 +15,46 @@ struct digests {
     size_t count;
 };
 
+static size_t room_for_candidates(struct digests digests)
+{
+    return LOOKUP_OBJECTS + LOOKUP_OBJECTS_FOR_VALUE * digests.count;
+}
+
+static enum bq_status keep_found(struct view *view, struct buffer *found, const uint64_t **out,
+                                 size_t *count)
+{
+    TRY(sort_distinct(found, 0, view->err));
+    struct slice kept = buffer_slice(found);
+    if (!arena_keep(&view->arena, &kept))
+        return fail_no_memory(view->err);
+    *out = (const void *)kept.data;
+    *count = BUFFER_COUNT(found, uint64_t);
+    return BQ_OK;
+}
+
+/* The index knows only the present, but gathered old rows have one of their own. */
+static enum bq_status gather_old_candidates(struct filter *filter, struct digests digests,
+                                            struct buffer *found)
+{
+    const struct old_rows *rows;
+    TRY(past_cache_rows(filter->view, filter->tag, MANY_OBJECTS, &rows));
+    if (!rows)
+        return BQ_OK;
+    buffer_clear(found);
+    for (size_t i = 0; i < digests.count; i++) {
+        old_rows_find(rows, (uint32_t)digests.items[i], found);
+        if (BUFFER_COUNT(found, uint64_t) > room_for_candidates(digests))
+            return BQ_OK;
+    }
+    return keep_found(filter->view, found, &filter->old_candidates, &filter->old_candidate_count);
+}
+
 /* Gives the filter its candidates, unless they are many. */
 static enum bq_status gather_candidates(struct filter *filter, struct digests digests,
                                         struct buffer *found)
 {
     struct view *view = filter->view;
-    size_t room = LOOKUP_OBJECTS + LOOKUP_OBJECTS_FOR_VALUE * digests.count;
+    size_t room = room_for_candidates(digests);
     for (size_t i = 0; i < digests.count; i++) {
         uint32_t digest = (uint32_t)digests.items[i];
         object_number object;
@@ -31,14 +66,10 @@ static enum bq_status gather_candidates(struct filter *filter, struct digests di
             TRY(equals_next(view->txn, digest, &object));
         }
     }
-    TRY(sort_distinct(found, 0, view->err));
-    struct slice kept = buffer_slice(found);
-    if (!arena_keep(&view->arena, &kept))
-        return fail_no_memory(view->err);
-    filter->candidates = (const void *)kept.data;
-    filter->candidate_count = BUFFER_COUNT(found, uint64_t);
+    TRY(keep_found(view, found, &filter->candidates, &filter->candidate_count));
     filter->cost = COST_LOOKUP;
-    return BQ_OK;
+    return view->in_past && filter->tag != &id_tag ? gather_old_candidates(filter, digests, found)
+                                                   : BQ_OK;
 }
 
 static enum bq_status look_up(struct filter *filter, struct digests digests)

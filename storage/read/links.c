@@ -2,6 +2,7 @@
 
 #include <stdlib.h>
 
+#include "storage/history/past_cache.h"
 #include "storage/history/past_columns.h"
 #include "storage/index/equals.h"
 #include "storage/object.h"
@@ -48,8 +49,19 @@ enum bq_status links_from(struct view *view, const struct tag *tag, struct objec
     return buffer_check(out, view->err);
 }
 
+static void add_old_links(const struct old_rows *old, uint32_t target, struct buffer *out)
+{
+    size_t first = BUFFER_COUNT(out, uint64_t);
+    old_rows_find(old, target, out);
+    uint64_t *links = BUFFER_ITEMS(out, uint64_t);
+    for (size_t i = first; i < BUFFER_COUNT(out, uint64_t); i++)
+        links[i] = links[i] << 32 | target;
+}
+
+/* `old` is NULL in a view of the present. */
 static enum bq_status look_up_targets(struct view *view, const struct tag *tag,
-                                      struct objects targets, struct buffer *out)
+                                      const struct old_rows *old, struct objects targets,
+                                      struct buffer *out)
 {
     for (size_t i = 0; i < targets.count; i++) {
         if (i % STEPS_BETWEEN_CHECKS == 0)
@@ -58,9 +70,12 @@ static enum bq_status look_up_targets(struct view *view, const struct tag *tag,
         object_number source;
         TRY(equals_first(view->txn, tag->number, target, 0, &source));
         while (source != NO_OBJECT) {
-            add_link(out, source, target);
+            if (!old || !old_rows_cover(old, source))
+                add_link(out, source, target);
             TRY(equals_next(view->txn, target, &source));
         }
+        if (old)
+            add_old_links(old, target, out);
     }
     return BQ_OK;
 }
@@ -132,12 +147,16 @@ enum bq_status links_to(struct view *view, const struct tag *tag, struct objects
 {
     assert(!view->indexes_lag && are_ascending(targets));
     uint64_t owners = UINT64_MAX;
+    const struct old_rows *old = NULL;
     if (view->in_past)
+        TRY(past_cache_rows(view, tag, MANY_OBJECTS, &old));
+    if (view->in_past && !old)
         owners = 0; /* The index knows only the present. */
     else if (targets.count > 1)
         TRY(objects_with_tag(view, tag, &owners));
-    TRY(targets.count > owners / ROWS_FOR_ONE_LOOKUP ? scan_targets(view, tag, targets, out)
-                                                     : look_up_targets(view, tag, targets, out));
+    TRY(targets.count > owners / ROWS_FOR_ONE_LOOKUP
+            ? scan_targets(view, tag, targets, out)
+            : look_up_targets(view, tag, old, targets, out));
     return buffer_check(out, view->err);
 }
 

@@ -149,6 +149,12 @@ static enum bq_status match_part(void *context, const struct column *old, struct
 {
     struct past_matches *matches = context;
     struct filter *filter = &matches->scan->filter;
+    if (old && old->held && filter->old_candidates) {
+        struct zone_set listed = {0};
+        zone_set_add_listed(&listed, matches->zone, filter->old_candidates,
+                            filter->old_candidate_count);
+        zone_set_intersect(part, &listed);
+    }
     TRY(old ? scan_column(matches->scan, old, matches->zone, part)
             : filter->narrow_latest(filter, matches->zone, part));
     zone_set_unite(&matches->held, part);
