@@ -12,6 +12,7 @@ unit_tests = [
   'kv_file',
   'number',
   'rdf_reader',
+  'revision_time',
   'syntax',
   'tableql',
   'time_zone',

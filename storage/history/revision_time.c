@@ -138,9 +138,14 @@ enum bq_status history_revision_at(struct view *view, int64_t time, uint64_t *ou
     TRY(history_last_until(view, time, out));
     if (*out || !history_horizon(view))
         return BQ_OK;
-    /* When the expired revisions were made is no longer known, but it was before now. */
+    struct slice record;
+    struct horizon horizon = {0};
     *out = history_horizon(view);
-    if (time >= clock_wall_us())
+    TRY(kv_get(view->txn, TABLE_STATE, HORIZON_KEY, &record));
+    if (record.size == sizeof horizon)
+        memcpy(&horizon, record.data, sizeof horizon);
+    /* Without the record, all that is known of the horizon's time is that it is past. */
+    if (time >= (horizon.revision == *out ? horizon.time : clock_wall_us()))
         return BQ_OK;
     error_set(view->err, BQ_GONE, "The history of that time has expired.");
     return error_hint(view->err,

@@ -57,6 +57,7 @@ enum { FORMAT_VERSION = 1 };
 #define POSITION_KEY S("cluster") /* See replica.h. */
 #define AUTHOR_PREFIX S("a")
 #define LEASE_KEY S("lease")
+#define HORIZON_KEY S("expired")
 
 /* The state of the whole store, as it is recorded. */
 struct head {
@@ -69,6 +70,13 @@ struct head {
     uint64_t object_limit;
     uint64_t expired; /* The change log holds only the revisions after this one. */
     uint64_t purged;  /* The latest revision from which a purge has erased an edit. */
+};
+
+/* The record of HORIZON_KEY: when the last revision to expire was made. Version 1.0.0 does not keep
+ * it up, so it counts only while its revision is the head's `expired`. */
+struct horizon {
+    uint64_t revision;
+    int64_t time;
 };
 
 /* A key of a few big-endian numbers. */

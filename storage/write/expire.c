@@ -69,6 +69,7 @@ static enum bq_status delete_record(struct eraser *eraser, const struct changelo
 static enum bq_status trim_changelog(struct eraser *eraser, int64_t cutoff)
 {
     struct view *view = eraser->view;
+    struct horizon horizon = {0};
     while (view->txn->writes < eraser->until) {
         struct changelog_record record;
         TRY(changelog_record_seek(view->txn, NO_KEY, &record));
@@ -80,11 +81,13 @@ static enum bq_status trim_changelog(struct eraser *eraser, int64_t cutoff)
             if (revision.time >= cutoff)
                 break;
             view->txn->head.expired = record.revision;
+            horizon = (struct horizon){record.revision, revision.time};
         }
         TRY(delete_record(eraser, &record));
         TRY(chunks_sweep(view->txn, eraser->until));
     }
-    return BQ_OK;
+    struct slice record = {(const char *)&horizon, sizeof horizon};
+    return horizon.revision ? kv_put(view->txn, TABLE_STATE, HORIZON_KEY, record) : BQ_OK;
 }
 
 enum bq_status history_trim(struct change *change, struct expiry expiry, bool *more)
