@@ -28,7 +28,8 @@ enum bq_status namespace_check_admin(struct view *view, struct slice name);
 
 /* Fails with BQ_NOT_FOUND. */
 enum bq_status namespace_describe(struct view *view, struct slice name, struct namespace_info *out);
-enum bq_status namespace_list(struct view *view, struct namespace_list *out);
+enum bq_status namespace_list(struct view *view, struct name_range range,
+                              struct namespace_list *out);
 
 /* Creates a namespace, which takes a site admin, or changes one, which its own admins may too. */
 enum bq_status namespace_put(struct change *change, struct slice name,

@@ -3,6 +3,7 @@
  * Tags and their texts live as long as the view, writes or no writes. */
 #pragma once
 #include "storage/model/tag_shape.h"
+#include "storage/name_range.h"
 #include "storage/view.h"
 
 struct change;
@@ -20,6 +21,11 @@ enum bq_status tag_path_join(struct view *view, struct slice namespace_name, str
 
 /* The tags of one namespace, or of all if its name is empty. */
 enum bq_status tag_list(struct view *view, struct slice namespace_name, struct tag_list *out);
+
+/* A range of those, by path. Paths that are too long for a key (record.h) and start alike come in
+ * a fixed order of their own, unless the range starts at the first and is not cut short. */
+enum bq_status tag_list_range(struct view *view, struct slice namespace_name,
+                              struct name_range range, struct tag_list *out);
 
 void tag_list_sort(struct tag_list list);
 

@@ -1,6 +1,7 @@
 /* user.h: the people who may use the store. Only a site admin lists or changes them.
  * A name may be any bytes: it is checked and normalised. Results live as long as the view. */
 #pragma once
+#include "storage/name_range.h"
 #include "storage/token.h"
 
 struct user {
@@ -31,7 +32,7 @@ enum bq_status users_reset_admin(struct change *change, struct slice token);
 
 /* Gives callers themselves, and a site admin anyone. Fails with BQ_FORBIDDEN or BQ_NOT_FOUND. */
 enum bq_status user_find(struct view *view, struct slice name, struct user *out);
-enum bq_status user_list(struct view *view, struct user_list *out);
+enum bq_status user_list(struct view *view, struct name_range range, struct user_list *out);
 
 /* Creates or changes a user. A new one gets a namespace of that name, unless it exists.
  * These three fail with BQ_CONFLICT rather than leave no site admin with a token that may write. */

@@ -2,6 +2,7 @@
  * shares, and counted in a pass for each. */
 #include "bfql/execute/facet.h"
 
+#include <assert.h>
 #include <math.h>
 #define XXH_INLINE_ALL
 #include <xxhash.h>
@@ -12,7 +13,13 @@
 #include "storage/object.h"
 #include "storage/value_counts.h"
 
-enum { COUNTS_MAX_BYTES = 48 << 20 };
+enum { COUNTS_MAX_BYTES = 48 << 20, LISTED_MAX_BYTES = 64 << 20 };
+
+/* One of the commonest values so far, with the room for its text. */
+struct leader {
+    struct facet_value entry;
+    struct buffer text;
+};
 
 struct tally {
     struct view *view;
@@ -24,8 +31,11 @@ struct tally {
     struct intern counts;
     uint64_t share, shares;
     bool overflowed;
-    struct buffer texts[FACET_MAX_VALUES]; /* Of the commonest values so far. */
     struct buffer lowered;
+
+    size_t limit;
+    struct buffer leaders; /* A heap, with the one that ranks last on top. */
+    size_t leader_bytes;   /* Of their texts. */
 };
 
 static enum bq_status each_value(struct tally *tally, value_counts_visitor *visit)
@@ -124,32 +134,98 @@ static bool ranks_before(enum value_type type, struct facet_value a, struct face
     return a.count != b.count ? a.count > b.count : value_compare(type, a.value, b.value) < 0;
 }
 
-static enum bq_status rank(struct tally *tally, struct facet_value entry)
+/* Moves a leader down a heap of `count`, to where it belongs. */
+static void sink(struct tally *tally, size_t at, size_t count)
 {
-    struct facet *facet = tally->facet;
-    size_t at = facet->value_count;
-    if (at == FACET_MAX_VALUES && !ranks_before(facet->type, entry, facet->values[--at]))
-        return BQ_OK;
-    facet->value_count = at + 1;
-    struct buffer text = tally->texts[at];
-    if (type_holds_text(facet->type)) {
-        text.size = 0;
-        buffer_add(&text, entry.value.text);
-        entry.value.text = buffer_slice(&text);
+    struct leader *heap = BUFFER_ITEMS(&tally->leaders, struct leader), moved = heap[at];
+    enum value_type type = tally->facet->type;
+    for (size_t child; (child = 2 * at + 1) < count; at = child) {
+        child += child + 1 < count && ranks_before(type, heap[child].entry, heap[child + 1].entry);
+        if (!ranks_before(type, moved.entry, heap[child].entry))
+            break;
+        heap[at] = heap[child];
     }
-    for (; at && ranks_before(facet->type, entry, facet->values[at - 1]); at--) {
-        facet->values[at] = facet->values[at - 1];
-        tally->texts[at] = tally->texts[at - 1];
-    }
-    facet->values[at] = entry;
-    tally->texts[at] = text;
-    return buffer_check(&text, view_error(tally->view));
+    heap[at] = moved;
 }
 
-static bool is_too_rare(const struct facet *facet, uint64_t count)
+static void make_heap(struct tally *tally)
 {
-    return facet->value_count == FACET_MAX_VALUES &&
-           count < facet->values[FACET_MAX_VALUES - 1].count;
+    size_t count = BUFFER_COUNT(&tally->leaders, struct leader);
+    for (size_t at = count / 2; at > 0; at--)
+        sink(tally, at - 1, count);
+}
+
+/* The one that a new value must beat, or NULL while there is room. */
+static struct leader *last_leader(const struct tally *tally)
+{
+    bool is_full = BUFFER_COUNT(&tally->leaders, struct leader) == tally->limit;
+    return is_full ? BUFFER_ITEMS(&tally->leaders, struct leader) : NULL;
+}
+
+static enum bq_status keep_text(struct tally *tally, struct leader *leader)
+{
+    struct error *err = view_error(tally->view);
+    struct slice *text = &leader->entry.value.text;
+    tally->leader_bytes = tally->leader_bytes - leader->text.size + text->size;
+    if (tally->limit > FACET_DEFAULT_VALUES && tally->leader_bytes > LISTED_MAX_BYTES) {
+        error_set(err, BQ_QUERY_TOO_COMPLEX, "The commonest values of %.*s take over %d MiB.",
+                  SHOWN(tally->tag->path), LISTED_MAX_BYTES >> 20);
+        return error_hint(err, "Lower facet_limit.");
+    }
+    buffer_free(&leader->text); /* Its room may be that of a much longer text. */
+    buffer_add(&leader->text, *text);
+    *text = buffer_slice(&leader->text);
+    return buffer_check(&leader->text, err);
+}
+
+static enum bq_status rank(struct tally *tally, struct facet_value entry)
+{
+    struct leader *last = last_leader(tally), *leader = last;
+    if (last && !ranks_before(tally->facet->type, entry, last->entry))
+        return BQ_OK;
+    if (!last) {
+        leader = buffer_extend(&tally->leaders, sizeof *leader);
+        if (!leader)
+            return fail_no_memory(view_error(tally->view));
+        leader->text = (struct buffer){0};
+    }
+    leader->entry = entry;
+    if (type_holds_text(tally->facet->type))
+        TRY(keep_text(tally, leader));
+    if (last)
+        sink(tally, 0, tally->limit);
+    else if (last_leader(tally))
+        make_heap(tally);
+    return BQ_OK;
+}
+
+static bool is_too_rare(const struct tally *tally, uint64_t count)
+{
+    const struct leader *last = last_leader(tally);
+    return last && count < last->entry.count;
+}
+
+/* Takes the leaders off the heap, and so fills the facet's list from its end. */
+static enum bq_status list_leaders(struct tally *tally)
+{
+    struct facet *facet = tally->facet;
+    struct leader *heap = BUFFER_ITEMS(&tally->leaders, struct leader);
+    facet->value_count = BUFFER_COUNT(&tally->leaders, struct leader);
+    facet->values = view_alloc(tally->view, facet->value_count, sizeof *facet->values);
+    if (!facet->values)
+        return BQ_NO_MEMORY;
+    make_heap(tally);
+    for (size_t left = facet->value_count; left-- > 0;) {
+        struct leader last = heap[0];
+        heap[0] = heap[left];
+        sink(tally, 0, left);
+        heap[left] = last;
+        facet->values[left] = last.entry;
+        if (type_holds_text(facet->type) &&
+            !arena_keep(view_arena(tally->view), &facet->values[left].value.text))
+            return fail_no_memory(view_error(tally->view));
+    }
+    return BQ_OK;
 }
 
 static struct value value_in(const struct facet *facet, const struct interned *entry)
@@ -175,7 +251,7 @@ static enum bq_status take_counts(struct tally *tally)
         struct value value = value_in(facet, entry);
         if (facet->is_scalar)
             bucket_of(facet, value)->count += entry->number;
-        if (is_too_rare(facet, entry->number))
+        if (is_too_rare(tally, entry->number))
             continue;
         if (facet->type == TYPE_LINK)
             TRY(object_id(tally->view, (object_number)value.integer, &value.text));
@@ -220,25 +296,23 @@ static enum bq_status count_share(struct tally *tally, uint64_t share, uint64_t 
 
 static enum bq_status compute(struct tally *tally)
 {
-    struct facet *facet = tally->facet;
     TRY(filter_present(tally->view, tally->tag, &tally->present));
     TRY(count_share(tally, 0, 1));
-    for (size_t i = 0; i < facet->value_count && type_holds_text(facet->type); i++)
-        if (!arena_keep(view_arena(tally->view), &facet->values[i].value.text))
-            return fail_no_memory(view_error(tally->view));
-    return BQ_OK;
+    return list_leaders(tally);
 }
 
 enum bq_status facet_compute(struct view *view, const struct tag *tag,
-                             const struct object_set *objects, struct facet *out)
+                             const struct object_set *objects, size_t limit, struct facet *out)
 {
+    assert(limit > 0 && limit <= FACET_MAX_VALUES);
     *out = (struct facet){.type = tag->type == TYPE_BINARY ? TYPE_STRING : tag->type,
                           .is_scalar = type_is(tag->type, TRAIT_QUANTITY)};
-    struct tally tally = {view, tag, objects, .facet = out};
+    struct tally tally = {view, tag, objects, .facet = out, .limit = limit};
     enum bq_status status = compute(&tally);
     intern_free(&tally.counts);
-    for (size_t i = 0; i < FACET_MAX_VALUES; i++)
-        buffer_free(&tally.texts[i]);
+    for (size_t i = 0; i < BUFFER_COUNT(&tally.leaders, struct leader); i++)
+        buffer_free(&BUFFER_ITEMS(&tally.leaders, struct leader)[i].text);
+    buffer_free(&tally.leaders);
     buffer_free(&tally.lowered);
     return status;
 }

@@ -3,7 +3,7 @@
 #include "storage/object_set.h"
 #include "storage/tag.h"
 
-enum { FACET_MAX_VALUES = 20, FACET_MAX_BUCKETS = 20 };
+enum { FACET_DEFAULT_VALUES = 20, FACET_MAX_VALUES = 10000, FACET_MAX_BUCKETS = 20 };
 
 struct facet_value {
     struct value value;
@@ -17,9 +17,9 @@ struct facet_bucket {
 };
 
 struct facet {
-    enum value_type type; /* Of the values: binaries are summed up by their MIME types. */
-    uint64_t count;       /* Of the objects that have the tag. */
-    struct facet_value values[FACET_MAX_VALUES]; /* Commonest first, then ascending. */
+    enum value_type type;       /* Of the values: binaries are summed up by their MIME types. */
+    uint64_t count;             /* Of the objects that have the tag. */
+    struct facet_value *values; /* Commonest first, then ascending. */
     size_t value_count;
 
     bool is_scalar; /* Then, if `count` is not 0, the rest is set. */
@@ -28,5 +28,6 @@ struct facet {
     size_t bucket_count;
 };
 
+/* It lists at most `limit` values, from 1 to FACET_MAX_VALUES. */
 enum bq_status facet_compute(struct view *view, const struct tag *tag,
-                             const struct object_set *objects, struct facet *out);
+                             const struct object_set *objects, size_t limit, struct facet *out);

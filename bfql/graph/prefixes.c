@@ -104,7 +104,7 @@ static enum bq_status list_prefixes(struct graph *graph)
         TRY(list_prefix(graph, name, fixed_prefix(graph, name)));
     }
     struct namespace_list namespaces;
-    TRY(namespace_list(graph->view, &namespaces));
+    TRY(namespace_list(graph->view, ALL_NAMES, &namespaces));
     for (size_t i = 0; i < namespaces.count; i++) {
         struct slice name = namespaces.items[i].name, iri;
         TRY(graph_find_prefix(graph, name, &iri));

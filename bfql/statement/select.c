@@ -77,7 +77,8 @@ static enum bq_status compute_facets(struct select *select)
         return BQ_NO_MEMORY;
     for (size_t i = 0; i < count; i++) {
         facets[i].tag = tags[i];
-        TRY(facet_compute(view, tags[i], select->plan.matches, &facets[i].facet));
+        TRY(facet_compute(view, tags[i], select->plan.matches,
+                          (size_t)select->statement->facet_limit, &facets[i].facet));
     }
     select->summary.facets = facets;
     select->summary.facet_count = count;

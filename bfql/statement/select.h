@@ -12,8 +12,9 @@ struct select_statement {
     struct slice_list patterns; /* The tags to show; all of them if `items` is NULL. */
     struct slice_list order_by;
     struct slice_list facets;
-    int64_t limit;      /* Up to PAGE_MAX_OBJECTS, or NO_LIMIT. */
-    struct slice after; /* A cursor, if it is not empty. */
+    int64_t facet_limit; /* With facets: from 1 to FACET_MAX_VALUES. */
+    int64_t limit;       /* Up to PAGE_MAX_OBJECTS, or NO_LIMIT. */
+    struct slice after;  /* A cursor, if it is not empty. */
     bool count;
     bool explain;
 };

@@ -12,6 +12,7 @@
 #define WIDE {"wide", FLAG_SWITCH, NULL, "Do not cut a table to the terminal's width", LOCAL}
 #define YES {"yes", FLAG_SWITCH, NULL, "Do not ask first", LOCAL, .letter = 'y'}
 #define MIN_REVISION {"min-revision", FLAG_NUMBER, "R", "Wait briefly for the store to reach R"}
+#define AT {"at", FLAG_TEXT, "WHEN", "Read the store as it was at a revision or a datetime"}
 #define AFTER {"after", FLAG_TEXT, "CURSOR", "Go on from an earlier page"}
 #define GUARD {"guard", FLAG_SWITCH, NULL, "=false lets CSV cells start as formulas do"}
 #define DESCRIPTION {"description", FLAG_TEXT, "TEXT", "What it is for"}
@@ -49,10 +50,12 @@ static const struct flag query_flags[] = {
     AFTER,
     {"count", FLAG_SWITCH, NULL, "Count all the matches"},
     {"facets", FLAG_LIST, "TAGS", "Summarise these tags over all the matches"},
+    {"facet-limit", FLAG_NUMBER, "N", "The most values in a facet (default 20)"},
     {"explain", FLAG_SWITCH, NULL, "Show the plan"},
     {"format", FLAG_CHOICE, "table|records|ndjson|json|csv", "How to print the results", LOCAL},
     WIDE,
     GUARD,
+    AT,
     MIN_REVISION,
     {"query", FLAG_TEXT, "QUERY", "The graph languages' name for --where", LOCAL},
     {"prefixes", FLAG_PAIRS, "NAME=IRI", "A prefix for the graph languages"},
@@ -119,6 +122,7 @@ static const struct flag import_flags[] = {
 static const struct flag export_flags[] = {
     {"format", FLAG_CHOICE, FILE_FORMATS, "What to write (default: by FILE's name, or ndjson)"},
     GUARD,
+    AT,
     MIN_REVISION,
     {0},
 };
@@ -127,6 +131,26 @@ static const struct flag paging_flags[] = {
     {"limit", FLAG_NUMBER, "N", "The most rows (default: a page, or all in NDJSON)"},
     AFTER,
     MIN_REVISION,
+    {0},
+};
+
+static const struct flag listing_flags[] = {
+    {"prefix", FLAG_TEXT, "TEXT", "Only those whose names start so"},
+    {"limit", FLAG_NUMBER, "N", "The most rows (default all)"},
+    AFTER,
+    MIN_REVISION,
+    {0},
+};
+
+static const struct flag change_flags[] = {
+    {"since", FLAG_NUMBER, "R", "Only the changes after revision R"},
+    {"newest-first", FLAG_SWITCH, NULL, "Start at the newest"},
+    {"user", FLAG_TEXT, "NAME", "Only those that this user made"},
+    {"tag", FLAG_TEXT, "TAG", "Only those that edited this tag"},
+    {"id", FLAG_TEXT, "ID", "Only those that edited this object"},
+    {"from", FLAG_TEXT, "WHEN", "Only those from this datetime or revision on"},
+    {"to", FLAG_TEXT, "WHEN", "Only those up to this datetime or revision"},
+    {"schema", FLAG_SWITCH, NULL, "Add changes to the tags, rights and users that you administer"},
     {0},
 };
 
@@ -223,7 +247,7 @@ const struct command commands[] = {
       where_flags, bulk_flags, item_output}, run_delete},
 
     {"objects show", "ID", 1, 1, "Show an object's values", NULL,
-     "buffquill objects show moby-dick", {FLAGS(SELECT, MIN_REVISION), item_output},
+     "buffquill objects show moby-dick", {FLAGS(SELECT, AT, MIN_REVISION), item_output},
      run_item, .method = "GET", "/v1/objects/{}"},
     {"objects set", "ID TAG=VALUE...", 2, SIZE_MAX, "Set values on an object, old or new",
      VALUE_DETAILS,
@@ -237,7 +261,7 @@ const struct command commands[] = {
     {"objects download", "ID TAG [FILE]", 2, 3, "Write out one value, as it is",
      "Without a FILE, or with -, it goes to the standard output.",
      "buffquill objects download typee library/title title.txt",
-     {read_flags}, run_value_download},
+     {FLAGS(AT, MIN_REVISION)}, run_value_download},
     {"objects delete", "ID", 1, 1, "Remove the values that you may write",
      .flags = {item_output}, run_object_delete},
 
@@ -261,10 +285,9 @@ const struct command commands[] = {
     {"changes", "[REVISION]", 0, 1, "List the changes, or the edits of one",
      "A table starts at the newest change, unless --since is given. JSON starts at the oldest.",
      "buffquill changes\n"
-     "buffquill changes --since 20 --format ndjson",
-     {FLAGS({"since", FLAG_NUMBER, "R", "Only the changes after revision R"},
-            {"newest-first", FLAG_SWITCH, NULL, "Start at the newest"}),
-      paging_flags, list_output}, run_changes},
+     "buffquill changes --since 20 --format ndjson\n"
+     "buffquill changes --user admin --tag library/title --from 2026-01-01",
+     {change_flags, paging_flags, list_output}, run_changes},
     {"history", "ID", 1, 1, "Show who changed an object, and how", NULL,
      "buffquill history moby-dick", {paging_flags, list_output}, run_history},
     {"undo", "REVISION", 1, 1, "Put back the values that a change replaced",
@@ -276,7 +299,7 @@ const struct command commands[] = {
      "It takes a site admin, and cannot be undone.", NULL, {FLAGS(YES), item_output}, run_purge},
 
     {"tags list", "", 0, 0, "List the tags",
-     .flags = {FLAGS({"namespace", FLAG_TEXT, "NAME", "Only that namespace's"}, MIN_REVISION),
+     .flags = {FLAGS({"namespace", FLAG_TEXT, "NAME", "Only that namespace's"}), listing_flags,
                list_output},
      run_list, .method = "GET", "/v1/tags", "path,type,many,private,count,description"},
     {"tags show", "TAG", 1, 1, "Describe a tag",
@@ -290,7 +313,7 @@ const struct command commands[] = {
      .flags = {FLAGS({"force", FLAG_SWITCH, NULL, "Even if it has values, which go too"}, YES),
                item_output}, run_remove, .method = "DELETE"},
 
-    {"namespaces list", "", 0, 0, "List the namespaces", .flags = {read_flags, list_output},
+    {"namespaces list", "", 0, 0, "List the namespaces", .flags = {listing_flags, list_output},
      run_list, .method = "GET", "/v1/namespaces", "name,admins,description"},
     {"namespaces show", "NAME", 1, 1, "Describe a namespace", .flags = {read_flags, item_output},
      run_item, .method = "GET", "/v1/namespaces/{}", NAMESPACE_COLUMNS},
@@ -304,7 +327,7 @@ const struct command commands[] = {
     {"namespaces delete", "NAME", 1, 1, "Delete a namespace that has no tags",
      .flags = {item_output}, run_remove, .method = "DELETE", "/v1/namespaces/{}"},
 
-    {"users list", "", 0, 0, "List the users", .flags = {read_flags, list_output},
+    {"users list", "", 0, 0, "List the users", .flags = {listing_flags, list_output},
      run_list, .method = "GET", "/v1/users", USER_COLUMNS},
     {"users show", "NAME", 1, 1, "Describe a user", .flags = {read_flags, item_output},
      run_item, .method = "GET", "/v1/users/{}", USER_COLUMNS},

@@ -36,6 +36,8 @@ x-parts:
   maybe-strings: &maybe-strings {type: [array, "null"], items: {type: string}}
   bytes: &bytes {schema: {type: string}}
   page-size: &page-size {type: integer, minimum: 0, maximum: 100000}
+  facet-limit: &facet-limit
+    {type: integer, minimum: 1, maximum: 10000, description: "Values in a facet: 20 by default."}
   next: &next {type: [string, "null"], description: The cursor to send as `after`; null at the end.}
   revision: &revision {$ref: "#/components/schemas/Revision"}
   value: &value {$ref: "#/components/schemas/Value"}
@@ -71,6 +73,8 @@ x-parts:
   change: &change {name: revision, in: path, required: true, schema: *revision}
   limit: &limit {name: limit, in: query, schema: *page-size, description: The size of a page.}
   after: &after {name: after, in: query, schema: *string, description: The last page's `next`.}
+  prefix: &prefix
+    {name: prefix, in: query, schema: *string, description: What the names or paths start with.}
   select: &select
     {<<: *list, name: select, description: "Tags to show: paths, `namespace/*` or `*`."}
   at: &at
@@ -287,6 +291,7 @@ paths:
         - *after
         - {name: count, in: query, schema: *flag}
         - {<<: *list, name: facets}
+        - {name: facet_limit, in: query, schema: *facet-limit}
         - {name: explain, in: query, schema: *flag}
         - {name: format, in: query, schema: {$ref: "#/components/schemas/RowFormat"}}
         - *guard
@@ -313,6 +318,7 @@ paths:
                 after: {type: string, description: The last page's `next`.}
                 count: {type: boolean, description: Adds the exact number of matches.}
                 facets: {<<: *strings, description: Tags to sum up over all the matches.}
+                facet_limit: *facet-limit
                 explain: {type: boolean, description: Adds the plan.}
                 format: {$ref: "#/components/schemas/RowFormat"}
                 guard: *flag
@@ -623,6 +629,15 @@ paths:
       parameters:
         - {name: since, in: query, schema: *revision, description: Those after this revision.}
         - {name: newest_first, in: query, schema: *flag}
+        - {name: user, in: query, schema: *string, description: Those that this user made.}
+        - {name: tag, in: query, schema: *string, description: Those that edited this tag.}
+        - {name: id, in: query, schema: *string, description: Those that edited this object.}
+        - {name: from, in: query, schema: *string, description: The first datetime or revision.}
+        - {name: to, in: query, schema: *string, description: The last datetime or revision.}
+        - name: schema
+          in: query
+          schema: *flag
+          description: Adds the changes to the tags, rights and users that the caller administers.
         - *limit
         - *after
         - *min-revision
@@ -777,16 +792,17 @@ paths:
       summary: List the namespaces
       tags: [Schema]
       security: *readers
-      parameters: [*min-revision]
+      parameters: [*limit, *after, *prefix, *min-revision]
       responses:
         200:
-          description: All of them.
+          description: All of them, or a page.
           content:
             application/json:
               schema:
                 type: object
                 required: [namespaces]
                 properties:
+                  next: *next
                   namespaces: {type: array, items: {$ref: "#/components/schemas/Namespace"}}
         <<: *errors
   /v1/namespaces/{name}:
@@ -823,6 +839,9 @@ paths:
       security: *readers
       parameters:
         - {name: namespace, in: query, schema: *string, description: Only this one's.}
+        - *limit
+        - *after
+        - *prefix
         - *min-revision
       responses:
         200:
@@ -832,7 +851,9 @@ paths:
               schema:
                 type: object
                 required: [tags]
-                properties: {tags: {type: array, items: {$ref: "#/components/schemas/Tag"}}}
+                properties:
+                  next: *next
+                  tags: {type: array, items: {$ref: "#/components/schemas/Tag"}}
         <<: *errors
   /v1/tags/{namespace}/{tag}:
     parameters: [*namespace, *tag, *if-match, *if-none-match]
@@ -883,16 +904,18 @@ paths:
       operationId: listUsers
       summary: List the users
       tags: [Users]
-      parameters: [*min-revision]
+      parameters: [*limit, *after, *prefix, *min-revision]
       responses:
         200:
-          description: All of them.
+          description: All of them, or a page.
           content:
             application/json:
               schema:
                 type: object
                 required: [users]
-                properties: {users: {type: array, items: {$ref: "#/components/schemas/User"}}}
+                properties:
+                  next: *next
+                  users: {type: array, items: {$ref: "#/components/schemas/User"}}
         <<: *errors
   /v1/users/{name}:
     parameters: [*name, *if-match, *if-none-match]
@@ -1108,7 +1131,21 @@ components:
     Change:
       type: object
       required: [revision, time, user, kind, tags, objects]
-      properties: {<<: *change-fields, tags: *strings, objects: *count}
+      properties:
+        <<: *change-fields
+        kind: {type: string, enum: [write, update, delete, import, undo, schema, users]}
+        tags: *strings
+        objects: *count
+        schema:
+          type: array
+          description: With `schema=true`.
+          items:
+            type: object
+            required: [action, kind, name]
+            properties:
+              action: {type: string, enum: [created, changed, deleted]}
+              kind: {type: string, enum: [tag, namespace, user, token]}
+              name: {<<: *maybe-string, description: "For a token, its user's, if they still exist."}
     Webhook:
       type: object
       required: [name, url, state]

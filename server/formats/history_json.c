@@ -29,6 +29,27 @@ void json_add_summary(struct buffer *out, const struct summary *summary)
     json_add_count(out, S("objects"), summary->objects);
 }
 
+void json_add_schema_edits(struct buffer *out, struct schema_edits edits)
+{
+    static const char *const subjects[] = {[SUBJECT_TAG] = "tag",
+                                           [SUBJECT_NAMESPACE] = "namespace",
+                                           [SUBJECT_USER] = "user",
+                                           [SUBJECT_TOKEN] = "token"};
+    static const char *const actions[] = {
+        [ACTION_CREATED] = "created", [ACTION_CHANGED] = "changed", [ACTION_DELETED] = "deleted"};
+    buffer_add(out, S(",\"schema\":["));
+    for (size_t i = 0; i < edits.count; i++) {
+        const struct schema_edit *edit = &edits.items[i];
+        json_add_comma(out);
+        buffer_add_char(out, '{');
+        json_add_text(out, S("action"), slice_of(actions[edit->action]));
+        json_add_text(out, S("kind"), slice_of(subjects[edit->subject]));
+        json_add_text(out, S("name"), edit->name);
+        buffer_add_char(out, '}');
+    }
+    buffer_add_char(out, ']');
+}
+
 enum bq_status edit_reader_open(struct view *view, struct edit_reader *out)
 {
     TRY(past_open(view, &out->before));

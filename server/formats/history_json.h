@@ -2,12 +2,16 @@
 #pragma once
 #include "storage/history.h"
 #include "storage/past.h"
+#include "storage/schema_history.h"
 
 /* "revision", "time", "user" and "kind". */
 void json_add_revision(struct buffer *out, const struct revision *revision);
 
 /* "tags" and "objects". */
 void json_add_summary(struct buffer *out, const struct summary *summary);
+
+/* "schema". */
+void json_add_schema_edits(struct buffer *out, struct schema_edits edits);
 
 /* Each side has its own reader, which so stays on its block. */
 struct edit_reader {

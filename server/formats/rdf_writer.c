@@ -81,7 +81,7 @@ static enum bq_status declare_prefixes(struct rdf_writer *writer, struct buffer 
     struct namespace_list namespaces;
     TRY(declare(writer, out, S("")));
     TRY(declare(writer, out, S("xsd")));
-    TRY(namespace_list(graph_view(writer->graph), &namespaces));
+    TRY(namespace_list(graph_view(writer->graph), ALL_NAMES, &namespaces));
     for (size_t i = 0; i < namespaces.count; i++)
         TRY(declare(writer, out, namespaces.items[i].name));
     return BQ_OK;

@@ -75,7 +75,7 @@ const struct row_format json_rows = {
 static enum bq_status add_schema(struct buffer *out, struct view *view, struct tag_list tags)
 {
     struct namespace_list namespaces;
-    TRY(namespace_list(view, &namespaces));
+    TRY(namespace_list(view, ALL_NAMES, &namespaces));
     buffer_add(out, S("{\"$schema\":{\"namespaces\":["));
     for (size_t i = 0; i < namespaces.count; i++) {
         buffer_add(out, i ? S(",{") : S("{"));

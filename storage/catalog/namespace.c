@@ -85,12 +85,12 @@ static enum bq_status make_info(struct view *view, struct slice key, struct slic
     return describe(view, name, &record, item);
 }
 
-enum bq_status namespace_list(struct view *view, struct namespace_list *out)
+enum bq_status namespace_list(struct view *view, struct name_range range,
+                              struct namespace_list *out)
 {
-    struct record_key key;
     struct record_items found;
-    TRY(record_collect(view, record_key_text(&key, RECORD_NAMESPACE, S("")),
-                       sizeof(struct namespace_info), make_info, &found));
+    TRY(record_collect_range(view, RECORD_NAMESPACE, range, sizeof(struct namespace_info),
+                             make_info, &found));
     *out = (struct namespace_list){found.items, found.count};
     return BQ_OK;
 }

@@ -10,12 +10,18 @@ enum bq_status catalog_get(struct view *view, struct slice key, struct slice *ou
     return kv_get(view->txn, TABLE_CATALOG, key, out);
 }
 
-enum bq_status catalog_each(struct view *view, struct slice prefix, catalog_visit *visit,
-                            void *context)
+/* `after` is a key, and may be empty. */
+static enum bq_status catalog_each_after(struct view *view, struct slice prefix, struct slice after,
+                                         catalog_visit *visit, void *context)
 {
     struct entry entry;
     uint64_t writes = view->txn->writes;
-    TRY(kv_seek(view->txn, TABLE_CATALOG, prefix, prefix.size, &entry));
+    bool starts_later = slice_compare(after, prefix) >= 0;
+    if (starts_later && !slice_starts_with(after, prefix))
+        return BQ_OK;
+    TRY(kv_seek(view->txn, TABLE_CATALOG, starts_later ? after : prefix, prefix.size, &entry));
+    if (entry.key.data && slice_equal(entry.key, after))
+        TRY(kv_next(view->txn, TABLE_CATALOG, prefix, &entry));
     while (entry.key.data) {
         bool stop = false;
         TRY(visit(context, entry.key, entry.record, &stop));
@@ -27,6 +33,12 @@ enum bq_status catalog_each(struct view *view, struct slice prefix, catalog_visi
         TRY(kv_next(view->txn, TABLE_CATALOG, prefix, &entry));
     }
     return BQ_OK;
+}
+
+enum bq_status catalog_each(struct view *view, struct slice prefix, catalog_visit *visit,
+                            void *context)
+{
+    return catalog_each_after(view, prefix, S(""), visit, context);
 }
 
 /* A record without `data` stands for none. */
@@ -223,13 +235,16 @@ struct collection {
     struct view *view;
     size_t item_size;
     record_make_item *make;
+    size_t limit;
     struct buffer items;
 };
 
 static enum bq_status collect_one(void *context, struct slice key, struct slice record, bool *stop)
 {
     struct collection *collection = context;
-    *stop = false;
+    *stop = collection->items.size / collection->item_size == collection->limit;
+    if (*stop)
+        return BQ_OK;
     TRY(view_check_deadline(collection->view));
     char *item = buffer_reserve(&collection->items, collection->item_size);
     if (!item)
@@ -242,16 +257,33 @@ static enum bq_status collect_one(void *context, struct slice key, struct slice 
     return BQ_OK;
 }
 
-enum bq_status record_collect(struct view *view, struct slice prefix, size_t item_size,
-                              record_make_item *make, struct record_items *out)
+static enum bq_status collect(struct collection collection, struct slice prefix, struct slice after,
+                              struct record_items *out)
 {
-    struct collection collection = {.view = view, .item_size = item_size, .make = make};
-    enum bq_status status = catalog_each(view, prefix, collect_one, &collection);
+    struct view *view = collection.view;
+    enum bq_status status = catalog_each_after(view, prefix, after, collect_one, &collection);
     struct slice items = buffer_slice(&collection.items);
     if (status == BQ_OK)
         status = record_keep(view, &items);
     if (status == BQ_OK)
-        *out = (struct record_items){(void *)items.data, items.size / item_size};
+        *out = (struct record_items){(void *)items.data, items.size / collection.item_size};
     buffer_free(&collection.items);
     return status;
+}
+
+enum bq_status record_collect(struct view *view, struct slice prefix, size_t item_size,
+                              record_make_item *make, struct record_items *out)
+{
+    return collect((struct collection){view, item_size, make, SIZE_MAX}, prefix, S(""), out);
+}
+
+enum bq_status record_collect_range(struct view *view, enum record_kind kind,
+                                    struct name_range range, size_t item_size,
+                                    record_make_item *make, struct record_items *out)
+{
+    struct record_key prefix, after;
+    assert(range.prefix.size <= RECORD_KEY_PLAIN_BYTES);
+    return collect((struct collection){view, item_size, make, range.limit},
+                   record_key_text(&prefix, kind, range.prefix),
+                   record_key_text(&after, kind, range.after), out);
 }

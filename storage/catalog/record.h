@@ -5,6 +5,7 @@
  * In a layout, [text] is [size, 4 bytes][bytes]; numbers are little-endian. */
 #pragma once
 #include "storage/context/change.h"
+#include "storage/name_range.h"
 
 /* `out->data` is NULL when there is no such record. */
 enum bq_status catalog_get(struct view *view, struct slice key, struct slice *out);
@@ -100,3 +101,9 @@ struct record_items {
 };
 enum bq_status record_collect(struct view *view, struct slice prefix, size_t item_size,
                               record_make_item *make, struct record_items *out);
+
+/* The same for a range of the records of one kind, whose keys are names. Only the items that are
+ * wanted count towards its limit. */
+enum bq_status record_collect_range(struct view *view, enum record_kind kind,
+                                    struct name_range range, size_t item_size,
+                                    record_make_item *make, struct record_items *out);

@@ -221,32 +221,43 @@ void tag_list_sort(struct tag_list list)
 }
 
 static enum bq_status list_normalized(struct view *view, struct slice namespace_name,
-                                      struct tag_list *out)
+                                      struct name_range range, struct tag_list *out)
 {
     struct record_key key;
     struct record_items found;
     *out = (struct tag_list){0};
     if (namespace_name.size > NAME_MAX_BYTES)
         return BQ_OK;
-    TRY(record_collect(view, tag_path_prefix(&key, namespace_name), sizeof(const struct tag *),
-                       make_tag, &found));
+    struct slice of_namespace = slice_after(tag_path_prefix(&key, namespace_name), 1);
+    if (slice_starts_with(of_namespace, range.prefix))
+        range.prefix = of_namespace;
+    else if (!slice_starts_with(range.prefix, of_namespace))
+        return BQ_OK;
+    TRY(record_collect_range(view, RECORD_TAG_PATH, range, sizeof(const struct tag *), make_tag,
+                             &found));
     *out = (struct tag_list){found.items, found.count};
 
     /* The keys are in order of path, but for those that end in a hash. */
     bool sorted = true;
     for (size_t i = 0; sorted && i < out->count; i++)
         sorted = out->items[i]->path.size <= RECORD_KEY_PLAIN_BYTES;
-    if (!sorted)
+    if (!sorted && !range.after.size && out->count < range.limit)
         tag_list_sort(*out);
     return BQ_OK;
 }
 
 enum bq_status tag_list(struct view *view, struct slice namespace_name, struct tag_list *out)
 {
+    return tag_list_range(view, namespace_name, ALL_NAMES, out);
+}
+
+enum bq_status tag_list_range(struct view *view, struct slice namespace_name,
+                              struct name_range range, struct tag_list *out)
+{
     struct buffer scratch = {0};
     enum bq_status status = normalize(view, &namespace_name, &scratch);
     if (status == BQ_OK)
-        status = list_normalized(view, namespace_name, out);
+        status = list_normalized(view, namespace_name, range, out);
     buffer_free(&scratch);
     return status;
 }

@@ -9,10 +9,10 @@ static enum bq_status check_may_manage(struct view *view)
     return rights_check_writable(view);
 }
 
-enum bq_status user_list(struct view *view, struct user_list *out)
+enum bq_status user_list(struct view *view, struct name_range range, struct user_list *out)
 {
     TRY(rights_check_site_admin(view, "list users"));
-    return user_record_list(view, out);
+    return user_record_list(view, range, out);
 }
 
 /* Fails unless some site admin could still sign in and write without the user `leaving` and the
@@ -22,7 +22,7 @@ static enum bq_status check_admin_token_stays(struct view *view, user_number lea
                                               token_id revoked)
 {
     struct user_list users;
-    TRY(user_record_list(view, &users));
+    TRY(user_record_list(view, ALL_NAMES, &users));
     for (const struct user *user = users.items; user < users.items + users.count; user++) {
         struct token_list tokens = {0};
         if (user->admin && user->number != leaving)
@@ -41,7 +41,7 @@ static enum bq_status check_admin_token_stays(struct view *view, user_number lea
 static enum bq_status check_another_admin_stays(struct view *view, const struct user *leaving)
 {
     struct user_list users;
-    TRY(user_record_list(view, &users));
+    TRY(user_record_list(view, ALL_NAMES, &users));
     for (size_t i = 0; i < users.count; i++)
         if (users.items[i].admin && users.items[i].number != leaving->number)
             return check_admin_token_stays(view, leaving->number, 0);

@@ -6,19 +6,26 @@
 
 #include "base/unicode.h"
 
-enum bq_status user_by_number(struct view *view, user_number number, struct user *out)
+enum bq_status user_record_read(struct view *view, user_number number, struct slice bytes,
+                                struct user *out)
 {
-    struct record_key key;
-    struct record_reader reader = {0};
+    struct record_reader reader = {bytes};
     *out = (struct user){0};
-    TRY(catalog_get(view, record_key_number(&key, RECORD_USER, number), &reader.rest));
-    if (!reader.rest.data)
+    if (!bytes.data)
         return BQ_OK;
     out->number = number;
     out->admin = record_take_u8(&reader);
     out->name = record_take_text(&reader);
     TRY(record_finish(view, &reader));
     return record_keep(view, &out->name);
+}
+
+enum bq_status user_by_number(struct view *view, user_number number, struct user *out)
+{
+    struct record_key key;
+    struct slice bytes;
+    TRY(catalog_get(view, record_key_number(&key, RECORD_USER, number), &bytes));
+    return user_record_read(view, number, bytes, out);
 }
 
 static enum bq_status follow_name(struct view *view, user_number number, struct user *out)
@@ -49,12 +56,11 @@ static enum bq_status make_user(struct view *view, struct slice key, struct slic
     return follow_name(view, number, item);
 }
 
-enum bq_status user_record_list(struct view *view, struct user_list *out)
+enum bq_status user_record_list(struct view *view, struct name_range range, struct user_list *out)
 {
-    struct record_key key;
     struct record_items users;
-    TRY(record_collect(view, record_key_text(&key, RECORD_USER_NAME, S("")), sizeof(struct user),
-                       make_user, &users));
+    TRY(record_collect_range(view, RECORD_USER_NAME, range, sizeof(struct user), make_user,
+                             &users));
     *out = (struct user_list){users.items, users.count};
     return BQ_OK;
 }

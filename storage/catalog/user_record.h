@@ -8,7 +8,9 @@
 enum bq_status user_by_number(struct view *view, user_number number, struct user *out);
 enum bq_status user_by_name(struct view *view, struct slice name, struct user *out);
 
-enum bq_status user_record_list(struct view *view, struct user_list *out);
+enum bq_status user_record_read(struct view *view, user_number number, struct slice bytes,
+                                struct user *out);
+enum bq_status user_record_list(struct view *view, struct name_range range, struct user_list *out);
 enum bq_status user_record_put(struct change *change, const struct user *user);
 enum bq_status user_record_delete(struct change *change, const struct user *user);
 

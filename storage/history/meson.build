@@ -1,4 +1,5 @@
 storage_sources += files(
+  'change_search.c',
   'history.c',
   'object_history.c',
   'old_rows.c',
@@ -6,4 +7,5 @@ storage_sources += files(
   'past_cache.c',
   'past_columns.c',
   'revision_time.c',
+  'schema_history.c',
 )

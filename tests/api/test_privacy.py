@@ -224,6 +224,41 @@ def probe_history(send):
             query = {**query, "after": cursor}
 
 
+def probe_change_filters(send):
+    filters = [{}, {"user": "admin"}, {"from": 12, "to": 30}, {"from": "2000-01-01"},
+               *({"tag": path} for path in ("library/title", "library/notes", *HIDDEN_TAGS)),
+               *({"id": object_id} for object_id in (*OBJECTS, "book2", "ghost2"))]
+    for query in filters:
+        for more in {}, {"schema": True, "newest_first": True}:
+            asked = {**query, **more, "limit": 2}
+            while cursor := send("GET", "/v1/changes", query=asked).json.get("next"):
+                asked = {**asked, "after": cursor}
+
+
+def probe_listings(send):
+    for prefix in "", "library/", "library/p", "vault":
+        query = {"prefix": prefix, "limit": 1}
+        while cursor := send("GET", "/v1/tags", query=query).json.get("next"):
+            query = {**query, "after": cursor}
+    for path in HIDDEN_TAGS:
+        send("GET", "/v1/tags", query={"after": path, "limit": 1})
+
+
+def probe_past(send):
+    latest = send("GET", "/v1/changes").json["revision"]
+    for at in range(latest - 11, latest + 2):
+        for where in None, *QUERIES:
+            send("POST", "/v1/select", {"where": where, "at": at, "explain": True, "count": True})
+        for path in "library/author", "library/page":
+            send("POST", "/v1/select", {"at": at, "order_by": [path], "facets": [path], "limit": 3,
+                                        "facet_limit": 50})
+        for object_id in *OBJECTS, "book2":
+            for path in None, "library/note", "vault/file":
+                send("GET", object_url(object_id, path), query={"at": at})
+        for name in "ndjson", "nquads":
+            send("GET", "/v1/export", query={"format": name, "at": at})
+
+
 def probe_undo(send):
     """No change here mixes hidden tags with readable ones: refusing to undo that one does tell."""
     for revision in range(send("GET", "/v1/changes").json["revision"], 0, -1):
@@ -234,6 +269,9 @@ def probe_undo(send):
 
 def probe_reads(send):
     probe_history(send)
+    probe_change_filters(send)
+    probe_listings(send)
+    probe_past(send)
     probe_select(send)
     probe_watch(send)
     probe_tableql(send)
@@ -326,6 +364,7 @@ def probe_writes(send):
     probe_undo(send)
     probe_catalog_writes(send)
     probe_history(send)
+    probe_change_filters(send)
 
 
 CLOCK_HEADERS = {"date", "server-timing", "buffquill-request-id"}
@@ -389,7 +428,8 @@ def test_nor_can_an_anonymous_caller(twins):
 def test_the_probes_do_tell_the_twins_apart_for_a_reader(twins):
     plain, secretive, tokens = twins
     for probe in (probe_history, probe_paths, probe_quads, probe_tableql, probe_object_reads,
-                  probe_catalog_reads, probe_versa, probe_watch):
+                  probe_catalog_reads, probe_versa, probe_watch, probe_change_filters,
+                  probe_listings, probe_past):
         assert (converse(plain.client(tokens["bob"]), probe)
                 != converse(secretive.client(tokens["bob"]), probe))
 

@@ -145,7 +145,7 @@ static void storage_refuses_without_help_from_the_routes(void **state)
 
     struct user_list users;
     view = view_as(HOLDER("alice"));
-    assert_int_equal(user_list(view, &users), BQ_FORBIDDEN);
+    assert_int_equal(user_list(view, ALL_NAMES, &users), BQ_FORBIDDEN);
     view_close(view);
 }
 

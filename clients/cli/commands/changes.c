@@ -6,6 +6,8 @@
 #include "clients/cli/http/client.h"
 #include "clients/cli/output/show.h"
 
+#define CHANGE_COLUMNS "revision,time,user,kind,objects,tags"
+
 enum { LATEST_CHANGES = 20, PAGE_ITEMS = 1000, CONFLICTS_NAMED = 10 };
 
 static enum bq_status revision_path(struct cli *cli, const char *pattern, const char **out)
@@ -18,11 +20,30 @@ static enum bq_status revision_path(struct cli *cli, const char *pattern, const 
     return error_hint(&cli->err, "`buffquill changes` lists them.");
 }
 
+/* For a table, each edit of the schema becomes a phrase, such as "created tag club/lent". */
+static enum bq_status spell_schema_edits(struct cli *cli, const json_t *changes)
+{
+    for (size_t i = 0; i < json_array_size(changes); i++) {
+        json_t *edits = json_object_get(json_array_get(changes, i), "schema"), *edit;
+        size_t index;
+        json_array_foreach (edits, index, edit) {
+            json_t *phrase = json_sprintf("%.*s %.*s %.*s", SLICE_ARGS(member_text(edit, "action")),
+                                          SLICE_ARGS(member_text(edit, "kind")),
+                                          SLICE_ARGS(member_text(edit, "name")));
+            if (json_array_set_new(edits, index, phrase) != 0)
+                return fail_no_memory(&cli->err);
+        }
+    }
+    return BQ_OK;
+}
+
 static enum bq_status print_page(struct cli *cli, const json_t *reply, const char *key,
                                  const char *columns)
 {
     struct table table = {.rows = json_object_get(reply, key), .shows_empty = true};
     TRY(show_columns(cli, columns, &table.columns));
+    if (show_is_for_people(cli))
+        TRY(spell_schema_edits(cli, table.rows));
     if (show_is_for_people(cli) && !json_array_size(table.rows))
         return cli_note(cli, "There is nothing to show.");
     return show_table(cli, reply, &table);
@@ -60,7 +81,9 @@ enum bq_status run_changes(struct cli *cli)
         if (!json_object_get(cli->fields, "limit"))
             TRY(cli_set(cli, cli->fields, "limit", json_integer(LATEST_CHANGES)));
     }
-    return print_pages(cli, path, "changes", "revision,time,user,kind,objects,tags");
+    bool with_schema = json_is_true(json_object_get(cli->fields, "schema"));
+    return print_pages(cli, path, "changes",
+                       with_schema ? CHANGE_COLUMNS ",schema" : CHANGE_COLUMNS);
 }
 
 static enum bq_status history_path(struct cli *cli, const char **out)

@@ -73,7 +73,8 @@ enum bq_status run_list(struct cli *cli)
         return cli_note(cli, "There are no %.*s.", SLICE_ARGS(group));
     if (show_is_for_people(cli))
         TRY(flatten_state(cli, table.rows));
-    return show_table(cli, reply, &table);
+    TRY(show_table(cli, reply, &table));
+    return show_format(cli) == SHOW_JSON ? BQ_OK : show_next(cli, member_text(reply, "next"));
 }
 
 enum bq_status run_item(struct cli *cli)

@@ -1,69 +1,9 @@
-/* changes.c: the list of changes, and the edits of one. */
+/* changes.c: the edits of one change, /v1/changes/{revision}. */
 #include "base/json_text.h"
 #include "server/api/routes/handlers.h"
 #include "server/api/routes/history_page.h"
 #include "server/formats/history_json.h"
 #include "storage/object.h"
-
-struct change_list {
-    struct history_page page;
-    bool newest_first;
-    uint64_t since;
-    struct arena scratch;
-};
-
-static enum bq_status read_list(struct request *request, struct view *view,
-                                struct change_list *list)
-{
-    TRY(request_flag(request, "newest_first", &list->newest_first));
-    TRY(history_page_open(request, view, list->newest_first ? S("\tback") : S("\tforth"),
-                          &list->page));
-    uint64_t last = list->page.last.revision;
-    list->since = history_horizon(view);
-    TRY(request_number(request, "since", INT64_MAX, &list->since));
-    if (last && !list->newest_first)
-        list->since = last;
-    return history_check(view, list->since);
-}
-
-static enum bq_status list_changes(struct change_list *list, struct buffer *out)
-{
-    struct history_page *page = &list->page;
-    struct revision revision = {list->newest_first ? page->last.revision : list->since};
-    if (list->newest_first && !revision.number)
-        revision.number = UINT64_MAX;
-    for (;;) {
-        TRY((list->newest_first ? history_previous : history_next)(page->view, revision.number,
-                                                                   &revision));
-        if (revision.number <= list->since)
-            return BQ_OK;
-        struct summary summary;
-        arena_reset(&list->scratch);
-        TRY(history_summarize(page->view, revision.number, &list->scratch, &summary));
-        if (!summary.objects)
-            continue;
-        if (!history_page_takes(page))
-            return BQ_OK;
-        json_add_comma(out);
-        buffer_add_char(out, '{');
-        json_add_revision(out, &revision);
-        json_add_summary(out, &summary);
-        buffer_add_char(out, '}');
-        page->last.revision = revision.number;
-    }
-}
-
-enum bq_status handle_change_list(struct request *request, struct view *view)
-{
-    struct buffer *out = &request->reply.body;
-    struct change_list list = {0};
-    TRY(read_list(request, view, &list));
-    buffer_printf(out, "{\"revision\":%ju,\"horizon\":%ju,\"changes\":[",
-                  (uintmax_t)view_revision(view), (uintmax_t)history_horizon(view));
-    enum bq_status status = list_changes(&list, out);
-    arena_free(&list.scratch);
-    return status == BQ_OK ? history_page_close(&list.page) : status;
-}
 
 struct edit_list {
     struct history_page page;

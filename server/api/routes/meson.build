@@ -1,6 +1,7 @@
 server_sources += files(
   'backup.c',
   'bulk.c',
+  'change_list.c',
   'changes.c',
   'console.c',
   'download.c',
@@ -9,6 +10,7 @@ server_sources += files(
   'history.c',
   'history_page.c',
   'import.c',
+  'listing.c',
   'metrics.c',
   'namespaces.c',
   'objects.c',

@@ -1,5 +1,6 @@
 /* namespaces.c: the routes under /v1/namespaces. */
 #include "server/api/routes/handlers.h"
+#include "server/api/routes/listing.h"
 #include "server/api/routes/resource.h"
 #include "server/formats/schema_json.h"
 
@@ -7,14 +8,16 @@ enum bq_status handle_namespace_list(struct request *request, struct view *view)
 {
     struct buffer *out = &request->reply.body;
     struct namespace_list namespaces;
-    TRY(namespace_list(view, &namespaces));
-    buffer_add(out, S("{\"namespaces\":["));
-    for (size_t i = 0; i < namespaces.count; i++) {
+    struct listing listing;
+    TRY(listing_open(request, "namespaces", &listing));
+    TRY(namespace_list(view, listing.range, &namespaces));
+    for (size_t i = 0; i < namespaces.count && listing_takes(&listing, namespaces.items[i].name);
+         i++) {
         resource_open(out);
         namespace_add_json(out, &namespaces.items[i]);
         buffer_add_char(out, '}');
     }
-    return resource_reply_end(request, S("]}"));
+    return listing_close(&listing);
 }
 
 static enum bq_status open_namespace(struct request *request, struct view *view,

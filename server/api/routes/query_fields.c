@@ -84,7 +84,7 @@ static enum bq_status json_of_parameter(struct request *request, struct paramete
         bool flag;
         TRY(request_flag(request, parameter.name.data, &flag));
         *out = json_boolean(flag);
-    } else if (choices_include(S("limit,min_revision"), parameter.name) &&
+    } else if (choices_include(S("limit,facet_limit,min_revision"), parameter.name) &&
                integer_parse(parameter.value, &number)) {
         *out = json_integer(number);
     } else if (slice_equal(parameter.name, S("params"))) {

@@ -5,7 +5,7 @@
 #include "server/formats/where_json.h"
 
 #define SELECT_FIELDS \
-    WHERE_FIELDS ",select,order_by,limit,after,count,facets,explain,format,guard,at"
+    WHERE_FIELDS ",select,order_by,limit,after,count,facets,facet_limit,explain,format,guard,at"
 #define GRAPH_QUERY_FIELDS "query,prefixes,min_revision"
 
 /* The dispatcher sees a min_revision in the URL by itself; this tells it of one in the body. */

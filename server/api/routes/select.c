@@ -13,6 +13,8 @@ static enum bq_status read_statement(struct request *request, struct arena *aren
     TRY(field_strings(json, "select", arena, &out->patterns, err));
     TRY(field_strings(json, "order_by", arena, &out->order_by, err));
     TRY(field_strings(json, "facets", arena, &out->facets, err));
+    out->facet_limit = FACET_DEFAULT_VALUES;
+    TRY(field_integer(json, "facet_limit", 1, FACET_MAX_VALUES, &out->facet_limit, err));
     TRY(field_integer(json, "limit", 0, PAGE_MAX_OBJECTS, &out->limit, err));
     TRY(field_string(json, "after", &out->after, err));
     TRY(field_boolean(json, "count", &out->count, err));

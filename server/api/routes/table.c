@@ -75,8 +75,8 @@ static const struct route routes[] = {
      .needs = ACCESS_WRITE, .kind = CHANGE_WRITE, .has_etag = true, .write = handle_value_delete},
 
     {.method = "GET", .path = "/v1/changes", .summary = "List the changes to values",
-     .parameters = "since,newest_first,limit,after", .needs = ACCESS_READ,
-     .read = handle_change_list},
+     .parameters = "since,newest_first,limit,after,user,tag,id,from,to,schema",
+     .needs = ACCESS_READ, .read = handle_change_list},
     {.method = "GET", .path = "/v1/changes/{revision}", .summary = "List a change's edits",
      .parameters = "limit,after", .needs = ACCESS_READ, .read = handle_change_get},
     {.method = "POST", .path = "/v1/changes/{revision}/undo", .summary = "Undo a change",
@@ -98,7 +98,7 @@ static const struct route routes[] = {
      .needs = ACCESS_ADMIN, .kind = CHANGE_USERS, .has_etag = true, .write = handle_webhook_delete},
 
     {.method = "GET", .path = "/v1/namespaces", .summary = "List the namespaces",
-     .needs = ACCESS_READ, .read = handle_namespace_list},
+     .parameters = "limit,after,prefix", .needs = ACCESS_READ, .read = handle_namespace_list},
     {.method = "GET", .path = "/v1/namespaces/{name}", .summary = "Describe a namespace",
      .needs = ACCESS_READ, .has_etag = true, .read = handle_namespace_get},
     {.method = "PUT", .path = "/v1/namespaces/{name}", .summary = "Create or change a namespace",
@@ -112,7 +112,7 @@ static const struct route routes[] = {
      .has_etag = true, .write = handle_namespace_delete},
 
     {.method = "GET", .path = "/v1/tags", .summary = "List the tags",
-     .parameters = "namespace", .needs = ACCESS_READ, .read = handle_tag_list},
+     .parameters = "namespace,limit,after,prefix", .needs = ACCESS_READ, .read = handle_tag_list},
     {.method = "GET", .path = "/v1/tags/{namespace}/{tag}", .summary = "Describe a tag",
      .needs = ACCESS_READ, .has_etag = true, .read = handle_tag_get},
     {.method = "PUT", .path = "/v1/tags/{namespace}/{tag}", .summary = "Define or change a tag",
@@ -128,7 +128,7 @@ static const struct route routes[] = {
     {.method = "GET", .path = "/v1/me", .summary = "Describe the caller and their token",
      .needs = ACCESS_USER, .quick = true, .read = handle_me},
     {.method = "GET", .path = "/v1/users", .summary = "List the users",
-     .needs = ACCESS_ADMIN, .read = handle_user_list},
+     .parameters = "limit,after,prefix", .needs = ACCESS_ADMIN, .read = handle_user_list},
     {.method = "GET", .path = "/v1/users/{name}", .summary = "Describe a user",
      .needs = ACCESS_USER, .has_etag = true, .read = handle_user_get},
     {.method = "PUT", .path = "/v1/users/{name}", .summary = "Create or change a user",

@@ -2,6 +2,7 @@
 #include "base/json_text.h"
 #include "base/number.h"
 #include "server/api/routes/handlers.h"
+#include "server/api/routes/listing.h"
 #include "server/api/routes/resource.h"
 #include "server/formats/schema_json.h"
 #include "storage/object.h"
@@ -46,14 +47,15 @@ enum bq_status handle_tag_list(struct request *request, struct view *view)
 {
     struct buffer *out = &request->reply.body;
     struct tag_list tags;
-    TRY(tag_list(view, request_parameter(request, "namespace"), &tags));
-    buffer_add(out, S("{\"tags\":["));
-    for (size_t i = 0; i < tags.count; i++) {
+    struct listing listing;
+    TRY(listing_open(request, "tags", &listing));
+    TRY(tag_list_range(view, request_parameter(request, "namespace"), listing.range, &tags));
+    for (size_t i = 0; i < tags.count && listing_takes(&listing, tags.items[i]->path); i++) {
         TRY(view_check_deadline(view));
         TRY(open_tag(out, view, tags.items[i], NULL));
         buffer_add_char(out, '}');
     }
-    return resource_reply_end(request, S("]}"));
+    return listing_close(&listing);
 }
 
 enum bq_status handle_tag_get(struct request *request, struct view *view)

@@ -1,5 +1,6 @@
 /* users.c: /v1/me, and the routes under /v1/users but for tokens. */
 #include "server/api/routes/handlers.h"
+#include "server/api/routes/listing.h"
 #include "server/api/routes/resource.h"
 #include "server/formats/fields.h"
 #include "storage/namespace.h"
@@ -63,13 +64,14 @@ enum bq_status handle_user_list(struct request *request, struct view *view)
 {
     struct buffer *out = &request->reply.body;
     struct user_list users;
-    TRY(user_list(view, &users));
-    buffer_add(out, S("{\"users\":["));
-    for (size_t i = 0; i < users.count; i++) {
+    struct listing listing;
+    TRY(listing_open(request, "users", &listing));
+    TRY(user_list(view, listing.range, &users));
+    for (size_t i = 0; i < users.count && listing_takes(&listing, users.items[i].name); i++) {
         open_user(out, users.items[i].name, users.items[i].admin);
         buffer_add_char(out, '}');
     }
-    return resource_reply_end(request, S("]}"));
+    return listing_close(&listing);
 }
 
 enum bq_status handle_user_get(struct request *request, struct view *view)
