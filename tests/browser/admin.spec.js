@@ -90,7 +90,8 @@ test("users get tokens, which show once and can be revoked", async ({ page, open
 
     await section(page, "Users");
     await submit(page, "Delete zoë");
-    await expect(page.getByRole("rowheader")).toHaveText(["admin (you)"]);
+    await expect(page.getByRole("rowheader")).toHaveText(
+        ["admin (you)", "bea", "carl", "dina", "eli"]);
 });
 
 test("an ordinary user administers only what is theirs", async ({ page, open, server }) => {
