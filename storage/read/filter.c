@@ -22,8 +22,9 @@ enum bq_status filter_next_zone(struct filter *filter, zone_number from, zone_nu
     if (filter->candidates &&
         (filter->old_candidates || !filter->view->in_past || filter->tag == &id_tag)) {
         zone_number now = next_listed_zone(filter->candidates, filter->candidate_count, from);
-        zone_number old =
-            next_listed_zone(filter->old_candidates, filter->old_candidate_count, from);
+        zone_number old = NO_ZONE;
+        if (filter->old_candidates)
+            old = next_listed_zone(filter->old_candidates, filter->old_candidate_count, from);
         *out = old < now ? old : now;
         return BQ_OK;
     }

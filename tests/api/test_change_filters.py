@@ -47,7 +47,7 @@ def test_the_filters_combine_in_both_directions(admin, made):
     low, high = list(made)[3], list(made)[-3]
     for user, tag, name, span in itertools.product(
             [None, "zoë", "nobody"], [None, "t/a"], [None, "x", "7", "unseen"], [False, True]):
-        query = {"user": user, "tag": tag, "id": name, **({"from": low, "to": high} if span else {})}
+        query = {"user": user, "tag": tag, "id": name, "from": span and low, "to": span and high}
         query = {key: value for key, value in query.items() if value}
         expected = [revision for revision, (who, tags, ids) in made.items()
                     if user in (None, who) and tag in (None, *tags) and name in (None, *ids)
@@ -98,7 +98,8 @@ def test_changes_to_the_schema_are_shown_to_those_who_administer_them(server, ad
     admin.patch("/v1/users/carol", {"admin": True}).ok()
     admin.delete("/v1/users/carol").ok()
 
-    of_note = [f"{action} tag alice/note" for action in ("created", "changed", "deleted", "created")]
+    of_note = [f"{action} tag alice/note"
+               for action in ("created", "changed", "deleted", "created")]
     assert schema_edits(alice) == ["created namespace alice", "created token alice", *of_note]
     assert schema_edits(bob) == ["created namespace bob", "created token bob"]
     assert schema_edits(alice, tag="alice/note") == of_note

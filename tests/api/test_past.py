@@ -163,7 +163,8 @@ def test_many_revisions_are_read_at_once_while_others_write(server, admin):
         found[reader] = [(at, client.select('t/text regex "^n"', at=at, count=True)["count"])
                          for at in order]
 
-    readers = [threading.Thread(target=read, args=(server.client(admin.token), n)) for n in range(4)]
+    readers = [threading.Thread(target=read, args=(server.client(admin.token), n))
+               for n in range(4)]
     for reader in readers:
         reader.start()
     for n in range(300):

@@ -64,7 +64,8 @@ class Archivist(Historian):
         paths = [path for path, tag in snapshot.tags.items() if tag.kind != "binary"]
         found = [{key: value for key, value in record.items() if key in ("id", *paths)}
                  for record in records if "id" in record]
-        checks.assert_objects(snapshot, found, snapshot.ordered(snapshot.objects()), paths, "export")
+        ids = snapshot.ordered(snapshot.objects())
+        checks.assert_objects(snapshot, found, ids, paths, "export")
 
 
 @pytest.mark.parametrize("objects, batch, rounds, purges", [

@@ -2,11 +2,13 @@
  * back then, and what expiry and purges leave in the tables. */
 #include "tests/unit/scratch_store.h"
 
+#include "base/sort.h"
 #include "storage/blob.h"
 #include "storage/context/view.h"
 #include "storage/expire.h"
 #include "storage/history.h"
 #include "storage/kv/txn.h"
+#include "storage/links.h"
 #include "storage/object.h"
 #include "storage/past.h"
 #include "storage/tag_definition.h"
@@ -239,6 +241,104 @@ static enum bq_status purge_first(struct change *change, void *edits)
     return history_purge(change, S("o0"), edits);
 }
 
+/* Few targets are looked up in the index, and many are scanned for. */
+static void list_links(struct view *view, size_t target_count, struct buffer *out)
+{
+    static const uint64_t numbers[] = {0, 1, 2, 3, 17, ZONE_OBJECTS + 1};
+    MUST(links_to(view, tag_in(view, LINKS), (struct objects){numbers, target_count}, out));
+    MUST(sort_distinct(out, 0, &err));
+    MUST(links_from(view, tag_in(view, LINKS), (struct objects){numbers, COUNT_OF(numbers)}, out));
+}
+
+/* What a filter holds for, in the zones that it does not skip. */
+static struct zone_set matches_in(struct filter *filter, zone_number zone)
+{
+    zone_number next;
+    struct zone_set set;
+    MUST(filter_next_zone(filter, zone, &next));
+    zone_set_fill(&set, 0, next == zone ? zone_size(zone, OBJECTS) : 0);
+    MUST(filter->narrow(filter, zone, &set));
+    return set;
+}
+
+static void assert_views_agree(struct view *then, struct view *rewound)
+{
+    assert_int_equal(view_revision(rewound), view_revision(then));
+    for (size_t targets = 1; targets <= 6; targets += 5) {
+        struct buffer expected = {0}, found = {0};
+        list_links(then, targets, &expected);
+        list_links(rewound, targets, &found);
+        assert_true(slice_equal(buffer_slice(&found), buffer_slice(&expected)));
+        buffer_free(&expected);
+        buffer_free(&found);
+    }
+    for (unsigned which = 0; which < TAG_COUNT; which++) {
+        uint64_t expected, found;
+        MUST(objects_with_tag(then, tag_in(then, which), &expected));
+        MUST(objects_with_tag(rewound, tag_in(rewound, which), &found));
+        assert_int_equal(found, expected);
+    }
+    struct filter *old[FILTER_COUNT], *new[FILTER_COUNT];
+    make_filters(then, old);
+    make_filters(rewound, new);
+    for (size_t i = 0; i < (size_t)FILTER_COUNT * 2; i++) {
+        struct zone_set expected = matches_in(old[i / 2], i % 2);
+        struct zone_set found = matches_in(new[i / 2], i % 2);
+        assert_memory_equal(&found, &expected, sizeof found);
+    }
+}
+
+static struct view *open_rewound(const struct view *then)
+{
+    struct view *view = open_view();
+    MUST(view_rewind(view, view_revision(then)));
+    return view;
+}
+
+/* The views stay open, so the later ones find the cache full and read the log instead. */
+static void a_rewound_view_is_the_view_of_that_time(void **state)
+{
+    (void)state;
+    struct view *earlier[ROUNDS], *rewound[ROUNDS];
+    for (size_t round = 0; round < ROUNDS; round++) {
+        earlier[round] = open_view();
+        write_with(change_something, NULL);
+    }
+    for (size_t i = 0; i < ROUNDS; i++) {
+        size_t round = i * 7 % ROUNDS;
+        struct snapshot_ref snapshot;
+        struct view *copy = NULL;
+        rewound[round] = open_rewound(earlier[round]);
+        assert_views_agree(earlier[round], rewound[round]);
+        assert_true(view_snapshot_ref(rewound[round], &snapshot));
+        MUST(view_open_snapshot(&snapshot, NULL, &err, &copy));
+        assert_views_agree(earlier[round], copy);
+        view_close(copy);
+    }
+    for (size_t round = 0; round < ROUNDS; round++) {
+        view_close(earlier[round]);
+        view_close(rewound[round]);
+    }
+}
+
+static void old_rows_serve_older_and_newer_views_as_the_store_moves_on(void **state)
+{
+    (void)state;
+    for (size_t round = 0; round < ROUNDS / 3; round++)
+        write_with(change_something, NULL);
+    struct view *then = open_view();
+    for (size_t round = 0; round < ROUNDS; round++) {
+        struct view *older = open_rewound(then);
+        write_with(change_something, NULL);
+        struct view *newer = open_rewound(then);
+        assert_views_agree(then, round % 2 ? older : newer);
+        assert_views_agree(then, round % 2 ? newer : older);
+        view_close(older);
+        view_close(newer);
+    }
+    view_close(then);
+}
+
 static void the_past_is_refused_where_a_purge_has_made_it_wrong(void **state)
 {
     (void)state;
@@ -397,6 +497,8 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         STORE_TEST(the_past_is_what_views_saw_at_the_time),
+        STORE_TEST(a_rewound_view_is_the_view_of_that_time),
+        STORE_TEST(old_rows_serve_older_and_newer_views_as_the_store_moves_on),
         STORE_TEST(the_past_is_refused_where_a_purge_has_made_it_wrong),
         STORE_TEST(expiry_leaves_the_later_past_whole),
         STORE_TEST(expiry_leaves_nothing_of_what_was_removed),
