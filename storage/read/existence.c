@@ -6,6 +6,8 @@
 #include "storage/index/history_index.h"
 #include "storage/tag.h"
 
+enum { FEW_OBJECTS = 64 };
+
 /* Leaves in the set the objects that carry a tag that the caller may read. The `ignored` tags,
  * whose numbers are ascending, do not count. */
 static enum bq_status keep_existing_objects(struct view *view, zone_number zone,
@@ -53,13 +55,49 @@ static enum bq_status keep_existing_then(struct view *view, uint64_t revision, z
     return BQ_OK;
 }
 
+/* The readable tag that most of the set's first objects carry now, or NULL. */
+static enum bq_status find_common_tag(struct view *view, zone_number zone,
+                                      const struct zone_set *set, const struct tag **out)
+{
+    uint32_t word = zone_set_next(set, 0) / 64;
+    struct directory_walk walk = {.group = zone * ZONE_WORDS + word};
+    *out = NULL;
+    for (int most = 0;;) {
+        TRY(directory_step(view->txn, &walk));
+        if (!walk.tag)
+            return BQ_OK;
+        int owners = __builtin_popcountll(walk.objects & set->words[word]);
+        const struct tag *tag = NULL;
+        if (owners > most)
+            TRY(tag_by_number(view, walk.tag, &tag));
+        if (tag) {
+            most = owners;
+            *out = tag;
+        }
+    }
+}
+
 enum bq_status keep_existing_at(struct view *view, uint64_t revision, zone_number zone,
                                 struct zone_set *set)
 {
     if (revision >= view->txn->head.revision)
         return keep_existing_objects(view, zone, NULL, 0, set);
+
+    /* Asking which tags have changed takes a look-up for each edit. One common tag proves most
+     * objects far sooner, where its old rows can be gathered. This cannot change the answer. */
+    const struct tag *common = NULL;
+    struct zone_set proven = {0};
+    if (revision == view_revision(view) && zone_set_count(set) > FEW_OBJECTS)
+        TRY(find_common_tag(view, zone, set, &common));
+    if (common) {
+        proven = *set;
+        TRY(past_keep_owners(view, revision, common, zone, &proven));
+        zone_set_subtract(set, &proven);
+    }
     struct buffer tags = {0};
-    enum bq_status status = keep_existing_then(view, revision, zone, set, &tags);
+    enum bq_status status =
+        zone_set_is_empty(set) ? BQ_OK : keep_existing_then(view, revision, zone, set, &tags);
     buffer_free(&tags);
+    zone_set_unite(set, &proven);
     return status;
 }
