@@ -58,3 +58,12 @@ static inline void store_width(char *to, unsigned width, uint64_t number)
     else if (width == 8)
         store_u64(to, number);
 }
+
+/* Without the instruction, which the baseline x86-64 lacks, the compiler would call a function. */
+static inline uint32_t count_ones(uint64_t bits)
+{
+    bits -= bits >> 1 & UINT64_C(0x5555555555555555);
+    bits = (bits & UINT64_C(0x3333333333333333)) + (bits >> 2 & UINT64_C(0x3333333333333333));
+    bits = (bits + (bits >> 4)) & UINT64_C(0x0F0F0F0F0F0F0F0F);
+    return (uint32_t)(bits * UINT64_C(0x0101010101010101) >> 56);
+}

@@ -64,6 +64,12 @@ bool unicode_is_name_character(int32_t point)
     return category >= UTF8PROC_CATEGORY_LU && category <= UTF8PROC_CATEGORY_ND;
 }
 
+bool unicode_is_letter(int32_t point)
+{
+    utf8proc_category_t category = utf8proc_category(point);
+    return category >= UTF8PROC_CATEGORY_LU && category <= UTF8PROC_CATEGORY_LO;
+}
+
 bool unicode_is_control(int32_t point)
 {
     return point < 0x20 || (point >= 0x7F && point <= 0x9F);

@@ -38,6 +38,7 @@ int unicode_compare_folded(struct slice a, struct slice b, struct buffer *room);
 
 /* A letter, mark, digit, `_` or `-`. */
 bool unicode_is_name_character(int32_t point);
+bool unicode_is_letter(int32_t point);
 bool unicode_is_control(int32_t point);
 bool unicode_is_space(int32_t point);
 

@@ -13,6 +13,17 @@ struct sort_key {
     bool is_long; /* `bytes` is the stub of a long text, not the text. */
 };
 
+/* The key of a value that was not read from a column. It points at the value's text. */
+static inline struct sort_key sort_key_of(enum value_type type, struct value value)
+{
+    if (type_holds_text(type))
+        return (struct sort_key){.bytes = value.text.data, (uint32_t)value.text.size, true};
+    value = value_canonical(type, value);
+    return (struct sort_key){.number = type_holds_real(type) ? key_of_float(value.real)
+                                                             : key_of_integer(value.integer),
+                             .present = true};
+}
+
 struct sorting {
     bool descending;
     bool caseless;     /* Texts compare in their folded forms. */
@@ -24,9 +35,6 @@ struct sorter;
 
 enum bq_status sorter_open(struct view *view, const struct tag *tag, struct sorting sorting,
                            struct sorter **out);
-
-/* Copies a sorter into another view of the same revision. The original must be idle meanwhile. */
-enum bq_status sorter_copy(struct view *view, const struct sorter *sorter, struct sorter **out);
 
 /* The object's first value in that direction; a link counts as its target's id. */
 enum bq_status sorter_key(struct sorter *sorter, object_number object, struct sort_key *out);

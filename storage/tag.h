@@ -27,6 +27,13 @@ enum bq_status tag_list(struct view *view, struct slice namespace_name, struct t
 enum bq_status tag_list_range(struct view *view, struct slice namespace_name,
                               struct name_range range, struct tag_list *out);
 
+/* The tags that have this name, in whichever namespace. The name is as tag_name_normalize gives. */
+enum bq_status tag_list_named(struct view *view, struct slice name, struct tag_list *out);
+
+/* Spells any bytes as a tag of that name would be spelt. It lives as long as `text` and the view.
+ */
+enum bq_status tag_name_normalize(struct view *view, struct slice text, struct slice *out);
+
 void tag_list_sort(struct tag_list list);
 
 /* Fails with BQ_FORBIDDEN unless the caller may set and remove the tag's values. */

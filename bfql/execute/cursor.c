@@ -1,6 +1,8 @@
 /* The body of a select's cursor (cursor_text.h) is
  *
- *   id's size (2)   id   for each key: its form (1), and what that form needs */
+ *   [now (8)]   id's size (2)   id   for each key: its form (1), and what that form needs
+ *
+ * It has `now` if the order reads the clock, so that keys do not drift from page to page. */
 #include "bfql/execute/cursor.h"
 
 #define XXH_INLINE_ALL
@@ -19,8 +21,13 @@ enum key_form {
 };
 
 enum {
-    CURSOR_MAX_BYTES = CURSOR_CHECK_SIZE + 2 + ID_MAX_BYTES + ORDER_MAX_TERMS * (2 + UINT8_MAX),
+    CURSOR_MAX_BYTES = CURSOR_CHECK_SIZE + 10 + ID_MAX_BYTES + ORDER_MAX_TERMS * (2 + UINT8_MAX),
 };
+
+static bool reads_clock(const struct order *order)
+{
+    return order->scope && order->scope->reads_clock;
+}
 
 static uint64_t seed_of(const struct order *order)
 {
@@ -60,28 +67,18 @@ enum bq_status cursor_write(const struct order *order, const struct place *place
     struct slice id;
     TRY(object_id(order->view, place->object, &id));
     id = slice_head(id, ID_MAX_BYTES);
-    store_u16(bytes + CURSOR_CHECK_SIZE, (uint16_t)id.size);
-    memcpy(bytes + CURSOR_CHECK_SIZE + 2, id.data, id.size);
-    size_t size = CURSOR_CHECK_SIZE + 2 + id.size;
+    size_t size = CURSOR_CHECK_SIZE;
+    if (reads_clock(order)) {
+        store_u64(bytes + size, (uint64_t)order->scope->query->now);
+        size += 8;
+    }
+    store_u16(bytes + size, (uint16_t)id.size);
+    memcpy(bytes + size + 2, id.data, id.size);
+    size += 2 + id.size;
     for (size_t i = 0; i < order->count; i++)
         size += write_key(order, i, &place->keys[i], bytes + size);
     cursor_text_write(out, seed_of(order), bytes, size);
     return buffer_check(out, view_error(order->view));
-}
-
-static enum bq_status refuse(const struct order *order)
-{
-    struct error *err = view_error(order->view);
-    error_set(err, BQ_INVALID_REQUEST, "The field after is not a cursor for this order and store.");
-    return error_hint(err, "Send a page's next unchanged, with the same order_by, or start again "
-                           "without it. A restore ends all cursors.");
-}
-
-static bool take(struct slice *rest, size_t size, struct slice *out)
-{
-    *out = slice_head(*rest, size);
-    *rest = slice_after(*rest, size);
-    return out->size == size;
 }
 
 static enum bq_status read_key(const struct order *order, size_t term, struct slice *rest,
@@ -90,34 +87,44 @@ static enum bq_status read_key(const struct order *order, size_t term, struct sl
     struct sort_key *key = &place->keys[term];
     bool is_text = type_holds_text(order->terms[term].tag->type);
     struct slice form, bytes;
-    if (!take(rest, 1, &form))
-        return refuse(order);
+    if (!cursor_take(rest, 1, &form))
+        return cursor_refuse(order->view);
     *key = (struct sort_key){.present = form.data[0] != KEY_ABSENT};
     if (!key->present)
         return BQ_OK;
-    if (form.data[0] == KEY_TEXT && is_text && take(rest, 1, &bytes) &&
-        take(rest, (unsigned char)bytes.data[0], &bytes)) {
+    if (form.data[0] == KEY_TEXT && is_text && cursor_take(rest, 1, &bytes) &&
+        cursor_take(rest, (unsigned char)bytes.data[0], &bytes)) {
         key->bytes = bytes.data;
         key->size = (uint32_t)bytes.size;
         return BQ_OK;
     }
-    if (form.data[0] != (is_text ? KEY_REVISION : KEY_NUMBER) || !take(rest, 8, &bytes))
-        return refuse(order);
+    if (form.data[0] != (is_text ? KEY_REVISION : KEY_NUMBER) || !cursor_take(rest, 8, &bytes))
+        return cursor_refuse(order->view);
     key->number = load_u64(bytes.data);
-    return is_text ? sorter_past_key(order->terms[term].sorter, place->object, key->number, key)
-                   : BQ_OK;
+    return is_text ? order_past_key(order, term, place->object, key->number, key) : BQ_OK;
+}
+
+enum bq_status cursor_read_now(const struct order *order, struct slice text, int64_t *now)
+{
+    struct slice body;
+    if (!reads_clock(order))
+        return BQ_OK;
+    TRY(cursor_text_read(order->view, seed_of(order), text, &body));
+    return cursor_take_now(&body, now) ? BQ_OK : cursor_refuse(order->view);
 }
 
 enum bq_status cursor_read(const struct order *order, struct slice text, struct place *out)
 {
     struct slice rest, id;
     TRY(cursor_text_read(order->view, seed_of(order), text, &rest));
-    if (!rest.data || !take(&rest, 2, &id) || !take(&rest, load_u16(id.data), &id))
-        return refuse(order);
+    if (reads_clock(order) && !cursor_take_now(&rest, &(int64_t){0}))
+        return cursor_refuse(order->view);
+    if (!rest.data || !cursor_take(&rest, 2, &id) || !cursor_take(&rest, load_u16(id.data), &id))
+        return cursor_refuse(order->view);
     TRY(object_find(order->view, id, &out->object));
     if (out->object == NO_OBJECT)
-        return refuse(order);
+        return cursor_refuse(order->view);
     for (size_t i = 0; i < order->count; i++)
         TRY(read_key(order, i, &rest, out));
-    return rest.size ? refuse(order) : BQ_OK;
+    return rest.size ? cursor_refuse(order->view) : BQ_OK;
 }

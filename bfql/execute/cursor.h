@@ -10,3 +10,6 @@ enum bq_status cursor_write(const struct order *order, const struct place *place
 
 /* Takes any bytes. Fails with BQ_INVALID_REQUEST unless this order, in this epoch, made them. */
 enum bq_status cursor_read(const struct order *order, struct slice text, struct place *out);
+
+/* If the order reads the clock, gives the instant that the first page had. Fails likewise. */
+enum bq_status cursor_read_now(const struct order *order, struct slice text, int64_t *now);

@@ -38,3 +38,28 @@ enum bq_status cursor_text_read(struct view *view, uint64_t seed, struct slice t
         *body = (struct slice){bytes + CURSOR_CHECK_SIZE, size - CURSOR_CHECK_SIZE};
     return BQ_OK;
 }
+
+enum bq_status cursor_refuse(struct view *view)
+{
+    struct error *err = view_error(view);
+    error_set(err, BQ_INVALID_REQUEST, "The field after is not a cursor for this order and store.");
+    error_hint(err, "Send a page's next unchanged, with the same order_by, or start again without "
+                    "it. A restore ends all cursors.");
+    return BQ_INVALID_REQUEST;
+}
+
+bool cursor_take(struct slice *rest, size_t size, struct slice *out)
+{
+    *out = slice_head(*rest, size);
+    *rest = slice_after(*rest, size);
+    return out->size == size;
+}
+
+bool cursor_take_now(struct slice *rest, int64_t *now)
+{
+    struct slice bytes;
+    if (!rest->data || !cursor_take(rest, 8, &bytes))
+        return false;
+    *now = (int64_t)load_u64(bytes.data);
+    return value_is_in_range(TYPE_DATETIME, (struct value){.integer = *now});
+}

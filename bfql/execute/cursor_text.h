@@ -12,3 +12,10 @@ void cursor_text_write(struct buffer *out, uint64_t seed, char *bytes, size_t si
 /* Takes any text. Gives the body, in the view's arena; its `data` is NULL if the check fails. */
 enum bq_status cursor_text_read(struct view *view, uint64_t seed, struct slice text,
                                 struct slice *body);
+
+/* Fails with BQ_INVALID_REQUEST, for the field `after`. */
+enum bq_status cursor_refuse(struct view *view);
+
+/* Each takes from the start of a body. False if it has no such thing. */
+bool cursor_take(struct slice *rest, size_t size, struct slice *out);
+bool cursor_take_now(struct slice *rest, int64_t *now);

@@ -1,5 +1,6 @@
 #include "bfql/execute/execute.h"
 
+#include "bfql/expression/evaluate.h"
 #include "storage/object.h"
 #include "storage/past.h"
 
@@ -74,6 +75,16 @@ static enum bq_status apply_filter(struct plan *plan, struct filter *filter, zon
                          : filter->narrow(filter, zone, set);
 }
 
+static enum bq_status apply_predicate(struct plan *plan, const struct expression *predicate,
+                                      zone_number zone, struct zone_set *set)
+{
+    if (!plan->evaluator)
+        TRY(evaluator_open(plan->view, &plan->evaluator));
+    if (plan->replays)
+        plan->evaluator->revision = plan->revision;
+    return condition_narrow(plan->evaluator, predicate, zone, set);
+}
+
 struct link {
     uint32_t offset;
     object_number target;
@@ -145,6 +156,8 @@ static enum bq_status apply(struct plan *plan, struct step *step, struct step_ro
         return replay_links_to(plan, step, room, zone, set);
     if (step->filter) {
         TRY(apply_filter(plan, step->filter, zone, set));
+        if (step->predicate)
+            return apply_predicate(plan, step->predicate, zone, set);
         return step->filter->tag == &id_tag ? apply_filter(plan, plan->existing, zone, set) : BQ_OK;
     }
     if (step->kind == STEP_AND) {

@@ -86,8 +86,9 @@ static enum bq_status join_helper(struct helper *helper, enum bq_status status)
 static bool is_worth_sharing(const struct plan *plan, const struct step *step)
 {
     zone_number zones = zone_of(view_object_limit(plan->view)) + 1;
-    return step == plan->root && plan->rebuild && !plan->explain && step->cost != COST_LOOKUP &&
-           zones >= (step->cost >= COST_TEXT ? MIN_TEXT_ZONES : MIN_ZONES);
+    enum filter_cost cost = step->cost > plan->work_cost ? step->cost : plan->work_cost;
+    return step == plan->root && plan->rebuild && !plan->explain && cost != COST_LOOKUP &&
+           zones >= (cost >= COST_TEXT ? MIN_TEXT_ZONES : MIN_ZONES);
 }
 
 enum bq_status plan_share(struct plan *plan, struct step *step, share_work *work,

@@ -53,6 +53,17 @@ static enum bq_status add_namespace(struct selection *selection, struct slice na
     return view_check_deadline(view);
 }
 
+static enum bq_status add_named(struct selection *selection, struct slice name)
+{
+    struct tag_list tags;
+    selection->has_wildcard = true;
+    TRY(tag_name_normalize(selection->view, name, &name));
+    TRY(tag_list_named(selection->view, name, &tags));
+    for (size_t i = 0; i < tags.count; i++)
+        TRY(add_tag(selection, tags.items[i]));
+    return view_check_deadline(selection->view);
+}
+
 static enum bq_status add_pattern(struct selection *selection, struct slice pattern)
 {
     struct slice namespace_name, name;
@@ -61,6 +72,8 @@ static enum bq_status add_pattern(struct selection *selection, struct slice patt
         return BQ_OK;
     if (slice_equal(pattern, S("*")))
         return add_namespace(selection, S(""));
+    if (slice_equal(namespace_name, S("*")) && name.size && !memchr(name.data, '*', name.size))
+        return add_named(selection, name);
     if (namespace_name.size && slice_equal(name, S("*")))
         return add_namespace(selection, namespace_name);
     const struct tag *tag;

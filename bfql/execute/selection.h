@@ -1,4 +1,5 @@
-/* selection.h: which tags a reply shows: paths, a whole namespace, or all. Lives with its view. */
+/* selection.h: which tags a reply shows: paths, a whole namespace, everybody's of one name, or all.
+ * It lives as long as its view. */
 #pragma once
 #include "storage/object.h"
 

@@ -14,6 +14,7 @@ struct topk {
     const struct place *after;
     struct topk_heap heap;
     struct window window;
+    struct buffer listed; /* The objects that are being offered. */
 };
 
 /* Drops the objects whose first key alone puts them after the page, or before it. This only spares
@@ -24,6 +25,8 @@ static enum bq_status drop_out_of_reach(struct topk *topk, struct window *window
     bool one_term = topk->order->count == 1;
     const struct sort_key *last = topk_heap_last_keys(&topk->heap);
     struct filter *filter = NULL;
+    if (topk->order->terms[0].expression)
+        return BQ_OK;
     if (last)
         TRY(sorter_filter(sorter, last[0], !one_term, &filter));
     if (filter)
@@ -40,19 +43,29 @@ static enum bq_status drop_out_of_reach(struct topk *topk, struct window *window
     return BQ_OK;
 }
 
-static enum bq_status offer(struct topk *topk, zone_number zone, const struct zone_set *objects)
+static void topk_free(struct topk *topk)
 {
-    struct place place;
-    FOR_EACH_OFFSET (offset, objects) {
-        place.object = zone_start(zone) + offset;
-        TRY(order_keys(topk->order, place.object, place.keys));
-        int order = 1;
-        if (topk->after)
-            TRY(order_compare(topk->order, place.keys, topk->after->keys, &order));
-        if (order ? order > 0 : place.object > topk->after->object)
-            TRY(topk_heap_offer(&topk->heap, &place));
-    }
-    return view_check_deadline(topk->plan->view);
+    topk_heap_free(&topk->heap);
+    buffer_free(&topk->listed);
+}
+
+static enum bq_status offer_place(void *context, const struct place *place)
+{
+    struct topk *topk = context;
+    int order = 1;
+    if (topk->after)
+        TRY(order_compare(topk->order, place->keys, topk->after->keys, &order));
+    bool follows = order ? order > 0 : place->object > topk->after->object;
+    return follows ? topk_heap_offer(&topk->heap, place) : BQ_OK;
+}
+
+static enum bq_status offer(struct topk *topk, zone_number zone, const struct zone_set *set)
+{
+    buffer_clear(&topk->listed);
+    object_number *objects = buffer_extend(&topk->listed, zone_set_count(set) * sizeof *objects);
+    if (!objects)
+        return fail_no_memory(view_error(topk->order->view));
+    return order_visit(topk->order, objects, zone_set_list(set, zone, objects), offer_place, topk);
 }
 
 static enum bq_status rank_zone(struct topk *topk, zone_number zone)
@@ -61,6 +74,8 @@ static enum bq_status rank_zone(struct topk *topk, zone_number zone)
     struct window *window = &topk->window;
     bool bounds_first = !plan->matches && plan->root->cost != COST_LOOKUP &&
                         !type_holds_text(topk->order->terms[0].tag->type);
+    if (topk->order->terms[0].expression) /* Nothing can be dropped, so small windows only cost. */
+        window->size = ZONE_OBJECTS;
     while (window_advance(window, plan, zone)) {
         if (bounds_first)
             TRY(drop_out_of_reach(topk, window));
@@ -96,13 +111,15 @@ static enum bq_status find_candidates(struct plan *plan, struct step *step, stru
     TRY(order_copy(plan->view, whole->order, &order));
     struct topk part = {plan, &order, whole->after, {&order, whole->heap.capacity}};
     enum bq_status status = rank_share(&part, share, found);
-    topk_heap_free(&part.heap);
+    topk_free(&part);
     return status;
 }
 
 static enum bq_status rank(struct topk *topk)
 {
     struct plan *plan = topk->plan;
+    if (topk->order->evaluator)
+        plan->work_cost = COST_CUSTOM;
     if (!plan->matches && topk->heap.capacity <= MAX_WANTED_IF_SHARED) {
         const struct object_set *candidates;
         TRY(plan_share(plan, plan->root, find_candidates, topk, &candidates));
@@ -126,6 +143,17 @@ enum bq_status topk_matches(struct plan *plan, const struct order *order, const 
     enum bq_status status = rank(&topk);
     if (status == BQ_OK)
         status = topk_heap_drain(&topk.heap, objects);
-    topk_heap_free(&topk.heap);
+    topk_free(&topk);
+    return status;
+}
+
+enum bq_status topk_listed(const struct order *order, const object_number *listed, size_t count,
+                           const struct place *after, size_t wanted, struct buffer *objects)
+{
+    struct topk topk = {NULL, order, after, {order, wanted}};
+    enum bq_status status = order_visit(order, listed, count, offer_place, &topk);
+    if (status == BQ_OK)
+        status = topk_heap_drain(&topk.heap, objects);
+    topk_free(&topk);
     return status;
 }

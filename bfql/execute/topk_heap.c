@@ -48,6 +48,38 @@ static enum bq_status replace_top(struct topk_heap *heap, struct entry entry)
     return sift_up(heap, at, entry);
 }
 
+/* Copies the texts that would be gone after the next evaluation. */
+static enum bq_status keep_texts(struct topk_heap *heap, uint32_t slot)
+{
+    enum { MAX_TEXT_BYTES = 256 << 20 };
+    const struct order *order = heap->order;
+    struct error *err = view_error(order->view);
+    struct sort_key *keys = keys_in(heap, slot);
+    if (!order->evaluator)
+        return BQ_OK;
+    if (slot == BUFFER_COUNT(&heap->texts, struct buffer))
+        buffer_append(&heap->texts, &(struct buffer){0}, sizeof(struct buffer));
+    TRY(buffer_check(&heap->texts, err));
+    struct buffer *texts = BUFFER_ITEMS(&heap->texts, struct buffer) + slot;
+    heap->text_bytes -= texts->size;
+    buffer_free(texts);
+    for (size_t i = 0; i < order->count; i++)
+        if (term_has_brief_keys(&order->terms[i]) && keys[i].present)
+            buffer_append(texts, keys[i].bytes, keys[i].size);
+    TRY(buffer_check(texts, err));
+    for (size_t i = 0, at = 0; i < order->count; i++) {
+        if (term_has_brief_keys(&order->terms[i]) && keys[i].present) {
+            keys[i].bytes = keys[i].size ? texts->data + at : "";
+            at += keys[i].size;
+        }
+    }
+    heap->text_bytes += texts->size;
+    if (heap->text_bytes <= MAX_TEXT_BYTES)
+        return BQ_OK;
+    error_set(err, BQ_QUERY_TOO_COMPLEX, "The texts to sort by take too much memory.");
+    return error_hint(err, "Lower the limit, or sort by substring(x, 0, 100).");
+}
+
 enum bq_status topk_heap_offer(struct topk_heap *heap, const struct place *place)
 {
     size_t keys_size = heap->order->count * sizeof *place->keys;
@@ -56,6 +88,7 @@ enum bq_status topk_heap_offer(struct topk_heap *heap, const struct place *place
         if (heap->keys.failed || !buffer_extend(&heap->entries, sizeof(struct entry)))
             return fail_no_memory(view_error(heap->order->view));
         size_t at = heap->count++;
+        TRY(keep_texts(heap, (uint32_t)at));
         return sift_up(heap, at, (struct entry){place->object, (uint32_t)at});
     }
     struct entry last = *BUFFER_ITEMS(&heap->entries, struct entry);
@@ -64,6 +97,7 @@ enum bq_status topk_heap_offer(struct topk_heap *heap, const struct place *place
     if (order ? order > 0 : place->object > last.object)
         return BQ_OK;
     memcpy(keys_in(heap, last.slot), place->keys, keys_size);
+    TRY(keep_texts(heap, last.slot));
     return replace_top(heap, (struct entry){place->object, last.slot});
 }
 
@@ -97,6 +131,9 @@ enum bq_status topk_heap_drain(struct topk_heap *heap, struct buffer *objects)
 
 void topk_heap_free(struct topk_heap *heap)
 {
+    for (size_t i = 0; i < BUFFER_COUNT(&heap->texts, struct buffer); i++)
+        buffer_free(BUFFER_ITEMS(&heap->texts, struct buffer) + i);
+    buffer_free(&heap->texts);
     buffer_free(&heap->keys);
     buffer_free(&heap->entries);
 }

@@ -10,6 +10,8 @@ struct topk_heap {
     size_t count;
     struct buffer keys;    /* For each slot, the order's. */
     struct buffer entries; /* The last in order on top. */
+    struct buffer texts;   /* For each slot, a buffer with the texts of its brief keys. */
+    size_t text_bytes;
 };
 
 enum bq_status topk_heap_offer(struct topk_heap *heap, const struct place *place);

@@ -7,6 +7,7 @@
 enum { NEAR = 2 };
 
 #define WILDCARDS(type) .types_wildcards = true, .wildcard_type = (type)
+#define FOLD(which) WILDCARDS(TYPE_FLOAT), .kind = FUNCTION_FOLD, .fold = (which)
 
 /* clang-format off */
 static const struct function functions[] = {
@@ -47,6 +48,16 @@ static const struct function functions[] = {
     {"size", "size(x)", 1, 1, check_size},
     {"mime", "mime(x)", 1, 1, check_mime},
     {"me", "me()", 0, 0, check_me},
+
+    {"count", "count(x)", 1, 1, FOLD(FOLD_COUNT)},
+    {"count_distinct", "count_distinct(x)", 1, 1, FOLD(FOLD_COUNT_DISTINCT)},
+    {"sum", "sum(x)", 1, 1, FOLD(FOLD_SUM)},
+    {"avg", "avg(x)", 1, 1, FOLD(FOLD_AVG)},
+    {"min", "min(x)", 1, 1, FOLD(FOLD_MIN)},
+    {"max", "max(x)", 1, 1, FOLD(FOLD_MAX)},
+    {"stddev", "stddev(x)", 1, 1, FOLD(FOLD_STDDEV)},
+    {"median", "median(x)", 1, 1, FOLD(FOLD_PERCENTILE)},
+    {"percentile", "percentile(x, 0.95)", 2, 2, FOLD(FOLD_PERCENTILE)},
 
     {"coalesce", "coalesce(a, b, ...)", 1, ANY_ARGUMENT_COUNT, .kind = FUNCTION_COALESCE},
     {"if", "if(condition, a[, b])", 2, 3, .kind = FUNCTION_IF},

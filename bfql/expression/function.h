@@ -5,7 +5,7 @@
  * types of the arguments and chooses a kernel. The kernel runs on arrays of values. It never sees
  * an absent or a many-valued argument, because the evaluator lines the arguments up first. */
 #pragma once
-#include "storage/view.h"
+#include "bfql/expression/fold.h"
 
 /* An argument's values in a kernel. `step` is 0 for a constant, and 1 otherwise. */
 struct kernel_input {
@@ -76,7 +76,7 @@ struct function {
 
     bool reads_clock; /* Its value changes with no write, so a watch cannot follow it. */
     enum function_kind kind;
-    const struct fold *fold;
+    enum fold_kind fold;
 };
 
 /* Ignores case. Gives NULL if there is none. */

@@ -1,6 +1,4 @@
 bfql_sources += files(
-  'condition.c',
   'plan.c',
   'query.c',
-  'term_condition.c',
 )

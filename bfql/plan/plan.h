@@ -23,6 +23,9 @@ struct step {
      * filter only names the tag. */
     struct step *subquery;
 
+    /* If set, it must hold too. It is tried only on the objects that the filter leaves. */
+    const struct expression *predicate;
+
     /* For `explain`. */
     struct slice condition;
     bool estimated;
@@ -44,7 +47,11 @@ struct plan {
     enum bq_status (*rebuild)(const void *source, struct plan *plan);
     const void *source;
 
+    /* What is done with each match, as a cost. It tells whether a run is worth sharing. */
+    enum filter_cost work_cost;
+
     bool has_subqueries;
+    struct evaluator *evaluator; /* For predicates. */
     struct filter *existing;
     struct regex_pool regexes;
     struct step_room *room;

@@ -1,8 +1,8 @@
 #include "bfql/plan/query.h"
 
 #include "base/number_map.h"
+#include "bfql/expression/compile.h"
 #include "bfql/expression/range.h"
-#include "bfql/plan/condition.h"
 
 /* The `missing` or `not` that lets the query match objects without any tag; NULL if none does. */
 static const struct syntax *unbounded_part(const struct syntax *syntax)
@@ -35,21 +35,31 @@ static enum bq_status check_bounded(const struct syntax *syntax, struct error *e
     return error_at(err, part->position);
 }
 
-static enum bq_status build(struct condition *condition, struct step **out);
+struct planner {
+    struct plan *plan;
+    struct scope *scope;
+};
 
-static enum bq_status build_other(const struct condition *parent, const struct syntax *syntax,
+/* `*simple` is set where the step is just the filter of one condition. */
+static enum bq_status build(const struct planner *planner, const struct syntax *syntax,
+                            const struct condition **simple, struct step **out);
+
+static enum bq_status build_other(const struct planner *planner, const struct syntax *syntax,
                                   struct step **out)
 {
-    struct condition condition = {parent->plan, parent->query, syntax};
-    return build(&condition, out);
+    const struct condition *simple;
+    return build(planner, syntax, &simple, out);
 }
 
-static enum bq_status describe(const struct condition *condition, struct step *step)
+static enum bq_status describe(struct plan *plan, const struct condition *condition,
+                               struct step *step)
 {
     const struct syntax *syntax = condition->syntax;
-    return step_describe(condition->plan, step, "%s%.*s %s %.*s",
-                         step->condition.size ? " and " : "", SLICE_ARGS(condition->tag->path),
-                         comparison_spelling(syntax->comparison), SHOWN(syntax->operand->spelling));
+    if (syntax->kind != SYNTAX_COMPARE)
+        return step_describe(plan, step, "has %.*s", SLICE_ARGS(condition->tag->path));
+    return step_describe(plan, step, "%s%.*s %s %.*s", step->condition.size ? " and " : "",
+                         SLICE_ARGS(condition->tag->path), comparison_spelling(syntax->comparison),
+                         SHOWN(syntax->operand->spelling));
 }
 
 struct range_step {
@@ -59,10 +69,10 @@ struct range_step {
 
 /* Folds the ranges of one tag in an `and` into the first of them, so that it is scanned once.
  * Leaves `*step` NULL if it did. Different members of a set may meet different ranges. */
-static enum bq_status fold_range(const struct condition *condition, struct number_map *ranges,
-                                 struct step **step)
+static enum bq_status fold_range(struct plan *plan, const struct condition *condition,
+                                 struct number_map *ranges, struct step **step)
 {
-    struct view *view = condition->plan->view;
+    struct view *view = plan->view;
     const struct tag *tag = condition->tag;
     if (!condition->is_range || condition->range.outside || tag->many)
         return BQ_OK;
@@ -77,78 +87,139 @@ static enum bq_status fold_range(const struct condition *condition, struct numbe
     *step = NULL;
     first->range = range_overlap(tag->type, first->range, condition->range);
     TRY(filter_range(view, tag, first->range, &first->step->filter));
-    return describe(condition, first->step);
+    return describe(plan, condition, first->step);
 }
 
-static enum bq_status build_chain(const struct condition *chain, struct step **out)
+static enum bq_status build_chain(const struct planner *planner, const struct syntax *chain,
+                                  struct step **out)
 {
     size_t count = 0;
-    for (const struct syntax *child = chain->syntax->first; child; child = child->next)
+    for (const struct syntax *child = chain->first; child; child = child->next)
         count++;
-    struct step **steps = view_alloc(chain->plan->view, count, sizeof *steps);
+    struct step **steps = view_alloc(planner->plan->view, count, sizeof *steps);
     if (!steps)
         return BQ_NO_MEMORY;
-    enum step_kind kind = chain->syntax->kind == SYNTAX_AND ? STEP_AND : STEP_OR;
+    enum step_kind kind = chain->kind == SYNTAX_AND ? STEP_AND : STEP_OR;
     struct number_map ranges = {0};
     count = 0;
-    for (const struct syntax *child = chain->syntax->first; child; child = child->next) {
-        struct condition condition = {chain->plan, chain->query, child};
-        TRY(build(&condition, &steps[count]));
-        if (kind == STEP_AND)
-            TRY(fold_range(&condition, &ranges, &steps[count]));
+    for (const struct syntax *child = chain->first; child; child = child->next) {
+        const struct condition *simple;
+        TRY(build(planner, child, &simple, &steps[count]));
+        if (kind == STEP_AND && simple)
+            TRY(fold_range(planner->plan, simple, &ranges, &steps[count]));
         count += steps[count] != NULL;
     }
-    return step_join(chain->plan, kind, steps, count, out);
+    return step_join(planner->plan, kind, steps, count, out);
 }
 
-static enum bq_status build_presence(struct condition *condition, struct step **out)
+static enum bq_status step_links_to(struct plan *plan, const struct tag *tag, struct step *subquery,
+                                    struct step **out)
 {
-    struct plan *plan = condition->plan;
-    TRY(step_has(plan, condition->tag, out));
-    return condition->syntax->kind == SYNTAX_MISSING ? step_not(plan, *out, out) : BQ_OK;
-}
-
-static enum bq_status build_links_to(struct condition *condition, struct step **out)
-{
-    struct plan *plan = condition->plan;
-    if (condition->tag->type != TYPE_LINK)
-        return condition_refuse_operator(condition, "links to");
-    struct step *subquery = NULL;
-    TRY(build_other(condition, condition->syntax->first, &subquery));
-    TRY(check_bounded(condition->syntax->first, view_error(plan->view)));
-    TRY(filter_present(plan->view, condition->tag, &condition->filter));
-    condition->filter->cost = COST_CUSTOM;
-    TRY(step_filter(plan, condition->filter, out));
+    struct filter *filter;
+    TRY(filter_present(plan->view, tag, &filter));
+    filter->cost = COST_CUSTOM;
+    TRY(step_filter(plan, filter, out));
     (*out)->subquery = subquery;
     plan->has_subqueries = true;
-    return step_describe(plan, *out, "%.*s links to", SLICE_ARGS(condition->tag->path));
+    return step_describe(plan, *out, "%.*s links to", SLICE_ARGS(tag->path));
 }
 
-static enum bq_status build(struct condition *condition, struct step **out)
+static enum bq_status build_links_to(const struct planner *planner, const struct syntax *syntax,
+                                     struct step **out)
 {
-    struct plan *plan = condition->plan;
-    const struct syntax *syntax = condition->syntax;
+    struct condition condition = {planner->scope, syntax};
+    TRY(compile_path(planner->scope, syntax->left, &condition.tag));
+    if (condition.tag->type != TYPE_LINK)
+        return condition_refuse_operator(&condition, "links to");
+    struct step *subquery = NULL;
+    TRY(build_other(planner, syntax->first, &subquery));
+    TRY(check_bounded(syntax->first, view_error(planner->plan->view)));
+    return step_links_to(planner->plan, condition.tag, subquery, out);
+}
+
+/* Whether it is a filter on a tag, or a link tag, at the end of a chain of link tags. The indexes
+ * can then find the far objects first, and follow the links backwards. */
+static bool is_indexed_chain(const struct expression *node)
+{
+    if (node->kind == EXPRESSION_OF)
+        return is_indexed_chain(node->operands[0]) && is_indexed_chain(node->operands[1]);
+    if (node->kind == EXPRESSION_FILTER)
+        return node->condition->tag != &id_tag;
+    return node->kind == EXPRESSION_TAG;
+}
+
+/* `*step` is for what lies beyond the node, and is replaced by a step that takes the node in. */
+static enum bq_status build_indexed(struct plan *plan, const struct expression *node,
+                                    struct step **step)
+{
+    if (node->kind == EXPRESSION_OF) {
+        TRY(build_indexed(plan, node->operands[0], step));
+        return build_indexed(plan, node->operands[1], step);
+    }
+    if (node->kind == EXPRESSION_TAG)
+        return step_links_to(plan, node->tag, *step, step);
+    TRY(step_filter(plan, node->condition->filter, step));
+    (*step)->only = node->condition->only;
+    return describe(plan, node->condition, *step);
+}
+
+/* Its filter leaves only objects that the caller can see, so no other can sway it or make it fail.
+ */
+static enum bq_status build_predicate(struct plan *plan, const struct syntax *syntax,
+                                      const struct expression *predicate, struct step **out)
+{
+    const struct tag *needed = expression_needed_tag(predicate);
+    struct filter *filter;
+    TRY(needed ? filter_present(plan->view, needed, &filter)
+               : filter_existing(plan->view, &filter));
+    filter->index = "expression";
+    TRY(step_filter(plan, filter, out));
+    (*out)->predicate = predicate;
+    (*out)->cost = COST_CUSTOM;
+    struct slice left = syntax->left->spelling;
+    if (syntax->kind == SYNTAX_COMPARE)
+        return step_describe(plan, *out, "%.*s %s %.*s", SHOWN(left),
+                             comparison_spelling(syntax->comparison),
+                             SHOWN(syntax->right->spelling));
+    return syntax->kind == SYNTAX_LINKS_TO ? step_describe(plan, *out, "%.*s links to", SHOWN(left))
+                                           : step_describe(plan, *out, "has %.*s", SHOWN(left));
+}
+
+static enum bq_status build_condition(const struct planner *planner, const struct syntax *syntax,
+                                      const struct condition **simple, struct step **out)
+{
+    struct plan *plan = planner->plan;
+    struct expression *node;
+    TRY(condition_compile(planner->scope, syntax, &node));
+    if (syntax->kind == SYNTAX_MISSING)
+        node = node->operands[0];
+    else if (node->kind == EXPRESSION_FILTER)
+        *simple = node->condition;
+
+    if (node->kind == EXPRESSION_FILTER || is_indexed_chain(node))
+        TRY(build_indexed(plan, node, out));
+    else if (node->kind == EXPRESSION_CONSTANT && node->has_value && node->value.integer)
+        TRY(step_all_objects(plan, out));
+    else if (node->kind == EXPRESSION_CONSTANT)
+        TRY(step_nothing(plan, out));
+    else
+        TRY(build_predicate(plan, syntax, node, out));
+    return syntax->kind == SYNTAX_MISSING ? step_not(plan, *out, out) : BQ_OK;
+}
+
+static enum bq_status build(const struct planner *planner, const struct syntax *syntax,
+                            const struct condition **simple, struct step **out)
+{
+    *simple = NULL;
     if (syntax->kind == SYNTAX_AND || syntax->kind == SYNTAX_OR)
-        return build_chain(condition, out);
+        return build_chain(planner, syntax, out);
     if (syntax->kind == SYNTAX_NOT) {
-        TRY(build_other(condition, syntax->first, out));
-        return step_not(plan, *out, out);
+        TRY(build_other(planner, syntax->first, out));
+        return step_not(planner->plan, *out, out);
     }
-    condition->tag = &id_tag;
-    enum bq_status status =
-        syntax->path.size ? tag_find(plan->view, syntax->path, &condition->tag) : BQ_OK;
-    if (status != BQ_OK) {
-        error_at(view_error(plan->view), syntax->path_position);
-        return status;
-    }
-    if (syntax->kind == SYNTAX_LINKS_TO)
-        return build_links_to(condition, out);
-    if (syntax->kind != SYNTAX_COMPARE)
-        return build_presence(condition, out);
-    TRY(condition_build(condition));
-    TRY(step_filter(plan, condition->filter, out));
-    (*out)->only = condition->only;
-    return describe(condition, *out);
+    if (syntax->kind == SYNTAX_LINKS_TO && syntax->left->kind == SYNTAX_PATH)
+        return build_links_to(planner, syntax, out);
+    return build_condition(planner, syntax, simple, out);
 }
 
 static enum bq_status build_root(const void *source, struct plan *plan)
@@ -157,9 +228,13 @@ static enum bq_status build_root(const void *source, struct plan *plan)
     if (!query->text.data)
         return step_all_objects(plan, &plan->root);
     struct view *view = plan->view;
+    struct scope *scope = view_alloc(view, 1, sizeof *scope);
+    if (!scope)
+        return BQ_NO_MEMORY;
+    *scope = (struct scope){view, query, plan_regexes(plan), .is_standing = plan->replays};
     struct syntax *syntax;
     TRY(syntax_parse(query->text, query->max_nesting, view_arena(view), &syntax, view_error(view)));
-    TRY(build(&(struct condition){plan, query, syntax}, &plan->root));
+    TRY(build_other(&(struct planner){plan, scope}, syntax, &plan->root));
     return check_bounded(syntax, view_error(view));
 }
 

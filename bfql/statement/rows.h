@@ -1,32 +1,17 @@
-/* rows.h: how a statement's result leaves it: as rows of fields, through a sink. */
+/* rows.h: turns objects into rows, and sends those to a sink. */
 #pragma once
-#include "bfql/execute/pager.h"
-#include "bfql/execute/selection.h"
+#include "bfql/statement/result.h"
+#include "bfql/statement/shape.h"
 
-/* Embedded in whatever takes the rows. A row is its fields in order, and then `end_row`. A field is
- * described as a tag is, and an object's first is id_tag. */
-struct row_sink {
-    enum bq_status (*add_field)(struct row_sink *sink, const struct tag *field,
-                                struct values values);
-    void (*end_row)(struct row_sink *sink);
-
-    /* The sink is a table, so it gets every column of each row, with or without values. Otherwise
-     * it gets only the fields that have values. */
-    bool wants_all_columns;
-
-    /* The sink sets this to stop the rows after the call at hand, even in the middle of a row. Its
-     * owner clears it, and asks for more. */
-    bool is_full;
-};
-
-/* Turns objects into rows. Set the first three fields, and leave the rest zeroed. */
+/* Set the first two fields, and leave the rest zeroed. A shape serves one source at a time. */
 struct row_source {
-    struct view *view;
-    struct selection *selection;
+    struct shape *shape;
     struct page page; /* The objects that are left. The first is the one being sent. */
 
+    size_t computed_ahead; /* For how many of them the computed fields are ready. */
     bool in_row;
     struct tag_list tags; /* Those that are left to try on that object. */
+    size_t computed_sent, nested_sent;
 };
 
 /* Sends rows until the page has none left, or the sink is full. */

@@ -32,6 +32,11 @@ static const struct keyword {
     {"to", LEX_TO},
     {"true", LEX_LITERAL},
     {"false", LEX_LITERAL},
+    {"of", LEX_OF},
+    {"+", LEX_PLUS},
+    {"-", LEX_MINUS},
+    {"*", LEX_STAR},
+    {"/", LEX_SLASH},
     {"(", LEX_OPEN},
     {")", LEX_CLOSE},
     {",", LEX_COMMA},
@@ -170,13 +175,39 @@ static bool classify_keyword(struct lexeme *lexeme)
     return false;
 }
 
-static void classify_word(struct lexeme *lexeme)
+static bool is_plain_name(struct slice word)
 {
-    struct slice namespace_name, name;
-    if (slice_split(lexeme->text, '/', &namespace_name, &name))
+    size_t at = 0;
+    return is_name(word) && unicode_is_letter(utf8_next(word, &at));
+}
+
+/* `after` is the text that follows the word. */
+static void classify_word(struct lexeme *lexeme, struct slice after, bool has_names)
+{
+    struct slice word = lexeme->text, namespace_name, name;
+    if (slice_split(word, '/', &namespace_name, &name) && word.size > 1)
         lexeme->kind = is_name(namespace_name) && is_name(name) ? LEX_PATH : LEX_WORD;
-    else if (!classify_keyword(lexeme))
-        lexeme->kind = classify_scalar(lexeme->text, &lexeme->literal) ? LEX_LITERAL : LEX_WORD;
+    else if (classify_keyword(lexeme))
+        return;
+    else if (classify_scalar(word, &lexeme->literal))
+        lexeme->kind = LEX_LITERAL;
+    else if (is_plain_name(word) && has_at(after, run_end(after, 0, unicode_is_space), '('))
+        lexeme->kind = slice_equal_caseless(word, S("if")) ? LEX_IF : LEX_FUNCTION;
+    else
+        lexeme->kind = has_names && is_plain_name(word) ? LEX_NAME : LEX_WORD;
+}
+
+/* No path starts with a dash, so one before a path or a name is a sign. A number keeps its own. */
+static bool starts_with_negation(struct slice text)
+{
+    size_t at = 1;
+    return text.size > 1 && text.data[0] == '-' && unicode_is_letter(utf8_next(text, &at));
+}
+
+bool syntax_is_name(struct slice text)
+{
+    struct lexeme lexeme = {.text = text};
+    return utf8_is_valid(text) && is_plain_name(text) && !classify_keyword(&lexeme);
 }
 
 static size_t sign_end(struct slice text)
@@ -208,9 +239,13 @@ struct lexeme lexer_next(struct lexer *lexer)
         lexeme.kind = LEX_LITERAL;
         lexeme.literal = LITERAL_MIME;
         lexeme.text = lexer_take(lexer, mime_end(rest));
-    } else if ((end = run_end(rest, 0, is_word_character)) > 0) {
+    } else if (slice_starts_with(rest, S("*/")) &&
+               (end = run_end(rest, 2, is_word_character)) > 2) {
         lexeme.text = lexer_take(lexer, end);
-        classify_word(&lexeme);
+        lexeme.kind = is_name(slice_after(lexeme.text, 2)) ? LEX_WILDCARD : LEX_WORD;
+    } else if ((end = run_end(rest, 0, is_word_character)) > 0) {
+        lexeme.text = lexer_take(lexer, starts_with_negation(rest) ? 1 : end);
+        classify_word(&lexeme, lexer->rest, lexer->has_names);
     } else {
         lexeme.text = lexer_take(lexer, sign_end(rest));
         if (!classify_keyword(&lexeme))

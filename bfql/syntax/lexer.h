@@ -21,6 +21,7 @@ struct lexeme {
 struct lexer {
     struct slice rest; /* Valid UTF-8. */
     struct position position;
+    bool has_names; /* A bare word is a LEX_NAME. */
 };
 
 static inline struct lexer lexer_start(struct slice text)

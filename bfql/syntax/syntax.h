@@ -47,23 +47,41 @@ enum comparison {
 };
 
 enum syntax_kind {
+    /* Conditions. */
     SYNTAX_AND,      /* Two or more children: a chain is flat. */
     SYNTAX_OR,       /* Likewise. */
     SYNTAX_NOT,      /* One child. */
-    SYNTAX_HAS,      /* `path` */
-    SYNTAX_MISSING,  /* `path` */
-    SYNTAX_COMPARE,  /* `path`, which is empty for `id`; `comparison`; `operand` */
-    SYNTAX_LINKS_TO, /* `path`, and one child. */
+    SYNTAX_HAS,      /* `left` */
+    SYNTAX_MISSING,  /* `left` */
+    SYNTAX_COMPARE,  /* `left`, `comparison` and `right` */
+    SYNTAX_LINKS_TO, /* `left`, and one child. */
+
+    /* Expressions. */
+    SYNTAX_LITERAL,  /* `operand`, which may be a parameter; after `in`, also a list. */
+    SYNTAX_PATH,     /* `path`, which is empty for `id`. */
+    SYNTAX_WILDCARD, /* `path` is the name after the star and its slash. */
+    SYNTAX_NAME,     /* `path` is a name that the request gives to a result. */
+    SYNTAX_OF,       /* `left` of `right` */
+    SYNTAX_CALL, /* `path` is a function's name or an operator's sign. Arguments are children. */
+    SYNTAX_STAR, /* The argument of count(*). */
 };
 
 struct syntax {
     enum syntax_kind kind;
     struct position position; /* Of its first token. */
+    struct slice spelling;    /* Of an expression, as written. */
+    unsigned depth;           /* Of the tree below it. */
+
+    struct syntax *left, *right;
+    enum comparison comparison;
+    struct position operator_position; /* Of a comparison, a sign, `of` or `links`. */
+
+    /* A condition repeats these from its `left` and `right`, where those are a path and a literal.
+     */
     struct slice path;
     struct position path_position;
-    enum comparison comparison;
-    struct position operator_position; /* Of the comparison, or of `links`. */
     struct literal *operand;
+
     struct syntax *first; /* Child. */
     struct syntax *next;  /* Sibling. */
 };
@@ -73,6 +91,19 @@ struct syntax {
  * failures are BQ_SYNTAX_ERROR, or BQ_INVALID_VALUE for a literal such as an impossible date. */
 enum bq_status syntax_parse(struct slice text, unsigned max_nesting, struct arena *arena,
                             struct syntax **out, struct error *err);
+
+enum parse_option {
+    PARSE_EXPRESSION = 1 << 0, /* The text is an expression, not a condition. */
+    PARSE_NAMES = 1 << 1,      /* A bare word is a SYNTAX_NAME. */
+};
+
+/* Like syntax_parse, with some options. */
+enum bq_status syntax_parse_as(unsigned options, struct slice text, unsigned max_nesting,
+                               struct arena *arena, struct syntax **out, struct error *err);
+
+/* Whether any bytes can be the name of a result: a word that starts with a letter, and is no
+ * keyword. */
+bool syntax_is_name(struct slice text);
 
 /* Fails with BQ_SYNTAX_ERROR, and its position, unless a query of any language is UTF-8. */
 enum bq_status syntax_check_encoding(struct slice text, struct error *err);

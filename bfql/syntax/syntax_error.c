@@ -18,13 +18,19 @@ enum want {
     WANT_TO,
     WANT_GROUP,
     WANT_CONNECTIVE,
-    WANT_ANYTHING, /* Only in the table of mistakes. */
+    WANT_ARGUMENT_END,
+    WANT_CLOSE,          /* After an expression in parentheses. */
+    WANT_EXPRESSION_END, /* Of a text that is an expression. */
+    WANT_ANYTHING,       /* Only in the table of mistakes. */
 };
 
 /* The query around its fault. */
 struct scene {
     struct slice text;
+    bool has_names;
     enum want want;
+    enum want after_value; /* What follows once the expression at hand is whole. */
+    bool is_if_condition;  /* The innermost parenthesis is that of `if`, before its first comma. */
     unsigned open_parentheses;
     struct lexeme subject; /* Of the latest comparison. */
     struct lexeme previous, found, next;
@@ -74,6 +80,12 @@ static const struct {
     [WANT_GROUP] = {"a query in parentheses",
                     "Write links to (QUERY), or is \"ID\" for a link to one object."},
     [WANT_CONNECTIVE] = {NULL, "Join conditions with `and` or `or`.", is_connective},
+    [WANT_ARGUMENT_END] = {"`,` or `)`", "Put commas between a function's arguments. To choose by "
+                                         "a condition, write if(CONDITION, a, b)."},
+    [WANT_CLOSE] = {"`)`", "Join values with +, -, * or /."},
+    [WANT_EXPRESSION_END] = {"+, -, *, / or nothing more",
+                             "This takes a value, not a condition. To choose by a condition, "
+                             "write if(CONDITION, a, b)."},
 };
 
 /* Habits from other languages. `spellings` are separated by spaces. */
@@ -105,7 +117,12 @@ static const struct {
     {WANT_OPERATOR, "links", "Only a tag links to objects. For an id, write id is \"moby-dick\"."},
     {WANT_VALUE, "null none nil missing",
      "There is no null. Write `missing` before the tag to find objects without it."},
-    {WANT_VALUE, "( in", "To compare with several values, write in (1, 2, 3) after the tag."},
+    {WANT_VALUE, "in", "To compare with several values, write in (1, 2, 3) after the tag."},
+    {WANT_CLOSE, ",", "To compare with several values, write in (1, 2, 3) after the tag."},
+    {WANT_VALUE, "*", "Only count takes a star alone. For everybody's tags, write */name."},
+    {WANT_ANYTHING, "%", "There is no %: write a - floor(a / b) * b."},
+    {WANT_ANYTHING, "^", "Write pow(a, b)."},
+    {WANT_EXPRESSION_END, "as", "Give the name as the key, as in {\"stars\": \"avg(*/rating)\"}."},
     {WANT_CONNECTIVE, ")", "It has no ( to close: remove it."},
     {WANT_CONNECTIVE, ";", "A query needs no ; at its end."},
     {WANT_CONNECTIVE, "order limit offset",
@@ -113,50 +130,100 @@ static const struct {
     {WANT_CONNECTIVE, "except not", "Write `and not`."},
 };
 
-static enum want want_after(enum want want, int kind)
+/* What an open parenthesis has interrupted. */
+struct outer_state {
+    unsigned char after_value;
+    bool is_if_condition;
+    bool is_group; /* Of conditions, unless it turns out to hold a bare expression. */
+};
+
+enum { MAX_OPEN_PARENTHESES = 1002 }; /* Past the deepest nesting that a server allows. */
+
+static void open_parenthesis(struct scene *scene, struct outer_state *outer)
 {
-    switch (kind) {
-    case LEX_HAS:
-    case LEX_MISSING:
-        return WANT_PATH;
-    case LEX_PATH:
-    case LEX_ID:
-        return want == WANT_PATH ? WANT_CONNECTIVE : WANT_OPERATOR;
-    case LEX_COMPARISON:
-        return WANT_VALUE;
-    case LEX_IN:
-        return WANT_LIST;
-    case LEX_LINKS:
-        return WANT_TO;
-    case LEX_TO:
-        return WANT_GROUP;
-    case LEX_OPEN:
-        return want == WANT_LIST ? WANT_ITEM : WANT_CONDITION;
-    case LEX_COMMA:
-        return WANT_ITEM;
-    case LEX_LITERAL:
-    case LEX_PARAMETER:
-        return want == WANT_ITEM ? WANT_COMMA : WANT_CONNECTIVE;
-    case LEX_CLOSE:
-        return WANT_CONNECTIVE;
-    default:
-        return WANT_CONDITION;
+    int before = scene->previous.kind;
+    bool is_call = before == LEX_FUNCTION || before == LEX_IF;
+    *outer = (struct outer_state){(unsigned char)scene->after_value, scene->is_if_condition,
+                                  !is_call &&
+                                      (scene->want == WANT_CONDITION || scene->want == WANT_GROUP)};
+    scene->is_if_condition = before == LEX_IF;
+    if (scene->want == WANT_LIST) {
+        outer->after_value = WANT_CONNECTIVE;
+        scene->want = WANT_ITEM;
+        scene->after_value = WANT_COMMA;
+    } else if (outer->is_group || before == LEX_IF) {
+        scene->want = WANT_CONDITION;
+        scene->after_value = WANT_OPERATOR;
+    } else {
+        scene->want = WANT_VALUE;
+        scene->after_value = is_call ? WANT_ARGUMENT_END : WANT_CLOSE;
     }
 }
 
-static struct scene survey(struct slice text, const struct lexeme *found)
+static void close_parenthesis(struct scene *scene, struct outer_state outer)
 {
-    struct scene scene = {.text = text, .want = WANT_CONDITION, .found = *found};
+    bool ends_condition = outer.is_group && scene->want == WANT_CONNECTIVE;
+    scene->want = scene->after_value = ends_condition ? WANT_CONNECTIVE : outer.after_value;
+    scene->is_if_condition = outer.is_if_condition;
+}
+
+static void expect(struct scene *scene, enum want want, enum want after_value)
+{
+    scene->want = want;
+    scene->after_value = after_value;
+}
+
+/* For any lexeme but a parenthesis. */
+static void step_over(struct scene *scene, int kind)
+{
+    if (kind == LEX_HAS || kind == LEX_MISSING)
+        expect(scene, WANT_PATH, WANT_CONNECTIVE);
+    else if (kind == LEX_COMPARISON)
+        expect(scene, WANT_VALUE, WANT_CONNECTIVE);
+    else if (kind == LEX_IN)
+        expect(scene, WANT_LIST, WANT_CONNECTIVE);
+    else if (kind == LEX_LINKS || kind == LEX_TO)
+        scene->want = kind == LEX_LINKS ? WANT_TO : WANT_GROUP;
+    else if (is_connective(kind) || kind == LEX_NOT)
+        expect(scene, WANT_CONDITION, WANT_OPERATOR);
+    else if (kind == LEX_COMMA && scene->want == WANT_COMMA)
+        scene->want = WANT_ITEM;
+    else if (kind == LEX_COMMA)
+        expect(scene, WANT_VALUE, WANT_ARGUMENT_END);
+    else if (kind == LEX_PLUS || kind == LEX_MINUS || kind == LEX_SLASH || kind == LEX_OF ||
+             (kind == LEX_STAR && scene->previous.kind != LEX_OPEN))
+        scene->want = WANT_VALUE;
+    else if (kind != LEX_FUNCTION && kind != LEX_IF)
+        scene->want = scene->after_value;
+    scene->is_if_condition &= kind != LEX_COMMA;
+}
+
+static struct scene read_up_to(struct slice text, unsigned options, const struct lexeme *found)
+{
+    struct scene scene = {.text = text, .has_names = options & PARSE_NAMES, .found = *found};
+    struct outer_state outers[MAX_OPEN_PARENTHESES] = {0};
     struct lexer lexer = lexer_start(text);
+    lexer.has_names = scene.has_names;
+    if (options & PARSE_EXPRESSION)
+        expect(&scene, WANT_VALUE, WANT_EXPRESSION_END);
+    else
+        expect(&scene, WANT_CONDITION, WANT_OPERATOR);
     for (struct lexeme lexeme; (lexeme = lexer_next(&lexer)).text.data != found->text.data;) {
-        scene.want = want_after(scene.want, lexeme.kind);
-        scene.open_parentheses += lexeme.kind == LEX_OPEN;
-        scene.open_parentheses -= lexeme.kind == LEX_CLOSE;
+        if (lexeme.kind == LEX_OPEN)
+            open_parenthesis(&scene, &outers[scene.open_parentheses++ % MAX_OPEN_PARENTHESES]);
+        else if (lexeme.kind == LEX_CLOSE)
+            close_parenthesis(&scene, outers[--scene.open_parentheses % MAX_OPEN_PARENTHESES]);
+        else
+            step_over(&scene, lexeme.kind);
         if (scene.want == WANT_OPERATOR)
             scene.subject = lexeme;
         scene.previous = lexeme;
     }
     scene.next = lexer_next(&lexer);
+    /* Where it does not fit, a word before a parenthesis is more likely a misspelt keyword. */
+    if (scene.found.kind == LEX_FUNCTION || scene.found.kind == LEX_IF ||
+        scene.found.kind == LEX_NAME)
+        scene.found.kind = LEX_WORD;
     return scene;
 }
 
@@ -165,7 +232,8 @@ static struct scene survey(struct slice text, const struct lexeme *found)
 static bool hint_unclosed_parenthesis(const struct scene *scene, struct error *err)
 {
     if (scene->found.kind != LEX_END || !scene->open_parentheses ||
-        (scene->want != WANT_CONNECTIVE && scene->want != WANT_COMMA))
+        (scene->want != WANT_CONNECTIVE && scene->want != WANT_COMMA &&
+         scene->want != WANT_ARGUMENT_END && scene->want != WANT_CLOSE))
         return false;
     struct lexer lexer = lexer_start(scene->text);
     struct position innermost = {0};
@@ -256,6 +324,33 @@ static bool hint_separated_digits(const struct scene *scene, struct error *err)
     return true;
 }
 
+/* The last sign inside a word that could be meant as arithmetic, or 0. A path has one slash. */
+static size_t inner_sign(struct slice word)
+{
+    const char *slash = memchr(word.data, '/', word.size);
+    for (size_t at = word.size; at-- > 1;)
+        if (word.data[at] == '+' || (word.data[at] == '/' && word.data + at != slash &&
+                                     (at + 1 == word.size || ascii_is_digit(word.data[at + 1]))))
+            return slash || ascii_is_digit(word.data[0]) ? at : 0;
+    return 0;
+}
+
+/* `a/b+1`, `a/b +1`, `(a/b)/2` */
+static bool hint_tight_sign(const struct scene *scene, struct error *err)
+{
+    struct slice word = scene->found.text;
+    int kind = scene->found.kind;
+    if ((kind != LEX_WORD && kind != LEX_LITERAL) || word.size < 2)
+        return false;
+    size_t at = kind == LEX_WORD ? inner_sign(word) : 0;
+    if (!at && (scene->want != scene->after_value || !strchr("+-/", word.data[0])))
+        return false;
+    error_hint(err, "A sign needs a space on each side, as in %.*s %c %.*s.",
+               SHOWN(at ? slice_head(word, at) : scene->previous.text), word.data[at],
+               SHOWN(slice_after(word, at + 1)));
+    return true;
+}
+
 static bool hint_misspelt_keyword(const struct scene *scene, struct error *err)
 {
     if (scene->found.kind != LEX_WORD || !wants[scene->want].keywords)
@@ -312,8 +407,9 @@ static bool hint_bad_value(const struct scene *scene, struct error *err)
 
 /* In order of preference. */
 static bool (*const hinters[])(const struct scene *, struct error *) = {
-    hint_unclosed_parenthesis, hint_misplaced_not,    hint_known_mistake, hint_split_value,
-    hint_separated_digits,     hint_misspelt_keyword, hint_bad_path,      hint_bad_value,
+    hint_unclosed_parenthesis, hint_misplaced_not,    hint_known_mistake,
+    hint_split_value,          hint_separated_digits, hint_tight_sign,
+    hint_misspelt_keyword,     hint_bad_path,         hint_bad_value,
 };
 
 static void describe(const struct scene *scene, struct error *err)
@@ -321,6 +417,8 @@ static void describe(const struct scene *scene, struct error *err)
     const char *expected = wants[scene->want].expected;
     if (scene->want == WANT_CONNECTIVE)
         expected = scene->open_parentheses ? "`and`, `or` or `)`" : "`and`, `or` or nothing more";
+    if (scene->want == WANT_CONNECTIVE && scene->is_if_condition)
+        expected = "`and`, `or` or `,`";
     struct slice found = scene->found.text;
     size_t at = 0;
     int32_t point = found.size ? utf8_next(found, &at) : 0;
@@ -337,7 +435,7 @@ static void describe(const struct scene *scene, struct error *err)
         error_set(err, BQ_SYNTAX_ERROR, "Expected %s, but found `%.*s`.", expected, SHOWN(found));
 }
 
-enum bq_status explain_syntax_error(struct slice text, const struct lexeme *found,
+enum bq_status explain_syntax_error(struct slice text, unsigned options, const struct lexeme *found,
                                     struct error *err)
 {
     if (found->kind == LEX_UNCLOSED_STRING) {
@@ -346,7 +444,7 @@ enum bq_status explain_syntax_error(struct slice text, const struct lexeme *foun
                         "backslash at its end as \\\\.");
         return error_at(err, found->position);
     }
-    struct scene scene = survey(text, found);
+    struct scene scene = read_up_to(text, options, found);
     describe(&scene, err);
     size_t tried = 0;
     while (tried < COUNT_OF(hinters) && !hinters[tried](&scene, err))

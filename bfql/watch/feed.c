@@ -2,8 +2,14 @@
 
 #include "base/number_map.h"
 #include "bfql/execute/execute.h"
+#include "bfql/watch/affected.h"
 #include "storage/history.h"
 #include "storage/past.h"
+
+struct predicate {
+    const struct expression *expression;
+    struct predicate *next;
+};
 
 /* What a query, or one after `links to`, asks about an object itself. */
 struct reach {
@@ -11,6 +17,7 @@ struct reach {
     bool any_tag;           /* Whether it exists at all. */
     const struct tag *link; /* Which leads to the objects that this one is about. */
     struct reach *first_below, *next;
+    struct predicate *predicates;
 };
 
 struct feed {
@@ -22,6 +29,7 @@ struct feed {
     struct reach reach;
     struct sketch interest;
     struct buffer tags;
+    struct revision_probe probe;
 
     uint64_t revision; /* The one under way, or 0. */
     int64_t time;
@@ -38,6 +46,14 @@ static enum bq_status survey(struct feed *feed, const struct step *step, struct 
         TRY(survey(feed, step->children[i], reach));
     if (!step->filter)
         return BQ_OK;
+    if (step->predicate) {
+        struct predicate *predicate = view_alloc(feed->view, 1, sizeof *predicate);
+        if (!predicate)
+            return BQ_NO_MEMORY;
+        *predicate = (struct predicate){step->predicate, reach->predicates};
+        reach->predicates = predicate;
+        sketch_expression(&feed->interest, step->predicate);
+    }
     const struct tag *tag = step->filter->tag;
     if (!tag || tag == &id_tag) {
         reach->any_tag = true;
@@ -72,6 +88,7 @@ enum bq_status feed_open(struct plan *plan, struct selection *selection, struct 
     feed->view = view;
     feed->selection = selection;
     feed->place = place;
+    feed->probe = (struct revision_probe){view, &feed->arena};
     TRY(view_own_arena(view, &feed->arena));
     TRY(view_own_buffer(view, &feed->tags));
     TRY(past_open(view, &feed->past));
@@ -87,20 +104,6 @@ enum bq_status feed_open(struct plan *plan, struct selection *selection, struct 
 struct sketch feed_interest(const struct feed *feed)
 {
     return feed->interest;
-}
-
-/* Adds the objects that link to any of the targets, just after the revision. */
-static enum bq_status add_sources(struct feed *feed, const struct tag *link,
-                                  const struct object_set *targets, struct object_set *out)
-{
-    struct filter *filter;
-    TRY(filter_links_into(feed->view, link, targets, &filter));
-    for (zone_number zone = 0; zone < out->zone_count; zone++) {
-        struct zone_set sources = *zone_set_all();
-        TRY(filter_narrow_at(filter, feed->revision, zone, &sources));
-        TRY(object_set_add(feed->view, out, zone, &sources));
-    }
-    return view_check_deadline(feed->view);
 }
 
 /* Finds the objects for which the revision may have changed the answer; and, for the query itself,
@@ -119,11 +122,13 @@ static enum bq_status find_affected(struct feed *feed, const struct reach *reach
         if (shown || reach->any_tag || number_map_get(&reach->tags, touched.tag->number))
             TRY(object_set_add(feed->view, out, touched.zone, &touched.objects));
     }
+    for (const struct predicate *one = reach->predicates; one; one = one->next)
+        TRY(add_affected(&feed->probe, one->expression, out));
     for (const struct reach *below = reach->first_below; below; below = below->next) {
         struct object_set targets;
         TRY(find_affected(feed, below, &targets));
         if (targets.count)
-            TRY(add_sources(feed, below->link, &targets, out));
+            TRY(add_link_sources(&feed->probe, below->link, &targets, out));
     }
     return BQ_OK;
 }
@@ -142,7 +147,7 @@ static enum bq_status start_revision(struct feed *feed, enum feed_event_kind *ki
         *kind = resets ? FEED_RESET : FEED_CAUGHT_UP;
         return BQ_OK;
     }
-    feed->revision = next.number;
+    feed->revision = feed->probe.revision = next.number;
     feed->time = next.time;
     feed->to_skip = place->next_object ? 0 : place->events;
     feed->next_zone = zone_of(place->next_object);

@@ -1,4 +1,5 @@
 bfql_sources += files(
+  'affected.c',
   'feed.c',
   'sketch.c',
 )

@@ -11,6 +11,7 @@ cli_sources += files(
   'command_table.c',
   'completion.c',
   'help.c',
+  'main.c',
   'manual.c',
 )
 

@@ -14,7 +14,7 @@ struct spelling {
 };
 
 /* How much of an ETag has to be as the client gives it. */
-enum scope { DIGEST_ONLY, WITH_FIGURES };
+enum etag_scope { DIGEST_ONLY, WITH_FIGURES };
 
 static char *add_hex(char *to, uint64_t number)
 {
@@ -79,7 +79,7 @@ bool request_is_conditional(const struct request *request)
 }
 
 /* Some proxies that compress a reply add a suffix to its ETag, as in "…-gzip". */
-static bool item_names(struct slice item, struct etag current, enum scope scope)
+static bool item_names(struct slice item, struct etag current, enum etag_scope scope)
 {
     struct spelling room;
     if (scope == DIGEST_ONLY)
@@ -97,7 +97,7 @@ static bool item_names(struct slice item, struct etag current, enum scope scope)
 enum match { MATCH_NONE, MATCH_WEAK, MATCH_STRONG };
 
 static enum bq_status match_list(struct request *request, const char *header, struct slice list,
-                                 struct etag current, enum scope scope, enum match *out)
+                                 struct etag current, enum etag_scope scope, enum match *out)
 {
     *out = MATCH_NONE;
     for (struct slice item, rest = list; current.exists && choices_next(&rest, &item);) {
@@ -124,7 +124,8 @@ static bool takes_compressed_replies(const struct request *request)
     return false;
 }
 
-static enum bq_status check_if_match(struct request *request, struct etag current, enum scope scope)
+static enum bq_status check_if_match(struct request *request, struct etag current,
+                                     enum etag_scope scope)
 {
     struct error *err = &request->err;
     struct slice list = request_header(request, "If-Match");
@@ -145,7 +146,7 @@ static enum bq_status check_if_match(struct request *request, struct etag curren
 }
 
 /* Fails if If-Match does not hold. `named` tells whether If-None-Match names the resource. */
-static enum bq_status evaluate(struct request *request, struct etag current, enum scope scope,
+static enum bq_status evaluate(struct request *request, struct etag current, enum etag_scope scope,
                                bool *named)
 {
     struct slice list = request_header(request, "If-None-Match");
@@ -157,7 +158,8 @@ static enum bq_status evaluate(struct request *request, struct etag current, enu
     return BQ_OK;
 }
 
-static enum bq_status check_write(struct request *request, struct etag current, enum scope scope)
+static enum bq_status check_write(struct request *request, struct etag current,
+                                  enum etag_scope scope)
 {
     bool named;
     TRY(evaluate(request, current, scope, &named));

@@ -49,6 +49,7 @@ static const struct setting table[] = {
     {FIELD(max_spool_bytes, size), "64GiB", "Disk space for the bodies of all requests under way"},
     {FIELD(max_nesting, depth), "200", "How deeply a query may nest"},
     {FIELD(max_regex_steps, steps), "1000000", "Steps that a regex may take from one place"},
+    {FIELD(max_group_memory, size), "256MiB", "The memory for the groups of one aggregate"},
     {FIELD(max_versa_steps, steps), "50000000", "Steps that a Versa query may take"},
     {FIELD(max_versa_memory, size), "256MiB", "The memory of a Versa query, with its answer"},
     {FIELD(max_connections, count), "10000", "Open connections"},

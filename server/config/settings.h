@@ -36,6 +36,7 @@ struct settings {
     uint64_t max_header_bytes;
     uint64_t max_spool_bytes;
     uint64_t max_versa_memory;
+    uint64_t max_group_memory;
 
     unsigned max_nesting;
     unsigned max_regex_steps;

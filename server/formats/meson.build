@@ -17,6 +17,7 @@ server_sources += files(
   'rows_json.c',
   'rows_writer.c',
   'schema_json.c',
+  'shape_json.c',
   'tableql_json.c',
   'term_json.c',
   'value_input.c',

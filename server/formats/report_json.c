@@ -111,7 +111,7 @@ static void add_reading(struct buffer *out, const struct tableql_reading *readin
     }
 }
 
-void json_add_select_summary(struct buffer *out, const struct select_summary *summary)
+void json_add_result_summary(struct buffer *out, const struct result_summary *summary)
 {
     if (summary->has_count)
         json_add_count(out, S("count"), summary->count);

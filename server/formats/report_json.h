@@ -3,4 +3,4 @@
 #include "bfql/statement/select.h"
 
 /* Appends the members that follow the rows, each after a comma. */
-void json_add_select_summary(struct buffer *out, const struct select_summary *summary);
+void json_add_result_summary(struct buffer *out, const struct result_summary *summary);

@@ -1,6 +1,7 @@
 #include "server/formats/rows_csv.h"
 
 #include "server/formats/object_json.h"
+#include "server/formats/rows_json.h"
 
 /* Also for the other usual separators, so that a reader who guesses is not misled. */
 static bool needs_quotes(struct slice text)
@@ -35,10 +36,9 @@ static void add_text(struct buffer *out, struct slice text, bool guard)
 static enum bq_status add_header(struct rows_writer *writer)
 {
     struct tag_list columns;
-    TRY(select_columns(writer->select, &columns));
-    buffer_add(writer->out, id_tag.path);
+    TRY(writer->result->columns(writer->result, &columns));
     for (size_t i = 0; i < columns.count; i++) {
-        buffer_add_char(writer->out, ',');
+        buffer_add(writer->out, i ? S(",") : S(""));
         buffer_add(writer->out, columns.items[i]->path);
     }
     buffer_add(writer->out, S("\r\n"));
@@ -70,6 +70,16 @@ static enum bq_status add_cell(struct rows_writer *writer, const struct tag *tag
     return buffer_check(&writer->scratch, view_error(writer->view));
 }
 
+static enum bq_status add_objects(struct rows_writer *writer, const struct tag *field,
+                                  struct row_source *objects)
+{
+    buffer_clear(&writer->scratch);
+    TRY(json_add_nested(writer, &writer->scratch, field, objects));
+    buffer_add_char(writer->out, ',');
+    add_text(writer->out, buffer_slice(&writer->scratch), false);
+    return BQ_OK;
+}
+
 static void end_row(struct rows_writer *writer)
 {
     buffer_add(writer->out, S("\r\n"));
@@ -91,6 +101,7 @@ const struct row_format csv_rows = {
     .is_table = true,
     .begin = add_header,
     .add_field = add_cell,
+    .add_objects = add_objects,
     .end_row = end_row,
     .begin_bytes = begin_bytes,
     .after_bytes = "\"\"}\"",

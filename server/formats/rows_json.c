@@ -1,8 +1,12 @@
 #include "server/formats/rows_json.h"
 
+#include <assert.h>
+
 #include "server/formats/object_json.h"
 #include "server/formats/report_json.h"
 #include "server/formats/schema_json.h"
+
+enum { NESTED_MAX_BYTES = 16 << 20 };
 
 /* A field's name has nothing to escape. */
 static void add_name(struct rows_writer *writer, const struct tag *field)
@@ -20,6 +24,31 @@ static enum bq_status add_member(struct rows_writer *writer, const struct tag *f
     return BQ_OK;
 }
 
+enum bq_status json_add_nested(const struct rows_writer *writer, struct buffer *out,
+                               const struct tag *field, struct row_source *objects)
+{
+    struct error *err = view_error(writer->view);
+    struct rows_writer nested = rows_writer_into(writer->view, &json_rows, out);
+    nested.is_nested = true;
+    nested.full_at = writer->is_nested ? writer->full_at : out->size + NESTED_MAX_BYTES;
+    buffer_add(out, field->many ? S("[") : S(""));
+    TRY(rows_send(objects, &nested.sink));
+    buffer_add(out, field->many ? S("]") : S(""));
+    TRY(buffer_check(out, err));
+    if (!nested.sink.is_full)
+        return BQ_OK;
+    error_set(err, BQ_QUERY_TOO_COMPLEX, "An expanded field of one object takes more than %d MiB.",
+              NESTED_MAX_BYTES >> 20);
+    return error_hint(err, "Give its lists lower limits, or select fewer tags in it.");
+}
+
+static enum bq_status add_objects(struct rows_writer *writer, const struct tag *field,
+                                  struct row_source *objects)
+{
+    add_name(writer, field);
+    return json_add_nested(writer, writer->out, field, objects);
+}
+
 static enum bq_status begin_bytes(struct rows_writer *writer, const struct tag *field,
                                   struct slice json_head)
 {
@@ -28,11 +57,16 @@ static enum bq_status begin_bytes(struct rows_writer *writer, const struct tag *
     return BQ_OK;
 }
 
-/* A select's rows stand in an object, beside its summary. An export is a bare array, with a row on
+/* A result's rows stand in an object, beside its summary. An export is a bare array, with a row on
  * each line. */
 static enum bq_status begin_document(struct rows_writer *writer)
 {
-    buffer_add(writer->out, writer->options.is_export ? S("[") : S("{\"objects\":["));
+    if (!writer->options.is_export) {
+        buffer_add(writer->out, S("{\""));
+        buffer_add(writer->out, slice_of(writer->result->row_name));
+        buffer_add(writer->out, S("\":"));
+    }
+    buffer_add_char(writer->out, '[');
     return BQ_OK;
 }
 
@@ -48,6 +82,8 @@ static enum bq_status add_member_in_array(struct rows_writer *writer, const stru
 
 static void end_object(struct rows_writer *writer)
 {
+    if (!writer->has_fields) /* A group may have none. */
+        buffer_add(writer->out, writer->has_rows ? S(",{") : S("{"));
     buffer_add_char(writer->out, '}');
 }
 
@@ -58,7 +94,7 @@ static void end_document(struct rows_writer *writer)
         return;
     }
     buffer_add_char(writer->out, ']');
-    json_add_select_summary(writer->out, select_summary(writer->select));
+    json_add_result_summary(writer->out, &writer->result->summary);
     buffer_add(writer->out, S("}\n"));
 }
 
@@ -67,6 +103,7 @@ const struct row_format json_rows = {
     .begin = begin_document,
     .end = end_document,
     .add_field = add_member_in_array,
+    .add_objects = add_objects,
     .end_row = end_object,
     .begin_bytes = begin_bytes,
     .after_bytes = "\"}",
@@ -97,29 +134,28 @@ static enum bq_status begin_lines(struct rows_writer *writer)
     struct tag_list tags;
     if (!writer->options.is_export)
         return BQ_OK;
-    TRY(select_columns(writer->select, &tags));
-    return add_schema(writer->out, writer->view, tags);
+    TRY(writer->result->columns(writer->result, &tags));
+    assert(tags.items[0] == &id_tag);
+    return add_schema(writer->out, writer->view, (struct tag_list){tags.items + 1, tags.count - 1});
 }
 
 static void end_line(struct rows_writer *writer)
 {
-    buffer_add(writer->out, S("}\n"));
+    buffer_add(writer->out, writer->has_fields ? S("}\n") : S("{}\n"));
 }
 
 const struct row_format ndjson_rows = {
     .begin = begin_lines,
     .add_field = add_member,
+    .add_objects = add_objects,
     .end_row = end_line,
     .begin_bytes = begin_bytes,
     .after_bytes = "\"}",
 };
 
-enum bq_status json_add_object(struct buffer *out, struct view *view, struct selection *selection,
-                               object_number object)
+enum bq_status json_add_object(struct buffer *out, struct shape *shape, object_number object)
 {
-    struct rows_writer *writer;
-    TRY(rows_writer_open(view, &json_rows, (struct row_options){0}, NULL, &writer));
-    writer->out = out;
-    TRY(rows_send(&(struct row_source){view, selection, {&object, 1}}, &writer->sink));
-    return buffer_check(out, view_error(view));
+    struct rows_writer writer = rows_writer_into(shape->view, &json_rows, out);
+    TRY(rows_send(&(struct row_source){shape, {&object, 1}}, &writer.sink));
+    return buffer_check(out, view_error(shape->view));
 }

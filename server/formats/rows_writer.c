@@ -64,19 +64,36 @@ static void end_row(struct row_sink *sink)
     writer->has_fields = false;
 }
 
+static enum bq_status add_objects(struct row_sink *sink, const struct tag *field,
+                                  struct row_source *objects)
+{
+    struct rows_writer *writer = writer_of(sink);
+    TRY(writer->format->add_objects(writer, field, objects));
+    writer->has_fields = true;
+    sink->is_full = piece_is_full(writer);
+    return BQ_OK;
+}
+
+struct rows_writer rows_writer_into(struct view *view, const struct row_format *format,
+                                    struct buffer *out)
+{
+    return (struct rows_writer){.sink = {add_field, add_objects, end_row, format->is_table},
+                                .format = format,
+                                .view = view,
+                                .out = out,
+                                .full_at = SIZE_MAX};
+}
+
 enum bq_status rows_writer_open(struct view *view, const struct row_format *format,
-                                struct row_options options, struct select *select,
+                                struct row_options options, struct result *result,
                                 struct rows_writer **out)
 {
     struct rows_writer *writer = *out = view_alloc(view, 1, sizeof *writer);
     if (!writer)
         return BQ_NO_MEMORY;
-    *writer = (struct rows_writer){.sink = {add_field, end_row, format->is_table},
-                                   .format = format,
-                                   .options = options,
-                                   .view = view,
-                                   .select = select,
-                                   .full_at = SIZE_MAX};
+    *writer = rows_writer_into(view, format, NULL);
+    writer->options = options;
+    writer->result = result;
     return view_own_buffer(view, &writer->scratch);
 }
 
@@ -94,7 +111,7 @@ enum bq_status rows_writer_write(struct rows_writer *writer, struct buffer *out,
         if (writer->in_binary)
             TRY(continue_binary(writer));
         else
-            TRY(select_send(writer->select, &writer->sink, finished));
+            TRY(writer->result->send(writer->result, &writer->sink, finished));
     }
     if (*finished && format->end)
         format->end(writer);

@@ -68,7 +68,8 @@ enum bq_status where_from_json(const json_t *fields, const struct settings *sett
 {
     struct slice language = S("bfql");
     *out = (struct where){.query = {.max_nesting = settings->max_nesting,
-                                    .max_regex_steps = settings->max_regex_steps}};
+                                    .max_regex_steps = settings->max_regex_steps,
+                                    .now = clock_wall_us()}};
     TRY(read_parameters(fields, arena, &out->query.parameters, err));
     TRY(field_string(fields, "where", &out->query.text, err));
     TRY(field_string(fields, "lang", &language, err));

@@ -168,7 +168,7 @@ enum bq_status tag_find(struct view *view, struct slice path, const struct tag *
     struct error *err = view_error(view);
     error_set(err, BQ_UNKNOWN_TAG, "There is no tag %.*s.", SHOWN(path));
     if (path.size && memchr(path.data, '*', path.size))
-        error_hint(err, "Name each tag: only `select` takes a wildcard.");
+        error_hint(err, "Name each tag: a wildcard has no place here.");
     else if (path.size && memchr(path.data, ' ', path.size))
         error_hint(err, "A path has no spaces. To sort downwards, put a - before it.");
     else if (near)
@@ -290,4 +290,26 @@ enum bq_status tag_check_write(struct view *view, const struct tag *tag)
     error_hint(view_error(view), "Ask an admin of %.*s to add you to its writers.",
                SHOWN(tag_namespace(tag)));
     return rights_hint_admins(view, tag_namespace(tag));
+}
+
+enum bq_status tag_list_named(struct view *view, struct slice name, struct tag_list *out)
+{
+    struct tag_list all;
+    TRY(tag_list(view, S(""), &all));
+    *out = (struct tag_list){all.items};
+    for (size_t i = 0; i < all.count; i++)
+        if (tag_is_named(all.items[i], name))
+            out->items[out->count++] = all.items[i];
+    return BQ_OK;
+}
+
+enum bq_status tag_name_normalize(struct view *view, struct slice text, struct slice *out)
+{
+    struct buffer scratch = {0};
+    *out = text;
+    enum bq_status status = normalize(view, out, &scratch);
+    if (status == BQ_OK && !arena_keep(view_arena(view), out))
+        status = fail_no_memory(view_error(view));
+    buffer_free(&scratch);
+    return status;
 }

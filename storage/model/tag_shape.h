@@ -22,3 +22,11 @@ struct tag_list {
     const struct tag **items; /* In order of path. */
     size_t count;
 };
+
+/* Whether the part of its path after the namespace is that name. */
+static inline bool tag_is_named(const struct tag *tag, struct slice name)
+{
+    size_t at = tag->path.size - name.size;
+    return tag->path.size > name.size && tag->path.data[at - 1] == '/' &&
+           slice_equal(slice_after(tag->path, at), name);
+}

@@ -137,3 +137,20 @@ bool zone_set_unpack(struct zone_set *set, struct slice packed)
             return false;
     return load_u16(packed.data + packed.size - 2) < ZONE_OBJECTS;
 }
+
+size_t zone_set_list(const struct zone_set *set, zone_number zone, object_number *objects)
+{
+    size_t count = 0;
+    for (uint32_t word = 0; word < ZONE_WORDS; word++) {
+        object_number first = zone_start(zone) + word * 64;
+        uint64_t bits = set->words[word];
+        for (uint32_t i = 0; bits == UINT64_MAX && i < 64; i++)
+            objects[count + i] = first + i;
+        if (bits == UINT64_MAX)
+            count += 64;
+        else
+            for (; bits; bits &= bits - 1)
+                objects[count++] = first + (unsigned)__builtin_ctzll(bits);
+    }
+    return count;
+}

@@ -116,3 +116,6 @@ void zone_set_add_packed(struct zone_set *set, struct slice packed);
 
 /* Makes the set hold the stored one. False if that is empty, or not well formed. */
 bool zone_set_unpack(struct zone_set *set, struct slice packed);
+
+/* Writes the numbers of the set's objects in ascending order, and gives how many there are. */
+size_t zone_set_list(const struct zone_set *set, zone_number zone, object_number *objects);

@@ -8,6 +8,7 @@ storage_sources += files(
   'filter_targets.c',
   'links.c',
   'object.c',
+  'object_batch.c',
   'scan.c',
   'sort_key.c',
   'value_counts.c',

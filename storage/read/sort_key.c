@@ -35,12 +35,6 @@ enum bq_status sorter_open(struct view *view, const struct tag *tag, struct sort
     return view_own_buffer(view, &sorter->folded);
 }
 
-enum bq_status sorter_copy(struct view *view, const struct sorter *sorter, struct sorter **out)
-{
-    assert(view_revision(view) == view_revision(sorter->view));
-    return sorter_open(view, sorter->tag, sorter->sorting, out);
-}
-
 static enum bq_status key_of_row(struct sorter *sorter, struct row row, struct sort_key *out)
 {
     enum value_type type = sorter->tag->type;

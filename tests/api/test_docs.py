@@ -178,6 +178,18 @@ def test_queries_find_what_the_manual_says(admin, page):
             assert arrange(found or ["nothing"]) == arrange(shown.split(", ")), query
 
 
+def test_functions_give_what_the_manual_says(admin):
+    admin.load_sample()
+    for expression, shown in table_of("functions.md", "| Expression | Gives |"):
+        reply = admin.post("/v1/select", {"where": 'id is "emma"', "select": [],
+                                          "compute": {"x": expression.strip("`")}})
+        if shown.startswith("error "):
+            reply.problem(400, shown.split("`")[1])
+        else:
+            [found] = reply.ok(200).json["objects"]
+            assert shown == (f"`{json.dumps(found['x'])}`" if "x" in found else "no value")
+
+
 def test_quad_filters_find_what_the_manual_says(admin):
     admin.load_sample()
     for query, shown in table_of("quads.md", "| Filter | Subjects |"):

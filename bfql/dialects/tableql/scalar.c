@@ -5,7 +5,7 @@
 #include "base/number.h"
 #include "bfql/dialects/tableql/table.h"
 #include "bfql/expression/range.h"
-#include "bfql/plan/term_condition.h"
+#include "bfql/expression/term_condition.h"
 
 /* For a float tag the operand is rounded as its values were, so each equals its own spelling. */
 static enum bq_status read_number(enum value_type type, struct slice text, struct literal *out,

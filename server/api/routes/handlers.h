@@ -33,6 +33,7 @@ enum bq_status handle_tableql_module(struct request *request);
 
 /* select.c */
 enum bq_status handle_select(struct request *request, struct view *view);
+enum bq_status handle_aggregate(struct request *request, struct view *view);
 enum bq_status handle_export(struct request *request, struct view *view);
 
 /* watch.c */

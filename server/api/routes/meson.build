@@ -1,4 +1,5 @@
 server_sources += files(
+  'aggregate.c',
   'backup.c',
   'bulk.c',
   'change_list.c',
@@ -17,6 +18,7 @@ server_sources += files(
   'openapi.c',
   'query_fields.c',
   'resource.c',
+  'result_reply.c',
   'select.c',
   'table.c',
   'tags.c',

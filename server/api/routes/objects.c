@@ -1,5 +1,4 @@
 /* objects.c: the routes of a whole object, /v1/objects/{id}. */
-#include "base/choices.h"
 #include "base/json_text.h"
 #include "base/number.h"
 #include "server/api/etag.h"
@@ -10,6 +9,7 @@
 #include "server/formats/object_json.h"
 #include "server/formats/patch_json.h"
 #include "server/formats/rows_json.h"
+#include "server/formats/shape_json.h"
 
 static enum bq_status find_named_object(struct request *request, struct view *view,
                                         object_number *out)
@@ -42,31 +42,38 @@ static enum bq_status read_all_values(struct view *view, object_number object, s
     return BQ_OK;
 }
 
-static enum bq_status open_selection(struct view *view, struct slice list, struct selection **out)
+static enum bq_status open_shape(struct request *request, struct view *view, struct shape **out)
 {
-    struct slice pattern;
-    size_t count = 0;
-    for (struct slice rest = list; choices_next(&rest, &pattern);)
-        count++;
-    struct slice *patterns = view_alloc(view, count, sizeof *patterns);
-    if (!patterns)
+    struct error *err = &request->err;
+    struct where *where = view_alloc(view, 1, sizeof *where);
+    struct shape_request *wanted = view_alloc(view, 1, sizeof *wanted);
+    *out = view_alloc(view, 1, sizeof **out);
+    if (!where || !wanted || !*out)
         return BQ_NO_MEMORY;
-    for (size_t i = 0; i < count; i++)
-        choices_next(&list, &patterns[i]);
-    return selection_open(view, patterns, count, out);
+    TRY(fields_from_url(request));
+    TRY(where_from_json(request->json, request->settings, view_arena(view), where, err));
+    TRY(shape_from_json(request->json, request->settings, view_arena(view), wanted, err));
+    return shape_open(view, wanted, &where->query, *out);
+}
+
+/* An ETag follows only the object's own values, so such a reply has none. */
+static bool depends_on_others(struct request *request)
+{
+    return request_parameter(request, "compute").data || request_parameter(request, "expand").data;
 }
 
 static enum bq_status show_object(struct request *request, struct view *view)
 {
     struct buffer *out = &request->reply.body;
-    struct slice select = request_parameter(request, "select");
-    struct selection *selection = NULL;
+    struct shape *shape = NULL;
     object_number object;
     struct etag etag;
+    if (request->on_loop && depends_on_others(request))
+        return request_needs_worker(request);
     TRY(apply_at(request, view));
     TRY(find_named_object(request, view, &object));
-    if (select.data) {
-        TRY(open_selection(view, select, &selection));
+    if (request_parameter(request, "select").data || depends_on_others(request)) {
+        TRY(open_shape(request, view, &shape));
         TRY(read_all_values(view, object, NULL, &etag));
     } else {
         buffer_add(out, S("{\"id\":"));
@@ -76,11 +83,11 @@ static enum bq_status show_object(struct request *request, struct view *view)
     }
     if (!etag.exists)
         return no_such_object(request);
-    if (selection)
-        TRY(json_add_object(out, view, selection, object));
+    if (shape)
+        TRY(json_add_object(out, shape, object));
     buffer_add_char(out, '\n');
     reply_add_revision(&request->reply, view);
-    return etag_check_read(request, etag);
+    return depends_on_others(request) ? BQ_OK : etag_check_read(request, etag);
 }
 
 enum bq_status handle_object_get(struct request *request, struct view *view)

@@ -1,5 +1,7 @@
 #include "server/api/routes/query_fields.h"
 
+#include <stdio.h>
+
 #include "base/choices.h"
 #include "base/datetime.h"
 #include "base/number.h"
@@ -60,11 +62,28 @@ static json_t *json_text(struct slice text)
     return json_stringn_nocheck(text.size ? text.data : "", text.size);
 }
 
+/* A comma between an expression's parentheses or quotes does not end the item. */
+static size_t item_size(struct slice list)
+{
+    size_t at = 0, depth = 0;
+    for (bool quoted = false; at < list.size && (list.data[at] != ',' || depth || quoted); at++) {
+        char c = list.data[at];
+        if (quoted && c == '\\' && at + 1 < list.size)
+            at++;
+        else if (c == '"')
+            quoted = !quoted;
+        else if (!quoted)
+            depth += (size_t)(c == '(') - (c == ')' && depth);
+    }
+    return at;
+}
+
 static json_t *json_list(struct slice text)
 {
     json_t *list = json_array();
     for (struct slice item; list && text.size;) {
-        slice_split(text, ',', &item, &text);
+        item = slice_head(text, item_size(text));
+        text = slice_after(text, item.size + (item.size < text.size));
         if (json_array_append_new(list, json_text(slice_trim(item))) != 0) {
             json_decref(list);
             return NULL;
@@ -87,8 +106,10 @@ static enum bq_status json_of_parameter(struct request *request, struct paramete
     } else if (choices_include(S("limit,facet_limit,min_revision"), parameter.name) &&
                integer_parse(parameter.value, &number)) {
         *out = json_integer(number);
-    } else if (slice_equal(parameter.name, S("params"))) {
-        TRY(request_parse_json(request, parameter.value, "The parameter \"params\"", out));
+    } else if (choices_include(S("params,compute,expand,group_by"), parameter.name)) {
+        char what[32];
+        snprintf(what, sizeof what, "The parameter \"%s\"", parameter.name.data);
+        TRY(request_parse_json(request, parameter.value, what, out));
         json_incref(*out);
     } else {
         *out = json_text(parameter.value);

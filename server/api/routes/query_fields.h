@@ -4,8 +4,11 @@
 #include "server/formats/fields.h"
 #include "server/formats/where_json.h"
 
-#define SELECT_FIELDS \
-    WHERE_FIELDS ",select,order_by,limit,after,count,facets,facet_limit,explain,format,guard,at"
+#define SELECT_FIELDS                                                                            \
+    WHERE_FIELDS ",select,compute,expand,order_by,limit,after,count,facets,facet_limit,explain," \
+                 "format,guard,at"
+#define AGGREGATE_FIELDS \
+    WHERE_FIELDS ",group_by,compute,having,order_by,limit,after,count,explain,format,guard,at"
 #define GRAPH_QUERY_FIELDS "query,prefixes,min_revision"
 
 /* The dispatcher sees a min_revision in the URL by itself; this tells it of one in the body. */

@@ -1,17 +1,18 @@
 /* select.c: /v1/select, whose fields come in a body or in the URL, and /v1/export. */
+#include "bfql/statement/select.h"
 #include "server/api/routes/handlers.h"
 #include "server/api/routes/query_fields.h"
+#include "server/api/routes/result_reply.h"
 #include "server/formats/rdf_writer.h"
-
-enum { DEFAULT_LIMIT = 100, WHOLE_PAGE_BYTES = 4 << 20 };
+#include "server/formats/shape_json.h"
 
 static enum bq_status read_statement(struct request *request, struct arena *arena,
                                      struct select_statement *out)
 {
     const json_t *json = request->json;
     struct error *err = &request->err;
-    TRY(field_strings(json, "select", arena, &out->patterns, err));
-    TRY(field_strings(json, "order_by", arena, &out->order_by, err));
+    TRY(shape_from_json(json, request->settings, arena, &out->shape, err));
+    TRY(field_order(json, request->settings, arena, &out->order_by, err));
     TRY(field_strings(json, "facets", arena, &out->facets, err));
     out->facet_limit = FACET_DEFAULT_VALUES;
     TRY(field_integer(json, "facet_limit", 1, FACET_MAX_VALUES, &out->facet_limit, err));
@@ -22,62 +23,24 @@ static enum bq_status read_statement(struct request *request, struct arena *aren
     return where_from_json(json, request->settings, arena, &out->where, err);
 }
 
-/* For a format that has no room for the summary in its body. */
-static void add_summary_headers(struct reply *reply, const struct select_summary *summary)
-{
-    reply_header(reply, "Buffquill-Revision", "%ju", (uintmax_t)summary->revision);
-    if (summary->has_count)
-        reply_header(reply, "Buffquill-Count", "%ju", (uintmax_t)summary->count);
-    if (summary->tableql)
-        reply_header(reply, "Buffquill-Warnings", "%zu",
-                     WARNINGS_KEPT - summary->tableql->warnings.room);
-    if (summary->next.size)
-        reply_add_header(reply, S("Buffquill-Next"), summary->next);
-}
-
-/* A page of JSON is sent whole, with its length, unless it is very large. */
-static enum bq_status send_page(struct reply *reply, struct rows_writer *writer)
-{
-    bool finished;
-    TRY(rows_writer_write(writer, &reply->body, WHOLE_PAGE_BYTES, &finished));
-    if (!finished)
-        reply->stream = (struct stream){rows_writer_produce, writer, -1};
-    return BQ_OK;
-}
-
 static enum bq_status answer(struct request *request, struct view *view)
 {
-    struct error *err = &request->err;
-    const struct format *format = &formats[FORMAT_ID_JSON];
-    struct row_options options = {.guard = true};
-    struct slice name = {0};
-    TRY(field_string(request->json, "format", &name, err));
-    TRY(request_format(request, name, false, &format));
-    bool is_page = format->rows->has_summary;
-
+    struct result_style style;
+    TRY(result_style_read(request, &style));
     struct select_statement *statement = view_alloc(view, 1, sizeof *statement);
     if (!statement)
         return BQ_NO_MEMORY;
-    statement->limit = is_page ? DEFAULT_LIMIT : NO_LIMIT;
+    statement->limit = style.default_limit;
     TRY(read_statement(request, view_arena(view), statement));
-    TRY(field_boolean(request->json, "guard", &options.guard, err));
-    if (!is_page && (statement->facets.count || statement->explain)) {
-        error_set(err, BQ_INVALID_REQUEST, "The format %s has no room for facets or explain.",
-                  format->name);
-        return error_hint(err, "Ask for them in a request of their own, as json.");
-    }
-    if (!is_page && request->on_loop)
+    if (statement->facets.count || statement->explain)
+        TRY(result_style_need_summary(&style, &request->err));
+    if (!style.format->rows->has_summary && request->on_loop)
         return request_needs_worker(request);
 
-    struct select *select;
-    struct rows_writer *writer;
+    struct result *result;
     TRY(apply_at(request, view));
-    TRY(select_open(view, statement, &select));
-    TRY(rows_writer_open(view, format->rows, options, select, &writer));
-    if (is_page)
-        return send_page(&request->reply, writer);
-    add_summary_headers(&request->reply, select_summary(select));
-    return reply_start_stream(&request->reply, (struct stream){rows_writer_produce, writer, -1});
+    TRY(select_open(view, statement, &result));
+    return reply_with_result(&request->reply, view, &style, result);
 }
 
 /* A short page of a short query may turn out to be little work. The rest seldom is. */
@@ -89,6 +52,8 @@ static bool may_be_small(const json_t *fields)
            !json_is_true(json_object_get(fields, "explain")) &&
            !json_array_size(json_object_get(fields, "facets")) &&
            !json_array_size(json_object_get(fields, "order_by")) &&
+           !json_object_size(json_object_get(fields, "compute")) &&
+           !json_object_size(json_object_get(fields, "expand")) &&
            json_string_length(json_object_get(fields, "where")) <= QUERY_BYTES &&
            json_number_value(limit) <= OBJECTS;
 }
@@ -126,9 +91,9 @@ enum bq_status handle_export(struct request *request, struct view *view)
     if (!format->rows)
         return export_rdf(&request->reply, view, format->rdf);
 
-    struct select *select;
+    struct result *result;
     struct rows_writer *writer;
-    TRY(select_open(view, &everything, &select));
-    TRY(rows_writer_open(view, format->rows, options, select, &writer));
+    TRY(select_open(view, &everything, &result));
+    TRY(rows_writer_open(view, format->rows, options, result, &writer));
     return reply_start_stream(&request->reply, (struct stream){rows_writer_produce, writer, -1});
 }

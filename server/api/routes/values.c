@@ -7,6 +7,7 @@
 #include "server/formats/object_json.h"
 #include "server/formats/patch_json.h"
 #include "storage/blob.h"
+#include "storage/object.h"
 
 /* How a value is spelt in a body. */
 enum spelling { SPELT_AS_JSON, SPELT_AS_TEXT, SPELT_AS_BYTES };

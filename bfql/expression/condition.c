@@ -1,11 +1,12 @@
-#include "bfql/plan/condition.h"
+#include "bfql/expression/condition.h"
 
 #include <assert.h>
 
 #include "base/number.h"
+#include "bfql/expression/comparison.h"
 #include "bfql/expression/range.h"
 #include "bfql/expression/regex.h"
-#include "bfql/plan/term_condition.h"
+#include "bfql/expression/term_condition.h"
 
 /* Each operator works on the types that have some property. */
 enum operator_class {
@@ -13,6 +14,7 @@ enum operator_class {
     FOR_IDENTITY, /* Types that are not quantities. Those have = instead. */
     FOR_TEXT,
     FOR_QUANTITIES,
+    FOR_ORDER, /* Quantities, and strings. */
 };
 
 struct operands {
@@ -21,7 +23,7 @@ struct operands {
 };
 
 typedef enum bq_status builder(struct condition *condition, struct operands operands);
-static builder build_one_of, build_contains, build_regex, build_range;
+static builder build_one_of, build_contains, build_regex, build_range, build_order;
 
 static const struct {
     enum operator_class class;
@@ -36,13 +38,13 @@ static const struct {
     [COMPARE_IREGEX] = {FOR_TEXT, build_regex},
     [COMPARE_EQUAL] = {FOR_QUANTITIES, build_range},
     [COMPARE_NOT_EQUAL] = {FOR_QUANTITIES, build_range},
-    [COMPARE_LESS] = {FOR_QUANTITIES, build_range},
-    [COMPARE_LESS_OR_EQUAL] = {FOR_QUANTITIES, build_range},
-    [COMPARE_GREATER] = {FOR_QUANTITIES, build_range},
-    [COMPARE_GREATER_OR_EQUAL] = {FOR_QUANTITIES, build_range},
+    [COMPARE_LESS] = {FOR_ORDER, build_order},
+    [COMPARE_LESS_OR_EQUAL] = {FOR_ORDER, build_order},
+    [COMPARE_GREATER] = {FOR_ORDER, build_order},
+    [COMPARE_GREATER_OR_EQUAL] = {FOR_ORDER, build_order},
 };
 
-static bool takes_operator(enum value_type type, enum comparison comparison)
+bool type_takes_operator(enum value_type type, enum comparison comparison)
 {
     if (type == TYPE_TERM) /* A term may hold text or a quantity. */
         return true;
@@ -53,6 +55,8 @@ static bool takes_operator(enum value_type type, enum comparison comparison)
         return type_is(type, TRAIT_SEARCHABLE);
     case FOR_QUANTITIES:
         return type_is(type, TRAIT_QUANTITY);
+    case FOR_ORDER:
+        return type_is(type, TRAIT_QUANTITY) || type_is(type, TRAIT_SEARCHABLE);
     case FOR_ANY_TYPE:
         break;
     }
@@ -73,22 +77,27 @@ static const char *operator_choices(enum value_type type)
 
 static struct error *error_of(const struct condition *condition)
 {
-    return view_error(condition->plan->view);
+    return view_error(condition->scope->view);
+}
+
+enum bq_status refuse_operator(struct slice subject, enum value_type type, const char *spelling,
+                               struct position position, struct error *err)
+{
+    error_set(err, BQ_TYPE_MISMATCH, "The operator %s does not work on %.*s, whose type is %s.",
+              spelling, SHOWN(subject), type_name(type));
+    if (strcmp(spelling, "!=") == 0 && !slice_equal(subject, id_tag.path))
+        error_hint(err, "Write it as in has %.*s and not %.*s %s.", SHOWN(subject), SHOWN(subject),
+                   type_row(type)->query_example);
+    else
+        error_hint(err, "Use %s, as in %.*s %s.", operator_choices(type), SHOWN(subject),
+                   type_row(type)->query_example);
+    return error_at(err, position);
 }
 
 enum bq_status condition_refuse_operator(const struct condition *condition, const char *spelling)
 {
-    const struct tag *tag = condition->tag;
-    struct error *err = error_of(condition);
-    error_set(err, BQ_TYPE_MISMATCH, "The operator %s does not work on %.*s, whose type is %s.",
-              spelling, SHOWN(tag->path), type_name(tag->type));
-    if (strcmp(spelling, "!=") == 0 && tag != &id_tag)
-        error_hint(err, "Write it as in has %.*s and not %.*s %s.", SHOWN(tag->path),
-                   SHOWN(tag->path), type_row(tag->type)->query_example);
-    else
-        error_hint(err, "Use %s, as in %.*s %s.", operator_choices(tag->type), SHOWN(tag->path),
-                   type_row(tag->type)->query_example);
-    return error_at(err, condition->syntax->operator_position);
+    return refuse_operator(condition->tag->path, condition->tag->type, spelling,
+                           condition->syntax->operator_position, error_of(condition));
 }
 
 static enum bq_status refuse_literal(const struct condition *condition, enum literal_kind kind)
@@ -109,8 +118,7 @@ static enum bq_status read_mime(struct literal *literal, struct error *err)
     return error_hint(err, "Write it as in image/png or image/*.");
 }
 
-/* The kind of literal that a query compares with values of the type. */
-static enum literal_kind literal_kind_for(enum value_type type)
+enum literal_kind literal_kind_for(enum value_type type)
 {
     enum literal_kind kind = 0;
     enum value_type spelt;
@@ -121,8 +129,8 @@ static enum literal_kind literal_kind_for(enum value_type type)
     return kind;
 }
 
-/* Reads a string that came as a parameter as the tag's type. */
-static enum bq_status read_as_type(enum value_type type, struct literal *literal, struct error *err)
+static enum bq_status literal_read_as(enum value_type type, struct literal *literal,
+                                      struct error *err)
 {
     if (type == TYPE_BINARY)
         return read_mime(literal, err);
@@ -149,8 +157,10 @@ static bool takes_literal(const struct condition *condition, enum literal_kind k
     enum value_type type;
     if (!literal_type(kind, &type))
         return false;
-    if (condition->tag->type == TYPE_TERM)
-        return type_is(type, TRAIT_IN_TERMS) && takes_operator(type, condition->syntax->comparison);
+    enum comparison comparison = condition->syntax->comparison;
+    if (condition->tag->type == TYPE_TERM) /* Terms are ordered only as numbers and times. */
+        return type_is(type, TRAIT_IN_TERMS) && type_takes_operator(type, comparison) &&
+               (operators[comparison].class != FOR_ORDER || type_is(type, TRAIT_QUANTITY));
     return types_are_comparable(condition->tag->type, type);
 }
 
@@ -159,7 +169,7 @@ static enum bq_status check_operand(const struct condition *condition, struct li
 {
     if (from_parameter && literal->kind == LITERAL_STRING &&
         !takes_literal(condition, LITERAL_STRING))
-        TRY(read_as_type(condition->tag->type, literal, error_of(condition)));
+        TRY(literal_read_as(condition->tag->type, literal, error_of(condition)));
     return takes_literal(condition, literal->kind) ? BQ_OK
                                                    : refuse_literal(condition, literal->kind);
 }
@@ -168,8 +178,8 @@ static enum bq_status check_operand(const struct condition *condition, struct li
 static enum bq_status read_literal(const struct condition *condition, const struct literal *written,
                                    bool lists, struct buffer *operands)
 {
-    struct view *view = condition->plan->view;
-    const struct query *query = condition->query;
+    struct view *view = condition->scope->view;
+    const struct query *query = condition->scope->query;
     struct literal literal = *written;
     bool is_parameter = written->kind == LITERAL_PARAMETER;
     enum bq_status status = BQ_OK;
@@ -201,17 +211,44 @@ static enum bq_status build_range(struct condition *condition, struct operands o
                                 operand_of(condition, operands.items));
     condition->is_range = true;
     if (condition->syntax->comparison == COMPARE_EQUAL) {
-        struct value *only = view_alloc(condition->plan->view, 1, sizeof *only);
+        struct value *only = view_alloc(condition->scope->view, 1, sizeof *only);
         if (!only)
             return BQ_NO_MEMORY;
         *only = condition->range.low;
         condition->only = (struct values){only, 1};
     }
-    return filter_range(condition->plan->view, condition->tag, condition->range,
+    return filter_range(condition->scope->view, condition->tag, condition->range,
                         &condition->filter);
 }
 
-static enum bq_status has_listed_mime(void *patterns, struct value value, bool *holds)
+struct text_bound {
+    enum comparison comparison;
+    struct slice text;
+};
+
+static enum bq_status is_within_bound(void *context, struct value value, bool *holds)
+{
+    const struct text_bound *bound = context;
+    *holds = comparison_holds(bound->comparison, slice_compare(value.text, bound->text));
+    return BQ_OK;
+}
+
+/* The order of UTF-8's bytes is that of its code points. */
+static enum bq_status build_order(struct condition *condition, struct operands operands)
+{
+    if (type_is(condition->tag->type, TRAIT_QUANTITY))
+        return build_range(condition, operands);
+    struct view *view = condition->scope->view;
+    struct text_bound *bound = view_alloc(view, 1, sizeof *bound);
+    if (!bound)
+        return BQ_NO_MEMORY;
+    *bound = (struct text_bound){condition->syntax->comparison, operands.items->text};
+    TRY(filter_custom(view, condition->tag, is_within_bound, bound, &condition->filter));
+    condition->filter->cost = COST_TEXT;
+    return BQ_OK;
+}
+
+enum bq_status has_listed_mime(void *patterns, struct value value, bool *holds)
 {
     const struct values *list = patterns;
     struct slice mime = mime_essence(binary_unpack(value).mime);
@@ -227,7 +264,7 @@ static enum bq_status has_listed_mime(void *patterns, struct value value, bool *
 
 static enum bq_status build_one_of(struct condition *condition, struct operands operands)
 {
-    struct view *view = condition->plan->view;
+    struct view *view = condition->scope->view;
     struct value *items = view_alloc(view, operands.count, sizeof *items);
     struct values *values = view_alloc(view, 1, sizeof *values);
     if (!items || !values)
@@ -249,44 +286,49 @@ static enum bq_status build_one_of(struct condition *condition, struct operands 
 
 static enum bq_status build_contains(struct condition *condition, struct operands operands)
 {
-    return filter_contains(condition->plan->view, condition->tag, operands.items->text,
+    return filter_contains(condition->scope->view, condition->tag, operands.items->text,
                            condition->syntax->comparison == COMPARE_IMATCHES, &condition->filter);
 }
 
 static enum bq_status build_regex(struct condition *condition, struct operands operands)
 {
     struct regex *regex;
-    if (regex_compile(plan_regexes(condition->plan), operands.items->text,
+    if (regex_compile(condition->scope->regexes, operands.items->text,
                       condition->syntax->comparison == COMPARE_IREGEX,
-                      condition->query->max_regex_steps, &regex) != BQ_OK)
+                      condition->scope->query->max_regex_steps, &regex) != BQ_OK)
         return error_at(error_of(condition), condition->syntax->operand->position);
-    return filter_custom(condition->plan->view, condition->tag, regex_search, regex,
+    return filter_custom(condition->scope->view, condition->tag, regex_search, regex,
                          &condition->filter);
+}
+
+enum bq_status condition_read_operands(const struct condition *condition, struct buffer *operands)
+{
+    const struct syntax *syntax = condition->syntax;
+    const struct literal *literal = syntax->operand;
+    if (!type_takes_operator(condition->tag->type, syntax->comparison))
+        return condition_refuse_operator(condition, comparison_spelling(syntax->comparison));
+    if (literal->kind != LITERAL_LIST)
+        return read_literal(condition, literal, syntax->comparison == COMPARE_IN, operands);
+    for (literal = literal->first; literal; literal = literal->next)
+        TRY(read_literal(condition, literal, false, operands));
+    return BQ_OK;
 }
 
 static enum bq_status read_and_build(struct condition *condition, struct buffer *operands)
 {
     const struct syntax *syntax = condition->syntax;
-    const struct literal *literal = syntax->operand;
-    if (literal->kind == LITERAL_LIST)
-        for (literal = literal->first; literal; literal = literal->next)
-            TRY(read_literal(condition, literal, false, operands));
-    else
-        TRY(read_literal(condition, literal, syntax->comparison == COMPARE_IN, operands));
+    TRY(condition_read_operands(condition, operands));
     struct operands all = {BUFFER_ITEMS(operands, struct literal),
                            BUFFER_COUNT(operands, struct literal)};
     for (size_t i = 0; condition->tag->type == TYPE_TERM && i < all.count; i++)
         if (all.items[i].kind != LITERAL_STRING)
-            return filter_term_scalars(condition->plan->view, condition->tag, syntax->comparison,
+            return filter_term_scalars(condition->scope->view, condition->tag, syntax->comparison,
                                        all.items, all.count, &condition->filter);
     return operators[syntax->comparison].build(condition, all);
 }
 
 enum bq_status condition_build(struct condition *condition)
 {
-    enum comparison comparison = condition->syntax->comparison;
-    if (!takes_operator(condition->tag->type, comparison))
-        return condition_refuse_operator(condition, comparison_spelling(comparison));
     struct buffer operands = {0};
     enum bq_status status = read_and_build(condition, &operands);
     buffer_free(&operands);

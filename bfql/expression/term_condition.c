@@ -1,4 +1,4 @@
-#include "bfql/plan/term_condition.h"
+#include "bfql/expression/term_condition.h"
 
 #include "base/datetime.h"
 #include "base/number.h"
