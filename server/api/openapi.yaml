@@ -14,7 +14,7 @@ servers:
 security:
   - token: []
 tags:
-  - {name: Queries, description: "Select, update, delete and watch by query."}
+  - {name: Queries, description: "Select, aggregate, update, delete and watch by query."}
   - {name: Objects, description: "One object, or one of its values."}
   - {name: Files, description: "Import, export and backup."}
   - {name: Graph, description: The store as RDF statements.}
@@ -77,6 +77,12 @@ x-parts:
     {name: prefix, in: query, schema: *string, description: What the names or paths start with.}
   select: &select
     {<<: *list, name: select, description: "Tags to show: paths, `namespace/*` or `*`."}
+  shown: &shown
+    {<<: *list, name: select, description: "Tags to show: paths, `namespace/*`, `*/name` or `*`."}
+  compute: &compute
+    {name: compute, in: query, schema: *string, description: "Expressions by name, as JSON."}
+  expand: &expand
+    {name: expand, in: query, schema: *string, description: "The links to follow, as JSON."}
   at: &at
     name: at
     in: query
@@ -102,6 +108,18 @@ x-parts:
     params: {type: object, additionalProperties: true, description: The values of `$names`.}
     lang: {$ref: "#/components/schemas/Language"}
     namespace: {type: string, description: "For TableQL: the namespace whose tags are its fields."}
+  expressions: &expressions {type: object, additionalProperties: *string}
+  shown-fields: &shown-fields
+    select:
+      <<: *strings
+      description: "Paths, `namespace/*`, `*/name` or `*`; `[]` for ids alone."
+    compute: {<<: *expressions, description: "Expressions by name. Each becomes a field."}
+    expand:
+      type: object
+      description: "The links to follow: by a link tag's path, or by a new name if it has `from`."
+      additionalProperties: {$ref: "#/components/schemas/Expansion"}
+  order: &order "Paths, computed names, expressions or `id`, after a `-` for descending."
+  group-order: &group-order "Names, after a `-` for descending. By default, the keys."
   bulk-fields: &bulk-fields
     <<: *where-fields
     where: {type: string, description: The query.}
@@ -128,7 +146,7 @@ x-parts:
   selected: &selected
     200:
       description: The matches. NDJSON and CSV are streamed, with no limit unless one is given.
-      headers:
+      headers: &row-headers
         Buffquill-Revision: {description: For NDJSON and CSV., schema: *revision}
         Buffquill-Next: {description: "For NDJSON and CSV, the cursor.", schema: *string}
         Buffquill-Count: {description: "For NDJSON and CSV, with `count`.", schema: *count}
@@ -138,6 +156,28 @@ x-parts:
         application/x-ndjson: *bytes
         text/csv: *bytes
     <<: *errors
+  aggregated: &aggregated
+    200:
+      description: The groups. NDJSON and CSV are streamed, with no limit unless one is given.
+      headers: *row-headers
+      content:
+        application/json: {schema: {$ref: "#/components/schemas/Groups"}}
+        application/x-ndjson: *bytes
+        text/csv: *bytes
+    <<: *errors
+  summary-fields: &summary-fields
+    count: *count
+    next: *next
+    revision: *revision
+    plan: {type: array, items: {$ref: "#/components/schemas/Step"}}
+    warnings:
+      type: array
+      description: The slips that TableQL forgave.
+      items: {type: object, required: [code, title, detail], properties: *problem-fields}
+    parsed:
+      type: [object, "null"]
+      description: With `explain`, a TableQL query as groups of clauses.
+      additionalProperties: true
   bulk-done: &bulk-done
     200:
       description: How many objects matched, and how many of those are now different.
@@ -285,8 +325,10 @@ paths:
         - *params
         - *lang
         - *table
-        - *select
-        - {<<: *list, name: order_by, description: "Paths or `id`, after a `-` for descending."}
+        - *shown
+        - *compute
+        - *expand
+        - {<<: *list, name: order_by, description: *order}
         - *limit
         - *after
         - {name: count, in: query, schema: *flag}
@@ -310,10 +352,8 @@ paths:
             schema:
               type: object
               properties:
-                <<: *where-fields
-                select:
-                  {<<: *strings, description: "Paths, `namespace/*` or `*`; `[]` for ids alone."}
-                order_by: {<<: *strings, description: "Paths or `id`, after a `-` for descending."}
+                <<: [*where-fields, *shown-fields]
+                order_by: {<<: *strings, description: *order}
                 limit: {<<: *page-size, description: "The size of a page: in JSON, 100 by default."}
                 after: {type: string, description: The last page's `next`.}
                 count: {type: boolean, description: Adds the exact number of matches.}
@@ -325,6 +365,59 @@ paths:
                 at: *at-field
                 min_revision: *revision
       responses: *selected
+  /v1/aggregate:
+    get:
+      operationId: aggregateByUrl
+      summary: Sum up groups of objects
+      tags: [Queries]
+      security: *readers
+      parameters:
+        - *where
+        - *params
+        - *lang
+        - *table
+        - {name: group_by, in: query, schema: *string, description: "The keys by name, as JSON."}
+        - *compute
+        - {name: having, in: query, schema: *string, description: A condition on the names.}
+        - {<<: *list, name: order_by, description: *group-order}
+        - *limit
+        - *after
+        - {name: count, in: query, schema: *flag}
+        - {name: explain, in: query, schema: *flag}
+        - {name: format, in: query, schema: {$ref: "#/components/schemas/RowFormat"}}
+        - *guard
+        - *at
+        - *min-revision
+      responses: *aggregated
+    post:
+      operationId: aggregate
+      summary: Sum up groups of objects
+      tags: [Queries]
+      security: *readers
+      parameters: [*min-revision]
+      requestBody:
+        content:
+          application/json:
+            schema:
+              type: object
+              properties:
+                <<: *where-fields
+                group_by:
+                  {<<: *expressions, description: "The keys by name; without any, one group."}
+                compute:
+                  <<: *expressions
+                  description: Expressions by name, whose outermost folds run over the group.
+                having: {type: string, description: "A condition on the names, to pick groups."}
+                order_by: {<<: *strings, description: *group-order}
+                limit: {<<: *page-size, description: "The size of a page: in JSON, 100 by default."}
+                after: {type: string, description: The last page's `next`.}
+                count: {type: boolean, description: Adds the exact number of groups.}
+                explain: {type: boolean, description: Adds the plan.}
+                format: {$ref: "#/components/schemas/RowFormat"}
+                guard: *flag
+                at: *at-field
+                min_revision: *revision
+      responses: *aggregated
   /v1/update:
     post:
       operationId: update
@@ -385,7 +478,7 @@ paths:
       summary: Read an object
       tags: [Objects]
       security: *readers
-      parameters: [*select, *at, *min-revision]
+      parameters: [*shown, *compute, *expand, *params, *at, *min-revision]
       responses:
         200:
           description: Its readable values.
@@ -1073,29 +1166,42 @@ components:
       additionalProperties: {anyOf: [{$ref: "#/components/schemas/Edit"}, {type: "null"}]}
     Object:
       type: object
-      description: An id, and values by the tag's path.
+      description: An id, values by the tag's path, and what `compute` and `expand` ask for.
       required: [id]
       properties: {id: *string}
-      additionalProperties: *value
+      additionalProperties:
+        anyOf:
+          - *value
+          - {$ref: "#/components/schemas/Object"}
+          - {type: array, items: {$ref: "#/components/schemas/Object"}}
+    Expansion:
+      type: object
+      description: What to show of linked objects. The fields after `from` are for a list of them.
+      properties:
+        <<: *shown-fields
+        from: {type: string, description: A link tag. Lists the objects that link here by it.}
+        where: {type: string, description: A BFQL query that they must match.}
+        order_by: {<<: *strings, description: *order}
+        limit:
+          {<<: *count, maximum: 10000, description: "The most to list: with `from`, 100 by default."}
 
     Page:
       type: object
       required: [objects, next, revision]
       properties:
         objects: {type: array, items: {$ref: "#/components/schemas/Object"}}
-        count: *count
-        next: *next
-        revision: *revision
         facets: {type: object, additionalProperties: {$ref: "#/components/schemas/Facet"}}
-        plan: {type: array, items: {$ref: "#/components/schemas/Step"}}
-        warnings:
-          type: array
-          description: The slips that TableQL forgave.
-          items: {type: object, required: [code, title, detail], properties: *problem-fields}
-        parsed:
-          type: [object, "null"]
-          description: With `explain`, a TableQL query as groups of clauses.
-          additionalProperties: true
+        <<: *summary-fields
+    Group:
+      type: object
+      description: Its keys and computed fields, by name. One that has no value is left out.
+      additionalProperties: *value
+    Groups:
+      type: object
+      required: [groups, next, revision]
+      properties:
+        groups: {type: array, items: {$ref: "#/components/schemas/Group"}}
+        <<: *summary-fields
     Facet:
       type: object
       required: [count, values]
