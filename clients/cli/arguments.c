@@ -55,18 +55,48 @@ static bool is_choice(const struct flag *flag, const char *text)
     return false;
 }
 
-static enum bq_status add_items(struct cli *cli, const struct flag *flag, const char *text,
+static enum bq_status add_items(struct cli *cli, enum flag_kind kind, struct slice text,
                                 const char *what, json_t *list)
 {
-    struct slice rest = slice_of(text), item = rest;
-    for (bool first = true; flag->kind == FLAG_LIST ? choices_next(&rest, &item) : first;
-         first = false) {
+    struct slice rest = text, item = text;
+    for (bool first = true; kind == FLAG_LIST ? choices_next(&rest, &item) : first; first = false) {
         json_t *string;
         TRY(cli_string(cli, item, what, &string));
         if (json_array_append(list, string) != 0)
             return fail_no_memory(&cli->err);
     }
     return BQ_OK;
+}
+
+/* What follows the name in --expand: nothing, the tags to select, or the whole JSON object. */
+static enum bq_status read_expansion(struct cli *cli, struct slice text, const char *what,
+                                     json_t **out)
+{
+    if (slice_starts_with(text, S("{")))
+        return cli_parse_json(cli, text, what, out);
+    TRY(cli_keep(cli, *out = json_object()));
+    if (!text.size)
+        return BQ_OK;
+    json_t *tags = json_array();
+    TRY(cli_set(cli, *out, "select", tags));
+    return add_items(cli, FLAG_LIST, text, what, tags);
+}
+
+/* Splits a flag's value at the =, or else supplies the half that its kind lets a user leave out. */
+static bool split_pair(enum flag_kind kind, const char *text, struct slice *name,
+                       struct slice *value)
+{
+    if (slice_split(slice_of(text), '=', name, value))
+        return true;
+    if (kind == FLAG_EXPANSIONS) {
+        *name = slice_of(text);
+        *value = S("");
+        return true;
+    }
+    struct slice namespace;
+    *value = slice_of(text);
+    return kind == FLAG_EXPRESSIONS && !strpbrk(text, " (") &&
+           slice_split(*value, '/', &namespace, name);
 }
 
 static enum bq_status add_pairs(struct cli *cli, const struct flag *flag, const char *text,
@@ -78,10 +108,13 @@ static enum bq_status add_pairs(struct cli *cli, const struct flag *flag, const 
         TRY(cli_parse_json(cli, slice_of(text), what, &json));
         return cli_add_members(cli, object, json);
     }
-    if (!slice_split(slice_of(text), '=', &name, &value))
-        return refuse_value(cli, flag, text, "NAME=TEXT, or a JSON object");
+    if (!split_pair(flag->kind, text, &name, &value))
+        return refuse_value(cli, flag, text,
+                            flag->kind == FLAG_PAIRS ? "NAME=TEXT, or a JSON object"
+                                                     : "NAME=EXPRESSION, as in 'total=count(*)'");
     TRY(cli_string(cli, name, what, &key));
-    TRY(cli_string(cli, value, what, &json));
+    TRY(flag->kind == FLAG_EXPANSIONS ? read_expansion(cli, value, what, &json)
+                                      : cli_string(cli, value, what, &json));
     return cli_add_member(cli, object, json_string_value(key), json);
 }
 
@@ -91,12 +124,11 @@ static enum bq_status store_flag(struct cli *cli, const struct flag *flag, const
     snprintf(what, sizeof what, "The value of --%s", flag->name);
     json_t *owner = flag->is_local ? cli->options : cli->fields;
     json_t *value = json_object_get(owner, flag_respell(slice_of(flag->name), '_', key));
-    bool may_repeat =
-        flag->kind == FLAG_LIST || flag->kind == FLAG_TEXTS || flag->kind == FLAG_PAIRS;
+    bool may_repeat = flag->kind >= FLAG_LIST;
     if (value && !may_repeat)
         return fail(&cli->err, BQ_INVALID_REQUEST, "--%s is given twice.", flag->name);
     if (!value && may_repeat) {
-        value = flag->kind == FLAG_PAIRS ? json_object() : json_array();
+        value = flag->kind >= FLAG_PAIRS ? json_object() : json_array();
         TRY(cli_set(cli, owner, key, value));
     }
 
@@ -105,8 +137,10 @@ static enum bq_status store_flag(struct cli *cli, const struct flag *flag, const
     switch (flag->kind) {
     case FLAG_LIST:
     case FLAG_TEXTS:
-        return add_items(cli, flag, text, what, value);
+        return add_items(cli, flag->kind, slice_of(text), what, value);
     case FLAG_PAIRS:
+    case FLAG_EXPRESSIONS:
+    case FLAG_EXPANSIONS:
         return add_pairs(cli, flag, text, what, value);
     case FLAG_SWITCH:
         if (!setting_switch.parse(text, &is_on))

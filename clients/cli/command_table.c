@@ -17,6 +17,13 @@
 #define GUARD {"guard", FLAG_SWITCH, NULL, "=false lets CSV cells start as formulas do"}
 #define DESCRIPTION {"description", FLAG_TEXT, "TEXT", "What it is for"}
 #define SELECT {"select", FLAG_LIST, "TAGS", "The tags to show: paths, namespace/* or *"}
+#define SHOWN_TAGS {"select", FLAG_LIST, "TAGS", "The tags to show: paths, namespace/*, */name or *"}
+#define COMPUTE {"compute", FLAG_EXPRESSIONS, "NAME=EXPR", "Add a field; give it again for more"}
+#define EXPAND \
+    {"expand", FLAG_EXPANSIONS, "LINK[=TAGS]", "Show what a link leads to; or NAME=JSON, in full"}
+#define EXPLAIN {"explain", FLAG_SWITCH, NULL, "Show the plan"}
+#define ROW_FORMAT \
+    {"format", FLAG_CHOICE, "table|records|ndjson|json|csv", "How to print the results", LOCAL}
 #define LANG {"lang", FLAG_CHOICE, "bfql|tableql", "The language (default bfql)"}
 #define PARAMS \
     {"params", FLAG_PAIRS, "NAME=TEXT", "The value of $NAME; or all of them, as a JSON object"}
@@ -44,15 +51,17 @@ static const struct flag where_flags[] = {
 
 static const struct flag query_flags[] = {
     {"lang", FLAG_CHOICE, "bfql|tableql|quads|paths|versa", "The language (default bfql)"},
-    SELECT,
-    {"order-by", FLAG_LIST, "TAGS", "Sort by tags or id; a leading - reverses one"},
+    SHOWN_TAGS,
+    COMPUTE,
+    EXPAND,
+    {"order-by", FLAG_LIST, "KEYS", "Sort by tags, computed names or id; - reverses one"},
     {"limit", FLAG_NUMBER, "N", "The most results (default 100, or all if streamed)"},
     AFTER,
     {"count", FLAG_SWITCH, NULL, "Count all the matches"},
     {"facets", FLAG_LIST, "TAGS", "Summarise these tags over all the matches"},
     {"facet-limit", FLAG_NUMBER, "N", "The most values in a facet (default 20)"},
-    {"explain", FLAG_SWITCH, NULL, "Show the plan"},
-    {"format", FLAG_CHOICE, "table|records|ndjson|json|csv", "How to print the results", LOCAL},
+    EXPLAIN,
+    ROW_FORMAT,
     WIDE,
     GUARD,
     AT,
@@ -62,6 +71,24 @@ static const struct flag query_flags[] = {
     {"via", FLAG_LIST, "TAGS", "The link tags that a path follows (default all)"},
     {"direction", FLAG_CHOICE, "right|left", "Which way a path follows them"},
     {"variables", FLAG_PAIRS, "NAME=TEXT", "A Versa variable; or all of them, as a JSON object"},
+    {0},
+};
+
+static const struct flag aggregate_flags[] = {
+    LANG,
+    {"group-by", FLAG_EXPRESSIONS, "NAME=EXPR", "A key of the groups, or just a tag's path"},
+    {"compute", FLAG_EXPRESSIONS, "NAME=EXPR", "A figure for each (default count=count(*))"},
+    {"having", FLAG_TEXT, "CONDITION", "Keep only the groups whose fields meet it"},
+    {"order-by", FLAG_LIST, "NAMES", "Sort by these; a leading - reverses one"},
+    {"limit", FLAG_NUMBER, "N", "The most groups (default 100, or all if streamed)"},
+    AFTER,
+    {"count", FLAG_SWITCH, NULL, "Count all the groups"},
+    EXPLAIN,
+    ROW_FORMAT,
+    WIDE,
+    GUARD,
+    AT,
+    MIN_REVISION,
     {0},
 };
 
@@ -225,11 +252,23 @@ const struct command commands[] = {
      "object matches, and a QUERY of - is read from the standard input.",
      "buffquill query 'library/pages < 100' --select library/title\n"
      "buffquill query 'library/genres is $genre' --params genre=sea --format csv\n"
+     "buffquill query 'has */rating' --compute 'stars=avg(*/rating)' --order-by -stars\n"
+     "buffquill query 'library/year < 1820' --expand library/author=author/name\n"
      "buffquill query --lang tableql --namespace library 'whale ORDER BY year'\n"
      "buffquill query --lang quads '; library:author; :jane-austen'\n"
      "buffquill query --lang paths '(* \"jane-austen\")' --via library/author\n"
      "buffquill query --lang versa ':emma - library:author -> * - author:name -> *'",
      {where_flags, query_flags}, run_query},
+    {"aggregate", "[QUERY]", 0, 1, "Count, sum or average objects, in groups",
+     "It groups the objects that match, or with no QUERY all of them. Give --group-by and "
+     "--compute once for each column; without --group-by there is one group. A terminal gets a "
+     "table of the first page, and a pipe gets every group as NDJSON; or, with --count or "
+     "--explain, the server's reply as one line of JSON.",
+     "buffquill aggregate --compute 'ratings=count(*/rating)' --compute 'mean=avg(*/rating)'\n"
+     "buffquill aggregate 'has library/title' --group-by library/language\n"
+     "buffquill aggregate --group-by genre=library/genres --compute 'stars=avg(*/rating)' "
+     "--having 'stars > 8' --order-by -stars",
+     {where_flags, aggregate_flags}, run_aggregate},
     {"watch", "[QUERY]", 0, 1, "Follow a query's result as it changes",
      "It prints a line of JSON whenever an object enters the result, changes in it or leaves it. "
      "If the server breaks off, it names the cursor to go on from.",
@@ -247,7 +286,7 @@ const struct command commands[] = {
       where_flags, bulk_flags, item_output}, run_delete},
 
     {"objects show", "ID", 1, 1, "Show an object's values", NULL,
-     "buffquill objects show moby-dick", {FLAGS(SELECT, AT, MIN_REVISION), item_output},
+     "buffquill objects show moby-dick", {FLAGS(SHOWN_TAGS, COMPUTE, EXPAND, PARAMS, AT, MIN_REVISION), item_output},
      run_item, .method = "GET", "/v1/objects/{}"},
     {"objects set", "ID TAG=VALUE...", 2, SIZE_MAX, "Set values on an object, old or new",
      VALUE_DETAILS,

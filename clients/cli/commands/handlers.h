@@ -4,6 +4,7 @@
 
 /* query.c */
 enum bq_status run_query(struct cli *cli);
+enum bq_status run_aggregate(struct cli *cli);
 
 /* watch.c */
 enum bq_status run_watch(struct cli *cli);

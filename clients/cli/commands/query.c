@@ -1,4 +1,4 @@
-/* query.c: `buffquill query`, in each of the languages. */
+/* query.c: `buffquill query`, in each of the languages, and `buffquill aggregate`. */
 #include "clients/cli/commands/handlers.h"
 #include "clients/cli/commands/query_text.h"
 #include "clients/cli/core/terminal.h"
@@ -27,14 +27,22 @@ static struct slice header(const struct cli *cli, const char *name)
     return value ? slice_of(value) : S("");
 }
 
-static enum bq_status stream_objects(struct cli *cli, const char *format)
+/* A route that answers with rows, as a page of JSON or as a stream. */
+struct row_route {
+    const char *path;
+    const char *counted; /* What its `count` is the number of. */
+    enum bq_status (*print_page)(struct cli *cli, const json_t *reply);
+};
+
+static enum bq_status stream_rows(struct cli *cli, const struct row_route *route,
+                                  const char *format)
 {
     TRY(cli_set(cli, cli->fields, "format", json_string(format)));
-    TRY(stream(cli, "/v1/select"));
+    TRY(stream(cli, route->path));
     struct slice count = header(cli, "buffquill-count");
     struct slice warnings = header(cli, "buffquill-warnings");
     if (count.size)
-        TRY(cli_note(cli, "Matches: %.*s", SLICE_ARGS(count)));
+        TRY(cli_note(cli, "%s: %.*s", route->counted, SLICE_ARGS(count)));
     TRY(show_next(cli, header(cli, "buffquill-next")));
     if (!warnings.size || slice_equal(warnings, S("0")))
         return BQ_OK;
@@ -45,24 +53,24 @@ static enum bq_status stream_objects(struct cli *cli, const char *format)
     json_object_del(cli->fields, "format");
     json_object_del(cli->fields, "count");
     TRY(cli_set(cli, cli->fields, "limit", json_integer(0)));
-    TRY(post(cli, "/v1/select", &reply));
+    TRY(post(cli, route->path, &reply));
     return show_warnings(cli, reply);
 }
 
-static enum bq_status ask_select(struct cli *cli)
+static enum bq_status ask_for_rows(struct cli *cli, const struct row_route *route)
 {
     enum show_format format = show_format(cli);
-    bool wants_more_than_objects = json_is_true(json_object_get(cli->fields, "count")) ||
-                                   json_is_true(json_object_get(cli->fields, "explain")) ||
-                                   json_object_get(cli->fields, "facets");
-    if (format == SHOW_NDJSON && wants_more_than_objects && !cli_option(cli, "format"))
+    bool wants_more_than_rows = json_is_true(json_object_get(cli->fields, "count")) ||
+                                json_is_true(json_object_get(cli->fields, "explain")) ||
+                                json_object_get(cli->fields, "facets");
+    if (format == SHOW_NDJSON && wants_more_than_rows && !cli_option(cli, "format"))
         format = SHOW_JSON;
     if (format == SHOW_NDJSON || format == SHOW_CSV)
-        return stream_objects(cli, format == SHOW_CSV ? "csv" : "ndjson");
+        return stream_rows(cli, route, format == SHOW_CSV ? "csv" : "ndjson");
 
     json_t *reply;
-    TRY(post(cli, "/v1/select", &reply));
-    TRY(format == SHOW_JSON ? show_json(cli, reply) : page_print(cli, reply));
+    TRY(post(cli, route->path, &reply));
+    TRY(format == SHOW_JSON ? show_json(cli, reply) : route->print_page(cli, reply));
     return show_warnings(cli, reply);
 }
 
@@ -161,5 +169,13 @@ enum bq_status run_query(struct cli *cli)
     if (usage_allow_only(cli, SELECT_FIELDS ",min_revision", "A query for objects") != BQ_OK)
         return error_hint(&cli->err, "That is for a graph language, which --lang chooses.");
     TRY(query_text_take(cli, "where"));
-    return ask_select(cli);
+    return ask_for_rows(cli, &(struct row_route){"/v1/select", "Matches", page_print_objects});
+}
+
+enum bq_status run_aggregate(struct cli *cli)
+{
+    if (!json_object_get(cli->fields, "compute"))
+        TRY(cli_set(cli, cli->fields, "compute", json_pack("{ss}", "count", "count(*)")));
+    TRY(query_text_take(cli, "where"));
+    return ask_for_rows(cli, &(struct row_route){"/v1/aggregate", "Groups", page_print_groups});
 }

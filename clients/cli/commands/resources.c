@@ -3,7 +3,7 @@
 #include "clients/cli/commands/query_text.h"
 #include "clients/cli/core/terminal.h"
 #include "clients/cli/http/client.h"
-#include "clients/cli/output/page.h"
+#include "clients/cli/output/columns.h"
 #include "clients/cli/output/show.h"
 
 static bool is_in_group(const struct cli *cli, struct slice group)
@@ -90,7 +90,7 @@ enum bq_status run_item(struct cli *cli)
     TRY(flatten_state(cli, table.rows));
     table.shows_empty = !cli->command->columns;
     TRY(cli->command->columns ? show_columns(cli, cli->command->columns, &table.columns)
-                              : page_columns(cli, table.rows, &table.columns));
+                              : columns_of_objects(cli, table.rows, &table.columns));
     return table_print_records(cli, &table);
 }
 

@@ -12,10 +12,13 @@ enum flag_kind {
     FLAG_CHOICE, /* A text that is one of the placeholder's a|b|c. */
     FLAG_SWITCH,
     FLAG_NUMBER,
-    /* These three may be given again, to add to them. */
+    /* The rest may be given again, to add to them. */
     FLAG_LIST,  /* a,b,c */
     FLAG_TEXTS, /* A list whose items may hold commas, so each takes a flag. */
-    FLAG_PAIRS, /* NAME=TEXT, or a JSON object. */
+    /* The rest make a JSON object, and also take one. */
+    FLAG_PAIRS,       /* NAME=TEXT */
+    FLAG_EXPRESSIONS, /* NAME=EXPRESSION, or a tag's path, which is named after the tag. */
+    FLAG_EXPANSIONS,  /* NAME, NAME=TAGS to select, or NAME=JSON. */
 };
 
 /* The flag --some-name is sent as the API's field some_name, unless it is local. */

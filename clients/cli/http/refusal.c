@@ -1,5 +1,7 @@
 #include "clients/cli/http/refusal.h"
 
+#include <stdio.h>
+
 #include "clients/cli/output/show.h"
 #include "server/formats/problem.h"
 
@@ -32,6 +34,35 @@ static enum bq_status refuse_foreign_reply(struct cli *cli, const char *url, lon
     return error_hint(&cli->err, "Check the URL, and any proxy in front of the server.");
 }
 
+/* Steps past a prefix of the form `In FIELD "NAME": `, and gives that member of the map `field`. */
+static const json_t *take_member(struct slice *detail, const json_t *fields, const char *field)
+{
+    char start[FLAG_NAME_SIZE];
+    size_t size = (size_t)snprintf(start, sizeof start, "In %s \"", field);
+    struct slice name, rest;
+    if (!slice_starts_with(*detail, slice_of(start)) ||
+        !slice_split(slice_after(*detail, size), '"', &name, &rest))
+        return NULL;
+    *detail = slice_after(rest, strlen(": "));
+    const json_t *member = json_object_getn(json_object_get(fields, field), name.data, name.size);
+    return member ? member : json_null();
+}
+
+/* A request can hold several texts that an error's position may point into. The detail starts by
+ * naming the one that is meant, unless that is `where`. Gives an empty text if it cannot tell. */
+static struct slice blamed_text(struct slice detail, const json_t *fields, struct slice where)
+{
+    const json_t *member;
+    if ((member = take_member(&detail, fields, "expand")))
+        return blamed_text(detail, member, member_text(member, "where"));
+    if ((member = take_member(&detail, fields, "compute")) ||
+        (member = take_member(&detail, fields, "group_by")))
+        return text_of(member);
+    if (slice_starts_with(detail, S("In having: ")))
+        return member_text(fields, "having");
+    return slice_starts_with(detail, S("In order_by")) ? S("") : where;
+}
+
 enum bq_status refusal_from_problem(struct cli *cli, long http_status, const json_t *problem)
 {
     struct error *err = &cli->err;
@@ -42,6 +73,7 @@ enum bq_status refusal_from_problem(struct cli *cli, long http_status, const jso
               SLICE_ARGS(member_text(problem, "detail")));
     error_at(err, (struct position){(uint64_t)member_number(position, "line"),
                                     (uint64_t)member_number(position, "column")});
+    cli->query = blamed_text(member_text(problem, "detail"), cli->fields, cli->query);
     const char *hint;
     TRY(show_advice(cli, member_text(problem, "hint"), &hint));
     return error_hint(err, "%s", hint);

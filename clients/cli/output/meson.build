@@ -1,5 +1,6 @@
 cli_sources += files(
   'cell.c',
+  'columns.c',
   'destination.c',
   'failure.c',
   'page.c',

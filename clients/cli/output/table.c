@@ -1,7 +1,9 @@
 #include "clients/cli/output/table.h"
 
+#include <math.h>
 #include <unistd.h>
 
+#include "base/number.h"
 #include "clients/cli/core/json.h"
 #include "clients/cli/core/terminal.h"
 #include "clients/cli/output/cell.h"
@@ -13,6 +15,7 @@ struct table_column {
     size_t full;  /* The width that shows all of it. */
     size_t width; /* The width that it gets. */
     bool has_text;
+    int decimals; /* Of its floats; 0 to spell them as JSON does. */
 };
 
 struct layout {
@@ -37,6 +40,38 @@ static const json_t *value_at(const json_t *row, const struct table_column *colu
     return row ? json_object_get(row, json_string_value(column->name)) : column->name;
 }
 
+static struct slice spell_in_column(struct layout *layout, const struct table_column *column,
+                                    const json_t *value)
+{
+    if (!column->decimals || !json_is_real(value))
+        return spell(layout, value);
+    layout->cell.size = 0;
+    buffer_printf(&layout->cell, "%.*f", column->decimals,
+                  float_round(json_real_value(value), column->decimals));
+    return buffer_slice(&layout->cell);
+}
+
+/* The fewest decimals that show all of a column's floats exactly, if that is only a few. A mean
+ * usually has sixteen, so otherwise enough to give the least of them three significant digits, and
+ * at least two. Very large and very small numbers are left to their exponents. */
+static int choose_decimals(const json_t *rows, const struct table_column *column)
+{
+    enum { MOST_EXACT = 6, FEWEST_ROUNDED = 2, SIGNIFICANT = 3 };
+    int exact = 1, rounded = FEWEST_ROUNDED;
+    for (size_t i = 0; i < json_array_size(rows); i++) {
+        double size = fabs(json_real_value(value_at(json_array_get(rows, i), column)));
+        if (size == 0)
+            continue;
+        if (size < 1e-6 || size >= 1e12)
+            return 0;
+        while (exact <= MOST_EXACT && float_round(size, exact) != size)
+            exact++;
+        int needed = SIGNIFICANT - 1 - (int)floor(log10(size));
+        rounded = needed > rounded ? needed : rounded;
+    }
+    return exact <= MOST_EXACT ? exact : rounded;
+}
+
 static size_t smaller(size_t a, size_t b)
 {
     return a < b ? a : b;
@@ -48,7 +83,7 @@ static void measure(struct layout *layout, struct table_column *column)
     size_t heading = column->full = text_width(spell(layout, column->name));
     for (size_t i = 0; i < json_array_size(layout->table->rows); i++) {
         const json_t *value = value_at(json_array_get(layout->table->rows, i), column);
-        size_t width = text_width(spell(layout, value));
+        size_t width = text_width(spell_in_column(layout, column, value));
         column->full = width > column->full ? width : column->full;
         column->has_text |= width && !json_is_number(value);
     }
@@ -104,7 +139,7 @@ static void add_row(struct layout *layout, const json_t *row)
     size_t pending_spaces = 0;
     for (const struct table_column *column = layout->columns;
          column < layout->columns + layout->count; column++) {
-        struct slice text = spell(layout, value_at(row, column));
+        struct slice text = spell_in_column(layout, column, value_at(row, column));
         size_t left = column->width;
         if (text.size) {
             size_t indent = column->has_text ? 0 : left - text_width(text);
@@ -139,6 +174,9 @@ static enum bq_status print_columns(struct layout *layout)
     size_t room = cli_switch(cli, "wide") ? 0 : terminal_width(STDOUT_FILENO);
     for (struct table_column *column = layout->columns; column < layout->columns + layout->count;
          column++) {
+        if (!cli_switch(cli, "wide") &&
+            json_object_get(layout->table->computed, json_string_value(column->name)))
+            column->decimals = choose_decimals(layout->table->rows, column);
         measure(layout, column);
         column->width = room ? column->width : column->full;
     }
