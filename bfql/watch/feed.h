@@ -1,4 +1,5 @@
-/* feed.h: how a query's result changed, revision by revision, worked out from the log.
+/* feed.h: how a query's result changed, revision by revision, worked out from the
+ * change log.
  * Only the objects that a revision touched, or that link to those, are tested, just before it and
  * just after. The same place always gives the same events. A feed lives as long as its view. */
 #pragma once

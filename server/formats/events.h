@@ -12,7 +12,7 @@ struct subscription {
     uint64_t epoch;
     struct feed_place place;
     struct sketch interest; /* As of the last round. */
-    uint64_t last_revision; /* Unless it is 0, a round goes no further. The log must hold it. */
+    uint64_t last_revision; /* Unless it is 0, a round stops there. The change log must hold it. */
 };
 
 enum { EVENT_ID_SIZE = 64 };

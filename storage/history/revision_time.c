@@ -77,7 +77,7 @@ static uint64_t last_step_until(const struct clock_steps *known, int64_t time)
     return low ? steps[low - 1].revision : 0;
 }
 
-/* The log is read without the lock. A batch is noted only if no other thread was quicker. */
+/* Stamps are read without the lock, and are noted only if no other thread was quicker. */
 static enum bq_status find_last_step(struct view *view, int64_t time, uint64_t *out)
 {
     struct clock_steps *known = &view->store->clock_steps;

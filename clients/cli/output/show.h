@@ -17,7 +17,7 @@ static inline bool show_is_for_people(const struct cli *cli)
 /* Prints one line of JSON. */
 enum bq_status show_json(struct cli *cli, const json_t *json);
 
-/* Prints the rows in any format but CSV; for FORMAT_JSON, the whole reply that they came in. */
+/* Prints the rows in any format but CSV; for SHOW_JSON, the whole reply that they came in. */
 enum bq_status show_table(struct cli *cli, const json_t *reply, const struct table *table);
 
 /* Makes a table's columns from their keys, separated by commas. */
