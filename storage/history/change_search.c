@@ -1,5 +1,5 @@
 /* With an id, the revisions come from the history index. No index is by user or by tag alone, so
- * without one the log is read revision by revision. */
+ * without one the change log is read revision by revision. */
 #include "storage/change_search.h"
 
 #include "storage/catalog/schema_record.h"
