@@ -15,6 +15,21 @@ bool choices_next(struct slice *list, struct slice *name)
     return false;
 }
 
+size_t choices_item_size(struct slice list)
+{
+    size_t at = 0, depth = 0;
+    for (bool quoted = false; at < list.size && (list.data[at] != ',' || depth || quoted); at++) {
+        char c = list.data[at];
+        if (quoted && c == '\\' && at + 1 < list.size)
+            at++;
+        else if (c == '"')
+            quoted = !quoted;
+        else if (!quoted)
+            depth += (size_t)(c == '(') - (c == ')' && depth);
+    }
+    return at;
+}
+
 bool choices_include(struct slice list, struct slice name)
 {
     for (struct slice choice; choices_next(&list, &choice);)

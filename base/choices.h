@@ -5,6 +5,10 @@
 /* Takes the next name off the list. False when there is none. */
 bool choices_next(struct slice *list, struct slice *name);
 
+/* The size of the first item of a list that may hold expressions. A comma between parentheses or
+ * quotes does not end an item. */
+size_t choices_item_size(struct slice list);
+
 bool choices_include(struct slice list, struct slice name);
 
 /* The choice that `name` looks like a misspelling of, or an empty slice. */

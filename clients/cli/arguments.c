@@ -55,15 +55,21 @@ static bool is_choice(const struct flag *flag, const char *text)
     return false;
 }
 
-static enum bq_status add_items(struct cli *cli, enum flag_kind kind, struct slice text,
-                                const char *what, json_t *list)
+static enum bq_status add_item(struct cli *cli, struct slice item, const char *what, json_t *list)
 {
-    struct slice rest = text, item = text;
-    for (bool first = true; kind == FLAG_LIST ? choices_next(&rest, &item) : first; first = false) {
-        json_t *string;
-        TRY(cli_string(cli, item, what, &string));
-        if (json_array_append(list, string) != 0)
-            return fail_no_memory(&cli->err);
+    json_t *string;
+    TRY(cli_string(cli, item, what, &string));
+    return json_array_append(list, string) == 0 ? BQ_OK : fail_no_memory(&cli->err);
+}
+
+static enum bq_status add_items(struct cli *cli, struct slice text, const char *what, json_t *list)
+{
+    while (text.size) {
+        size_t size = choices_item_size(text);
+        struct slice item = slice_trim(slice_head(text, size));
+        if (item.size)
+            TRY(add_item(cli, item, what, list));
+        text = slice_after(text, size + (size < text.size));
     }
     return BQ_OK;
 }
@@ -79,7 +85,7 @@ static enum bq_status read_expansion(struct cli *cli, struct slice text, const c
         return BQ_OK;
     json_t *tags = json_array();
     TRY(cli_set(cli, *out, "select", tags));
-    return add_items(cli, FLAG_LIST, text, what, tags);
+    return add_items(cli, text, what, tags);
 }
 
 /* Splits a flag's value at the =, or else supplies the half that its kind lets a user leave out. */
@@ -136,8 +142,9 @@ static enum bq_status store_flag(struct cli *cli, const struct flag *flag, const
     int64_t number;
     switch (flag->kind) {
     case FLAG_LIST:
+        return add_items(cli, slice_of(text), what, value);
     case FLAG_TEXTS:
-        return add_items(cli, flag->kind, slice_of(text), what, value);
+        return add_item(cli, slice_of(text), what, value);
     case FLAG_PAIRS:
     case FLAG_EXPRESSIONS:
     case FLAG_EXPANSIONS:

@@ -98,7 +98,7 @@ static enum bq_status gather_targets(struct cli *cli, const json_t *objects, con
 }
 
 /* Sets the object's `column` to the `field` of what it has in `link`. A list gives a list, with a
- * null for each target that lacks the field, so that the lists of one row stay in step. */
+ * dash for each target that lacks the field, so that the lists of one row stay in step. */
 static enum bq_status lift_field(struct cli *cli, json_t *object, const char *link,
                                  const char *field, const char *column)
 {
@@ -113,7 +113,7 @@ static enum bq_status lift_field(struct cli *cli, json_t *object, const char *li
     for (size_t i = 0; i < json_array_size(linked); i++) {
         json_t *value = json_object_get(json_array_get(linked, i), field);
         has_any |= value != NULL;
-        if (json_array_append(values, value ? value : json_null()) != 0)
+        if (json_array_append_new(values, value ? json_incref(value) : json_string("-")) != 0)
             return fail_no_memory(&cli->err);
     }
     return has_any || !json_array_size(values) ? cli_set(cli, object, column, json_incref(values))

@@ -62,27 +62,11 @@ static json_t *json_text(struct slice text)
     return json_stringn_nocheck(text.size ? text.data : "", text.size);
 }
 
-/* A comma between an expression's parentheses or quotes does not end the item. */
-static size_t item_size(struct slice list)
-{
-    size_t at = 0, depth = 0;
-    for (bool quoted = false; at < list.size && (list.data[at] != ',' || depth || quoted); at++) {
-        char c = list.data[at];
-        if (quoted && c == '\\' && at + 1 < list.size)
-            at++;
-        else if (c == '"')
-            quoted = !quoted;
-        else if (!quoted)
-            depth += (size_t)(c == '(') - (c == ')' && depth);
-    }
-    return at;
-}
-
 static json_t *json_list(struct slice text)
 {
     json_t *list = json_array();
     for (struct slice item; list && text.size;) {
-        item = slice_head(text, item_size(text));
+        item = slice_head(text, choices_item_size(text));
         text = slice_after(text, item.size + (item.size < text.size));
         if (json_array_append_new(list, json_text(slice_trim(item))) != 0) {
             json_decref(list);
