@@ -1,12 +1,42 @@
 #include "bfql/expression/check_call.h"
 
+#include "base/ascii.h"
+#include "base/choices.h"
 #include "bfql/expression/node.h"
+
+/* What to write in place of a name that other languages use, or NULL. Spelling would not find
+ * these: the nearest to `mean` is `min`. */
+static const char *equivalent_of(struct slice name)
+{
+    static const struct {
+        const char *names, *usage;
+    } equivalents[] = {
+        {"average,mean", "avg(x)"},
+        {"total", "sum(x)"},
+        {"distinct,unique", "count_distinct(x)"},
+        {"year,quarter,month,week,day,weekday,hour,minute,date_part", "extract(x, \"month\")"},
+        {"date,date_trunc", "trunc(x, \"day\")"},
+        {"ifnull,nvl", "coalesce(a, b)"},
+    };
+    char lower[16];
+    if (name.size > sizeof lower)
+        return NULL;
+    for (size_t i = 0; i < name.size; i++)
+        lower[i] = ascii_lower(name.data[i]);
+    for (size_t i = 0; i < COUNT_OF(equivalents); i++)
+        if (choices_include(slice_of(equivalents[i].names), (struct slice){lower, name.size}))
+            return equivalents[i].usage;
+    return NULL;
+}
 
 static enum bq_status refuse_name(const struct syntax *syntax, struct error *err)
 {
     const struct function *near = function_near(syntax->path);
     error_set(err, BQ_SYNTAX_ERROR, "There is no function %.*s.", SHOWN(syntax->path));
-    if (near)
+    const char *equivalent = equivalent_of(syntax->path);
+    if (equivalent)
+        error_hint(err, "Here it is written as in %s.", equivalent);
+    else if (near)
         error_hint(err, "Did you mean %s?", near->usage);
     else
         error_hint(err, "The functions include count, avg, round, lower, concat, trunc and if.");

@@ -53,6 +53,18 @@ static enum bq_status add_term(struct aggregate_plan *plan, size_t input, struct
     return order_add_expression(order, column->spelling, read, sorting);
 }
 
+/* Adds to the error in a term of order_by. A name and one more word is likely SQL's `total desc`.
+ */
+static enum bq_status refuse_term(struct group_scope *groups, struct slice text, struct error *err)
+{
+    struct slice name, rest;
+    if (err->status == BQ_SYNTAX_ERROR && slice_split(text, ' ', &name, &rest) &&
+        syntax_is_name(rest) && group_scope_named(groups, name) < groups->count)
+        error_hint(err, "Write %.*s to sort upwards, or -%.*s to sort downwards.", SHOWN(name),
+                   SHOWN(name));
+    return name_blame("order_by", text, err);
+}
+
 static enum bq_status open_order(struct scope *scope, const struct aggregate_statement *statement,
                                  struct aggregate_plan *plan)
 {
@@ -66,7 +78,7 @@ static enum bq_status open_order(struct scope *scope, const struct aggregate_sta
         size_t input = group_scope_named(groups, text);
         if (input == groups->count) {
             if (add_input(scope, groups, INPUT_RESULT, (struct named_text){.text = text}) != BQ_OK)
-                return name_blame("order_by", text, view_error(scope->view));
+                return refuse_term(groups, text, view_error(scope->view));
             input = groups->count - 1;
         }
         TRY(add_term(plan, input, sorting));

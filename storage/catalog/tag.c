@@ -167,7 +167,9 @@ enum bq_status tag_find(struct view *view, struct slice path, const struct tag *
     TRY(tag_nearest(view, path, &near));
     struct error *err = view_error(view);
     error_set(err, BQ_UNKNOWN_TAG, "There is no tag %.*s.", SHOWN(path));
-    if (path.size && memchr(path.data, '*', path.size))
+    if (path.size && memchr(path.data, '(', path.size))
+        error_hint(err, "Only a tag's path can stand here. Put an expression in compute.");
+    else if (path.size && memchr(path.data, '*', path.size))
         error_hint(err, "Name each tag: a wildcard has no place here.");
     else if (path.size && memchr(path.data, ' ', path.size))
         error_hint(err, "A path has no spaces. To sort downwards, put a - before it.");
