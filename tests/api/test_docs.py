@@ -21,8 +21,9 @@ PAGES = {file.name: file.read_text() for file in FILES}
 SHORTHAND = re.search(r"^api\(\) .*", PAGES["api.md"], re.M)[0]
 LANGUAGES = {"bfql.md": {}, "tableql.md": {"lang": "tableql", "namespace": "library"}}
 
-# The sessions of cli.md need a terminal, and so are run by tests/cli/test_cli_help.py.
-SESSIONS = sorted({name for name, text in PAGES.items() if "```console" in text} - {"cli.md"})
+# The sessions of these pages need a terminal, and so are run by tests/cli/test_cli_help.py.
+ON_A_TERMINAL = {"README.md", "cli.md"}
+SESSIONS = sorted({name for name, text in PAGES.items() if "```console" in text} - ON_A_TERMINAL)
 
 
 def blocks(page, language):

@@ -76,6 +76,7 @@ def test_a_mistake_is_explained_before_anything_is_sent(stand_in, arguments, wor
 @pytest.mark.parametrize("command, method, url", [
     ("query", "POST", "/v1/select"), ("query", "POST", "/v1/quads"),
     ("query", "POST", "/v1/paths"), ("query", "POST", "/v1/versa"),
+    ("aggregate", "POST", "/v1/aggregate"),
     ("update", "POST", "/v1/update"), ("delete", "POST", "/v1/delete"),
     ("import", "POST", "/v1/import?xxxxxxxxxx"), ("export", "GET", "/v1/export?xxxxxxxxxx"),
     ("changes", "GET", "/v1/changes?xxxxxxxxxx"), ("history", "GET", "/v1/history/a?xxxxxxxxxx"),
@@ -139,10 +140,12 @@ def test_the_manual_names_every_command_and_exit_status(helps):
     assert set(re.findall(r"(?<!-)--[a-z][a-z-]+", MANUAL)) <= known
 
 
-def test_the_manuals_examples_show_what_a_terminal_does(library):
-    session = "".join(re.findall(r"```console\n(.*?)```", MANUAL, re.S))
-    steps = re.findall(r"^\$ buffquill (.*)\n((?:[^$].*\n)*)", session, re.M)
-    assert len(steps) == MANUAL.count("\n$ ") > 0
+@pytest.mark.parametrize("page", ["README.md", "docs/cli.md"])
+def test_the_manuals_examples_show_what_a_terminal_does(library, page):
+    text = (CHECKOUT / page).read_text().replace("\\\n", "")
+    session = "".join(re.findall(r"```console\n(.*?)```", text, re.S))
+    steps = re.findall(r"^\$ (?:build/)?buffquill (.*)\n((?:[^$].*\n)*)", session, re.M)
+    assert len(steps) == text.count("\n$ ") > 0
     for command, shown in steps:
         terminal = library.terminal(*shlex.split(command))
         if "[y/N] y" in shown:
