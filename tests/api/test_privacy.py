@@ -23,6 +23,10 @@ HIDDEN_TAGS = {
     "library/said": {"type": "term", "many": True, "iri": "urn:hidden:said"},
     "library/sea": {"type": "boolean"},  # As a shorthand, it would change what the word finds.
     "vault/file": {"type": "binary"},  # Its namespace has no other tag.
+    # These share their names with public tags, so wildcards meet them. One is of another type.
+    "bob/pages": {"type": "float", "many": True},
+    "bob/title": {"type": "string"},
+    "bob/genres": {"type": "integer"},
 }
 HIDDEN_BYTES = b"the hidden file"
 HIDDEN_BLOB = blob(HIDDEN_BYTES, "text/plain")
@@ -51,6 +55,7 @@ def history():
     yield False, lambda admin: admin.make_tag("library/genres", "string", many=True)
     yield False, lambda admin: admin.make_tag("library/cover", "binary", writers=["eve"])
     yield True, lambda admin: admin.write("ghost1", {"library/note": "Whale secrets",
+                                                     "bob/pages": [3, 99], "bob/title": "Ghost",
                                                      "vault/file": HIDDEN_BLOB})
     yield False, lambda admin: admin.import_records(books(range(20)))
     # Enough to push the books that follow into another zone.
@@ -65,7 +70,9 @@ def history():
             "library/note": "Whale tale 1", "library/page": 3, "vault/file": HIDDEN_BLOB,
             "library/said": [{"type": "uri", "value": "urn:buffquill:object:book2"},
                              {"type": "literal", "value": "Whale tale 1", "graph": "urn:hidden"}],
-            "library/likes": ["book2", "ghost1", "ghost-without-values"], "library/sea": True})
+            "library/likes": ["book2", "ghost1", "ghost-without-values"], "library/sea": True,
+            "bob/pages": [0.5, 1e300], "bob/title": "A whale of a secret", "bob/genres": 2**63 - 1})
+    yield True, lambda admin: admin.write("ghost1", {"library/likes": ["book1", "author0"]})
     yield True, lambda admin: admin.write("book2", {"library/note": "soon gone"})
     yield True, lambda admin: admin.write("book2", {"library/note": None})
 
@@ -108,6 +115,31 @@ QUERIES = [
     "has library/title and missing library/note", "missing library/note", "library/note = 1",
     'library/page is "x"', "library/likes links to (has library/title)", "has vault/files",
     "library/author links to (has vault/file)",
+    "has */title", "has */note", "has library/title and missing */note", "*/pages > 5",
+    '*/title imatches "secret"', "*/genres > 0", "count(*/pages) = 0", "count(*/title) != 1",
+    "*/page = 3", "avg(*/pages) < 3", "1 < 2", "length(id) > 0", "library/pages + library/page > 0",
+    "has */title of library/author", "has id of library/author", "has referrers(library/author)",
+    "count(referrers(library/likes)) = 0", "library/author links to (count(*/title) < 2)",
+]
+
+EXPRESSIONS = [
+    # Wildcards: in each place that gives them a type, and where nothing does.
+    "count(*/pages)", "count(*/note)", "count(*/file)", "count_distinct(*/pages)", "sum(*/pages)",
+    "avg(*/page)", "median(*/pages)", "stddev(*/pages)", "*/pages * 2", "string(*/title)",
+    "min(string(*/note))", "integer(*/genres)", "boolean(*/sea)", "*/title", "*/note",
+    "lower(*/note)", "*/pages + */page", "coalesce(max(*/page), -1)", "if(has */likes, 1, 0)",
+    # These fail if they so much as work out a hidden value.
+    "integer(*/genres) + 1", "sum(integer(*/page) * 9223372036854775807)",
+    # Links, to and from objects that have only hidden values.
+    "library/title of library/author", "id of library/author", "count(*/title of library/author)",
+    "count(*/note) of library/author", 'if(id matches "author", 1, 0) of library/author',
+    'if(library/author links to (id matches ""), 1, 0)', "referrers(library/author)",
+    "count(referrers(library/author) of library/author)", "referrers(*/likes)", "id of */likes",
+    "library/title of library/likes", "library/note of library/author", "referrers(library/likes)",
+    # Errors, whose hints must offer no hidden name, nor tell a hidden type.
+    "referrers(library/like)", "referrers(library/note)", "id of library/note", "library/pag + 1",
+    "library/page+1", "library/page-1", "library/note * 2", "size(vault/file)", "size(vault/fil)",
+    "bob/pages", "bob/page", "count(*/Note)", "count(*/not)", "note", "count(library/*)",
 ]
 
 
@@ -125,6 +157,75 @@ def probe_select(send):
         send("POST", "/v1/select", {**fields, "explain": True})
         while cursor := send("POST", "/v1/select", fields).json.get("next"):
             fields["after"] = cursor
+
+
+def page_through(send, url, fields):
+    """Three pages hold all that is public. A reader of the hidden tags would have thousands."""
+    for _ in range(3):
+        if cursor := send("POST", url, fields).json.get("next"):
+            fields = {**fields, "after": cursor}
+        else:
+            break
+
+
+def probe_wildcards(send):
+    for pattern in "*/title", "*/pages", "*/note", "*/Note", "*/not", "*/file":
+        for name in "json", "ndjson", "csv":
+            send("GET", "/v1/select", query={"select": pattern, "format": name, "limit": 30})
+        for object_id in OBJECTS:
+            send("GET", object_url(object_id), query={"select": pattern})
+        for field in "facets", "order_by":
+            send("POST", "/v1/select", {field: [pattern], "limit": 3})
+
+
+def probe_compute(send):
+    for expression in EXPRESSIONS:
+        fields = {"select": [], "compute": {"x": expression}}
+        page_through(send, "/v1/select", {**fields, "order_by": ["-x"], "limit": 15})
+        for more in {"format": "csv"}, {"order_by": ["x"], "explain": True, "count": True}:
+            send("POST", "/v1/select", {**fields, **more, "limit": 50})
+        send("POST", "/v1/select", {"where": f"count({expression}) > 0", "explain": True})
+        for object_id in OBJECTS:
+            send("GET", object_url(object_id), query={"compute": fields["compute"]})
+
+
+EXPANSIONS = [
+    {"library/author": {}},
+    {"library/author": {"select": ["*/title"], "compute": {"notes": "count(*/note)"}}},
+    {"library/author": {"expand": {"books": {"from": "library/author", "limit": 2}}}},
+    {"library/author": {"select": ["library/note"]}},
+    {"books": {"from": "library/author", "where": "count(*/title) = 1", "select": ["*"],
+               "compute": {"most": "max(*/pages)"}, "order_by": ["-most"], "limit": 3}},
+    {"books": {"from": "library/author", "order_by": ["library/page"]}},
+    *({path: {}} for path in ("library/likes", "library/like", "library/note", "*/likes")),
+    *({"fans": {"from": path}} for path in ("library/likes", "library/like", "library/note")),
+]
+
+
+def probe_expand(send):
+    for expand in EXPANSIONS:
+        for more in {}, {"format": "ndjson", "limit": 50}, {"explain": True, "limit": 3}:
+            send("POST", "/v1/select", {"expand": expand, **more})
+        for object_id in *OBJECTS, "author0":
+            send("GET", object_url(object_id), query={"expand": expand})
+
+
+def probe_aggregate(send):
+    size = {"size": "count(*)"}
+    for where in None, *QUERIES:
+        send("POST", "/v1/aggregate", {"where": where, "compute": size, "explain": True})
+    for expression in EXPRESSIONS:
+        fields = {"group_by": {"key": expression}, "compute": size}
+        page_through(send, "/v1/aggregate", {**fields, "order_by": ["-size"], "limit": 20})
+        send("POST", "/v1/aggregate", {**fields, "having": "size > 1", "count": True,
+                                       "explain": True})
+        for fold in "count", "count_distinct", "max":
+            send("GET", "/v1/aggregate", query={
+                "group_by": {"by": "library/author"}, "compute": {"x": f"{fold}({expression})"},
+                "format": "csv", "limit": 50})
+    for path in "library/pag", *HIDDEN_TAGS:
+        for more in {"having": f"has {path}"}, {"order_by": [path]}, {"compute": {"x": path}}:
+            send("POST", "/v1/aggregate", {"compute": size, **more})
 
 
 SEARCHES = [
@@ -246,12 +347,18 @@ def probe_listings(send):
 
 def probe_past(send):
     latest = send("GET", "/v1/changes").json["revision"]
-    for at in range(latest - 11, latest + 2):
+    for at in range(latest - 12, latest + 2):
         for where in None, *QUERIES:
             send("POST", "/v1/select", {"where": where, "at": at, "explain": True, "count": True})
         for path in "library/author", "library/page":
             send("POST", "/v1/select", {"at": at, "order_by": [path], "facets": [path], "limit": 3,
                                         "facet_limit": 50})
+        page_through(send, "/v1/select", {
+            "at": at, "select": ["*/title"], "expand": EXPANSIONS[1], "order_by": ["x"],
+            "compute": {"x": "sum(*/pages)", "y": "count(*/title of library/author)"}, "limit": 30})
+        send("POST", "/v1/aggregate", {
+            "at": at, "group_by": {"title": "string(*/title)"}, "explain": True,
+            "compute": {"size": "count(*)", "notes": "count(*/note)"}})
         for object_id in *OBJECTS, "book2":
             for path in None, "library/note", "vault/file":
                 send("GET", object_url(object_id, path), query={"at": at})
@@ -273,6 +380,10 @@ def probe_reads(send):
     probe_listings(send)
     probe_past(send)
     probe_select(send)
+    probe_wildcards(send)
+    probe_compute(send)
+    probe_expand(send)
+    probe_aggregate(send)
     probe_watch(send)
     probe_tableql(send)
     probe_paths(send)
@@ -429,21 +540,25 @@ def test_the_probes_do_tell_the_twins_apart_for_a_reader(twins):
     plain, secretive, tokens = twins
     for probe in (probe_history, probe_paths, probe_quads, probe_tableql, probe_object_reads,
                   probe_catalog_reads, probe_versa, probe_watch, probe_change_filters,
-                  probe_listings, probe_past):
+                  probe_listings, probe_past, probe_wildcards, probe_compute, probe_expand,
+                  probe_aggregate):
         assert (converse(plain.client(tokens["bob"]), probe)
                 != converse(secretive.client(tokens["bob"]), probe))
 
 
 def test_the_twins_send_a_watcher_the_same_events(twins):
-    def events(server, where):
+    def events(server, fields):
         client = server.client(twins[2]["eve"])
         start = client.get("/v1/history/book0").ok().json["history"][-1]["revision"] - 1
-        watcher = Watcher(client, since=start, **({"where": where} if where else {}))
+        watcher = Watcher(client, since=start, **fields)
         found = list(watcher.through(client.revision()))
         watcher.close()
         return found
 
     for server in twins[:2]:
         server.restart(watch_heartbeat=0.001)
-    for where in "", 'id matches "1"', 'library/author links to (id matches "author")':
-        assert events(twins[0], where) == events(twins[1], where) != []
+    conditions = ['id matches "1"', 'library/author links to (id matches "author")', "*/pages < 1",
+                  "count(*/title) = 1", "count(*/note) = 0", "has */title of library/author",
+                  "count(*/title of referrers(library/author)) > 0"]
+    for fields in {}, {"select": ["*/title", "*/note"]}, *({"where": each} for each in conditions):
+        assert events(twins[0], fields) == events(twins[1], fields) != []
