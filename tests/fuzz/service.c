@@ -17,6 +17,7 @@ enum { INPUTS_FOR_A_STORE = 2000 };
 static const char *const objects[] = {
     "{\"t/s\":\"Moby Dick, Straße 白鲸\",\"t/i\":-5,\"t/f\":1.5,\"t/b\":true,"
     "\"t/when\":\"2020-09-24T15:30:30Z\",\"t/long\":\"12d\",\"t/url\":\"https://example.org/\","
+    "\"u/i\":[0.1,1e308],\"u/s\":7,\"u/link\":\"3\","
     "\"t/link\":[\"2\",\"nobody\"],\"t/file\":{\"mime\":\"image/png\",\"base64\":\"aGk=\"}}",
 
     ("{\"t/s\":\"\",\"t/i\":9223372036854775807,\"t/f\":-0.0,\"t/link\":[\"1\",\"3\"],"
@@ -26,18 +27,22 @@ static const char *const objects[] = {
      "\"t/term\":[{\"type\":\"uri\",\"value\":\"urn:buffquill:object:1\"}]}"),
 };
 
+/* Those in u/ share names with others, so that a wildcard meets several types. */
 static const char *const tags[][2] = {
-    {"s", "\"string\""},
-    {"i", "\"integer\""},
-    {"f", "\"float\""},
-    {"b", "\"boolean\""},
-    {"when", "\"datetime\""},
-    {"long", "\"duration\""},
-    {"url", "\"pointer\""},
-    {"file", "\"binary\""},
-    {"link", "\"link\",\"many\":true"},
-    {"term", "\"term\",\"many\":true"},
-    {"words", "\"string\",\"many\":true"},
+    {"t/s", "\"string\""},
+    {"t/i", "\"integer\""},
+    {"t/f", "\"float\""},
+    {"t/b", "\"boolean\""},
+    {"t/when", "\"datetime\""},
+    {"t/long", "\"duration\""},
+    {"t/url", "\"pointer\""},
+    {"t/file", "\"binary\""},
+    {"t/link", "\"link\",\"many\":true"},
+    {"t/term", "\"term\",\"many\":true"},
+    {"t/words", "\"string\",\"many\":true"},
+    {"u/i", "\"float\",\"many\":true"},
+    {"u/s", "\"integer\""},
+    {"u/link", "\"link\""},
 };
 
 static struct {
@@ -122,10 +127,11 @@ static int request(const char *method, struct slice target, struct slice body)
 
 static void fill_store(void)
 {
-    require(request("PUT", S("/v1/namespaces/t"), S("")) == 201, "making the namespace");
+    require(request("PUT", S("/v1/namespaces/t"), S("")) == 201, "making a namespace");
+    require(request("PUT", S("/v1/namespaces/u"), S("")) == 201, "making a namespace");
     for (size_t i = 0; i < COUNT_OF(tags); i++) {
         char target[64], body[64];
-        snprintf(target, sizeof target, "/v1/tags/t/%s", tags[i][0]);
+        snprintf(target, sizeof target, "/v1/tags/%s", tags[i][0]);
         snprintf(body, sizeof body, "{\"type\":%s}", tags[i][1]);
         require(request("PUT", slice_of(target), slice_of(body)) == 201, target);
     }

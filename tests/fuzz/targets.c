@@ -57,32 +57,63 @@ static void fuzz_values(struct slice input, const char *unused)
     buffer_free(&folded);
 }
 
-/* `request` is a route, a space, and the body up to where the query goes. */
+/* `request` is a route, a space, and a body with an @ after a colon wherever the query goes. */
 static void fuzz_query(struct slice input, const char *request)
 {
-    struct slice route, opening;
-    slice_split(slice_of(request), ' ', &route, &opening);
+    struct slice route, rest;
+    slice_split(slice_of(request), ' ', &route, &rest);
     struct buffer body = {0};
-    buffer_add(&body, opening);
-    json_add_string(&body, slice_head(input, utf8_valid_size(input)));
-    buffer_add_char(&body, '}');
+    for (size_t i = 0; i < rest.size; i++) {
+        if (i && rest.data[i - 1] == ':' && rest.data[i] == '@')
+            json_add_string(&body, slice_head(input, utf8_valid_size(input)));
+        else
+            buffer_add_char(&body, rest.data[i]);
+    }
     service_request("POST", route, buffer_slice(&body));
     buffer_free(&body);
 }
 
-/* The parser alone is much quicker, so only what it takes goes on to the server. */
-static void fuzz_bfql(struct slice input, const char *request)
+static bool parses(unsigned options, struct slice input)
 {
     struct arena arena = {0};
     struct syntax *syntax;
     struct error err;
-    if (syntax_parse(input, 200, &arena, &syntax, &err) == BQ_OK) {
-        fuzz_query(input, request);
-    } else {
+    bool parsed = syntax_parse_as(options, input, 200, &arena, &syntax, &err) == BQ_OK;
+    if (!parsed) {
         expect_clear_error(&err);
         expect(err.position.line && err.position.column, "a syntax error has a position");
     }
     arena_free(&arena);
+    return parsed;
+}
+
+#define PARAMS "\"params\":{\"n\":3,\"s\":\"1\",\"l\":[1,\"2\"]},"
+
+/* Each place in a request that takes BFQL. Revision 19 is the one before object 3 was written. */
+static const struct {
+    unsigned options;
+    const char *request;
+} bfql_places[] = {
+    {0, "/v1/select {" PARAMS "\"explain\":true,\"where\":@}"},
+    {0, "/v1/select {" PARAMS "\"at\":19,\"select\":[\"*/i\"],\"where\":@,"
+        "\"expand\":{\"x\":{\"from\":\"t/link\",\"where\":@}}}"},
+    {PARSE_EXPRESSION, "/v1/select {" PARAMS "\"compute\":{\"x\":@},\"order_by\":[\"-x\"],"
+                       "\"limit\":2,\"expand\":{\"t/link\":{\"compute\":{\"x\":@}}}}"},
+    {PARSE_EXPRESSION, "/v1/aggregate {" PARAMS "\"group_by\":{\"x\":@},\"limit\":1,"
+                       "\"compute\":{\"n\":\"count(*)\"}}"},
+    {PARSE_EXPRESSION, "/v1/aggregate {" PARAMS "\"group_by\":{\"b\":\"t/b\"},\"explain\":true,"
+                       "\"compute\":{\"x\":@},\"order_by\":[\"x\"]}"},
+    {PARSE_NAMES, "/v1/aggregate {" PARAMS "\"group_by\":{\"s\":\"t/s\",\"when\":\"t/when\"},"
+                  "\"compute\":{\"n\":\"count(*)\",\"x\":\"avg(*/i)\"},\"having\":@}"},
+};
+
+/* The parser alone is much quicker, so the input goes only to the places where it parses. */
+static void fuzz_bfql(struct slice input, const char *unused)
+{
+    (void)unused;
+    for (size_t i = 0; i < COUNT_OF(bfql_places); i++)
+        if (parses(bfql_places[i].options, input))
+            fuzz_query(input, bfql_places[i].request);
 }
 
 /* The first line holds the parameters, and the rest is the file. */
@@ -167,14 +198,14 @@ static const struct {
     {"http", fuzz_http},
     {"import", fuzz_import, "/v1/import?"},
     {"rdf", fuzz_rdf, "/v1/import?create_tags=true&dry_run=true&format="},
-    {"bfql", fuzz_bfql,
-     "/v1/select {\"explain\":true,\"params\":{\"n\":3,\"s\":\"1\",\"l\":[1,\"2\"]},\"where\":"},
+    {"bfql", fuzz_bfql},
     {"tableql", fuzz_query,
-     "/v1/select {\"explain\":true,\"lang\":\"tableql\",\"namespace\":\"t\",\"where\":"},
-    {"paths", fuzz_query, "/v1/paths {\"query\":"},
-    {"quads", fuzz_query, "/v1/quads {\"query\":"},
+     "/v1/select {\"explain\":true,\"lang\":\"tableql\",\"namespace\":\"t\",\"where\":@}"},
+    {"paths", fuzz_query, "/v1/paths {\"query\":@}"},
+    {"quads", fuzz_query, "/v1/quads {\"query\":@}"},
     {"versa", fuzz_query,
-     "/v1/versa {\"variables\":{\"q\":\"map($q,.)\",\"l\":[1,[true],{\"@id\":\"1\"}]},\"query\":"},
+     "/v1/versa "
+     "{\"variables\":{\"q\":\"map($q,.)\",\"l\":[1,[true],{\"@id\":\"1\"}]},\"query\":@}"},
 };
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
