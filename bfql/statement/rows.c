@@ -2,6 +2,19 @@
 
 #include "storage/object.h"
 
+/* A target without readable values does not exist, and shows its id alone. */
+static enum bq_status skip_fields_if_absent(struct row_source *source)
+{
+    struct shape *shape = source->shape;
+    struct tag_list tags;
+    TRY(object_tags(shape->view, *source->page.objects, &tags));
+    if (!tags.count) {
+        source->computed_sent = shape->computed.count;
+        source->nested_sent = shape->nested_count;
+    }
+    return BQ_OK;
+}
+
 static enum bq_status begin_row(struct row_source *source, struct row_sink *sink)
 {
     struct shape *shape = source->shape;
@@ -14,6 +27,8 @@ static enum bq_status begin_row(struct row_source *source, struct row_sink *sink
     TRY(sink->add_field(sink, &id_tag, (struct values){&id, 1}));
     source->in_row = true;
     source->computed_sent = source->nested_sent = 0;
+    if (source->are_targets && (shape->computed.count || shape->nested_count))
+        TRY(skip_fields_if_absent(source));
     return sink->wants_all_columns
                ? selection_columns(shape->selection, &source->tags)
                : selection_for_object(shape->selection, *page->objects, &source->tags);
@@ -28,7 +43,7 @@ static enum bq_status send_values(struct row_sink *sink, const struct tag *field
 static enum bq_status send_nested(struct row_sink *sink, struct nested *nested,
                                   object_number object)
 {
-    struct row_source objects = {&nested->shape};
+    struct row_source objects = {&nested->shape, .are_targets = !nested->expansion.is_backwards};
     bool has_links;
     TRY(expansion_find(&nested->expansion, object, &objects.page, &has_links));
     return has_links ? sink->add_objects(sink, &nested->expansion.field, &objects)

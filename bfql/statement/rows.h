@@ -3,10 +3,11 @@
 #include "bfql/statement/result.h"
 #include "bfql/statement/shape.h"
 
-/* Set the first two fields, and leave the rest zeroed. A shape serves one source at a time. */
+/* Set the first three fields, and leave the rest zeroed. A shape serves one source at a time. */
 struct row_source {
     struct shape *shape;
     struct page page; /* The objects that are left. The first is the one being sent. */
+    bool are_targets; /* Of links, so that some may have no value which the caller may read. */
 
     size_t computed_ahead; /* For how many of them the computed fields are ready. */
     bool in_row;

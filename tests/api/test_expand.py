@@ -101,6 +101,9 @@ def test_a_link_is_shown_as_its_target(books):
         "book/title": "Emma", "book/author": AUSTEN}
     assert shown(books, "emma", expand={"book/author": {}}) == {"book/author": OBJECTS[0]}
     assert shown(books, "beowulf", expand=AUTHOR) == {"book/author": {"id": "nobody"}}
+    more = {"compute": {"names": "count(*/name)"}, "expand": {"books": {"from": "book/author"}}}
+    assert shown(books, "beowulf", expand={"book/author": more}) == {
+        "book/author": {"id": "nobody"}}
     assert shown(books, "r1", expand=AUTHOR) == {}
 
 
