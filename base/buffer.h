@@ -67,3 +67,13 @@ static inline enum bq_status buffer_check(const struct buffer *buffer, struct er
 {
     return buffer->failed ? fail_no_memory(err) : BQ_OK;
 }
+
+/* Appends zeros until it has at least that size. False when memory runs out. */
+static inline bool buffer_pad(struct buffer *buffer, size_t size)
+{
+    size_t lacking = size > buffer->size ? size - buffer->size : 0;
+    void *added = lacking ? buffer_extend(buffer, lacking) : NULL;
+    if (added)
+        memset(added, 0, lacking);
+    return !buffer->failed;
+}

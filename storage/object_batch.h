@@ -36,6 +36,12 @@ struct batch_values {
     struct arena *long_texts;
 
     bool integers_as_reals;
+    bool one_is_enough; /* Without `values`: a row need not come once for each of its values. */
+
+    /* Optional, for a wildcard. It is called now and then to use what has been appended, and may
+     * then empty the buffers and give their room back. */
+    enum bq_status (*drain)(struct batch_values *values);
+
     size_t room; /* The bytes that may still be appended. Past that, reading gives up. */
 
     bool is_out_of_order; /* The rows are not ascending. */

@@ -5,7 +5,7 @@
 
 #include "base/sort.h"
 
-enum { NO_VALUE = 0 };
+enum { NO_VALUE = 0, LOW_CODES = 512 };
 
 static bool counts_objects(const struct group_input *input)
 {
@@ -65,6 +65,7 @@ void group_table_free(struct group_table *table)
         intern_free(&table->keys[i].texts);
         number_codes_free(&table->keys[i].numbers);
         number_codes_free(&table->keys[i].pairs);
+        free(table->keys[i].low_pairs);
     }
     for (size_t i = 0; i < table->fold_count; i++)
         fold_free(&table->folds[i]);
@@ -192,6 +193,30 @@ static enum bq_status split_members(struct vector_memory *memory, const struct v
     return BQ_OK;
 }
 
+/* Replaces each member's code by that of its pair with the key's code. Most keys have few values,
+ * and their pairs are found by position, with no hashing. */
+static bool code_pairs(struct group_key *key, struct members *members, const uint32_t *codes)
+{
+    if (!key->low_pairs &&
+        !(key->low_pairs = calloc((size_t)LOW_CODES * LOW_CODES, sizeof *key->low_pairs)))
+        return false;
+    uint32_t *low_pairs = key->low_pairs, *before = members->codes;
+    for (size_t i = 0, count = members->count; i < count; i++) {
+        uint32_t none = 0;
+        uint32_t *known = (before[i] | codes[i]) < LOW_CODES
+                              ? &low_pairs[before[i] * LOW_CODES + codes[i]]
+                              : &none;
+        if (!*known) {
+            uint64_t pair = (uint64_t)before[i] << 32 | codes[i];
+            if (!number_codes_find(&key->pairs, &pair, 1, known))
+                return false;
+            ++*known;
+        }
+        before[i] = *known - 1;
+    }
+    return true;
+}
+
 static enum bq_status add_key(struct group_key *key, const struct expression *expression,
                               struct evaluator *evaluator, struct object_batch *batch,
                               struct members *members)
@@ -208,14 +233,7 @@ static enum bq_status add_key(struct group_key *key, const struct expression *ex
         members->codes = codes;
         return BQ_OK;
     }
-    uint64_t *pairs = vector_array(memory, members->count, sizeof *pairs);
-    if (!pairs)
-        return vector_failure(memory);
-    for (uint32_t i = 0; i < members->count; i++)
-        pairs[i] = (uint64_t)members->codes[i] << 32 | codes[i];
-    if (!number_codes_find(&key->pairs, pairs, members->count, members->codes))
-        return fail_no_memory(view_error(memory->view));
-    return BQ_OK;
+    return code_pairs(key, members, codes) ? BQ_OK : fail_no_memory(view_error(memory->view));
 }
 
 /* A fold's values for a batch, and the group of each. */

@@ -18,6 +18,7 @@ struct group_key {
     struct intern texts; /* One of these two has its values. */
     struct number_codes numbers;
     struct number_codes pairs; /* Of the code so far, and this key's. Unused for the first key. */
+    uint32_t *low_pairs;       /* One more than the code of each pair of low codes; or 0. */
 };
 
 struct group_table {

@@ -69,29 +69,40 @@ static enum bq_status read_stored(struct evaluator *evaluator, const struct expr
                                   const struct object_batch *batch, struct batch_values *read)
 {
     struct view *view = evaluator->view;
-    if (expression->kind == EXPRESSION_TAG)
-        return batch_read(view, evaluator->revision, expression->tag, batch, read);
-    if (expression->kind == EXPRESSION_REFERRERS)
-        return batch_read_referrers(view, evaluator->revision, expression->tag, batch, read);
+    uint64_t revision = evaluator->revision;
+    enum bq_status status;
     read->integers_as_reals = type_holds_real(expression->type);
-    return batch_read_named(view, evaluator->revision, expression->name, expression->types, batch,
-                            read);
+    if (expression->kind == EXPRESSION_TAG)
+        status = batch_read(view, revision, expression->tag, batch, read);
+    else if (expression->kind == EXPRESSION_REFERRERS)
+        status = batch_read_referrers(view, revision, expression->tag, batch, read);
+    else
+        status = batch_read_named(view, revision, expression->name, expression->types, batch, read);
+    return read->is_over_room ? vector_memory_refuse(&evaluator->memory) : status;
 }
 
+static enum bq_status open_reading(struct evaluator *evaluator, const struct expression *expression,
+                                   struct object_batch *batch, struct batch_values *read)
+{
+    struct vector_memory *memory = &evaluator->memory;
+    TRY(need_zones(evaluator, batch));
+    read->long_texts = &memory->texts;
+    read->room = memory->room;
+    TRY(vector_buffer(memory, &read->rows));
+    TRY(vector_buffer(memory, &read->codes));
+    bool only_rows = expression->kind == EXPRESSION_WILDCARD && expression->types == ANY_TYPE;
+    return only_rows ? BQ_OK : vector_buffer(memory, &read->values);
+}
+
+/* With `one_is_enough`, an object that has several values may get fewer. */
 static enum bq_status evaluate_stored(struct evaluator *evaluator,
-                                      const struct expression *expression,
+                                      const struct expression *expression, bool one_is_enough,
                                       struct object_batch *batch, struct value_vector *out)
 {
     struct vector_memory *memory = &evaluator->memory;
-    bool only_rows = expression->kind == EXPRESSION_WILDCARD && expression->types == ANY_TYPE;
-    TRY(need_zones(evaluator, batch));
-    struct batch_values read = {.long_texts = &memory->texts, .room = memory->room};
-    TRY(vector_buffer(memory, &read.rows));
-    TRY(vector_buffer(memory, &read.codes));
-    if (!only_rows)
-        TRY(vector_buffer(memory, &read.values));
-    enum bq_status status = read_stored(evaluator, expression, batch, &read);
-    TRY(read.is_over_room ? vector_memory_refuse(memory) : status);
+    struct batch_values read = {.one_is_enough = one_is_enough};
+    TRY(open_reading(evaluator, expression, batch, &read));
+    TRY(read_stored(evaluator, expression, batch, &read));
     memory->room = read.room;
 
     out->count = (uint32_t)BUFFER_COUNT(read.rows, uint32_t);
@@ -100,7 +111,7 @@ static enum bq_status evaluate_stored(struct evaluator *evaluator,
         return BQ_OK;
     bool one_each = !expression->is_many && !read.is_out_of_order && out->count == batch->count;
     out->rows = one_each ? NULL : BUFFER_ITEMS(read.rows, uint32_t);
-    if (only_rows)
+    if (!read.values)
         return repeat(memory, &booleans[true], out->count, out);
     out->values = read.values->data;
     out->distinct = (uint32_t)(read.values->size / vector_item_size(out->type));
@@ -178,26 +189,80 @@ static enum bq_status evaluate_call(struct evaluator *evaluator, const struct ex
     return apply_call(memory, call, arguments, batch->count, out);
 }
 
+struct draining {
+    struct batch_values read;
+    struct fold_state *state;
+    struct vector_memory *memory;
+};
+
+static enum bq_status drain_into_fold(struct batch_values *read)
+{
+    struct draining *draining = OWNER_OF(read, struct draining, read);
+    struct fold_state *state = draining->state;
+    struct value_vector values = {state->fold.input, (uint32_t)BUFFER_COUNT(read->rows, uint32_t),
+                                  .values = read->values ? read->values->data : NULL};
+    if (!fold_add(state, &values, BUFFER_ITEMS(read->rows, uint32_t)))
+        return fail_no_memory(view_error(draining->memory->view));
+    buffer_clear(read->rows);
+    if (read->values)
+        buffer_clear(read->values);
+    read->room = draining->memory->room;
+    return fold_bytes(state) > read->room ? vector_memory_refuse(draining->memory) : BQ_OK;
+}
+
+/* Folds everybody's numbers as they are read, so that they never leave the processor's cache. */
+static enum bq_status fold_wildcard(struct evaluator *evaluator, struct fold_state *state,
+                                    const struct expression *wildcard, struct object_batch *batch)
+{
+    struct draining draining = {{.drain = drain_into_fold}, state, &evaluator->memory};
+    TRY(open_reading(evaluator, wildcard, batch, &draining.read));
+    TRY(read_stored(evaluator, wildcard, batch, &draining.read));
+    return drain_into_fold(&draining.read);
+}
+
+static enum bq_status fold_operand(struct evaluator *evaluator, struct fold_state *state,
+                                   const struct expression *operand, struct object_batch *batch)
+{
+    struct vector_memory *memory = &evaluator->memory;
+    struct value_vector input;
+    if (operand->kind == EXPRESSION_WILDCARD && !vector_holds_texts(operand->type))
+        return fold_wildcard(evaluator, state, operand, batch);
+    TRY(evaluate(evaluator, operand, batch, &input));
+    if (state->fold.kind != FOLD_COUNT) {
+        size_t bytes = 0; /* That the fold may copy. */
+        for (uint32_t i = 0; vector_holds_texts(input.type) && i < input.count; i++)
+            bytes += vector_value(&input, i).text.size;
+        TRY(bytes > memory->room ? vector_memory_refuse(memory) : vector_decode(memory, &input));
+    }
+    uint32_t *own_rows = vector_array(memory, input.rows ? 0 : batch->count, sizeof *own_rows);
+    if (!own_rows)
+        return vector_failure(memory);
+    for (uint32_t row = 0; !input.rows && row < batch->count; row++)
+        own_rows[row] = row;
+    return fold_add(state, &input, input.rows ? input.rows : own_rows)
+               ? BQ_OK
+               : fail_no_memory(view_error(evaluator->view));
+}
+
 /* The results' texts are copied, since the state is about to go. */
-static enum bq_status run_fold(struct evaluator *evaluator, struct fold_state *state,
-                               struct value_vector input, uint32_t row_count,
+static enum bq_status run_fold(struct evaluator *evaluator, const struct expression *expression,
+                               struct fold_state *state, struct object_batch *batch,
                                struct value_vector *out)
 {
     struct vector_memory *memory = &evaluator->memory;
     struct error *err = view_error(evaluator->view);
-    if (state->fold.kind != FOLD_COUNT)
-        TRY(vector_decode(memory, &input));
-    uint32_t *own_rows = vector_array(memory, input.rows ? 0 : row_count, sizeof *own_rows);
-    void *results = own_rows ? vector_array(memory, row_count, vector_item_size(out->type)) : NULL;
+    uint32_t row_count = batch->count;
+    if (!fold_grow(state, row_count))
+        return fail_no_memory(err);
+    TRY(fold_operand(evaluator, state, expression->operands[0], batch));
+    void *results = vector_array(memory, row_count, vector_item_size(out->type));
     bool *absent = results ? vector_array(memory, row_count, sizeof *absent) : NULL;
     if (!absent)
         return vector_failure(memory);
-    for (uint32_t row = 0; !input.rows && row < row_count; row++)
-        own_rows[row] = row;
-    if (!fold_grow(state, row_count) ||
-        !fold_add(state, &input, input.rows ? input.rows : own_rows))
-        return fail_no_memory(err);
-    TRY(fold_finish(state, results, absent, err));
+    enum bq_status status = fold_finish(state, results, absent, err);
+    if (status == BQ_INVALID_VALUE)
+        error_at(err, expression->syntax->position);
+    TRY(status);
     for (uint32_t row = 0; vector_holds_texts(out->type) && row < row_count; row++)
         if (!absent[row] && !arena_keep(&memory->texts, (struct slice *)results + row))
             return fail_no_memory(err);
@@ -209,20 +274,9 @@ static enum bq_status evaluate_fold(struct evaluator *evaluator,
                                     const struct expression *expression, struct object_batch *batch,
                                     struct value_vector *out)
 {
-    struct value_vector input;
-    TRY(evaluate(evaluator, expression->operands[0], batch, &input));
-    if (vector_holds_texts(input.type) && expression->fold.kind != FOLD_COUNT) {
-        size_t bytes = 0; /* That the fold may copy. */
-        for (uint32_t i = 0; i < input.count; i++)
-            bytes += vector_value(&input, i).text.size;
-        if (bytes > evaluator->memory.room)
-            return vector_memory_refuse(&evaluator->memory);
-    }
     struct fold_state state = {expression->fold};
-    enum bq_status status = run_fold(evaluator, &state, input, batch->count, out);
+    enum bq_status status = run_fold(evaluator, expression, &state, batch, out);
     fold_free(&state);
-    if (status == BQ_INVALID_VALUE)
-        error_at(view_error(evaluator->view), expression->syntax->position);
     return status;
 }
 
@@ -345,8 +399,11 @@ static enum bq_status evaluate_test(struct evaluator *evaluator, const struct ex
         return BQ_OK;
     }
     assert(test->kind == EXPRESSION_HAS);
-    struct value_vector values;
-    TRY(evaluate(evaluator, test->operands[0], batch, &values));
+    const struct expression *subject = test->operands[0];
+    struct value_vector values = {subject->type};
+    TRY(subject->kind == EXPRESSION_WILDCARD
+            ? evaluate_stored(evaluator, subject, true, batch, &values)
+            : evaluate(evaluator, subject, batch, &values));
     for (uint32_t i = 0; i < values.count; i++)
         holds[vector_row(&values, i)] = true;
     return BQ_OK;
@@ -370,7 +427,7 @@ enum bq_status evaluate(struct evaluator *evaluator, const struct expression *ex
     case EXPRESSION_TAG:
     case EXPRESSION_WILDCARD:
     case EXPRESSION_REFERRERS:
-        return evaluate_stored(evaluator, expression, batch, out);
+        return evaluate_stored(evaluator, expression, false, batch, out);
     case EXPRESSION_INPUT:
         return evaluate_input(evaluator, &evaluator->inputs[expression->input], batch, out);
     case EXPRESSION_OF:

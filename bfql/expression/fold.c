@@ -14,8 +14,9 @@ struct whole_total {
 };
 
 struct real_total {
-    struct exact_sum sum;
     uint64_t count;
+    int64_t small; /* The sum of the small whole numbers, which are common and quick to add. */
+    struct exact_sum sum;
 };
 
 struct spread {
@@ -107,8 +108,13 @@ static void add_totals(struct fold_state *state, const struct value_vector *valu
         struct real_total *totals = BUFFER_ITEMS(&state->slots, struct real_total);
         const double *reals = values->values;
         for (size_t i = 0; i < count; i++) {
-            exact_sum_add(&totals[slots[i]].sum, reals[i]);
-            totals[slots[i]].count++;
+            struct real_total *total = &totals[slots[i]];
+            double real = reals[i];
+            total->count++;
+            if (fabs(real) < 65536 && real == (int32_t)real)
+                total->small += (int32_t)real;
+            else
+                exact_sum_add(&total->sum, real);
         }
         return;
     }
@@ -235,6 +241,7 @@ static bool merge_slot(struct fold_state *state, uint32_t slot, const void *from
         *(uint64_t *)to += *(const uint64_t *)from;
     } else if (type_holds_real(state->fold.input)) {
         exact_sum_merge(&((struct real_total *)to)->sum, ((const struct real_total *)from)->sum);
+        ((struct real_total *)to)->small += ((const struct real_total *)from)->small;
         ((struct real_total *)to)->count += ((const struct real_total *)from)->count;
     } else {
         ((struct whole_total *)to)->sum += ((const struct whole_total *)from)->sum;
@@ -298,7 +305,11 @@ static enum bq_status finish_whole_total(const struct fold *fold, const struct w
 
 static double finish_real_total(const struct fold *fold, const struct real_total *total)
 {
-    struct wide_real sum = exact_sum_value(&total->sum);
+    struct exact_sum all = total->sum;
+    int64_t low = total->small % 65536; /* Each half is exact as a double. */
+    exact_sum_add(&all, (double)low);
+    exact_sum_add(&all, (double)(total->small - low));
+    struct wide_real sum = exact_sum_value(&all);
     if (fold->kind == FOLD_SUM)
         return ldexp(sum.high, sum.exponent);
     return (double)ldexpl(((long double)sum.high + sum.low) / total->count, sum.exponent);

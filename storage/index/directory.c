@@ -46,27 +46,58 @@ static enum bq_status follow(struct txn *txn, void *state, const struct index_de
     return BQ_OK;
 }
 
-enum bq_status directory_step(struct txn *txn, struct directory_walk *walk)
+/* Moves on to the group's next record. At the end, `rest` comes out empty. */
+static enum bq_status next_record(struct txn *txn, struct directory_walk *walk)
 {
-    while (walk->rest.size < SLOT_SIZE) {
-        struct key prefix = key_u32(NO_KEY, walk->group);
-        struct entry entry = {.moves = walk->moves};
-        TRY(walk->tag ? kv_next(txn, TABLE_DIRECTORY, key_slice(&prefix), &entry)
-                      : kv_seek(txn, TABLE_DIRECTORY, key_slice(&prefix), prefix.size, &entry));
-        if (!entry.key.data) {
+    struct key prefix = key_u32(NO_KEY, walk->group);
+    struct entry entry = {.moves = walk->moves};
+    TRY(walk->rest.data ? kv_next(txn, TABLE_DIRECTORY, key_slice(&prefix), &entry)
+                        : kv_seek(txn, TABLE_DIRECTORY, key_slice(&prefix), prefix.size, &entry));
+    walk->rest = (struct slice){0};
+    if (!entry.key.data)
+        return BQ_OK;
+    if (entry.key.size != 8 || entry.record.size < SLOT_SIZE)
+        return fail_damaged(txn, "the directory of tags");
+    walk->first_tag = load_be32(entry.key.data + 4) * TAGS_IN_RECORD;
+    walk->rest = entry.record;
+    walk->moves = entry.moves;
+    return BQ_OK;
+}
+
+enum bq_status directory_step_among(struct txn *txn, struct directory_walk *walk, uint64_t wanted)
+{
+    for (;;) {
+        struct slice rest = walk->rest;
+        while (rest.size >= SLOT_SIZE && !(load_u64(rest.data + 1) & wanted))
+            rest = slice_after(rest, SLOT_SIZE);
+        if (rest.size >= SLOT_SIZE) {
+            walk->tag = walk->first_tag + (unsigned char)rest.data[0];
+            walk->objects = load_u64(rest.data + 1);
+            walk->rest = slice_after(rest, SLOT_SIZE);
+            return BQ_OK;
+        }
+        TRY(next_record(txn, walk));
+        if (!walk->rest.data) {
             walk->tag = 0;
             return BQ_OK;
         }
-        if (entry.key.size != 8 || entry.record.size < SLOT_SIZE)
-            return fail_damaged(txn, "the directory of tags");
-        walk->first_tag = load_be32(entry.key.data + 4) * TAGS_IN_RECORD;
-        walk->rest = entry.record;
-        walk->moves = entry.moves;
     }
-    walk->tag = walk->first_tag + (unsigned char)walk->rest.data[0];
-    walk->objects = load_u64(walk->rest.data + 1);
-    walk->rest = slice_after(walk->rest, SLOT_SIZE);
-    return BQ_OK;
+}
+
+enum bq_status directory_mark_tags(struct txn *txn, uint32_t group, uint64_t wanted,
+                                   struct buffer *marks)
+{
+    for (struct directory_walk walk = {group};;) {
+        TRY(next_record(txn, &walk));
+        if (!walk.rest.data)
+            return BQ_OK;
+        if (!buffer_pad(marks, (size_t)walk.first_tag + TAGS_IN_RECORD))
+            return fail_no_memory(txn->err);
+        char *marked = marks->data + walk.first_tag;
+        const char *slot = walk.rest.data;
+        for (size_t left = walk.rest.size / SLOT_SIZE; left--; slot += SLOT_SIZE)
+            marked[(unsigned char)*slot % TAGS_IN_RECORD] |= (load_u64(slot + 1) & wanted) != 0;
+    }
 }
 
 static uint64_t hash_slot(tag_number tag, uint32_t group, uint64_t objects)

@@ -17,5 +17,16 @@ struct directory_walk {
     uint64_t moves;
 };
 
-/* Nothing else may use the directory between two steps. */
-enum bq_status directory_step(struct txn *txn, struct directory_walk *walk);
+/* Steps to the next tag that a wanted object carries. Nothing else may use the directory between
+ * two steps. */
+enum bq_status directory_step_among(struct txn *txn, struct directory_walk *walk, uint64_t wanted);
+
+static inline enum bq_status directory_step(struct txn *txn, struct directory_walk *walk)
+{
+    return directory_step_among(txn, walk, UINT64_MAX);
+}
+
+/* `marks` has a byte for each tag number, and grows as needed. This sets those of the tags that the
+ * group's wanted objects carry. */
+enum bq_status directory_mark_tags(struct txn *txn, uint32_t group, uint64_t wanted,
+                                   struct buffer *marks);

@@ -18,11 +18,11 @@ static enum bq_status keep_existing_objects(struct view *view, zone_number zone,
         struct directory_walk walk = {.group = zone * ZONE_WORDS + i};
         uint64_t unproven = set->words[i];
         while (unproven) {
-            TRY(directory_step(view->txn, &walk));
+            TRY(directory_step_among(view->txn, &walk, unproven));
             if (!walk.tag)
                 break;
             const struct tag *tag = NULL;
-            if (walk.objects & unproven && !numbers_have(ignored, ignored_count, walk.tag))
+            if (!numbers_have(ignored, ignored_count, walk.tag))
                 TRY(tag_by_number(view, walk.tag, &tag));
             if (tag)
                 unproven &= ~walk.objects;

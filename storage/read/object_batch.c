@@ -110,9 +110,9 @@ static uint32_t pick_dense(const struct reading *reading, const struct block *bl
     uint32_t from = row_at(part, block->first), to = row_at(part, block->last + 1), count = 0;
     object_number start = zone_start(part->zone);
     if (wanted == &part->set && to - from == block->rows) {
-        for (uint32_t i = 0; i < block->rows; i++)
-            rows[i] = from + i;
-        return block->rows;
+        for (; count < to - from; count++)
+            rows[count] = from + count;
+        return count;
     }
     for (uint32_t row = from; row < to; row++) {
         rows[count] = row;
@@ -140,18 +140,49 @@ static uint32_t pick_marked(const struct reading *reading, const struct block *b
     return count;
 }
 
+static uint32_t listed_offset(const struct block *block, uint32_t row)
+{
+    return block->placement == PLACEMENT_SINGLE ? block->first
+                                                : load_u16(block->places + (size_t)2 * row);
+}
+
+/* The first of the block's rows whose offset is not below that one. */
+static uint32_t find_listed(const struct block *block, uint32_t offset)
+{
+    if (offset <= block->first || offset > block->last)
+        return offset <= block->first ? 0 : block->rows;
+    uint32_t low = 0;
+    for (uint32_t count = block->rows; count > 1; count -= count / 2)
+        low += listed_offset(block, low + count / 2) < offset ? count / 2 : 0;
+    return low + 1;
+}
+
 static uint32_t pick_listed(const struct reading *reading, const struct block *block,
                             const struct zone_set *wanted, uint32_t *rows, uint32_t *picks)
 {
-    uint32_t count = 0;
-    for (uint32_t i = 0; i < block->rows; i++) {
-        uint32_t offset = block->placement == PLACEMENT_SINGLE
-                              ? block->first
-                              : load_u16(block->places + (size_t)2 * i);
-        if (offset < ZONE_OBJECTS && zone_set_has(wanted, offset)) {
-            rows[count] = row_at(reading->part, offset);
-            picks[count++] = i;
+    const struct batch_zone *part = reading->part;
+    const object_number *objects = reading->batch->objects + part->first_row;
+    uint32_t first = zone_offset(objects[0]), last = zone_offset(objects[part->count - 1]);
+    uint32_t from = find_listed(block, first), to = find_listed(block, last + 1), count = 0;
+    if (wanted == &part->set && last - first + 1 == part->count &&
+        block->placement == PLACEMENT_LIST) {
+        const char *places = block->places;
+        uint32_t first_row = part->first_row, highest = 0;
+        for (uint32_t i = from; i < to; i++) {
+            uint32_t place = load_u16(places + (size_t)2 * i) - first;
+            highest = place > highest ? place : highest;
+            rows[i - from] = first_row + place;
+            picks[i - from] = i;
         }
+        if (from <= to && highest <= last - first) /* It is, unless the block is damaged. */
+            return to - from;
+    }
+    for (uint32_t i = from; i < to; i++) {
+        uint32_t offset = listed_offset(block, i);
+        offset = offset < ZONE_OBJECTS ? offset : first;
+        rows[count] = row_at(part, offset);
+        picks[count] = i;
+        count += zone_set_has(wanted, offset);
     }
     return count;
 }
@@ -239,13 +270,25 @@ static enum bq_status add_text(struct reading *reading, struct row row)
     return BQ_OK;
 }
 
-/* Where a block has few distinct texts, each is appended once. */
-static bool shares_texts(const struct reading *reading, const struct block *block)
+/* Where a block has few distinct texts, and all are short, each is appended once. */
+static bool share_texts(struct reading *reading, const struct block *block)
 {
-    bool shares = block->encoding == ENCODING_CODED_TEXTS && reading->count >= block->entries;
-    for (uint32_t entry = 0; shares && entry < block->entries; entry++)
-        shares = !block_entry(block, entry).apart;
-    return shares;
+    struct buffer *values = reading->out->values;
+    size_t bytes = block->entries * sizeof(struct slice);
+    if (block->encoding != ENCODING_CODED_TEXTS || reading->count < block->entries ||
+        bytes > reading->out->room)
+        return false;
+    struct slice *texts = (void *)buffer_reserve(values, bytes);
+    const struct block parsed = *block; /* A copy, which the stores below cannot alias. */
+    for (uint32_t entry = 0; texts && entry < parsed.entries; entry++) {
+        struct row row = block_entry(&parsed, entry);
+        if (row.apart)
+            return false;
+        texts[entry] = row_bytes(&row);
+    }
+    values->size += texts ? bytes : 0;
+    reading->out->room -= bytes;
+    return texts != NULL;
 }
 
 static enum bq_status read_texts(struct reading *reading, const struct block *block)
@@ -256,7 +299,7 @@ static enum bq_status read_texts(struct reading *reading, const struct block *bl
     uint32_t *codes = buffer_extend(out->codes, count * sizeof *codes);
     if (!codes)
         return fail_no_memory(reading->view->err);
-    if (!shares_texts(reading, block)) {
+    if (!share_texts(reading, block)) {
         for (uint32_t i = 0; i < count; i++) {
             codes[i] = first + i;
             TRY(add_text(reading, block_row(block, reading->takes_all ? i : picks[i])));
@@ -275,9 +318,7 @@ static enum bq_status read_texts(struct reading *reading, const struct block *bl
     else
         for (uint32_t i = 0; i < count; i++)
             codes[i] = first + entries[picks[i]];
-    for (uint32_t entry = 0; entry < block->entries; entry++)
-        TRY(add_text(reading, block_entry(block, entry)));
-    return buffer_check(out->values, reading->view->err);
+    return BQ_OK;
 }
 
 static enum bq_status read_column(struct reading *reading, const struct column *old,
@@ -333,51 +374,74 @@ enum bq_status batch_read(struct view *view, uint64_t revision, const struct tag
     return end_reading(&reading, status);
 }
 
-/* Sets a tag's bit in a bitmap that grows as needed. */
-static void mark_tag(struct buffer *bitmap, tag_number tag)
-{
-    size_t size = ((size_t)tag / 64 + 1) * sizeof(uint64_t), had = bitmap->size;
-    if (size > had && buffer_extend(bitmap, size - had))
-        memset(bitmap->data + had, 0, size - had);
-    if (size <= bitmap->size)
-        BUFFER_ITEMS(bitmap, uint64_t)[tag / 64] |= UINT64_C(1) << tag % 64;
-}
-
 /* Marks in `numbers` the tags that the zone's objects carry, and those that they may have had. */
 static enum bq_status mark_carried(struct reading *reading, uint64_t revision)
 {
     const struct batch_zone *part = reading->part;
     struct txn *txn = reading->view->txn;
-    buffer_clear(&reading->numbers);
+    struct buffer *marks = &reading->numbers;
+    buffer_clear(marks);
+    for (uint32_t word = 0; word < ZONE_WORDS; word++)
+        if (part->set.words[word])
+            TRY(directory_mark_tags(txn, part->zone * ZONE_WORDS + word, part->set.words[word],
+                                    marks));
+    if (!is_past(reading->view, revision))
+        return BQ_OK;
+    TRY(history_tags_since(txn, revision, part->zone, &part->set, &reading->scratch));
+    for (size_t i = 0; i < BUFFER_COUNT(&reading->scratch, uint64_t); i++) {
+        uint64_t tag = BUFFER_ITEMS(&reading->scratch, uint64_t)[i];
+        if (!buffer_pad(marks, tag + 1))
+            return fail_no_memory(txn->err);
+        marks->data[tag] = true;
+    }
+    return BQ_OK;
+}
+
+static bool is_covered(const struct tag *tag, struct slice name, unsigned types)
+{
+    return tag && types >> tag->type & 1 && tag_is_named(tag, name);
+}
+
+/* Gives each object that has such a tag one row. The directory alone can tell that. */
+static enum bq_status find_named(struct reading *reading, struct slice name, unsigned types)
+{
+    const struct batch_zone *part = reading->part;
+    TRY(take_room(reading, part->count * sizeof(uint32_t)));
     for (uint32_t word = 0; word < ZONE_WORDS; word++) {
         struct directory_walk walk = {.group = part->zone * ZONE_WORDS + word};
-        for (bool more = part->set.words[word]; more; more = walk.tag) {
-            TRY(directory_step(txn, &walk));
-            if (walk.tag && walk.objects & part->set.words[word])
-                mark_tag(&reading->numbers, walk.tag);
+        uint64_t lacking = part->set.words[word];
+        for (bool more = lacking; more; more = lacking && walk.tag) {
+            const struct tag *tag;
+            TRY(directory_step_among(reading->view->txn, &walk, lacking));
+            TRY(tag_by_number(reading->view, walk.tag, &tag));
+            lacking &= is_covered(tag, name, types) ? ~walk.objects : UINT64_MAX;
+        }
+        for (uint64_t bits = part->set.words[word] & ~lacking; bits; bits &= bits - 1) {
+            uint32_t row = row_at(part, word * 64 + (unsigned)__builtin_ctzll(bits));
+            buffer_append(reading->out->rows, &row, sizeof row);
         }
     }
-    if (is_past(reading->view, revision)) {
-        TRY(history_tags_since(txn, revision, part->zone, &part->set, &reading->scratch));
-        for (size_t i = 0; i < BUFFER_COUNT(&reading->scratch, uint64_t); i++)
-            mark_tag(&reading->numbers, (tag_number)BUFFER_ITEMS(&reading->scratch, uint64_t)[i]);
-    }
-    return buffer_check(&reading->numbers, txn->err);
+    return buffer_check(reading->out->rows, reading->view->err);
 }
 
 static enum bq_status read_named(struct reading *reading, uint64_t revision, struct slice name,
                                  unsigned types)
 {
+    enum { DRAIN_ROWS = 2048, TAGS_PER_CHECK = 256 };
+    struct batch_values *out = reading->out;
+    if (out->one_is_enough && !out->values && !is_past(reading->view, revision))
+        return find_named(reading, name, types);
     TRY(mark_carried(reading, revision));
-    const uint64_t *bitmap = BUFFER_ITEMS(&reading->numbers, uint64_t);
-    for (size_t word = 0; word < BUFFER_COUNT(&reading->numbers, uint64_t); word++) {
-        for (uint64_t bits = bitmap[word]; bits; bits &= bits - 1) {
-            tag_number number = (tag_number)(word * 64 + (unsigned)__builtin_ctzll(bits));
-            TRY(tag_by_number(reading->view, number, &reading->tag));
-            if (reading->tag && types >> reading->tag->type & 1 && tag_is_named(reading->tag, name))
-                TRY(read_tag(reading, revision));
-        }
-        if (bitmap[word])
+    const char *marks = reading->numbers.data, *mark = marks;
+    size_t limit = reading->numbers.size;
+    for (size_t tried = 1; limit && (mark = memchr(mark, true, limit - (size_t)(mark - marks)));
+         mark++, tried++) {
+        TRY(tag_by_number(reading->view, (tag_number)(mark - marks), &reading->tag));
+        if (is_covered(reading->tag, name, types))
+            TRY(read_tag(reading, revision));
+        if (out->drain && BUFFER_COUNT(out->rows, uint32_t) >= DRAIN_ROWS)
+            TRY(out->drain(out));
+        if (tried % TAGS_PER_CHECK == 0)
             TRY(view_check_deadline(reading->view));
     }
     return BQ_OK;

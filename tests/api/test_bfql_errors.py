@@ -101,7 +101,7 @@ def test_unbounded_queries(store, query):
 @pytest.mark.parametrize("query, right_form", [
     ('library/title = "Emma"', r"\bis\b"),
     ('library/title != "Emma"', r"not library/title is\b"),
-    ('library/title = "Emma"', r"\bis\b|matches"),
+    ('t/flag > true', r"\bis\b"),
     ('library/title is 3', '"'),
     ('library/title is true', '"'),
     ('t/url = "https://example.org/"', r"\bis\b"),

@@ -19,7 +19,8 @@ from receiver import Receiver
 FILES = [*CHECKOUT.glob("*.md"), *CHECKOUT.glob("docs/*.md")]
 PAGES = {file.name: file.read_text() for file in FILES}
 SHORTHAND = re.search(r"^api\(\) .*", PAGES["api.md"], re.M)[0]
-LANGUAGES = {"bfql.md": {}, "tableql.md": {"lang": "tableql", "namespace": "library"}}
+LANGUAGES = {"bfql.md": {}, "expressions.md": {},
+             "tableql.md": {"lang": "tableql", "namespace": "library"}}
 
 # The sessions of these pages need a terminal, and so are run by tests/cli/test_cli_help.py.
 ON_A_TERMINAL = {"README.md", "cli.md"}

@@ -72,7 +72,7 @@ class Table:
 
 @pytest.fixture(scope="module")
 def shared(start_module_server):
-    return start_module_server()
+    return start_module_server(anonymous_read=True)
 
 
 @pytest.fixture
