@@ -4,8 +4,6 @@
 
 #include "base/deadline.h"
 
-#define GOLDEN_RATIO UINT64_C(0x9E3779B97F4A7C15)
-
 enum { FIRST_SHIFT = 64 - 10 };
 
 static struct code_slot *find_slot(const struct number_codes *table, uint64_t number)

@@ -3,6 +3,9 @@
 #pragma once
 #include "base/buffer.h"
 
+/* Multiplying by this spreads a number's bits into the high ones. */
+#define GOLDEN_RATIO UINT64_C(0x9E3779B97F4A7C15)
+
 struct code_slot {
     uint64_t number;
     uint32_t code_after; /* One more than the code, so 0 marks a free slot. */

@@ -38,6 +38,9 @@ struct batch_values {
     bool integers_as_reals;
     bool one_is_enough; /* Without `values`: a row need not come once for each of its values. */
 
+    /* Optional, for a wildcard: divides the tags into so many parts, and reads only one of them. */
+    uint32_t part, parts;
+
     /* Optional, for a wildcard. It is called now and then to use what has been appended, and may
      * then empty the buffers and give their room back. */
     enum bq_status (*drain)(struct batch_values *values);

@@ -122,7 +122,7 @@ def call_faults(calls: Graph, allowed: dict[str, set[str]]) -> Iterator[str]:
     reach = {file: reachable(calls, file) for file in calls}
     circles = {frozenset(other for other in reach[file] if file in reach.get(other, ()))
                for file in calls if file in reach[file]}
-    for circle in sorted(map(sorted, circles)):
+    for circle in sorted(sorted(files) for files in circles):
         folder, names = folder_of(circle[0]), [Path(file).stem for file in circle]
         if not set(names) <= allowed.get(folder, set()):
             yield f"{folder}/ has files that call each other in a circle: {', '.join(names)}"

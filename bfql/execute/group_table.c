@@ -5,7 +5,15 @@
 
 #include "base/sort.h"
 
-enum { NO_VALUE = 0, LOW_CODES = 512 };
+enum { NO_VALUE = 0, RECENT_TEXT_BITS = 11 };
+
+/* A row of low pairs is padded, or the starts of all rows would share a few lines of the cache. */
+enum { LOW_CODES = 512, LOW_ROW = LOW_CODES + 16 };
+
+struct recent_text {
+    uint64_t packed;
+    uint32_t code;
+};
 
 static bool counts_objects(const struct group_input *input)
 {
@@ -66,6 +74,7 @@ void group_table_free(struct group_table *table)
         number_codes_free(&table->keys[i].numbers);
         number_codes_free(&table->keys[i].pairs);
         free(table->keys[i].low_pairs);
+        free(table->keys[i].recent);
     }
     for (size_t i = 0; i < table->fold_count; i++)
         fold_free(&table->folds[i]);
@@ -83,6 +92,30 @@ static bool code_text(struct group_key *key, struct slice text, uint32_t *code)
     if (added)
         entry->number = (uint32_t)key->texts.count;
     *code = entry->number;
+    return true;
+}
+
+/* Keys are often short, such as the codes of countries. Those are remembered as numbers. */
+static bool code_texts(struct group_key *key, const struct slice *texts, size_t count,
+                       uint32_t *codes)
+{
+    if (!key->recent && !(key->recent = calloc(1 << RECENT_TEXT_BITS, sizeof *key->recent)))
+        return false;
+    for (size_t i = 0; i < count; i++) {
+        if (texts[i].size >= sizeof(uint64_t)) {
+            if (!code_text(key, texts[i], &codes[i]))
+                return false;
+            continue;
+        }
+        uint64_t packed = 1;
+        for (size_t at = 0; at < texts[i].size; at++)
+            packed = packed << 8 | (unsigned char)texts[i].data[at];
+        struct recent_text *recent = &key->recent[packed * GOLDEN_RATIO >> (64 - RECENT_TEXT_BITS)];
+        if (recent->packed != packed && !code_text(key, texts[i], &recent->code))
+            return false;
+        recent->packed = packed;
+        codes[i] = recent->code;
+    }
     return true;
 }
 
@@ -109,8 +142,7 @@ static enum bq_status code_values(struct group_key *key, struct vector_memory *m
         return vector_failure(memory);
     bool coded = true;
     if (vector_holds_texts(key->type)) {
-        for (uint32_t i = 0; i < stored && coded; i++)
-            coded = code_text(key, ((const struct slice *)values.values)[i], &codes[i]);
+        coded = code_texts(key, values.values, stored, codes);
     } else if (type_holds_real(key->type)) {
         for (uint32_t i = 0; i < stored; i++) {
             struct value value =
@@ -197,24 +229,24 @@ static enum bq_status split_members(struct vector_memory *memory, const struct v
  * and their pairs are found by position, with no hashing. */
 static bool code_pairs(struct group_key *key, struct members *members, const uint32_t *codes)
 {
-    if (!key->low_pairs &&
-        !(key->low_pairs = calloc((size_t)LOW_CODES * LOW_CODES, sizeof *key->low_pairs)))
-        return false;
+    if (!key->low_pairs)
+        key->low_pairs = calloc((size_t)LOW_CODES * LOW_ROW, sizeof *key->low_pairs);
     uint32_t *low_pairs = key->low_pairs, *before = members->codes;
-    for (size_t i = 0, count = members->count; i < count; i++) {
-        uint32_t none = 0;
-        uint32_t *known = (before[i] | codes[i]) < LOW_CODES
-                              ? &low_pairs[before[i] * LOW_CODES + codes[i]]
-                              : &none;
-        if (!*known) {
-            uint64_t pair = (uint64_t)before[i] << 32 | codes[i];
-            if (!number_codes_find(&key->pairs, &pair, 1, known))
-                return false;
-            ++*known;
+    for (size_t i = 0, count = members->count; low_pairs && i < count; i++) {
+        uint32_t first = before[i], second = codes[i];
+        bool is_low = (first | second) < LOW_CODES;
+        uint32_t known = is_low ? low_pairs[first * LOW_ROW + second] : 0;
+        if (__builtin_expect(known != 0, true)) {
+            before[i] = known - 1;
+            continue;
         }
-        before[i] = *known - 1;
+        if (!number_codes_find(&key->pairs, &(uint64_t){(uint64_t)first << 32 | second}, 1,
+                               &before[i]))
+            return false;
+        if (is_low)
+            low_pairs[first * LOW_ROW + second] = before[i] + 1;
     }
-    return true;
+    return low_pairs != NULL;
 }
 
 static enum bq_status add_key(struct group_key *key, const struct expression *expression,

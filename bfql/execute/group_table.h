@@ -17,6 +17,7 @@ struct group_key {
     enum value_type type;
     struct intern texts; /* One of these two has its values. */
     struct number_codes numbers;
+    struct recent_text *recent;
     struct number_codes pairs; /* Of the code so far, and this key's. Unused for the first key. */
     uint32_t *low_pairs;       /* One more than the code of each pair of low codes; or 0. */
 };

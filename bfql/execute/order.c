@@ -30,7 +30,8 @@ enum bq_status order_add_expression(struct order *order, struct slice text,
     if (!order->evaluator)
         TRY(evaluator_open(order->view, &order->evaluator));
     *stand_in = (struct tag){.type = expression->type, .path = text};
-    return add_term(order, (struct order_term){stand_in, sorting, .expression = expression});
+    bool is_brief = type_holds_text(expression->type) && expression->kind != EXPRESSION_INPUT;
+    return add_term(order, (struct order_term){stand_in, sorting, NULL, expression, is_brief});
 }
 
 static enum bq_status compile_term(struct order *order, const struct query *query,
@@ -186,7 +187,7 @@ static enum bq_status keep_one_key(void *context, struct evaluator *evaluator,
     struct sort_key *keys;
     TRY(compute_keys(evaluator, one->term, batch, &keys));
     *one->key = keys[0];
-    if (!keys->present || !term_has_brief_keys(one->term))
+    if (!keys->present || !one->term->has_brief_keys)
         return BQ_OK;
     struct slice text = {keys->bytes, keys->size};
     if (!arena_keep(view_arena(evaluator->view), &text))

@@ -11,6 +11,7 @@ struct order_term {
     struct sorting sorting;
     struct sorter *sorter;
     const struct expression *expression; /* NULL for a tag. */
+    bool has_brief_keys; /* They point at texts that last only until the next evaluation. */
 };
 
 /* Ties, and all objects if there are no terms, go by their numbers. */
@@ -45,12 +46,6 @@ enum bq_status order_lead_with(struct order *order, const struct tag *tag, struc
 
 /* The same order, for a view of the same revision. */
 enum bq_status order_copy(struct view *view, const struct order *order, struct order *out);
-
-/* Whether the term's keys point at texts that last only until the next evaluation. */
-static inline bool term_has_brief_keys(const struct order_term *term)
-{
-    return term->expression && type_holds_text(term->tag->type);
-}
 
 /* Gives each object's place in turn. The objects ascend. */
 typedef enum bq_status place_visit(void *context, const struct place *place);

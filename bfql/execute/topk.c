@@ -1,5 +1,6 @@
 #include "bfql/execute/topk.h"
 
+#include "base/parallel.h"
 #include "bfql/execute/execute.h"
 #include "bfql/execute/run.h"
 #include "bfql/execute/topk_heap.h"
@@ -115,25 +116,34 @@ static enum bq_status find_candidates(struct plan *plan, struct step *step, stru
     return status;
 }
 
-static enum bq_status rank(struct topk *topk)
+static enum bq_status rank_alone(struct topk *topk)
 {
-    struct plan *plan = topk->plan;
-    if (topk->order->evaluator)
-        plan->work_cost = COST_CUSTOM;
-    if (!plan->matches && topk->heap.capacity <= MAX_WANTED_IF_SHARED) {
-        const struct object_set *candidates;
-        TRY(plan_share(plan, plan->root, find_candidates, topk, &candidates));
-        for (zone_number zone = 0; zone < candidates->zone_count; zone++)
-            if (candidates->zones[zone])
-                TRY(offer(topk, zone, candidates->zones[zone]));
-        return BQ_OK;
-    }
     for (zone_number zone = 0;; zone++) {
-        TRY(plan_next_zone(plan, zone, &zone));
+        TRY(plan_next_zone(topk->plan, zone, &zone));
         if (zone == NO_ZONE)
             return BQ_OK;
         TRY(rank_zone(topk, zone));
     }
+}
+
+static enum bq_status rank(struct topk *topk)
+{
+    struct plan *plan = topk->plan;
+    if (plan->matches || topk->heap.capacity > MAX_WANTED_IF_SHARED ||
+        view_object_limit(plan->view) <= ZONE_OBJECTS) {
+        parallel_start_work();
+        enum bq_status status = rank_alone(topk);
+        parallel_end_work();
+        return status;
+    }
+    const struct object_set *candidates;
+    if (topk->order->evaluator)
+        plan->work_cost = COST_CUSTOM;
+    TRY(plan_share(plan, plan->root, find_candidates, topk, &candidates));
+    for (zone_number zone = 0; zone < candidates->zone_count; zone++)
+        if (candidates->zones[zone])
+            TRY(offer(topk, zone, candidates->zones[zone]));
+    return BQ_OK;
 }
 
 enum bq_status topk_matches(struct plan *plan, const struct order *order, const struct place *after,

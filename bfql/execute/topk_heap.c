@@ -55,7 +55,7 @@ static enum bq_status keep_texts(struct topk_heap *heap, uint32_t slot)
     const struct order *order = heap->order;
     struct error *err = view_error(order->view);
     struct sort_key *keys = keys_in(heap, slot);
-    if (!order->evaluator)
+    if (!order->scope)
         return BQ_OK;
     if (slot == BUFFER_COUNT(&heap->texts, struct buffer))
         buffer_append(&heap->texts, &(struct buffer){0}, sizeof(struct buffer));
@@ -64,11 +64,11 @@ static enum bq_status keep_texts(struct topk_heap *heap, uint32_t slot)
     heap->text_bytes -= texts->size;
     buffer_free(texts);
     for (size_t i = 0; i < order->count; i++)
-        if (term_has_brief_keys(&order->terms[i]) && keys[i].present)
+        if (order->terms[i].has_brief_keys && keys[i].present)
             buffer_append(texts, keys[i].bytes, keys[i].size);
     TRY(buffer_check(texts, err));
     for (size_t i = 0, at = 0; i < order->count; i++) {
-        if (term_has_brief_keys(&order->terms[i]) && keys[i].present) {
+        if (order->terms[i].has_brief_keys && keys[i].present) {
             keys[i].bytes = keys[i].size ? texts->data + at : "";
             at += keys[i].size;
         }

@@ -4,6 +4,7 @@
 
 #include "base/sort.h"
 #include "bfql/expression/apply.h"
+#include "bfql/expression/fold_wildcard.h"
 #include "storage/past.h"
 
 enum { BATCH_BUDGET = 64 << 20, ONE_OBJECT_BUDGET = 256 << 20, MAX_BATCH_SIZE = ZONE_OBJECTS };
@@ -189,44 +190,15 @@ static enum bq_status evaluate_call(struct evaluator *evaluator, const struct ex
     return apply_call(memory, call, arguments, batch->count, out);
 }
 
-struct draining {
-    struct batch_values read;
-    struct fold_state *state;
-    struct vector_memory *memory;
-};
-
-static enum bq_status drain_into_fold(struct batch_values *read)
-{
-    struct draining *draining = OWNER_OF(read, struct draining, read);
-    struct fold_state *state = draining->state;
-    struct value_vector values = {state->fold.input, (uint32_t)BUFFER_COUNT(read->rows, uint32_t),
-                                  .values = read->values ? read->values->data : NULL};
-    if (!fold_add(state, &values, BUFFER_ITEMS(read->rows, uint32_t)))
-        return fail_no_memory(view_error(draining->memory->view));
-    buffer_clear(read->rows);
-    if (read->values)
-        buffer_clear(read->values);
-    read->room = draining->memory->room;
-    return fold_bytes(state) > read->room ? vector_memory_refuse(draining->memory) : BQ_OK;
-}
-
-/* Folds everybody's numbers as they are read, so that they never leave the processor's cache. */
-static enum bq_status fold_wildcard(struct evaluator *evaluator, struct fold_state *state,
-                                    const struct expression *wildcard, struct object_batch *batch)
-{
-    struct draining draining = {{.drain = drain_into_fold}, state, &evaluator->memory};
-    TRY(open_reading(evaluator, wildcard, batch, &draining.read));
-    TRY(read_stored(evaluator, wildcard, batch, &draining.read));
-    return drain_into_fold(&draining.read);
-}
-
 static enum bq_status fold_operand(struct evaluator *evaluator, struct fold_state *state,
                                    const struct expression *operand, struct object_batch *batch)
 {
     struct vector_memory *memory = &evaluator->memory;
     struct value_vector input;
-    if (operand->kind == EXPRESSION_WILDCARD && !vector_holds_texts(operand->type))
-        return fold_wildcard(evaluator, state, operand, batch);
+    if (operand->kind == EXPRESSION_WILDCARD && !vector_holds_texts(operand->type)) {
+        TRY(need_zones(evaluator, batch));
+        return fold_wildcard(memory, evaluator->revision, operand, batch, state);
+    }
     TRY(evaluate(evaluator, operand, batch, &input));
     if (state->fold.kind != FOLD_COUNT) {
         size_t bytes = 0; /* That the fold may copy. */

@@ -15,8 +15,9 @@ struct whole_total {
 
 struct real_total {
     uint64_t count;
-    int64_t small; /* The sum of the small whole numbers, which are common and quick to add. */
-    struct exact_sum sum;
+    /* The sum of the small whole numbers, which are common and quick to add. The others go to the
+     * state's `exact_sums`, so that these slots are compact. */
+    int64_t small;
 };
 
 struct spread {
@@ -100,30 +101,45 @@ static uint64_t key_at(enum value_type type, const void *values, size_t i)
     return type_holds_real(type) ? key_of_float(value.real) : key_of_integer(value.integer);
 }
 
-static void add_totals(struct fold_state *state, const struct value_vector *values,
+/* The sums are made only once a value needs one. NULL when memory runs out. */
+static struct exact_sum *exact_sum_of(struct fold_state *state, uint32_t slot)
+{
+    bool has_room = buffer_pad(&state->exact_sums, state->slot_count * sizeof(struct exact_sum));
+    return has_room ? BUFFER_ITEMS(&state->exact_sums, struct exact_sum) + slot : NULL;
+}
+
+static bool add_reals(struct fold_state *state, const double *reals, size_t count,
+                      const uint32_t *slots)
+{
+    struct real_total *totals = BUFFER_ITEMS(&state->slots, struct real_total);
+    struct exact_sum *sums = NULL;
+    for (size_t i = 0; i < count; i++) {
+        double real = reals[i];
+        totals[slots[i]].count++;
+        if (fabs(real) < 65536 && real == (int32_t)real) {
+            totals[slots[i]].small += (int32_t)real;
+            continue;
+        }
+        if (!sums && !(sums = exact_sum_of(state, 0)))
+            return false;
+        exact_sum_add(&sums[slots[i]], real);
+    }
+    return true;
+}
+
+static bool add_totals(struct fold_state *state, const struct value_vector *values,
                        const uint32_t *slots)
 {
     size_t count = values->count;
-    if (type_holds_real(state->fold.input)) {
-        struct real_total *totals = BUFFER_ITEMS(&state->slots, struct real_total);
-        const double *reals = values->values;
-        for (size_t i = 0; i < count; i++) {
-            struct real_total *total = &totals[slots[i]];
-            double real = reals[i];
-            total->count++;
-            if (fabs(real) < 65536 && real == (int32_t)real)
-                total->small += (int32_t)real;
-            else
-                exact_sum_add(&total->sum, real);
-        }
-        return;
-    }
+    if (type_holds_real(state->fold.input))
+        return add_reals(state, values->values, count, slots);
     struct whole_total *totals = BUFFER_ITEMS(&state->slots, struct whole_total);
     const int64_t *integers = values->values;
     for (size_t i = 0; i < count; i++) {
         totals[slots[i]].sum += integers[i];
         totals[slots[i]].count++;
     }
+    return true;
 }
 
 static void add_to_spread(struct spread *spread, double value)
@@ -206,10 +222,8 @@ bool fold_add(struct fold_state *state, const struct value_vector *values, const
         return true;
     }
     assert(!values->codes);
-    if (state->fold.kind == FOLD_SUM || state->fold.kind == FOLD_AVG) {
-        add_totals(state, values, slots);
-        return true;
-    }
+    if (state->fold.kind == FOLD_SUM || state->fold.kind == FOLD_AVG)
+        return add_totals(state, values, slots);
     for (size_t i = 0; i < count; i++)
         if (!add_one(state, values->values, i, slots[i]))
             return false;
@@ -240,7 +254,6 @@ static bool merge_slot(struct fold_state *state, uint32_t slot, const void *from
     } else if (kind == FOLD_COUNT || kind == FOLD_PERCENTILE) {
         *(uint64_t *)to += *(const uint64_t *)from;
     } else if (type_holds_real(state->fold.input)) {
-        exact_sum_merge(&((struct real_total *)to)->sum, ((const struct real_total *)from)->sum);
         ((struct real_total *)to)->small += ((const struct real_total *)from)->small;
         ((struct real_total *)to)->count += ((const struct real_total *)from)->count;
     } else {
@@ -264,6 +277,12 @@ bool fold_merge(struct fold_state *state, const struct fold_state *other, const 
     for (uint32_t slot = 0; slot < other->slot_count; slot++)
         if (!merge_slot(state, map[slot], other->slots.data + slot * slot_size(&other->fold)))
             return false;
+    for (uint32_t slot = 0; slot < BUFFER_COUNT(&other->exact_sums, struct exact_sum); slot++) {
+        struct exact_sum *sum = exact_sum_of(state, map[slot]);
+        if (!sum)
+            return false;
+        exact_sum_merge(sum, BUFFER_ITEMS(&other->exact_sums, struct exact_sum)[slot]);
+    }
     for (size_t i = 0; i < BUFFER_COUNT(&other->kept, struct kept_value); i++) {
         struct kept_value kept = BUFFER_ITEMS(&other->kept, struct kept_value)[i];
         kept.slot = map[kept.slot];
@@ -275,7 +294,10 @@ bool fold_merge(struct fold_state *state, const struct fold_state *other, const 
 size_t fold_bytes(const struct fold_state *state)
 {
     enum { BYTES_IN_TABLE = 24 };
-    return state->slots.size + state->kept.size + state->text_bytes + state->seen.entries.size +
+    bool sums_reals = type_holds_real(state->fold.input) &&
+                      (state->fold.kind == FOLD_SUM || state->fold.kind == FOLD_AVG);
+    return state->slot_count * (sums_reals ? sizeof(struct exact_sum) : 0) + state->slots.size +
+           state->kept.size + state->text_bytes + state->seen.entries.size +
            state->seen.count * BYTES_IN_TABLE;
 }
 
@@ -303,9 +325,15 @@ static enum bq_status finish_whole_total(const struct fold *fold, const struct w
     return error_hint(err, "Sum floats instead, as in sum(float(…)).");
 }
 
-static double finish_real_total(const struct fold *fold, const struct real_total *total)
+static double finish_real_total(const struct fold_state *state, uint32_t slot)
 {
-    struct exact_sum all = total->sum;
+    const struct fold *fold = &state->fold;
+    const struct real_total *total = BUFFER_ITEMS(&state->slots, struct real_total) + slot;
+    struct exact_sum all = {0};
+    if (slot < BUFFER_COUNT(&state->exact_sums, struct exact_sum))
+        all = BUFFER_ITEMS(&state->exact_sums, struct exact_sum)[slot];
+    if (!all.top && llabs(total->small) < INT64_C(1) << 53)
+        return (double)total->small / (fold->kind == FOLD_SUM ? 1 : (double)total->count);
     int64_t low = total->small % 65536; /* Each half is exact as a double. */
     exact_sum_add(&all, (double)low);
     exact_sum_add(&all, (double)(total->small - low));
@@ -391,9 +419,11 @@ static bool finish_percentiles(struct fold_state *state, void *results, bool *ab
     return sorted;
 }
 
-static enum bq_status finish_slot(const struct fold *fold, const void *slot, struct value *out,
-                                  bool *absent, struct error *err)
+static enum bq_status finish_slot(const struct fold_state *state, uint32_t number,
+                                  struct value *out, bool *absent, struct error *err)
 {
+    const struct fold *fold = &state->fold;
+    const void *slot = state->slots.data + number * slot_size(fold);
     const struct extreme *extreme = slot;
     const struct spread *spread = slot;
     switch (fold->kind) {
@@ -421,7 +451,7 @@ static enum bq_status finish_slot(const struct fold *fold, const void *slot, str
         *absent = !((const struct whole_total *)slot)->count;
         return *absent ? BQ_OK : finish_whole_total(fold, slot, out, err);
     }
-    out->real = ((const struct real_total *)slot)->count ? finish_real_total(fold, slot) : NAN;
+    out->real = ((const struct real_total *)slot)->count ? finish_real_total(state, number) : NAN;
     *absent = !isfinite(out->real);
     return BQ_OK;
 }
@@ -433,8 +463,7 @@ enum bq_status fold_finish(struct fold_state *state, void *results, bool *absent
         return finish_percentiles(state, results, absent) ? BQ_OK : fail_no_memory(err);
     for (uint32_t slot = 0; slot < state->slot_count; slot++) {
         struct value value = {0};
-        TRY(finish_slot(fold, state->slots.data + slot * slot_size(fold), &value, &absent[slot],
-                        err));
+        TRY(finish_slot(state, slot, &value, &absent[slot], err));
         array_set(fold->type, results, slot, value);
     }
     return BQ_OK;
@@ -446,6 +475,7 @@ void fold_free(struct fold_state *state)
     for (uint32_t slot = 0; has_texts && slot < state->slot_count; slot++)
         buffer_free(&BUFFER_ITEMS(&state->slots, struct extreme)[slot].text);
     buffer_free(&state->slots);
+    buffer_free(&state->exact_sums);
     buffer_free(&state->kept);
     buffer_free(&state->key);
     intern_free(&state->seen);

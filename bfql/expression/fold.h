@@ -34,8 +34,9 @@ struct fold_state {
     struct fold fold;
     struct buffer slots;
     uint32_t slot_count;
-    struct buffer kept; /* Every value, for a percentile. */
-    struct intern seen; /* Each pair of a slot and a value, for count_distinct. */
+    struct buffer exact_sums; /* For a sum or a mean of floats. */
+    struct buffer kept;       /* Every value, for a percentile. */
+    struct intern seen;       /* Each pair of a slot and a value, for count_distinct. */
     struct buffer key;
     size_t text_bytes;
 };

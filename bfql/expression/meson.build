@@ -8,6 +8,7 @@ bfql_sources += files(
   'condition.c',
   'evaluate.c',
   'fold.c',
+  'fold_wildcard.c',
   'function.c',
   'group_scope.c',
   'node.c',

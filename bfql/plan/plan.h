@@ -36,12 +36,13 @@ struct step {
     zone_number skips_from, skips_to;
 };
 
-/* Set the view and the two switches, and leave the rest zeroed. */
+/* Set the view and the switches, and leave the rest zeroed. */
 struct plan {
     struct view *view;
     bool explain;
     bool replays; /* It is only for plan_narrow_at, so its subqueries are not run beforehand. */
-    struct step *root; /* Bounded. */
+    bool narrows_only; /* It is only for plan_narrow on objects that the caller knows of. */
+    struct step *root; /* Bounded, unless it `narrows_only`. */
 
     /* Optional, and lets other cores share a run: builds the same plan on another thread. */
     enum bq_status (*rebuild)(const void *source, struct plan *plan);

@@ -235,7 +235,7 @@ static enum bq_status build_root(const void *source, struct plan *plan)
     struct syntax *syntax;
     TRY(syntax_parse(query->text, query->max_nesting, view_arena(view), &syntax, view_error(view)));
     TRY(build_other(&(struct planner){plan, scope}, syntax, &plan->root));
-    return check_bounded(syntax, view_error(view));
+    return plan->narrows_only ? BQ_OK : check_bounded(syntax, view_error(view));
 }
 
 enum bq_status query_plan(const struct query *query, struct plan *plan)

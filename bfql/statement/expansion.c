@@ -35,7 +35,7 @@ enum bq_status expansion_open(struct view *view, const struct expansion_request 
                               const struct query *query, struct named_texts names,
                               struct expansion *out)
 {
-    *out = (struct expansion){.plan = {view}};
+    *out = (struct expansion){.plan = {view, .narrows_only = true}};
     TRY(view_own_buffer(view, &out->links));
     TRY(view_own_buffer(view, &out->candidates));
     TRY(view_own_buffer(view, &out->chosen));

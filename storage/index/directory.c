@@ -84,13 +84,20 @@ enum bq_status directory_step_among(struct txn *txn, struct directory_walk *walk
     }
 }
 
+bool tag_is_in_share(tag_number tag, struct tag_share share)
+{
+    return !share.parts || tag / TAGS_IN_RECORD % share.parts == share.part;
+}
+
 enum bq_status directory_mark_tags(struct txn *txn, uint32_t group, uint64_t wanted,
-                                   struct buffer *marks)
+                                   struct tag_share share, struct buffer *marks)
 {
     for (struct directory_walk walk = {group};;) {
         TRY(next_record(txn, &walk));
         if (!walk.rest.data)
             return BQ_OK;
+        if (!tag_is_in_share(walk.first_tag, share))
+            continue;
         if (!buffer_pad(marks, (size_t)walk.first_tag + TAGS_IN_RECORD))
             return fail_no_memory(txn->err);
         char *marked = marks->data + walk.first_tag;

@@ -26,7 +26,14 @@ static inline enum bq_status directory_step(struct txn *txn, struct directory_wa
     return directory_step_among(txn, walk, UINT64_MAX);
 }
 
-/* `marks` has a byte for each tag number, and grows as needed. This sets those of the tags that the
- * group's wanted objects carry. */
+/* One of `parts` shares of all the tags, so that threads can divide them. Zeroed, it is all. */
+struct tag_share {
+    uint32_t part, parts;
+};
+
+bool tag_is_in_share(tag_number tag, struct tag_share share);
+
+/* `marks` has a byte for each tag number, and grows as needed. This sets those of the share's tags
+ * that the group's wanted objects carry. */
 enum bq_status directory_mark_tags(struct txn *txn, uint32_t group, uint64_t wanted,
-                                   struct buffer *marks);
+                                   struct tag_share share, struct buffer *marks);

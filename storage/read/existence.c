@@ -80,14 +80,13 @@ static enum bq_status find_common_tag(struct view *view, zone_number zone,
 enum bq_status keep_existing_at(struct view *view, uint64_t revision, zone_number zone,
                                 struct zone_set *set)
 {
-    if (revision >= view->txn->head.revision)
-        return keep_existing_objects(view, zone, NULL, 0, set);
-
-    /* Asking which tags have changed takes a look-up for each edit. One common tag proves most
-     * objects far sooner, where its old rows can be gathered. This cannot change the answer. */
+    /* The directory takes a look-up for each 64 objects, and the past one for each edit. One common
+     * tag proves most objects far sooner. This cannot change the answer. */
+    bool is_latest = revision >= view->txn->head.revision;
     const struct tag *common = NULL;
     struct zone_set proven = {0};
-    if (revision == view_revision(view) && zone_set_count(set) > FEW_OBJECTS)
+    if (revision == view_revision(view) &&
+        zone_set_count(set) > (is_latest ? ZONE_OBJECTS / 2 : FEW_OBJECTS))
         TRY(find_common_tag(view, zone, set, &common));
     if (common) {
         proven = *set;
@@ -95,8 +94,10 @@ enum bq_status keep_existing_at(struct view *view, uint64_t revision, zone_numbe
         zone_set_subtract(set, &proven);
     }
     struct buffer tags = {0};
-    enum bq_status status =
-        zone_set_is_empty(set) ? BQ_OK : keep_existing_then(view, revision, zone, set, &tags);
+    enum bq_status status = BQ_OK;
+    if (!zone_set_is_empty(set))
+        status = is_latest ? keep_existing_objects(view, zone, NULL, 0, set)
+                           : keep_existing_then(view, revision, zone, set, &tags);
     buffer_free(&tags);
     zone_set_unite(set, &proven);
     return status;

@@ -70,6 +70,9 @@ static uint32_t row_at(const struct batch_zone *part, uint32_t offset)
     return part->first_row + part->ranks[offset / 64] + count_ones(before);
 }
 
+enum { ROW_TABLE_SIZE = 1 << 15, ROW_TABLE_MIN_OBJECTS = 256 };
+_Static_assert((int)ROW_TABLE_SIZE >= (int)ZONE_OBJECTS, "It must have a place for each offset.");
+
 struct reading {
     struct view *view;
     const struct object_batch *batch;
@@ -82,12 +85,16 @@ struct reading {
     bool takes_all;
     struct buffer picks;
 
+    /* For many tags on many objects: by offset, 0 or an object's rank in the zone's part, from 1.
+     */
+    struct buffer row_table;
     struct buffer numbers, scratch;
 };
 
 static enum bq_status end_reading(struct reading *reading, enum bq_status status)
 {
     buffer_free(&reading->picks);
+    buffer_free(&reading->row_table);
     buffer_free(&reading->numbers);
     buffer_free(&reading->scratch);
     return status;
@@ -164,18 +171,16 @@ static uint32_t pick_listed(const struct reading *reading, const struct block *b
     const object_number *objects = reading->batch->objects + part->first_row;
     uint32_t first = zone_offset(objects[0]), last = zone_offset(objects[part->count - 1]);
     uint32_t from = find_listed(block, first), to = find_listed(block, last + 1), count = 0;
-    if (wanted == &part->set && last - first + 1 == part->count &&
-        block->placement == PLACEMENT_LIST) {
+    if (wanted == &part->set && reading->row_table.size && block->placement == PLACEMENT_LIST) {
+        const uint16_t *table = BUFFER_ITEMS(&reading->row_table, uint16_t);
         const char *places = block->places;
-        uint32_t first_row = part->first_row, highest = 0;
-        for (uint32_t i = from; i < to; i++) {
-            uint32_t place = load_u16(places + (size_t)2 * i) - first;
-            highest = place > highest ? place : highest;
-            rows[i - from] = first_row + place;
-            picks[i - from] = i;
+        for (uint32_t i = from, before = part->first_row - 1; i < to; i++) {
+            uint32_t rank = table[load_u16(places + (size_t)2 * i) % ROW_TABLE_SIZE];
+            rows[count] = before + rank;
+            picks[count] = i;
+            count += rank != 0;
         }
-        if (from <= to && highest <= last - first) /* It is, unless the block is damaged. */
-            return to - from;
+        return count;
     }
     for (uint32_t i = from; i < to; i++) {
         uint32_t offset = listed_offset(block, i);
@@ -380,11 +385,12 @@ static enum bq_status mark_carried(struct reading *reading, uint64_t revision)
     const struct batch_zone *part = reading->part;
     struct txn *txn = reading->view->txn;
     struct buffer *marks = &reading->numbers;
+    struct tag_share share = {reading->out->part, reading->out->parts};
     buffer_clear(marks);
     for (uint32_t word = 0; word < ZONE_WORDS; word++)
         if (part->set.words[word])
             TRY(directory_mark_tags(txn, part->zone * ZONE_WORDS + word, part->set.words[word],
-                                    marks));
+                                    share, marks));
     if (!is_past(reading->view, revision))
         return BQ_OK;
     TRY(history_tags_since(txn, revision, part->zone, &part->set, &reading->scratch));
@@ -392,7 +398,7 @@ static enum bq_status mark_carried(struct reading *reading, uint64_t revision)
         uint64_t tag = BUFFER_ITEMS(&reading->scratch, uint64_t)[i];
         if (!buffer_pad(marks, tag + 1))
             return fail_no_memory(txn->err);
-        marks->data[tag] = true;
+        marks->data[tag] = (char)tag_is_in_share((tag_number)tag, share);
     }
     return BQ_OK;
 }
@@ -424,6 +430,20 @@ static enum bq_status find_named(struct reading *reading, struct slice name, uns
     return buffer_check(reading->out->rows, reading->view->err);
 }
 
+static enum bq_status make_row_table(struct reading *reading)
+{
+    const struct batch_zone *part = reading->part;
+    buffer_clear(&reading->row_table);
+    if (part->count < ROW_TABLE_MIN_OBJECTS)
+        return BQ_OK;
+    if (!buffer_pad(&reading->row_table, ROW_TABLE_SIZE * sizeof(uint16_t)))
+        return fail_no_memory(reading->view->err);
+    uint16_t *table = BUFFER_ITEMS(&reading->row_table, uint16_t);
+    for (uint32_t i = 0; i < part->count; i++)
+        table[zone_offset(reading->batch->objects[part->first_row + i])] = (uint16_t)(i + 1);
+    return BQ_OK;
+}
+
 static enum bq_status read_named(struct reading *reading, uint64_t revision, struct slice name,
                                  unsigned types)
 {
@@ -432,6 +452,7 @@ static enum bq_status read_named(struct reading *reading, uint64_t revision, str
     if (out->one_is_enough && !out->values && !is_past(reading->view, revision))
         return find_named(reading, name, types);
     TRY(mark_carried(reading, revision));
+    TRY(make_row_table(reading));
     const char *marks = reading->numbers.data, *mark = marks;
     size_t limit = reading->numbers.size;
     for (size_t tried = 1; limit && (mark = memchr(mark, true, limit - (size_t)(mark - marks)));
