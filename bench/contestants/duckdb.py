@@ -9,21 +9,14 @@ from pathlib import Path
 
 from bench.contestants.contestant import Rows, remove
 from bench.contestants.sql import BTREES, SqlPeer, record_columns, record_types
+from bench.driver import npm
 from bench.failure import Failure
-from bench.table import progress
 
 PACKAGE, VERSION = "@duckdb/node-api", "1.5.6-r.1"
 
 
 def install(work: Path) -> None:
-    manifest = work / "node_modules" / PACKAGE / "package.json"
-    if manifest.exists() and json.loads(manifest.read_text())["version"] == VERSION:
-        return
-    progress(f"installing {PACKAGE} {VERSION} in {work}")
-    if subprocess.run(["npm", "install", f"--prefix={work}", "--no-save", "--no-package-lock",
-                       "--ignore-scripts", "--no-audit", "--no-fund", f"{PACKAGE}@{VERSION}"],
-                      stdout=subprocess.DEVNULL).returncode != 0:
-        raise Failure("npm could not install DuckDB; --only can leave it out")
+    npm.install(work, PACKAGE, VERSION, "; --only can leave it out")
 
 
 class Duckdb(SqlPeer):

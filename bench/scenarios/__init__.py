@@ -3,8 +3,8 @@
 from collections.abc import Callable
 
 from bench.options import Options
-from bench.scenarios import (age, cluster, generate, graph, growth, mixed, past, peers, text, watch,
-                             width)
+from bench.scenarios import (age, book, cluster, flights, generate, graph, growth, mixed, past,
+                             peers, ratings, text, watch, width)
 from bench.table import Table
 
 SCENARIOS: dict[str, Callable[[Options], Table]] = {
@@ -16,6 +16,9 @@ SCENARIOS: dict[str, Callable[[Options], Table]] = {
     "mixed": mixed.run,
     "text": text.run,
     "graph": graph.run,
+    "flights": flights.run,
+    "ratings": ratings.run,
+    "book": book.run,
     "watch": watch.run,
     "cluster": cluster.run,
     "generate": generate.run,
