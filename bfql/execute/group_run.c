@@ -41,7 +41,7 @@ static enum bq_status add_batch(void *context, struct evaluator *evaluator,
     size_t growth =
         group_table_bytes(part->table) - part->bytes; /* It may wrap, as the sum does. */
     part->bytes += growth;
-    if ((gathering->bytes += growth) <= gathering->job->max_bytes)
+    if (atomic_fetch_add(&gathering->bytes, growth) + growth <= gathering->job->max_bytes)
         return BQ_OK;
     gathering->is_too_large = true;
     return group_refuse_size(gathering->job->max_bytes, view_error(evaluator->view));
