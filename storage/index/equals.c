@@ -72,7 +72,8 @@ enum bq_status equals_list_rows(struct txn *txn, struct equals_update *update,
                                 const struct column *column, zone_number zone, struct rows rows,
                                 struct buffer *entries)
 {
-    for (const struct row *row = rows.items; row < rows.items + rows.count; row++) {
+    for (size_t i = 0; i < rows.count; i++) {
+        const struct row *row = &rows.items[i];
         uint32_t digest;
         TRY(digest_of_row(txn, update, column, row, &digest));
         uint64_t entry = equals_entry(digest, zone_start(zone) + row->offset);
