@@ -5,6 +5,7 @@ bfql_deps = [
 
 bfql_sources = []
 subdir('syntax')
+subdir('function')
 subdir('expression')
 subdir('plan')
 subdir('execute')

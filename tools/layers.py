@@ -18,7 +18,7 @@ LAYERS = """
     storage/model storage storage/kv storage/column storage/changelog storage/context
     storage/catalog storage/index/text storage/index storage/history storage/read storage/write
     storage/admin
-    bfql/syntax bfql/expression bfql/plan bfql/execute bfql/watch bfql/graph
+    bfql/syntax bfql/function bfql/expression bfql/plan bfql/execute bfql/watch bfql/graph
     bfql/dialects bfql/dialects/tableql bfql/dialects/paths bfql/dialects/quads bfql/dialects/versa
     bfql/statement
     clients/console

@@ -1,8 +1,8 @@
 /* compare.h: the kernels that compare the values of expressions. A tag that is compared with a
  * constant does not come here, but gets a filter (condition.h). */
 #pragma once
-#include "bfql/expression/function.h"
 #include "bfql/expression/scope.h"
+#include "bfql/function/function.h"
 
 /* Sets the kernel of a call with two arguments, whose types are comparable and take the operator.
  * For a regex, the second is a constant. */

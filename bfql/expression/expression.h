@@ -4,7 +4,7 @@
 #pragma once
 #include "bfql/expression/condition.h"
 #include "bfql/expression/fold.h"
-#include "bfql/expression/function.h"
+#include "bfql/function/function.h"
 
 enum expression_kind {
     EXPRESSION_CONSTANT,  /* `value`, if `has_value` */

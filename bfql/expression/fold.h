@@ -6,17 +6,7 @@
 #pragma once
 #include "base/intern.h"
 #include "bfql/expression/value_vector.h"
-
-enum fold_kind {
-    FOLD_COUNT,
-    FOLD_COUNT_DISTINCT,
-    FOLD_SUM,
-    FOLD_AVG,
-    FOLD_MIN,
-    FOLD_MAX,
-    FOLD_STDDEV,
-    FOLD_PERCENTILE,
-};
+#include "bfql/function/function.h"
 
 /* One use of a fold. */
 struct fold {

@@ -6,7 +6,7 @@
 #include "base/datetime.h"
 #include "base/number.h"
 #include "base/unicode.h"
-#include "bfql/expression/scalar.h"
+#include "bfql/function/scalar.h"
 #include "storage/model/term.h"
 
 /* A boolean is 0 or 1, a duration is its seconds, and a datetime is its seconds since 1970. */

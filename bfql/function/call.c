@@ -2,7 +2,7 @@
 #include <assert.h>
 #include <math.h>
 
-#include "bfql/expression/scalar.h"
+#include "bfql/function/scalar.h"
 
 /* A kernel looks at the clock each time that it has made about this much text. */
 enum { DEADLINE_STRIDE_BYTES = 1 << 18 };

@@ -1,5 +1,5 @@
 /* scalar_store.c: what the store knows about a binary value and about the caller. */
-#include "bfql/expression/scalar.h"
+#include "bfql/function/scalar.h"
 
 static enum bq_status give_sizes(struct kernel_run *run)
 {

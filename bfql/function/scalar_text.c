@@ -1,6 +1,6 @@
 /* scalar_text.c: the functions on strings. They count in characters, which are code points. */
 #include "base/unicode.h"
-#include "bfql/expression/scalar.h"
+#include "bfql/function/scalar.h"
 
 /* Work on a text of this size takes far longer than a look at the clock. */
 enum { LONG_TEXT_BYTES = 4096 };

@@ -5,7 +5,7 @@
  * types of the arguments and chooses a kernel. The kernel runs on arrays of values. It never sees
  * an absent or a many-valued argument, because the evaluator lines the arguments up first. */
 #pragma once
-#include "bfql/expression/fold.h"
+#include "storage/view.h"
 
 /* An argument's values in a kernel. `step` is 0 for a constant, and 1 otherwise. */
 struct kernel_input {
@@ -55,10 +55,21 @@ struct call {
 
 enum function_kind {
     FUNCTION_SCALAR,
-    FUNCTION_FOLD,     /* See fold.h. */
+    FUNCTION_FOLD,     /* See expression/fold.h. */
     FUNCTION_COALESCE, /* These three have code of their own in the compiler and the evaluator. */
     FUNCTION_IF,
     FUNCTION_REFERRERS,
+};
+
+enum fold_kind {
+    FOLD_COUNT,
+    FOLD_COUNT_DISTINCT,
+    FOLD_SUM,
+    FOLD_AVG,
+    FOLD_MIN,
+    FOLD_MAX,
+    FOLD_STDDEV,
+    FOLD_PERCENTILE,
 };
 
 enum { ANY_ARGUMENT_COUNT = 1000 };

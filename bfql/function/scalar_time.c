@@ -7,7 +7,7 @@
 #include "base/choices.h"
 #include "base/datetime.h"
 #include "base/time_zone.h"
-#include "bfql/expression/scalar.h"
+#include "bfql/function/scalar.h"
 
 enum unit { YEAR, QUARTER, MONTH, WEEK, DAY, HOUR, MINUTE, WEEKDAY };
 

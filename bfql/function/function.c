@@ -1,7 +1,7 @@
-#include "bfql/expression/function.h"
+#include "bfql/function/function.h"
 
 #include "base/unicode.h"
-#include "bfql/expression/scalar.h"
+#include "bfql/function/scalar.h"
 
 /* How many edits away a misspelt name may be. */
 enum { NEAR = 2 };

@@ -2,7 +2,7 @@
  * checks share. docs/functions.md says what each function does. */
 #pragma once
 #include "base/ascii.h"
-#include "bfql/expression/function.h"
+#include "bfql/function/function.h"
 
 /* call.c */
 

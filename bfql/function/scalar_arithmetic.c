@@ -4,7 +4,7 @@
 
 #include "base/datetime.h"
 #include "base/number.h"
-#include "bfql/expression/scalar.h"
+#include "bfql/function/scalar.h"
 
 /* The loops copy the inputs, since the compiler must assume that a result could overwrite them. */
 #define EXACT_KERNEL(name, overflows)                                           \

@@ -2,7 +2,7 @@
 #include <math.h>
 
 #include "base/number.h"
-#include "bfql/expression/scalar.h"
+#include "bfql/function/scalar.h"
 
 /* The mean radius of the WGS 84 ellipsoid. */
 #define EARTH_RADIUS_METRES 6371008.8
