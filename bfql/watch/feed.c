@@ -40,10 +40,10 @@ struct feed {
     struct zone_set before, after, events;
 };
 
-static enum bq_status survey(struct feed *feed, const struct step *step, struct reach *reach)
+static enum bq_status note_reads(struct feed *feed, const struct step *step, struct reach *reach)
 {
     for (size_t i = 0; i < step->child_count; i++)
-        TRY(survey(feed, step->children[i], reach));
+        TRY(note_reads(feed, step->children[i], reach));
     if (!step->filter)
         return BQ_OK;
     if (step->predicate) {
@@ -73,7 +73,7 @@ static enum bq_status survey(struct feed *feed, const struct step *step, struct 
         return BQ_NO_MEMORY;
     *below = (struct reach){.link = tag, .next = reach->first_below};
     reach->first_below = below;
-    return survey(feed, step->subquery, below);
+    return note_reads(feed, step->subquery, below);
 }
 
 enum bq_status feed_open(struct plan *plan, struct selection *selection, struct feed_place *place,
@@ -98,7 +98,7 @@ enum bq_status feed_open(struct plan *plan, struct selection *selection, struct 
         sketch_everything(&feed->interest);
     for (size_t i = 0; i < selected.count; i++)
         sketch_tag(&feed->interest, selected.items[i]);
-    return survey(feed, plan->root, &feed->reach);
+    return note_reads(feed, plan->root, &feed->reach);
 }
 
 struct sketch feed_interest(const struct feed *feed)

@@ -40,7 +40,7 @@ static struct slice text_of(const SerdNode *node)
 }
 
 /* Only the first failure counts. */
-static SerdStatus settle(struct reader *reader, enum bq_status status)
+static SerdStatus report_status(struct reader *reader, enum bq_status status)
 {
     reader->feed.held = 0;
     if (status != BQ_OK) {
@@ -220,7 +220,7 @@ static SerdStatus on_statement(void *handle, SerdStatementFlags flags, const Ser
         reader->awaited = AWAIT_SUBJECT;
         status = check_nquads_byte(reader, reader->last_byte);
     }
-    return settle(reader, status);
+    return report_status(reader, status);
 }
 
 /* Resolves and checks the IRI of a directive. */
@@ -267,13 +267,13 @@ static enum bq_status set_prefix(struct reader *reader, struct slice name, const
 
 static SerdStatus on_base(void *handle, const SerdNode *iri)
 {
-    return has_failed(handle) ? SERD_ERR_BAD_ARG : settle(handle, set_base(handle, iri));
+    return has_failed(handle) ? SERD_ERR_BAD_ARG : report_status(handle, set_base(handle, iri));
 }
 
 static SerdStatus on_prefix(void *handle, const SerdNode *name, const SerdNode *iri)
 {
     return has_failed(handle) ? SERD_ERR_BAD_ARG
-                              : settle(handle, set_prefix(handle, text_of(name), iri));
+                              : report_status(handle, set_prefix(handle, text_of(name), iri));
 }
 
 static SerdStatus on_error(void *handle, const SerdError *error)
@@ -288,7 +288,7 @@ static SerdStatus on_error(void *handle, const SerdError *error)
     vsnprintf(reason, sizeof reason, error->fmt, arguments);
 #pragma GCC diagnostic pop
     va_end(arguments);
-    settle(handle, refuse_syntax(handle, (struct slice){reason, strcspn(reason, "\n")}));
+    report_status(handle, refuse_syntax(handle, (struct slice){reason, strcspn(reason, "\n")}));
     return SERD_SUCCESS;
 }
 
@@ -304,7 +304,8 @@ static size_t give_byte(void *out, size_t size, size_t count, void *handle)
     /* The feed counts brackets, but this holds even where serd reads them differently. */
     if (reader->stack_top - (uintptr_t)__builtin_frame_address(0) > STACK_MAX_BYTES &&
         !has_failed(reader))
-        settle(reader, fail(reader->err, BQ_TOO_LARGE, "Lists and blank nodes nest too deep."));
+        report_status(reader,
+                      fail(reader->err, BQ_TOO_LARGE, "Lists and blank nodes nest too deep."));
     reader->last_byte = ' ';
     *(char *)out = 0;
     if (reader->status != BQ_OK || stretch_is_over(reader))
@@ -319,7 +320,7 @@ static size_t give_byte(void *out, size_t size, size_t count, void *handle)
             byte = ' ';
         enum bq_status status = check_nquads_byte(reader, (char)byte);
         if (status != BQ_OK) {
-            settle(reader, status);
+            report_status(reader, status);
             return 0;
         }
     }
@@ -355,7 +356,7 @@ static enum bq_status read_stretch(struct reader *reader)
     bool read_all = (reader->finished || stretch_is_over(reader)) &&
                     (rdf_is_terse(syntax) || !reader->feed.held);
     if (!has_failed(reader) && (outcome > SERD_FAILURE || !read_all))
-        settle(reader, refuse_syntax(reader, S("unexpected character")));
+        report_status(reader, refuse_syntax(reader, S("unexpected character")));
     return reader->feed.status != BQ_OK ? reader->feed.status : reader->status;
 }
 

@@ -7,7 +7,8 @@
 #include "storage/index/equals.h"
 #include "storage/index/presence.h"
 
-/* Only large changes bring more than this, and their blocks are quick to read from the log. */
+/* Only large changes bring more than this, and their blocks are quick to read from the change log.
+ */
 enum { MAX_BYTES = 32 << 20 };
 
 /* A zone to which the further revisions add objects. */
@@ -57,7 +58,8 @@ void old_rows_find(const struct old_rows *rows, uint32_t digest, struct buffer *
     }
 }
 
-/* The first step reads the revisions from the log, and keeps each object's earliest old rows. */
+/* The first step reads the revisions from the change log, and keeps each object's earliest old
+ * rows. */
 
 static enum bq_status need_draft(struct builder *builder, zone_number zone, struct draft **out)
 {

@@ -1,6 +1,6 @@
-/* The cache has an entry for each revision that was read lately. One pass over the log notes which
- * later revisions altered which tags. A tag's rows are gathered from those when a view first wants
- * them. As the store moves on, both steps go on from where they stopped.
+/* The cache has an entry for each revision that was read lately. One pass over the change log notes
+ * which later revisions altered which tags. A tag's rows are gathered from those when a view first
+ * wants them. As the store moves on, both steps go on from where they stopped.
  *
  * An entry stays while a view uses it, and its own mutex is held while it is brought up to date. So
  * views that want the same revision wait for one another, instead of all doing the same work. */
@@ -37,7 +37,7 @@ struct cached_revision {
     uint64_t used_at;
 
     pthread_mutex_t mutex; /* Guards all below. */
-    uint64_t noted_to;     /* The last revision of the pass over the log. */
+    uint64_t noted_to;     /* The last revision of the pass over the change log. */
     size_t noted_bytes;
     struct arena arena;
     struct number_map tags;

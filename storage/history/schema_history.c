@@ -1,6 +1,7 @@
-/* The log has only the catalog's old records. So an edit without one created its subject, and
- * whether an edit deleted it is told by the record that leads to it from its name: only creating
- * and deleting touch that. A namespace has no such record, so its next edit is looked for. */
+/* The change log has only the catalog's old records. So an edit without one created its subject,
+ * and whether an edit deleted it is told by the record that leads to it from its name: only
+ * creating and deleting touch that. A namespace has no such record, so its next edit is looked for.
+ */
 #include "storage/schema_history.h"
 
 #include "storage/catalog/rights.h"
@@ -16,7 +17,7 @@ struct schema_history {
     uint64_t revision;
     struct buffer found;
 
-    /* All edits of namespaces after `searched_after`, so that the log is read only once. */
+    /* All edits of namespaces after `searched_after`, so that the change log is read only once. */
     uint64_t searched_after;
     struct buffer namespace_edits;
 };

@@ -9,7 +9,7 @@ struct edit_list {
     struct history_page page;
     struct edit_reader reader;
     uint64_t revision;
-    object_number last_object; /* That of the page's bookmark. */
+    object_number last_object; /* That of the page's cursor. */
 };
 
 static enum bq_status add_edit(struct edit_list *list, const struct tag *tag, object_number object)
