@@ -81,8 +81,8 @@ static enum bq_status keep_matches(struct expansion *expansion, struct objects f
     return buffer_check(out, view_error(expansion->plan.view));
 }
 
-enum bq_status expansion_find(struct expansion *expansion, object_number object, struct page *out,
-                              bool *has_links)
+static enum bq_status choose_objects(struct expansion *expansion, object_number object,
+                                     struct page *out)
 {
     struct view *view = expansion->plan.view;
     struct buffer *links = &expansion->links, *found = &expansion->candidates;
@@ -95,7 +95,6 @@ enum bq_status expansion_find(struct expansion *expansion, object_number object,
     for (size_t i = 0; i < BUFFER_COUNT(links, uint64_t); i++)
         far[i] = expansion->is_backwards ? far[i] >> 32 : (object_number)far[i];
     TRY(sort_distinct(links, 0, view_error(view)));
-    *has_links = expansion->is_backwards || links->size;
 
     bool sorts = expansion->order.count && expansion->limit;
     struct objects all = {BUFFER_ITEMS(links, uint64_t), BUFFER_COUNT(links, uint64_t)};
@@ -109,4 +108,36 @@ enum bq_status expansion_find(struct expansion *expansion, object_number object,
     }
     *out = (struct page){BUFFER_ITEMS(found, object_number), BUFFER_COUNT(found, object_number)};
     return BQ_OK;
+}
+
+/* Many rows may lead to one popular object. Its list is kept if it took long to choose. */
+static enum bq_status remember(struct expansion *expansion, object_number object, struct page page)
+{
+    enum { MIN_LINKS = 64, MAX_BYTES = 4 << 20 };
+    struct view *view = expansion->plan.view;
+    size_t bytes = page.count * sizeof *page.objects;
+    if (BUFFER_COUNT(&expansion->links, uint64_t) < MIN_LINKS || expansion->known_bytes > MAX_BYTES)
+        return BQ_OK;
+    struct page *copy = view_alloc(view, 1, sizeof *copy + bytes);
+    if (!copy || !number_map_put(&expansion->known, view_arena(view), object + 1, copy))
+        return fail_no_memory(view_error(view));
+    *copy = (struct page){(object_number *)(copy + 1), page.count};
+    if (bytes)
+        memcpy(copy + 1, page.objects, bytes);
+    expansion->known_bytes += sizeof *copy + bytes;
+    return BQ_OK;
+}
+
+enum bq_status expansion_find(struct expansion *expansion, object_number object, struct page *out,
+                              bool *has_links)
+{
+    const struct page *known = number_map_get(&expansion->known, object + 1);
+    *has_links = true;
+    if (known) {
+        *out = *known;
+        return view_check_deadline(expansion->plan.view);
+    }
+    TRY(choose_objects(expansion, object, out));
+    *has_links = expansion->is_backwards || expansion->links.size;
+    return remember(expansion, object, *out);
 }

@@ -2,6 +2,7 @@
  * it.
  */
 #pragma once
+#include "base/number_map.h"
 #include "bfql/execute/pager.h"
 
 enum { EXPANSION_DEFAULT_LIMIT = 100, EXPANSION_MAX_LIMIT = 10000 };
@@ -25,6 +26,8 @@ struct expansion {
     struct plan plan; /* Without a root if there is no `where`. */
     struct order order;
     struct buffer links, candidates, chosen;
+    struct number_map known; /* Some objects' pages, by one more than their numbers. */
+    size_t known_bytes;
 };
 
 /* `names` are the computed fields of the far objects, for order_by. */

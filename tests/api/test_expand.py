@@ -244,3 +244,16 @@ def test_an_object_that_would_grow_too_large_is_refused(admin):
     fields = {"select": [], "expand": nested(3)}
     admin.get("/v1/objects/b0", query=fields).problem(400, "query_too_complex")
     admin.post("/v1/select", fields).problem(400, "query_too_complex")
+
+
+def test_rows_that_reach_one_popular_object_get_the_same_list(admin):
+    admin.make_tag("review/book", "link")
+    admin.make_tag("review/stars", "integer")
+    admin.import_records({"id": f"r{n}", "review/book": f"b{n % 3}", "review/stars": n}
+                         for n in range(300))
+    best = {"from": "review/book", "select": [], "order_by": ["-review/stars"], "limit": 2,
+            "where": "not review/stars > 296"}
+    rows = admin.select("has review/book", select=[], limit=300,
+                        expand={"review/book": {"select": [], "expand": {"best": best}}})["objects"]
+    assert [row["review/book"]["best"] for row in rows] == [
+        [{"id": f"r{294 + n % 3}"}, {"id": f"r{291 + n % 3}"}] for n in range(300)]

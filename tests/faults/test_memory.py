@@ -47,6 +47,19 @@ READS = {
     "params": ("POST", "/v1/select", {"where": "t/text in $texts", "format": "ndjson",
                                       "params": {"texts": ["fresh whale", "Ü"]}}),
     "tableql": ("POST", "/v1/select", {"where": TABLEQL, "lang": "tableql", "namespace": "t"}),
+    "compute": ("POST", "/v1/select", {
+        "where": "length(t/text) + t/number > 20 and t/real of t/next > 0 and has */labels",
+        "select": ["*/real"], "order_by": ["-name"], "limit": 20, "compute": {
+            "name": 'if(t/number > 99, upper(t/text), coalesce(t/next, "none"))',
+            "mean": "avg(*/real)", "labels": "concat(t/labels, id)",
+            "day": 'trunc(datetime(t/number), "day", "Europe/Paris")'}}),
+    "expand": ("POST", "/v1/select", {"limit": 5, "format": "csv", "expand": {"t/next": {"expand": {
+        "back": {"from": "t/next", "where": "t/number > 1", "order_by": ["lower(t/text)"]}}}}}),
+    "aggregate": ("POST", "/v1/aggregate", {
+        "group_by": {"label": "t/labels", "band": "floor(t/real / 10)"}, "limit": 2,
+        "compute": {"n": "count(*)", "mid": "median(t/number)", "sum": "sum(t/real)",
+                    "last": "upper(max(t/text))", "kinds": "count_distinct(t/next)"},
+        "having": "n > 0", "order_by": ["-last"]}),
     "paths": ("POST", "/v1/paths", {"query": '((not "o9") (* 4 1) (only "o7") * (not "o3"))'}),
     "quads": ("POST", "/v1/quads", {"query": "", "limit": 50}),
     "quad filter": ("POST", "/v1/quads", {"query": QUAD_FILTER, "prefixes": PREFIXES}),

@@ -1,8 +1,10 @@
 """Every kind of thread at once. `./dev test --threads` runs this under ThreadSanitizer."""
 
 import itertools
+import math
 import random
 import threading
+import time
 from concurrent.futures import ThreadPoolExecutor
 
 from harness import ADMIN_TOKEN, object_url
@@ -118,3 +120,36 @@ def test_readers_never_see_half_a_change(start_server):
     together(server, [paint_by_import, paint_by_update, upload],
              [stream, scan, search, look_around])
     server.check()
+
+
+def test_groups_and_wildcards_shared_between_cores_see_one_revision(server, admin):
+    """Each change gives all of 300 people's ratings one value, which is not a whole number."""
+    admin.make_tag("t/band", "string")
+    admin.make_tag("t/part", "float")
+    admin.import_records({"id": f"o{i}", "t/band": f"b{i % 7}", "t/part": i / 10}
+                         for i in range(CROWD))
+    tags = [f"p{i}/rating" for i in range(300)]
+    for path in tags:
+        admin.make_tag(path, "float")
+    books = [f"o{i}" for i in range(40)]
+    sums = [{"band": f"b{band}", "sum": math.fsum(i / 10 for i in range(band, CROWD, 7))}
+            for band in range(7)]
+
+    def rate(client, rounds=ROUNDS // 10):
+        for stars in range(rounds):
+            client.post("/v1/update", {"update": dict.fromkeys(tags, stars + 0.5),
+                                       "where": "id in $ids", "params": {"ids": books}}).ok()
+            time.sleep(0.1)  # A helper joins a read only while the store stands still.
+
+    def average(client):
+        rows = client.select("t/part < 4", select=[tags[0]],
+                             compute={"n": "count(*/rating)", "mean": "avg(*/rating)"})["objects"]
+        assert [(row["n"], row["mean"]) for row in rows] == [(300, rows[0][tags[0]])] * 40
+
+    def group(client):
+        asked = {"group_by": {"band": "t/band"}, "compute": {"sum": "sum(t/part)"}}
+        assert client.post("/v1/aggregate", asked).ok().json["groups"] == sums
+
+    rate(admin, 1)
+    for read in average, group:
+        together(server, [rate], [read])

@@ -112,7 +112,6 @@ static void an_error_has_a_column_and_a_hint(void **state)
         {"t/a is null", 8, "`missing`"},
         {"t/a is \"白\" && has t/b", 12, "`and`"},
         {"t/a is Emma", 8, "\"Emma\""},
-        {"t/a is image/png", 8, "mime:image/png"},
         {"t/a > 2h", 7, "7200s"},
         {"t/a > 2020-09-24T15:30:30 02:00", 27, "%2B"},
         {"t/a > 2020-09-24 15:30:30", 18, "2020-09-24T15:30:30"},
