@@ -50,7 +50,7 @@ enum bq_status evaluate_zone(struct evaluator *evaluator, zone_number zone,
 enum bq_status evaluate(struct evaluator *evaluator, const struct expression *expression,
                         struct object_batch *batch, struct value_vector *out);
 enum bq_status evaluate_condition(struct evaluator *evaluator, const struct expression *condition,
-                                  struct object_batch *batch, const bool **holds);
+                                  struct object_batch *batch, const bool **out);
 
 /* Takes out of the set the objects for which the condition does not hold. */
 enum bq_status condition_narrow(struct evaluator *evaluator, const struct expression *condition,

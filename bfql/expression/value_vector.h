@@ -96,9 +96,9 @@ static inline enum bq_status vector_failure(const struct vector_memory *memory)
 enum bq_status vector_decode(struct vector_memory *memory, struct value_vector *values);
 
 /* Puts the values in order of row, and gives where each row's start: row r has those from
- * starts[r] up to starts[r + 1]. */
+ * (*out)[r] up to (*out)[r + 1]. */
 enum bq_status vector_index(struct vector_memory *memory, struct value_vector *values,
-                            uint32_t row_count, const uint32_t **starts);
+                            uint32_t row_count, const uint32_t **out);
 
 /* For each i below `count`, gives the row owners[i] all the values of the source's row picks[i].
  * `owners` is NULL where that row is i. */

@@ -29,5 +29,5 @@ enum bq_status computed_run(struct computed *computed, const object_number *obje
                             size_t *done);
 
 /* A field's values, ascending, for an object of the last run. They last until the next call. */
-enum bq_status computed_values(struct computed *computed, size_t field, object_number object,
+enum bq_status computed_values(struct computed *computed, size_t index, object_number object,
                                struct values *out);

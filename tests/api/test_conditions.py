@@ -65,6 +65,7 @@ def test_a_read_without_an_etag_refuses_only_what_it_cannot_heed(store):
              if method == "GET" and not re.search("{|watch", path) and ".has_etag" not in row]
     assert "/v1/select" in reads
     for path in reads:
+        path += '?group_by={"id_":"id"}' if path == "/v1/aggregate" else ""
         assert "no ETag" in store.get(path, headers={"If-Match": OTHER}).problem(400)["detail"]
         store.get(path, headers={"If-None-Match": OTHER}).ok(200)
 

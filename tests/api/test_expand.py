@@ -251,6 +251,7 @@ def test_rows_that_reach_one_popular_object_get_the_same_list(admin):
     admin.make_tag("review/stars", "integer")
     admin.import_records({"id": f"r{n}", "review/book": f"b{n % 3}", "review/stars": n}
                          for n in range(300))
+    admin.import_records({"id": f"b{n}", "review/stars": 0} for n in range(3))
     best = {"from": "review/book", "select": [], "order_by": ["-review/stars"], "limit": 2,
             "where": "not review/stars > 296"}
     rows = admin.select("has review/book", select=[], limit=300,
