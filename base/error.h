@@ -48,6 +48,10 @@ struct error {
     char hint[384];
 };
 
+/* For a function with large locals that a recursive one calls. Inlined, they would be on the stack
+ * once for each level. */
+#define OWN_FRAME __attribute__((noinline))
+
 #define PRINTF_LIKE(at) __attribute__((format(printf, at, (at) + 1)))
 
 /* Returns from the calling function on failure. Only for code that has nothing to release. */

@@ -206,8 +206,10 @@ enum bq_status check_comparison(struct scope *scope, const struct syntax *syntax
         error_hint(scope_error(scope), "Write it in quotes, or pass it as a parameter.");
         return node_blame(scope, right);
     }
-    if (left->is_untyped && right->is_untyped)
+    if (left->is_untyped && right->is_untyped) {
+        node_type_as_any(left);
         return compare_values(scope, syntax, left, right, out); /* Which says why it cannot. */
+    }
     node_type_wildcard(left, right->type, false);
     node_type_wildcard(right, left->type, false);
     TRY(check_operator(scope, syntax, left));

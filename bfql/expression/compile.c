@@ -22,7 +22,7 @@ static bool is_digits(struct slice text)
 }
 
 /* `a/b-1` and `10/2` are paths, but were likely meant as arithmetic. */
-static void hint_at_spaces(struct view *view, struct slice path)
+static OWN_FRAME void hint_at_spaces(struct view *view, struct slice path)
 {
     struct error *err = view_error(view), unknown = *err;
     struct slice left, right;

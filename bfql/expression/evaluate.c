@@ -314,8 +314,8 @@ static enum bq_status evaluate_coalesce(struct evaluator *evaluator,
     return BQ_OK;
 }
 
-static enum bq_status test_filter(struct evaluator *evaluator, struct filter *filter,
-                                  struct object_batch *batch, uint32_t *holds)
+static OWN_FRAME enum bq_status test_filter(struct evaluator *evaluator, struct filter *filter,
+                                            struct object_batch *batch, uint32_t *holds)
 {
     TRY(need_zones(evaluator, batch));
     for (const struct batch_zone *part = batch->zones; part < batch->zones + batch->zone_count;

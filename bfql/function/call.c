@@ -86,6 +86,7 @@ enum bq_status kernel_text(struct kernel_run *run, size_t size, char **out)
         error_hint(err, "Shorten the texts with substring(), or use fewer of them.");
         return BQ_TOO_LARGE;
     }
+    TRY(view_spend(run->call->view, size / 256));
     *out = arena_alloc(run->texts, size);
     if (!*out)
         return fail_no_memory(err);

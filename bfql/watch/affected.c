@@ -4,8 +4,8 @@
 #include "storage/history.h"
 #include "storage/past.h"
 
-enum bq_status add_link_sources(struct revision_probe *probe, const struct tag *link,
-                                const struct object_set *targets, struct object_set *out)
+OWN_FRAME enum bq_status add_link_sources(struct revision_probe *probe, const struct tag *link,
+                                          const struct object_set *targets, struct object_set *out)
 {
     struct filter *filter;
     TRY(filter_links_into(probe->view, link, targets, &filter));
@@ -90,8 +90,8 @@ static bool reads_tag(const struct expression *leaf, const struct tag *tag)
     return !read || read->number == tag->number; /* Any tag bears on whether an object exists. */
 }
 
-static enum bq_status add_touched(struct revision_probe *probe, const struct expression *leaf,
-                                  struct object_set *out)
+static OWN_FRAME enum bq_status add_touched(struct revision_probe *probe,
+                                            const struct expression *leaf, struct object_set *out)
 {
     for (struct touched touched = {0};;) {
         TRY(history_next_touched(probe->view, probe->revision, &touched));

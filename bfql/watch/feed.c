@@ -106,22 +106,28 @@ struct sketch feed_interest(const struct feed *feed)
     return feed->interest;
 }
 
-/* Finds the objects for which the revision may have changed the answer; and, for the query itself,
- * those whose selected values it changed. */
-static enum bq_status find_affected(struct feed *feed, const struct reach *reach,
-                                    struct object_set *out)
+static OWN_FRAME enum bq_status add_touched(struct feed *feed, const struct reach *reach,
+                                            struct object_set *out)
 {
-    TRY(object_set_init(feed->view, &feed->arena, out));
     for (struct touched touched = {0};;) {
         TRY(history_next_touched(feed->view, feed->revision, &touched));
         if (!touched.tag)
-            break;
+            return BQ_OK;
         bool shown = !reach->link && selection_includes(feed->selection, touched.tag);
         if (shown)
             TRY(object_set_add(feed->view, &feed->shown, touched.zone, &touched.objects));
         if (shown || reach->any_tag || number_map_get(&reach->tags, touched.tag->number))
             TRY(object_set_add(feed->view, out, touched.zone, &touched.objects));
     }
+}
+
+/* Finds the objects for which the revision may have changed the answer; and, for the query itself,
+ * those whose selected values it changed. */
+static enum bq_status find_affected(struct feed *feed, const struct reach *reach,
+                                    struct object_set *out)
+{
+    TRY(object_set_init(feed->view, &feed->arena, out));
+    TRY(add_touched(feed, reach, out));
     for (const struct predicate *one = reach->predicates; one; one = one->next)
         TRY(add_affected(&feed->probe, one->expression, out));
     for (const struct reach *below = reach->first_below; below; below = below->next) {
