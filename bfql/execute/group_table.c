@@ -136,6 +136,8 @@ static enum bq_status code_values(struct group_key *key, struct vector_memory *m
     if (values.codes && values.distinct > values.count)
         TRY(vector_decode(memory, &values));
     uint32_t stored = values.codes ? values.distinct : values.count;
+    TRY(vector_charge_texts(memory,
+                            &(struct value_vector){values.type, stored, .values = values.values}));
     uint32_t *codes = *out = vector_array(memory, stored, sizeof *codes);
     double *reals = vector_array(memory, type_holds_real(key->type) ? stored : 0, sizeof *reals);
     if (!codes || !reals)
@@ -284,8 +286,10 @@ static enum bq_status read_fold_input(const struct group_input *input, struct ev
     if (members->rows)
         TRY(vector_gather(memory, *values, batch->count, members->rows, NULL, members->count,
                           values));
-    if (input->fold.kind != FOLD_COUNT)
+    if (input->fold.kind != FOLD_COUNT) {
+        TRY(vector_charge_texts(memory, values));
         TRY(vector_decode(memory, values));
+    }
     out->slots = members->codes;
     if (!values->rows)
         return BQ_OK;

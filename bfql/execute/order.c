@@ -119,6 +119,7 @@ static enum bq_status compute_keys(struct evaluator *evaluator, const struct ord
 {
     struct value_vector values;
     TRY(evaluate(evaluator, term->expression, batch, &values));
+    TRY(vector_charge_texts(&evaluator->memory, &values));
     struct sort_key *keys = *out = vector_zeros(&evaluator->memory, batch->count, sizeof *keys);
     if (!keys)
         return vector_failure(&evaluator->memory);

@@ -98,6 +98,7 @@ static enum bq_status line_up(struct vector_memory *memory, const struct express
             continue;
         if (i != leader)
             TRY(follow_leader(memory, &arguments[leader], &arguments[i], row_count));
+        TRY(vector_charge_texts(memory, &arguments[i]));
         TRY(vector_decode(memory, &arguments[i]));
     }
     return BQ_OK;

@@ -201,10 +201,8 @@ static enum bq_status fold_operand(struct evaluator *evaluator, struct fold_stat
     }
     TRY(evaluate(evaluator, operand, batch, &input));
     if (state->fold.kind != FOLD_COUNT) {
-        size_t bytes = 0; /* That the fold may copy. */
-        for (uint32_t i = 0; vector_holds_texts(input.type) && i < input.count; i++)
-            bytes += vector_value(&input, i).text.size;
-        TRY(bytes > memory->room ? vector_memory_refuse(memory) : vector_decode(memory, &input));
+        TRY(vector_charge_texts(memory, &input));
+        TRY(vector_decode(memory, &input));
     }
     uint32_t *own_rows = vector_array(memory, input.rows ? 0 : batch->count, sizeof *own_rows);
     if (!own_rows)

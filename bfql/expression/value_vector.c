@@ -81,6 +81,20 @@ void *vector_zeros(struct vector_memory *memory, size_t count, size_t item_size)
     return array ? memset(array, 0, count * item_size) : NULL;
 }
 
+enum bq_status vector_charge_texts(struct vector_memory *memory, const struct value_vector *values)
+{
+    if (!vector_holds_texts(values->type))
+        return BQ_OK;
+    const struct slice *texts = values->values;
+    size_t bytes = 0;
+    for (uint32_t i = 0; i < values->count; i++)
+        bytes += texts[vector_code(values, i)].size;
+    if (bytes > memory->room)
+        return vector_memory_refuse(memory);
+    memory->room -= bytes;
+    return BQ_OK;
+}
+
 /* Copies the values, decoded, to an array from place `at` on. */
 static void copy_values(const struct value_vector *values, void *array, size_t at)
 {

@@ -92,6 +92,11 @@ static inline enum bq_status vector_failure(const struct vector_memory *memory)
     return memory->is_over_budget ? BQ_QUERY_TOO_COMPLEX : BQ_NO_MEMORY;
 }
 
+/* Many values may point at one long text, and so take little room. Whatever is about to copy, hash
+ * or compare each of them calls this first, so that the budget bounds its memory and its time too.
+ */
+enum bq_status vector_charge_texts(struct vector_memory *memory, const struct value_vector *values);
+
 /* Does away with `codes`. */
 enum bq_status vector_decode(struct vector_memory *memory, struct value_vector *values);
 

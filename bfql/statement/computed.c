@@ -46,6 +46,7 @@ static enum bq_status evaluate_fields(void *context, struct evaluator *evaluator
             name_blame("compute", field->field.path, view_error(evaluator->view));
             return status;
         }
+        TRY(vector_charge_texts(&evaluator->memory, &field->values));
         TRY(vector_index(&evaluator->memory, &field->values, batch->count, &field->starts));
     }
     return BQ_OK;

@@ -1,6 +1,8 @@
 """The edges of expressions. tests/model/test_expression_model.py compares their answers."""
 
 import contextlib
+import re
+from pathlib import Path
 
 import pytest
 
@@ -105,3 +107,28 @@ def test_what_follows_the_store_refuses_the_clock(library):
     for reply in (library.get("/v1/watch", query={"where": where}),
                   library.put("/v1/webhooks/h", {"url": url, "where": where})):
         assert "time passes" in reply.problem(400, "invalid_request")["detail"]
+
+
+def peak_bytes(server):
+    status = Path(f"/proc/{server.process.pid}/status").read_text()
+    return int(re.search(r"VmHWM:\s*(\d+)", status)[1]) << 10
+
+
+def test_a_text_that_many_rows_share_is_counted_for_each(start_server):
+    """Each request reaches 2 GB of text, and must be refused before it copies that."""
+    server = start_server(max_group_memory="8MiB")
+    admin = server.admin
+    admin.make_tag("t/to", "link")
+    admin.make_tag("t/big", "string")
+    admin.import_records({"id": f"o{i}", "t/to": "o0"} for i in range(2000))
+    admin.write("o0", {"t/big": "x" * 1_000_000})
+    before = peak_bytes(server)
+    for url, fields in [
+        ("/v1/aggregate", {"group_by": {"k": "id"}, "compute": {"m": "max(t/big of t/to)"}}),
+        ("/v1/select", {"where": 'id is "o0"', "compute": {
+            "c": "t/big of t/to of referrers(t/to)"}}),
+        ("/v1/select", {"where": 'id is "o0"', "compute": {
+            "c": " + ".join(["length(max(t/big of t/to of referrers(t/to)))"] * 2)}}),
+    ]:
+        admin.post(url, fields).problem(400, "query_too_complex")
+    assert peak_bytes(server) - before < 500 << 20
